@@ -1,0 +1,1 @@
+"""Attitude estimation from a gyro and any scalar measurements."""

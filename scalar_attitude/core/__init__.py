@@ -1,0 +1,1 @@
+"""The estimator and its parameters. Knows no ROS and no file format."""
