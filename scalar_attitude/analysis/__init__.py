@@ -1,0 +1,1 @@
+"""Offline analysis: error metrics, the sensor check, calibration, plots and the report."""
