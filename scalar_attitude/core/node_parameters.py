@@ -1,0 +1,39 @@
+"""The parameters that only the node reads. Offline they are accepted and have no effect."""
+
+from scalar_attitude.core.kinds import Boolean, Number, Text
+from scalar_attitude.core.parameter import Parameter
+
+# fmt: off
+OUTPUT_PARAMETERS = (
+    Parameter("fixed_frame", "odom", Text(), "", "The world's frame, in `imu/pose` and in TF."),
+    Parameter("publish_tf", False, Boolean(), "",
+              "Publish the attitude on TF, from `fixed_frame` to the output's frame."),
+    Parameter("reverse_tf", False, Boolean(), "",
+              "Publish the inverse transform, with `fixed_frame` as the child."),
+    Parameter("publish_debug_topics", False, Boolean(), "",
+              "Publish `imu/rpy/filtered` and `imu/steady_state`."),
+    Parameter("remove_gravity_vector", False, Boolean(), "",
+              "Subtract gravity from the acceleration in `imu/data`."),
+    Parameter("remove_gyro_bias", None, Boolean(), "",
+              "Subtract the bias from the angular velocity in `imu/data`. "
+              "Unset: only where `do_bias_estimation: true` is given."),
+    Parameter("orientation_stddev", 0.0, Number(0.0, 1e3), "rad",
+              "Publish this fixed uncertainty about each axis. 0 publishes the estimated one."),
+    Parameter("state_file", "", Text(), "",
+              "A file in which to keep the bias, hard iron and field from one run to the next."),
+)
+
+# What imu_tools' filters declare and this observer has no use for.
+UNUSED_PARAMETERS = (
+    Parameter("gain", None, Number(), "", "imu_filter_madgwick's gain."),
+    Parameter("zeta", None, Number(), "", "imu_filter_madgwick's drift gain."),
+    Parameter("stateless", None, Boolean(), "", "imu_filter_madgwick's switch to ignore the gyro."),
+    Parameter("gain_acc", None, Number(), "", "imu_complementary_filter's accelerometer gain."),
+    Parameter("gain_mag", None, Number(), "", "imu_complementary_filter's magnetometer gain."),
+    Parameter("bias_alpha", None, Number(), "", "imu_complementary_filter's bias gain."),
+    Parameter("do_adaptive_gain", None, Boolean(), "", "imu_complementary_filter's gain schedule."),
+    Parameter("time_jump_threshold", None, Number(), "", "Both filters' tolerance of clock jumps."),
+)
+# fmt: on
+
+NODE_PARAMETERS = (*OUTPUT_PARAMETERS, *UNUSED_PARAMETERS)
