@@ -1,0 +1,1 @@
+"""The scalar-attitude command: one small module per subcommand."""

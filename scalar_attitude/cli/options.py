@@ -1,0 +1,102 @@
+"""Options that several commands share."""
+
+import argparse
+import dataclasses
+import math
+import sys
+from typing import Any
+
+from scalar_attitude.errors import ParameterError
+from scalar_attitude.recordings.read_options import ReadOptions
+
+
+def say(message: str) -> None:
+    """Print one line on standard error, clear of any progress bar."""
+    line = "".join(c if c.isprintable() else " " for c in message)
+    if "tqdm" in sys.modules:
+        sys.modules["tqdm"].tqdm.write(line, file=sys.stderr)
+    else:
+        print(line, file=sys.stderr)
+
+
+def positive_number(text: str) -> float:
+    try:
+        number = float(text)
+    except ValueError:
+        number = math.nan
+    if not 0 < number < math.inf:
+        raise argparse.ArgumentTypeError(f"must be a positive number, not {text!r}")
+    return number
+
+
+def add_force_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("-f", "--force", action="store_true", help="replace outputs that exist")
+
+
+def add_parameter_options(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("parameters (--set wins over --scalars, and that over files)")
+    group.add_argument(
+        "--params",
+        "--params-file",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="a parameter file, as the node takes it; may be repeated",
+    )
+    group.add_argument(
+        "--scalars", type=int, choices=(6, 4, 3, 2), help="one of the paper's sets of axes"
+    )
+    group.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="one parameter, such as model=paper or imu_rpy=0,0,1.57; may be repeated",
+    )
+
+
+def parameters_from(args: argparse.Namespace) -> dict[str, Any]:
+    """Return the parameters that the user gave, checked and in canonical form."""
+    from scalar_attitude.core.parameters import SCALAR_SETS, resolve
+
+    values: dict[str, Any] = {}
+    for path in args.params:
+        from scalar_attitude.core.parameter_file import read_parameter_file
+
+        values |= read_parameter_file(path)
+    if args.scalars:
+        values["acc_axes"], values["mag_axes"] = SCALAR_SETS[args.scalars]
+    for setting in args.set:
+        name, equals, value = setting.partition("=")
+        if not equals:
+            raise ParameterError(f"--set takes NAME=VALUE, not {setting!r}")
+        values[name.strip().removesuffix(":")] = value.strip()  # ROS writes name:=value
+    resolved = resolve(values)
+    return {name: resolved[name] for name in values}
+
+
+def add_read_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("reading (needed only where a message asks)").add_argument
+    add("--imu-topic", metavar="TOPIC", help="bags: the sensor_msgs/Imu topic")
+    add("--mag-topic", metavar="TOPIC", help="bags: the magnetometer's topic, or none")
+    add("--truth-topic", metavar="TOPIC", help="bags: the true attitude's topic, or none")
+    add(
+        "--columns",
+        metavar="LIST",
+        help="CSV: every column in order (t,gx,gy,gz,ax,ay,az,-,mx,my,mz), "
+        "or some by name or number (t=stamp,gx=5)",
+    )
+    add("--time-unit", metavar="UNIT", help="CSV: s, ms, us or ns")
+    add("--sample-rate", type=positive_number, metavar="HZ", help="CSV, trials: use as the clock")
+    add("--gyro-unit", metavar="UNIT", help="CSV: rad/s or deg/s")
+    add("--acc-unit", metavar="UNIT", help="CSV: m/s2, g or mg")
+    add("--mag-unit", metavar="UNIT", help="CSV: T, mT, uT, nT, gauss or mgauss")
+    add("--decimal", choices=("point", "comma"), help="CSV: the decimal mark")
+    add("--date-order", choices=("dmy", "mdy"), help="CSV: how to read 01/02/2024")
+
+
+def read_options_from(args: argparse.Namespace) -> ReadOptions:
+    names = [field.name for field in dataclasses.fields(ReadOptions) if field.name != "progress"]
+    return ReadOptions(
+        **{name: getattr(args, name) for name in names}, progress=sys.stderr.isatty()
+    )

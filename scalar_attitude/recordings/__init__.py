@@ -1,0 +1,1 @@
+"""One reader per format, all giving a Recording; the bag writer; the simulator."""

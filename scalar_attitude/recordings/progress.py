@@ -1,0 +1,27 @@
+"""A progress bar on standard error."""
+
+from typing import Any
+
+
+class Progress:
+    """Shows nothing unless enabled, nor for work that ends within half a second."""
+
+    def __init__(self, label: str, total: int | None, unit: str, enabled: bool) -> None:
+        self._bar: Any = None
+        if enabled:
+            from tqdm import tqdm
+
+            self._bar = tqdm(
+                desc=label, total=total, unit=unit, unit_scale=True, delay=0.5, leave=False
+            )
+
+    def reach(self, done: int) -> None:
+        if self._bar is not None:
+            self._bar.update(done - self._bar.n)
+
+    def __enter__(self) -> "Progress":
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._bar is not None:
+            self._bar.close()

@@ -1,0 +1,103 @@
+"""What every reader gives and every command takes."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+CHUNK_ROWS = 16384
+
+# The fields with one row per IMU sample, and what stands for a missing row.
+_PER_SAMPLE = {
+    "t": np.nan,
+    "gyr": np.nan,
+    "acc": np.nan,
+    "mag": np.nan,
+    "mag_t": np.nan,
+    "arrival": np.nan,
+    "truth": np.nan,
+    "scored": False,
+    "orientation": np.nan,
+    "stamp_ns": 0,
+}
+
+
+@dataclass(eq=False)
+class Recording:
+    """One row per IMU sample, in arrival order. SI units, x-y-z-w quaternions, east-north-up."""
+
+    name: str
+    t: Floats  # (N,) s
+    gyr: Floats  # (N, 3) rad/s
+    acc: Floats  # (N, 3) m/s², NaN = no reading
+    mag: Floats | None = None  # (N, 3) T: the last to arrive before the sample; NaN = no new one
+    mag_t: Floats | None = None  # (N,) the magnetometer's own stamps
+    arrival: Floats | None = None  # (N,) when the recorder received the sample
+    truth: Floats | None = None  # (N, 4), NaN where lost
+    scored: NDArray[np.bool_] | None = None  # (N,) the samples that count towards the RMSE
+    orientation: Floats | None = None  # (N, 4) the recording's own estimate
+    frame_id: str = "imu_link"
+    mag_frame_id: str = ""
+    notes: tuple[str, ...] = ()  # lines to tell the user
+    stamp_ns: NDArray[np.int64] | None = None  # (N,) exact stamps, which t rounds
+    # (K, 5) row, stamp, x, y, z: where several readings arrived before one sample, all but the last
+    earlier_mag: Floats | None = None
+
+    def __len__(self) -> int:
+        return len(self.t)
+
+    def rows(self, start: int, stop: int) -> "Recording":
+        """Return the samples from start up to stop. The notes stay with the first sample."""
+        fields: dict[str, Any] = {
+            name: value[start:stop]
+            for name in _PER_SAMPLE
+            if (value := getattr(self, name)) is not None
+        }
+        if self.earlier_mag is not None:
+            first, last = np.searchsorted(self.earlier_mag[:, 0], [start, stop])
+            fields["earlier_mag"] = self.earlier_mag[first:last] - [start, 0, 0, 0, 0]
+        return replace(self, notes=self.notes if start == 0 else (), **fields)
+
+    def chunks(self, size: int = CHUNK_ROWS) -> Iterator["Recording"]:
+        for start in range(0, len(self), size):
+            yield self.rows(start, start + size)
+
+
+def concatenate(chunks: Iterable[Recording]) -> Recording:
+    """Join consecutive parts of one recording."""
+    parts = list(chunks)
+    fields: dict[str, Any] = {}
+    for name, missing in _PER_SAMPLE.items():
+        arrays = [getattr(part, name) for part in parts]
+        model = next((array for array in arrays if array is not None), None)
+        if model is not None:
+            fields[name] = np.concatenate(
+                [
+                    np.full((len(part), *model.shape[1:]), missing) if array is None else array
+                    for part, array in zip(parts, arrays, strict=True)
+                ]
+            )
+    starts = np.cumsum([0, *map(len, parts)])[:-1]
+    earlier = [
+        part.earlier_mag + np.array([start, 0, 0, 0, 0])
+        for part, start in zip(parts, starts, strict=True)
+        if part.earlier_mag is not None
+    ]
+    return replace(
+        parts[0],
+        notes=tuple(note for part in parts for note in part.notes),
+        earlier_mag=np.concatenate(earlier) if earlier else None,
+        **fields,
+    )
+
+
+def unit_quaternions(xyzw: Floats) -> Floats:
+    """Normalise each row; one that is far from unit length is no attitude, and becomes NaN."""
+    with np.errstate(over="ignore", invalid="ignore"):
+        length = np.linalg.norm(xyzw, axis=1, keepdims=True)
+        unit: Floats = xyzw / np.where(np.abs(length - 1.0) < 0.1, length, np.nan)
+    return unit
