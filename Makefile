@@ -1,0 +1,66 @@
+# Each target first sets up what it needs in .venv. None needs ROS to be installed.
+
+PYTHON ?= python3
+VENV ?= .venv
+PLOT ?= build/demo.png
+BIN := $(VENV)/bin
+KERNEL := $(wildcard scalar_attitude/core/kernel/*.py scalar_attitude/core/kernel/*.pxd)
+
+# The shell gets the path as typed, whatever characters it holds.
+override RECORDING := $(value RECORDING)
+export RECORDING
+
+# The ROS wheels in the virtual environment must not meet another ROS.
+unexport _ROS_WHEELS_BOOTSTRAP_COMPLETE
+ifdef ROS_DISTRO
+unexport AMENT_PREFIX_PATH LD_LIBRARY_PATH PYTHONPATH RMW_IMPLEMENTATION ROS_DISTRO
+endif
+
+.PHONY: help demo test test-install lint bench clean
+.NOTPARALLEL:
+
+help:
+	@echo "make demo [RECORDING=path]  replay a recording through the node, and plot the result"
+	@echo "make test                   run the tests"
+	@echo "make test-install           install as a wheel, an sdist, a git URL and with colcon"
+	@echo "make lint                   run ruff and mypy"
+	@echo "make bench                  measure the kernel and the node beside their peers"
+	@echo "make clean                  remove the virtual environments and all that was built"
+
+demo: $(VENV)/with-tools $(VENV)/kernel
+	@mkdir -p "$(dir $(PLOT))"
+	@$(BIN)/python -m scalar_attitude.ros.demo --plot "$(PLOT)" --force $${RECORDING:+-- "$$RECORDING"}
+
+test: $(VENV)/with-dev $(VENV)/kernel
+	$(BIN)/pytest
+
+test-install: $(VENV)/with-dev $(VENV)/kernel
+	$(BIN)/pytest -m installs test/installing
+
+lint: $(VENV)/with-dev
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+
+bench: $(VENV)/with-dev $(VENV)/kernel
+	$(BIN)/python benchmarks/kernel_speed.py
+	$(BIN)/python benchmarks/node_cost.py
+
+clean:
+	rm -rf .venv .venv-jazzy build dist *.egg-info scalar_attitude/core/kernel/*.so
+
+$(BIN)/pip:
+	$(PYTHON) -m venv $(VENV) || { echo "On Debian or Ubuntu: sudo apt install python3-venv" >&2; exit 1; }
+
+# Installing compiles the kernel too.
+$(VENV)/with-%: setup.py | $(BIN)/pip
+	@command -v $(firstword $(CC)) >/dev/null && $(BIN)/python -c \
+	    'import os, sys, sysconfig; sys.exit(not os.path.exists(sysconfig.get_config_h_filename()))' \
+	    || { echo "The kernel needs a C compiler and Python's headers." \
+	              "On Debian or Ubuntu: sudo apt install build-essential python3-dev" >&2; exit 1; }
+	$(BIN)/pip install --disable-pip-version-check --editable ".[ros,$*]" Cython setuptools
+	@touch $@ $(VENV)/kernel
+
+$(VENV)/kernel: $(KERNEL)
+	$(BIN)/python setup.py --quiet build_ext --inplace
+	@touch $@

@@ -1,0 +1,122 @@
+"""One description of the package, for colcon and for pip."""
+
+from pathlib import Path
+from xml.etree import ElementTree
+
+from setuptools import Extension, find_packages, setup
+from setuptools.command.build_ext import build_ext
+
+NAME = "scalar_attitude"
+MANIFEST = ElementTree.parse("package.xml").getroot()
+KERNEL_HEADERS = sorted(Path(NAME, "core", "kernel").glob("*.pxd"))
+
+# A third party's build of ROS 2 Kilted, for development and the demo. A robot uses its own ROS.
+ROS = [
+    "ros-kilted-rclpy[fastrtps]==9.1.2",
+    "ros-kilted-diagnostic-msgs==5.5.1",
+    "ros-kilted-geometry-msgs==5.5.1",
+    "ros-kilted-nav-msgs==5.5.1",
+    "ros-kilted-sensor-msgs==5.5.1",
+    "ros-kilted-std-srvs==5.5.1",
+    "ros-wheels-bootstrapper==0.1.2",
+]
+WMM = ["pygeomag>=1.1"]
+TOOLS = ["h5py>=3.6", "lz4", "matplotlib>=3.5", "rosbags>=0.11,<0.12", "tqdm", "zstandard", *WMM]
+DEV = [
+    *TOOLS,
+    "ahrs==0.4.0",
+    "cma>=4,<5",
+    "colcon-ros==0.5.0",
+    "Cython>=3.0,<4",
+    "hypothesis>=6,<7",
+    "imufusion==1.3.3",
+    "mcap>=1,<2",
+    "mypy==2.5.0",
+    "pytest==9.2.0",
+    "ruff==0.17.8",
+    "types-PyYAML",
+    "vqf==2.1.2",
+]
+
+
+class BuildKernel(build_ext):
+    """Translate the kernel to C in the build folder, so that only building needs Cython."""
+
+    def build_extensions(self):
+        import Cython
+        from Cython.Build import cythonize
+
+        directives = {
+            "language_level": 3,
+            "annotation_typing": False,
+            "infer_types": True,
+            "boundscheck": False,
+            "wraparound": False,
+            "cdivision": True,
+            "initializedcheck": False,
+        }
+        if not Cython.__version__.startswith("0."):  # Ubuntu 22.04 has 0.29.
+            directives["legacy_implicit_noexcept"] = True
+        for extension in filter(self._is_stale, self.extensions):
+            [translated] = cythonize(
+                [extension], build_dir=self.build_temp, compiler_directives=directives, force=True
+            )
+            python_sources, extension.sources = extension.sources, translated.sources
+            self.build_extension(extension)
+            extension.sources = python_sources  # Later commands list these as the project's files.
+
+    def _is_stale(self, extension):
+        built = Path(self.get_ext_fullpath(extension.name))
+        inputs = map(Path, [*extension.sources, *extension.depends, "setup.py"])
+        newest = max(path.stat().st_mtime for path in inputs)
+        return self.force or not built.exists() or built.stat().st_mtime < newest
+
+
+def kernel_extensions():
+    return [
+        Extension(
+            ".".join(header.with_suffix("").parts),
+            [str(header.with_suffix(".py"))],
+            # The modules share the layout of their types, so any header may affect any of them.
+            depends=[str(path) for path in KERNEL_HEADERS],
+            extra_compile_args=["-O3", "-fno-math-errno"],
+        )
+        for header in KERNEL_HEADERS
+        if header.stem != "__init__" and header.with_suffix(".py").exists()
+    ]
+
+
+def shared_files(*patterns):
+    paths = sorted(path for pattern in patterns for path in Path().glob(pattern))
+    return [(str(Path("share", NAME, path.parent)), [str(path)]) for path in paths]
+
+
+setup(
+    name=NAME,
+    version=MANIFEST.findtext("version"),
+    description=MANIFEST.findtext("description"),
+    maintainer=MANIFEST.findtext("maintainer"),
+    maintainer_email=MANIFEST.find("maintainer").get("email"),
+    license=MANIFEST.findtext("license"),
+    python_requires=">=3.10",
+    packages=find_packages(include=[NAME, f"{NAME}.*"]),
+    package_data={NAME: ["py.typed"]},
+    ext_modules=kernel_extensions(),
+    cmdclass={"build_ext": BuildKernel},
+    data_files=[
+        ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
+        (f"share/{NAME}/hook", ["resource/commands_on_path.dsv"]),
+        *shared_files("package.xml", "launch/*.launch.py", "config/**/*.yaml", "config/*.rviz"),
+    ],
+    install_requires=["numpy>=1.21", "scipy>=1.8", "PyYAML>=5.4"],
+    # colcon test chooses pytest when it finds it in an extra named test.
+    extras_require={"ros": ROS, "tools": TOOLS, "wmm": WMM, "dev": DEV, "test": ["pytest"]},
+    entry_points={
+        "console_scripts": [
+            f"scalar_attitude_node = {NAME}.ros.node:main",
+            f"scalar_attitude_player = {NAME}.ros.replay:main",
+            f"scalar-attitude = {NAME}.cli.main:main",
+        ]
+    },
+    zip_safe=False,
+)
