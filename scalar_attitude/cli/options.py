@@ -4,9 +4,10 @@ import argparse
 import dataclasses
 import math
 import sys
+from pathlib import Path
 from typing import Any
 
-from scalar_attitude.errors import ParameterError
+from scalar_attitude.errors import ParameterError, ScalarAttitudeError
 from scalar_attitude.recordings.read_options import ReadOptions
 
 
@@ -31,6 +32,37 @@ def positive_number(text: str) -> float:
 
 def add_force_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-f", "--force", action="store_true", help="replace outputs that exist")
+
+
+def add_progress_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--progress",
+        action=argparse.BooleanOptionalAction,
+        default=sys.stderr.isatty(),
+        help="show a progress bar; by default only on a terminal",
+    )
+
+
+def add_input_argument(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "input", type=Path, metavar="INPUT", help="a ROS 2 or ROS 1 bag, CSV, or a BROAD trial"
+    )
+
+
+def add_storage_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--storage",
+        choices=("sqlite3", "mcap"),
+        default="sqlite3",
+        help="the new bag's storage (default: sqlite3, which Humble plays without a plugin)",
+    )
+
+
+def check_bag_name(path: Path) -> None:
+    if path.suffix.lower() in (".mcap", ".db3", ".bag", ".csv"):
+        raise ScalarAttitudeError(
+            f"a rosbag2 is a folder: name it without {path.suffix}, and choose with --storage"
+        )
 
 
 def add_parameter_options(parser: argparse.ArgumentParser) -> None:
@@ -76,6 +108,7 @@ def parameters_from(args: argparse.Namespace) -> dict[str, Any]:
 
 
 def add_read_options(parser: argparse.ArgumentParser) -> None:
+    add_progress_option(parser)
     add = parser.add_argument_group("reading (needed only where a message asks)").add_argument
     add("--imu-topic", metavar="TOPIC", help="bags: the sensor_msgs/Imu topic")
     add("--mag-topic", metavar="TOPIC", help="bags: the magnetometer's topic, or none")
@@ -96,7 +129,4 @@ def add_read_options(parser: argparse.ArgumentParser) -> None:
 
 
 def read_options_from(args: argparse.Namespace) -> ReadOptions:
-    names = [field.name for field in dataclasses.fields(ReadOptions) if field.name != "progress"]
-    return ReadOptions(
-        **{name: getattr(args, name) for name in names}, progress=sys.stderr.isatty()
-    )
+    return ReadOptions(**{f.name: getattr(args, f.name) for f in dataclasses.fields(ReadOptions)})

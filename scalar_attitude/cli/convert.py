@@ -1,0 +1,57 @@
+"""scalar-attitude convert: write any recording as a rosbag2."""
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from scalar_attitude.cli import options
+from scalar_attitude.core.atomic import atomic_output
+from scalar_attitude.errors import ScalarAttitudeError
+
+_EXAMPLES = """\
+examples:
+  scalar-attitude convert 02_undisturbed_slow_rotation_B.mat trial_02
+  scalar-attitude convert imu.csv -o imu_bag --storage mcap
+  ros2 bag play trial_02
+"""
+
+
+def add_parser(subparsers: Any) -> None:
+    parser = subparsers.add_parser(
+        "convert",
+        help="write a recording as a rosbag2",
+        description="Write a recording as a rosbag2 with /imu/data_raw, /imu/mag and, where it\n"
+        "has one, /imu/ground_truth. Prints the bag's path.",
+        epilog=_EXAMPLES,
+    )
+    options.add_input_argument(parser)
+    parser.add_argument(
+        "bag", nargs="?", type=Path, metavar="BAG", help="the new folder (default: NAME_bag, here)"
+    )
+    parser.add_argument("-o", "--output", type=Path, metavar="BAG", help="the same, as an option")
+    options.add_storage_option(parser)
+    options.add_force_option(parser)
+    options.add_read_options(parser)
+    parser.set_defaults(func=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    from scalar_attitude.recordings.bags.topics import InputTopics
+    from scalar_attitude.recordings.bags.writer import bag_writer
+    from scalar_attitude.recordings.reading import stream_recording
+
+    if args.bag and args.output:
+        raise ScalarAttitudeError("name the new bag once, with or without -o")
+    bag = args.bag or args.output or Path(f"{args.input.resolve().stem}_bag")
+    options.check_bag_name(bag)
+    topics = InputTopics()
+    with (
+        atomic_output(bag, args.force, [args.input]) as folder,
+        bag_writer(folder, args.storage) as writer,
+    ):
+        for chunk in stream_recording(args.input, options.read_options_from(args)):
+            for note in chunk.notes:
+                options.say(f"note: {note}")
+            writer.write(chunk, topics.batches(chunk))
+    print(bag)
+    return 0

@@ -1,0 +1,112 @@
+"""What one pass over a bag collects: the numbers of each topic that may be needed."""
+
+import itertools
+import tempfile
+from collections.abc import Callable, Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scalar_attitude.errors import InputError
+from scalar_attitude.recordings.bags.messages import LAYOUTS, decode
+from scalar_attitude.recordings.compression import ZSTD_MAGIC, decompress
+
+MAX_TOPICS = 256  # of the types that are decoded
+MAX_MESSAGE_BYTES = 8192  # of those types; an Imu takes about 330
+MAX_CHUNK_BYTES = 1 << 30
+_BATCH = 2048
+_IN_MEMORY_BYTES = 1 << 20
+_REWIND_NS = 10**9
+
+Messages = NDArray[np.void]
+
+
+class Topic:
+    """The decoded messages of one topic in file order, in a temporary file once they are many."""
+
+    def __init__(self, name: str, message_type: str, is_cdr: bool, order: Iterator[int]) -> None:
+        self.name, self.type = name, message_type
+        self.count = self.unreadable = 0
+        self.frame_id = ""
+        self.first_arrival = self.last_arrival = 0
+        self.rewinds = False  # the recorder's own clock went back
+        self._is_cdr, self._order = is_cdr, order
+        self._pending: list[tuple[int, int, bytes]] = []
+        self._file = tempfile.SpooledTemporaryFile(_IN_MEMORY_BYTES)  # noqa: SIM115
+        values = ("values", "f8", (len(LAYOUTS[message_type].kept),))
+        self.dtype = np.dtype([("arrival", "i8"), ("order", "i8"), ("stamp", "i8"), values])
+
+    def add(self, arrival_ns: int, payload: bytes) -> None:
+        if len(payload) > MAX_MESSAGE_BYTES:
+            payload = b""
+        elif self._is_cdr and payload.startswith(ZSTD_MAGIC):
+            payload = decompress(payload, "zstd", MAX_MESSAGE_BYTES)
+        self._pending.append((arrival_ns, next(self._order), payload))
+        if len(self._pending) == _BATCH:
+            self.flush()
+
+    def flush(self) -> None:
+        if not self._pending:
+            return
+        arrival, order, payloads = zip(*self._pending, strict=True)
+        self._pending = []
+        decoded = decode(payloads, self.type, self._is_cdr)
+        messages = np.empty(len(payloads), self.dtype)
+        messages["arrival"], messages["order"] = arrival, order
+        messages["stamp"], messages["values"] = decoded.stamp_ns, decoded.values
+        messages = messages[decoded.valid]
+        self.unreadable += len(payloads) - len(messages)
+        if len(messages) == 0:
+            return
+        if self.count == 0:
+            self.frame_id = decoded.frame_id
+            self.first_arrival = self.last_arrival = int(messages["arrival"][0])
+        steps = np.diff(messages["arrival"], prepend=self.last_arrival)
+        self.rewinds |= bool((steps < -_REWIND_NS).any())
+        self.last_arrival = int(messages["arrival"][-1])
+        self.count += len(messages)
+        self._file.write(messages.tobytes())
+
+    def blocks(self, size: int) -> Iterator[Messages]:
+        for start in range(0, self.count, size):
+            self._file.seek(start * self.dtype.itemsize)
+            yield np.frombuffer(self._file.read(size * self.dtype.itemsize), self.dtype).copy()
+
+    def close(self) -> None:
+        self._file.close()
+
+
+class Contents:
+    """Filled by the scanner of each of a bag's files."""
+
+    def __init__(self, is_wanted: Callable[[str, str], bool]) -> None:
+        self.types: dict[str, str] = {}  # of every topic, wanted or not
+        self._topics: dict[tuple[str, str], Topic] = {}
+        self._is_wanted = is_wanted
+        self._order = itertools.count()
+
+    def declare(self, name: str, message_type: str, encoding: str) -> Topic | None:
+        """Return where the topic's messages go, or None if they can be skipped."""
+        if message_type.count("/") == 1:
+            message_type = message_type.replace("/", "/msg/")
+        name = "/" + name.lstrip("/")
+        readable = encoding in ("cdr", "ros1")
+        self.types[name] = message_type if readable else f"{message_type} as {encoding}"
+        if not (readable and message_type in LAYOUTS and self._is_wanted(name, message_type)):
+            return None
+        if (name, message_type) not in self._topics:
+            if len(self._topics) == MAX_TOPICS:
+                raise InputError(f"more than {MAX_TOPICS} candidate topics: give --imu-topic")
+            topic = Topic(name, message_type, encoding == "cdr", self._order)
+            self._topics[name, message_type] = topic
+        return self._topics[name, message_type]
+
+    def topics(self) -> list[Topic]:
+        """Return the wanted topics, with everything added so far decoded."""
+        for topic in self._topics.values():
+            topic.flush()
+        return list(self._topics.values())
+
+    def close(self) -> None:
+        for topic in self._topics.values():
+            topic.close()

@@ -1,0 +1,83 @@
+"""Find the files that make up a bag."""
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from scalar_attitude.errors import InputError
+
+METADATA = "metadata.yaml"
+_STORAGE = re.compile(r"(.*\.(?:mcap|db3|bag|bag\.active))(\.zstd?|\.gz|\.bz2|\.xz)?", re.I)
+_MAX_METADATA_BYTES = 1 << 24
+
+
+@dataclass
+class Listing:
+    files: list[Path]
+    losses: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    counts: dict[str, int] = field(default_factory=dict)  # messages per topic, as recorded
+
+
+def is_storage_name(path: Path) -> bool:
+    return bool(_STORAGE.fullmatch(path.name)) and not path.name.startswith(".")
+
+
+def is_bag_folder(folder: Path) -> bool:
+    return (folder / METADATA).is_file() or any(map(is_storage_name, folder.iterdir()))
+
+
+def list_folder(folder: Path) -> Listing:
+    present: dict[str, Path] = {}
+    for path in sorted(filter(is_storage_name, folder.iterdir()), key=_natural_order):
+        # Where compression was interrupted both files exist, and the plain one sorts first.
+        present.setdefault(_plain_name(path.name), path)
+    if not present:
+        raise InputError(f"the folder has a {METADATA} but no .mcap or .db3 file")
+    names, counts = _read_metadata(folder / METADATA)
+    if any(name in present for name in names):
+        listing = Listing([present[name] for name in names if name in present], counts=counts)
+        listing.losses = [f"{name} is missing" for name in names if name not in present]
+        if others := [name for name in present if name not in names]:
+            listing.notes.append(f"not listed in {METADATA}, and left out: {', '.join(others)}")
+        return listing
+
+    # A splitting ROS 1 recorder puts the time in each name, and both generations a number.
+    series = {re.sub(r"(\d{4}(-\d\d){5})?_\d+\.(\w+)(\.active)?$", r".\3", n) for n in present}
+    if len(series) > 1:
+        raise InputError(f"the folder holds several bags: name one ({', '.join(present)})")
+    numbers = [int(match[1]) for name in present if (match := re.search(r"_(\d+)\.\D", name))]
+    listing = Listing(list(present.values()))
+    if numbers and (absent := max(numbers) - min(numbers) + 1 - len(numbers)) > 0:
+        listing.losses.append(f"{absent} of the numbered files are missing")
+    listing.notes.append(
+        f"no usable {METADATA}: reading {len(present)} file(s) in the order of their names"
+    )
+    return listing
+
+
+def _plain_name(name: str) -> str:
+    match = _STORAGE.fullmatch(name)
+    return match[1] if match else name
+
+
+def _natural_order(path: Path) -> list[str]:
+    return [part.zfill(20) if part.isdigit() else part for part in re.split(r"(\d+)", path.name)]
+
+
+def _read_metadata(path: Path) -> tuple[list[str], dict[str, int]]:
+    """Return the files and message counts that the metadata lists, or none if it is damaged."""
+    import yaml
+
+    try:
+        with path.open("rb") as file:
+            loader = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+            bag = yaml.load(file.read(_MAX_METADATA_BYTES), loader)["rosbag2_bagfile_information"]
+        names = [_plain_name(Path(name).name) for name in bag["relative_file_paths"]]
+        counts = {
+            "/" + topic["topic_metadata"]["name"].lstrip("/"): int(topic["message_count"])
+            for topic in bag["topics_with_message_count"]
+        }
+    except (OSError, yaml.YAMLError, KeyError, TypeError, ValueError, AttributeError):
+        return [], {}
+    return list(dict.fromkeys(names)), counts

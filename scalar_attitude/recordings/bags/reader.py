@@ -1,0 +1,80 @@
+"""Read a bag in two passes: decode the candidate topics, then merge the chosen ones."""
+
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from functools import partial
+from pathlib import Path
+
+from scalar_attitude.errors import InputError
+from scalar_attitude.recordings.bags import mcap, ros1, sqlite
+from scalar_attitude.recordings.bags.contents import Contents
+from scalar_attitude.recordings.bags.folder import Listing, list_folder
+from scalar_attitude.recordings.bags.merging import merge
+from scalar_attitude.recordings.bags.selection import Selection, is_wanted, select
+from scalar_attitude.recordings.compression import unpacked
+from scalar_attitude.recordings.progress import Progress
+from scalar_attitude.recordings.read_options import ReadOptions
+from scalar_attitude.recordings.recording import Recording
+
+_SCANNERS = {mcap.MAGIC: mcap.scan, sqlite.MAGIC: sqlite.scan, ros1.MAGIC: ros1.scan}
+MAGICS = tuple(_SCANNERS)
+
+
+def stream_bag(path: Path, options: ReadOptions) -> Iterator[Recording]:
+    listing = list_folder(path) if path.is_dir() else Listing([path])
+    name = path.resolve().name if path.is_dir() else path.stem
+    with closing(Contents(partial(is_wanted, options))) as contents:
+        _scan_files(listing, contents, options)
+        try:
+            selection = select(contents, options)
+        except InputError as error:
+            raise InputError("; ".join([*listing.losses[:3], str(error)])) from None
+        notes = (*listing.notes, *_loss_notes(listing, contents, selection), *selection.notes)
+        done, has_truth = 0, False
+        with Progress(name, selection.imu.count, " samples", options.progress) as progress:
+            for chunk in merge(name, selection):
+                done += len(chunk)
+                has_truth |= chunk.scored is not None and bool(chunk.scored.any())
+                if selection.truth and not has_truth and done == selection.imu.count:
+                    notes += (f"{selection.truth.name} scores no sample: check its stamps",)
+                chunk.notes, notes = notes, ()
+                yield chunk
+                progress.reach(done)
+
+
+def _scan_files(listing: Listing, contents: Contents, options: ReadOptions) -> None:
+    sizes = [file.stat().st_size for file in listing.files]
+    with Progress("reading", sum(sizes), "B", options.progress) as progress:
+
+        def reach(index: int, fraction: float) -> None:
+            progress.reach(sum(sizes[:index]) + int(fraction * sizes[index]))
+
+        for index, file in enumerate(listing.files):
+            if problem := _scan_file(file, contents, partial(reach, index)):
+                listing.losses.append(f"{file.name} {problem}")
+
+
+def _scan_file(file: Path, contents: Contents, reach: Callable[[float], None]) -> str | None:
+    with unpacked(file) as (plain, damaged):
+        with plain.open("rb") as handle:
+            start = handle.read(16)
+        for magic, scan in _SCANNERS.items():
+            if start.startswith(magic):
+                return scan(plain, contents, reach) or ("is damaged" if damaged else None)
+    if any(magic.startswith(start.rstrip(b"\0")) for magic in _SCANNERS):
+        return "is cut short before its first message"
+    return "is not an MCAP, SQLite or ROS 1 (format 2.0) bag"
+
+
+def _loss_notes(listing: Listing, contents: Contents, selection: Selection) -> Iterator[str]:
+    imu = selection.imu
+    recorded = listing.counts.get(imu.name, 0)
+    lost = recorded - imu.count - imu.unreadable
+    if listing.losses or lost > 0:
+        cause = "; ".join(listing.losses) or "the bag is incomplete"
+        duration = (imu.last_arrival - imu.first_arrival) * 1e-9
+        rest = f"{lost} of {recorded} are lost" if lost > 0 else "any others are lost"
+        yield f"{cause}: using the {imu.count} readable IMU samples ({duration:.1f} s); {rest}"
+    for topic in contents.topics():
+        if topic.unreadable:
+            yield f"skipped {topic.unreadable} damaged message(s) on {topic.name}"

@@ -1,0 +1,42 @@
+"""The CSV file that `run` writes."""
+
+from typing import TYPE_CHECKING, TextIO
+
+import numpy as np
+
+from scalar_attitude.recordings.recording import Floats
+
+if TYPE_CHECKING:
+    from scalar_attitude import Result
+
+HEADER = (
+    "t,qx,qy,qz,qw,roll,pitch,yaw,bias_x,bias_y,bias_z,p_x,p_y,p_z,p_bias_x,p_bias_y,p_bias_z,flags"
+)
+_ROW = ",".join(["%r", *["%.15g"] * 4, *["%.9g"] * 6, *["%.6g"] * 6, "%d"]) + "\n"
+_ROWS_AT_ONCE = 2048
+
+
+def _roll_pitch_yaw(quaternion: Floats) -> Floats:
+    x, y, z, w = quaternion.T
+    forward, left, up = 2 * (x * z - w * y), 2 * (y * z + w * x), 1 - 2 * (x * x + y * y)
+    level = np.hypot(left, up)
+    yaw = np.arctan2(2 * (w * z + x * y), 1 - 2 * (y * y + z * z))
+    # Pointing straight up or down, roll and yaw are one angle.
+    joint = np.arctan2(2 * (w * x - y * z), 1 - 2 * (x * x + z * z))
+    is_vertical = level < 1e-9
+    roll = np.where(is_vertical, joint, np.arctan2(left, up))
+    return np.column_stack([roll, np.arctan2(-forward, level), np.where(is_vertical, 0.0, yaw)])
+
+
+class ResultTable:
+    def __init__(self, file: TextIO) -> None:
+        self._file = file
+        file.write(HEADER + "\n")
+
+    def write(self, t: Floats, result: "Result") -> None:
+        angles = _roll_pitch_yaw(result.quaternion)
+        columns = (t, result.quaternion, angles, result.bias, result.p_diagonal, result.flags)
+        table = np.column_stack(columns)
+        for start in range(0, len(table), _ROWS_AT_ONCE):
+            rows = table[start : start + _ROWS_AT_ONCE]
+            self._file.write(_ROW * len(rows) % tuple(rows.ravel().tolist()))

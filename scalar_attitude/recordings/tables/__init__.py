@@ -1,0 +1,1 @@
+"""CSV and other delimited text, as people and loggers save it."""

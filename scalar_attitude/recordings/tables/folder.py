@@ -1,0 +1,52 @@
+"""Find the sensors in a folder with a file for each, as phone apps and ulog2csv export them."""
+
+from itertools import chain, islice
+from pathlib import Path
+
+from scalar_attitude.errors import InputError
+from scalar_attitude.recordings.tables.columns import TITLES, Sensor, best_of, named_sensors
+from scalar_attitude.recordings.tables.header import open_table
+from scalar_attitude.recordings.tables.units import ACC, GYRO, MAG
+
+MAX_FILES = 200
+_PATTERNS = ("*.[cC][sS][vV]", "*/*.[cC][sS][vV]", "*/*/*.[cC][sS][vV]")
+
+
+def sensors_in_folder(folder: Path, notes: list[str]) -> dict[str, Sensor]:
+    files = sorted(islice(chain.from_iterable(map(folder.glob, _PATTERNS)), MAX_FILES + 1))
+    if len(files) > MAX_FILES:
+        raise InputError(f"more than the limit of {MAX_FILES} CSV files: name one")
+    found = [sensor for file in files for sensor in _sensors_in_file(file)]
+    if not any(sensor.quantity == GYRO for sensor in found):
+        raise InputError("the folder holds no bag, and no CSV file with a gyro: name one file")
+    chosen: dict[str, Sensor] = {}
+    for quantity, title in TITLES.items():
+        candidates = [sensor for sensor in found if sensor.quantity == quantity]
+        with_gyro = [s for s in candidates if chosen and s.table is chosen[GYRO].table]
+        best = best_of(with_gyro or candidates)
+        if len(best) > 1:
+            names = ", ".join(str(sensor.table.path.relative_to(folder)) for sensor in best[:6])
+            raise InputError(f"several files hold a {title} ({names}): name one, or keep only one")
+        if best:
+            chosen[quantity] = best[0]
+        elif quantity != MAG:
+            raise InputError(f"no CSV file in the folder holds an {title}")
+    files_read = dict.fromkeys(sensor.table.path.relative_to(folder) for sensor in chosen.values())
+    notes.append(f"reading {', '.join(map(str, files_read))}")
+    return chosen
+
+
+def _sensors_in_file(file: Path) -> list[Sensor]:
+    if file.name.startswith(".") or not file.is_file():
+        return []
+    try:
+        table = open_table(file)
+    except InputError:
+        return []  # exports also hold notes and metadata
+    sensors = [sensor for sensor in named_sensors(table) if len(sensor.columns) == 3]
+    is_imu = {GYRO, ACC} <= {sensor.quantity for sensor in sensors}
+    # Sensor Logger's Accelerometer.csv has gravity taken out.
+    lacks_gravity = file.stem == "Accelerometer" and "seconds_elapsed" in table.names
+    for sensor in sensors:
+        sensor.rank += 20 * is_imu - 4 * lacks_gravity - ("linear" in file.stem.lower())
+    return sensors
