@@ -1,0 +1,73 @@
+"""Builds the compiled engine that a set of parameters describes."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from scalar_attitude.core.earth_field import earth_field
+from scalar_attitude.core.frames import Frames
+from scalar_attitude.core.kernel.clock import Clock
+from scalar_attitude.core.kernel.engine import Engine
+from scalar_attitude.core.kernel.extended import ExtendedObserver
+from scalar_attitude.core.kernel.gyro import Gyro
+from scalar_attitude.core.kernel.magnetometer import Magnetometer
+from scalar_attitude.core.kernel.output import Output
+from scalar_attitude.core.kernel.paper import PaperObserver
+from scalar_attitude.core.kernel.triad import Triad
+from scalar_attitude.core.tuning import TUNING
+
+_LARGEST_ACCELERATION = 400.0  # m/s²; beyond any IMU that is used for attitude
+_LARGEST_FIELD = 1e9  # in any unit; the magnetometer narrows this once it knows the scale
+_KNOBS = {
+    "gyro_noise": "gyro_noise",
+    "gyro_bias_stddev": "bias_stddev",
+    "mag_disturbance": "mag_disturbance",
+}
+
+
+def assemble(parameters: Mapping[str, Any], frames: Frames) -> Engine:
+    estimate_bias = parameters["estimate_bias"] and parameters["do_bias_estimation"]
+    reference = parameters["mag_reference"]
+    if reference is None and parameters["latitude"] is not None:
+        reference = earth_field(parameters["latitude"], parameters["longitude"])
+    # With all six axes a saved field would only be staler than the first reading.
+    whole = parameters["acc_axes"] == parameters["mag_axes"] == "xyz"
+    field = np.array(reference or (not whole and parameters["initial_field"]) or (0.0, 0.0, 0.0))
+    strength = float(np.linalg.norm(field))
+    direction = (field / (strength or 1.0)).tolist()
+
+    iron = [parameters[f"mag_bias_{axis}"] for axis in "xyz"]
+    acc = Triad(parameters["acc_scale"], [0.0] * 3, np.eye(3).tolist(), _LARGEST_ACCELERATION, True)
+    mag = Triad(
+        parameters["mag_scale"], iron, frames.mag_directions.tolist(), _LARGEST_FIELD, False
+    )
+    gains = parameters["p0"], parameters["v"], parameters["q"]
+    tuning = _tuning(parameters, estimate_bias)
+    return Engine(
+        Clock(parameters["constant_dt"]),
+        Gyro(
+            parameters["gyro_scale"], frames.gyro_to_sensor.tolist(), parameters["gyro_range"] or 0
+        ),
+        acc,
+        Magnetometer(mag, strength),
+        Output(frames.enu_to_world.tolist(), frames.sensor_to_body.tolist()),
+        PaperObserver(*gains, estimate_bias, direction),
+        ExtendedObserver(tuning, acc, mag, direction, reference is not None),
+        is_paper=parameters["model"] == "paper",
+        first_attitude=frames.first_attitude.tolist(),
+        attitude_given=parameters["initial_rpy"] is not None,
+        first_yaw=frames.zero_yaw,
+        first_bias=(frames.body_matrix.T @ parameters["initial_bias"]).tolist(),
+    )
+
+
+def _tuning(parameters: Mapping[str, Any], estimate_bias: bool) -> dict[str, float]:
+    tuning = dict(TUNING)
+    if not estimate_bias:
+        # The bias is still there, and has to be allowed for as noise.
+        tuning.update(bias_stddev=0.0, bias_walk=0.0, bias_motion_walk=0.0, gyro_noise=5e-3)
+    for knob, constant in _KNOBS.items():
+        if parameters[knob] is not None and tuning[constant] > 0.0:
+            tuning[constant] = parameters[knob]
+    return tuning

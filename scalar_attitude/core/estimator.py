@@ -1,0 +1,213 @@
+"""The estimator, streaming and in one call."""
+
+import logging
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from scalar_attitude.core import notices
+from scalar_attitude.core.assembly import assemble
+from scalar_attitude.core.flags import AXES, FAULTS, Flag, axis_faults
+from scalar_attitude.core.frames import Frames
+from scalar_attitude.core.kernel.stream import Stream
+from scalar_attitude.core.notices import Notice
+from scalar_attitude.core.parameters import PARAMETERS, resolve
+from scalar_attitude.core.quaternions import Array, to_matrix
+from scalar_attitude.core.results import Result, Status
+from scalar_attitude.errors import InputError
+
+_logger = logging.getLogger("scalar_attitude")
+
+
+class Estimator(Stream):
+    """Call `update` on every gyro tick, then read `quaternion`, `bias` and `p_diagonal`."""
+
+    def __init__(self, **parameters: Any) -> None:
+        self.parameters = resolve(parameters)
+        self._frames = frames = Frames(self.parameters)
+        super().__init__(assemble(self.parameters, frames))
+        self.gyro_to_body = (
+            frames.body_matrix @ frames.gyro_to_sensor * self.parameters["gyro_scale"]
+        )
+        self.acc_to_body = frames.body_matrix * self.parameters["acc_scale"]
+        self.up = to_matrix(frames.enu_to_world)[:, 2]
+        self._standing = notices.parameter_notices(self.parameters)
+        self._said: set[str] = set()
+        self._dropped: set[str] = set()
+        self.set_axes()
+
+    def process(
+        self,
+        t: ArrayLike,
+        gyr: ArrayLike,
+        acc: ArrayLike | None,
+        mag: ArrayLike | None = None,
+        *,
+        mag_t: ArrayLike | None = None,
+        arrival: ArrayLike | None = None,
+        covariance: bool = False,
+    ) -> Result:
+        """`update` for every row, carrying on from the last call."""
+        stamps = _checked("t", t, None)
+        count = len(stamps)
+        quaternion, bias, p_diagonal = (np.empty((count, width)) for width in (4, 3, 6))
+        matrices = np.empty((count if covariance else 0, 9))
+        flags = np.empty(count, np.uint32)
+        self._process(
+            stamps,
+            _checked("gyr", gyr, (count, 3)),
+            np.full((count, 3), np.nan) if acc is None else _checked("acc", acc, (count, 3)),
+            np.empty((0, 3)) if mag is None else _checked("mag", mag, (count, 3)),
+            stamps if mag_t is None else _checked("mag_t", mag_t, (count,)),
+            np.empty(0) if arrival is None else _checked("arrival", arrival, (count,)),
+            quaternion,
+            bias,
+            p_diagonal,
+            matrices,
+            flags,
+        )
+        full = matrices.reshape(-1, 3, 3) if covariance else None
+        return Result(quaternion, bias, p_diagonal, flags, full, tuple(self.new_notices()))
+
+    def update_scalar(self, y: float, a: ArrayLike, b: ArrayLike, noise: float = math.nan) -> None:
+        """Take y = aᵀRᵀb at the latest tick, with `a` in the body frame and `b` in east-north-up.
+
+        `noise` is the standard deviation of y. Left out, it is 5% of |a||b|, or follows `q` in the
+        paper's model.
+        """
+        self._update_scalar(y, _checked("a", a, (3,)) @ self._frames.body_matrix, b, noise)
+
+    def set_axes(self, acc_axes: str | None = None, mag_axes: str | None = None) -> None:
+        """Change the axes in use, keeping the estimate."""
+        given = {"acc_axes": acc_axes, "mag_axes": mag_axes}
+        self.parameters.update(
+            {name: PARAMETERS[name].parse(axes) for name, axes in given.items() if axes is not None}
+        )
+        self._set_axes(*(_axis_bits(self._axes_of(sensor)) for sensor in ("acc", "mag")))
+
+    @property
+    def at_rest(self) -> bool:
+        return bool(self.flags & 1)
+
+    @property
+    def field(self) -> Array | None:
+        """The magnetic field in east, north, up, once there is one."""
+        state = self._magnetic_state()
+        return None if state is None else np.array(state[0])
+
+    def learnt(self) -> dict[str, Any]:
+        """Parameters with which a later run starts from what this one is sure of."""
+        values: dict[str, Any] = {}
+        status, state = self.status(), self._magnetic_state()
+        sure_of_bias = self.parameters["model"] == "paper" or self.p_diagonal[3:5].max() < 1e-4
+        if status.converged and sure_of_bias and np.abs(self.bias).max() < 1.0:
+            values["initial_bias"] = self.bias.tolist()
+        if status.converged and state is not None and not status.magnetic_disturbance:
+            field, iron = state
+            values["initial_field"] = field
+            for axis, offset in zip("xyz", iron, strict=True):
+                values[f"mag_bias_{axis}"] = self.parameters[f"mag_bias_{axis}"] + offset
+        return values
+
+    def status(self) -> Status:
+        flags, engine = self.flags, self._engine
+        health = {axis: FAULTS[int(fault)] for axis, fault in axis_faults(flags).items()}
+        faults = [notices.axis_notice(*item) for item in health.items() if item[1] != "ok"]
+        silent = flags & (Flag.NO_MAG | Flag.MAG_SILENT) or not engine.mag.readings
+        for axis in AXES:
+            if axis[-1] not in self._axes_of(axis[:3]):
+                health[axis] = "off"
+            elif silent and axis.startswith("mag"):
+                health[axis] = "absent"
+        return Status(
+            at_rest=self.at_rest,
+            magnetic_disturbance=bool(flags & Flag.MAG_DISTURBED),
+            converged=bool(flags & Flag.CONVERGED),
+            has_heading=bool(flags & Flag.HAS_HEADING),
+            axis_health=health,
+            ticks=engine.ticks,
+            mag_readings=engine.mag.readings,
+            missed_ticks=engine.clock.missed_ticks,
+            gaps=engine.clock.gaps,
+            resets=engine.resets,
+            notices=(*self._standing, *notices.flag_notices(flags, engine.mag.strength), *faults),
+        )
+
+    def new_notices(self) -> list[Notice]:
+        """What has come up since the last call and has never been handed out."""
+        flags, faults = self._take_seen()
+        found = [*self._standing, *notices.flag_notices(flags, self._engine.mag.strength)]
+        missed_mag = {"no_mag", "mag_silent"} & (self._said | {notice.code for notice in found})
+        if (
+            missed_mag
+            and not self.flags & (Flag.NO_MAG | Flag.MAG_SILENT)
+            and self.field is not None
+        ):
+            found.append(notices.MAG_ACQUIRED)
+        for axis, seen in zip(AXES, faults, strict=True):
+            for fault in range(1, len(FAULTS)):
+                if seen >> fault & 1:
+                    found.append(notices.axis_notice(axis, FAULTS[fault]))
+                    self._dropped.add(axis)
+        if self._dropped:
+            health = self.status().axis_health
+            recovered = [axis for axis in sorted(self._dropped) if health[axis] == "ok"]
+            found.extend(notices.axis_recovered_notice(axis) for axis in recovered)
+            self._dropped.difference_update(recovered)
+        fresh = [notice for notice in found if notice.code not in self._said]
+        self._said.update(notice.code for notice in fresh)
+        return fresh
+
+    def history(self) -> tuple[Array, Array, Array]:
+        """The last 10 s, for the Gramians: times, body-to-ENU rotations and the sums of CᵢᵀCᵢ."""
+        rows = np.array(self._engine.history.read()).reshape(-1, 16)
+        rotation = to_matrix(rows[:, 1:5])
+        information = rows[:, 7:].reshape(-1, 3, 3)
+        triads = (
+            (rows[:, 5], np.eye(3), np.array([0.0, 0.0, 1.0])),
+            (rows[:, 6], self._frames.mag_directions, self.field),
+        )
+        for axes, directions, vector in triads:
+            if vector is not None:
+                in_use = axes.astype(int)[:, None] >> np.arange(3) & 1
+                pointing = directions @ rotation.transpose(0, 2, 1) * in_use[:, :, None]
+                slopes = np.cross(pointing, vector / np.linalg.norm(vector))
+                information = information + slopes.transpose(0, 2, 1) @ slopes
+        return rows[:, 0], rotation @ self._frames.body_matrix.T, information
+
+    def _axes_of(self, sensor: str) -> str:
+        switched_off = sensor == "mag" and not self.parameters["use_mag"]
+        return "none" if switched_off else str(self.parameters[f"{sensor}_axes"])
+
+
+def estimate(
+    t: ArrayLike,
+    gyr: ArrayLike,
+    acc: ArrayLike | None,
+    mag: ArrayLike | None = None,
+    **parameters: Any,
+) -> Result:
+    """Estimate the attitude over a whole recording: `t` is (N,), the rest (N, 3), in SI units.
+
+    NaN is no reading. Notices are in the result, and go to the `scalar_attitude` logger.
+    """
+    result = Estimator(**parameters).process(t, gyr, acc, mag)
+    for notice in result.notices:
+        _logger.log(logging.WARNING if notice.level == "warning" else logging.INFO, notice.text)
+    return result
+
+
+def _axis_bits(axes: str) -> int:
+    return sum(1 << n for n, letter in enumerate("xyz") if letter in axes)
+
+
+def _checked(name: str, values: ArrayLike, shape: tuple[int, ...] | None) -> Array:
+    try:
+        array = np.asarray(values, dtype=float)
+    except (TypeError, ValueError):
+        raise InputError(f"{name} must be an array of numbers") from None
+    if array.ndim != 1 if shape is None else array.shape != shape:
+        raise InputError(f"{name} must have shape {shape or '(N,)'}, not {array.shape}")
+    return np.require(array, requirements="CA")

@@ -1,0 +1,43 @@
+"""The estimator's state at one tick, as the bits of one integer."""
+
+from enum import IntFlag
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+
+class Flag(IntFlag):
+    REST = 1 << 0
+    MAG_DISTURBED = 1 << 1
+    CONVERGED = 1 << 2
+    HAS_HEADING = 1 << 3
+    NO_MAG = 1 << 4
+    MAG_SILENT = 1 << 5
+    MAG_CLOCK = 1 << 6
+    MAG_UNIT = 1 << 7
+    MAG_UNCALIBRATED = 1 << 8
+    NO_FIELD = 1 << 9
+    NO_GRAVITY = 1 << 10
+    ACC_UNIT = 1 << 11
+    GYRO_UNIT = 1 << 12
+    GYRO_SATURATED = 1 << 13
+    GYRO_MISSING = 1 << 14
+    NO_STAMPS = 1 << 15
+    NO_TIME = 1 << 16
+    GAP = 1 << 17
+    LOOPED = 1 << 18
+
+
+# Above the flags, each axis has two bits that index FAULTS.
+HEALTH_SHIFT = 20
+AXES = ("acc_x", "acc_y", "acc_z", "mag_x", "mag_y", "mag_z")
+FAULTS = ("ok", "stuck", "saturated", "dead")
+
+
+def axis_faults(flags: ArrayLike) -> dict[str, NDArray[np.uint32]]:
+    """For each axis, the index into FAULTS at each tick."""
+    bits = np.asarray(flags, dtype=np.uint32)
+    return {
+        axis: (bits >> np.uint32(HEALTH_SHIFT + 2 * n)) & np.uint32(3)
+        for n, axis in enumerate(AXES)
+    }

@@ -1,0 +1,12 @@
+from libc.math cimport atan2, sqrt
+
+from .layout cimport *
+from .rotation cimport apply, cross, dot, rotate, to_matrix, turn_in_world
+from .triad cimport Triad
+
+cdef void level(double* q, const double* up) nogil
+cdef void measured_vector(Triad triad, const double* iron, double* out) nogil
+cdef double bearing(const double* q, const double* v) nogil
+cdef void fit_scalars(double* q, Triad acc, Triad mag, const double* field, const double* iron) nogil
+cdef void _fit_triad(double* q, Triad triad, const double* b, const double* iron) nogil
+cdef void fit_tilt(double* q, Triad acc) nogil

@@ -1,0 +1,74 @@
+"""Attitudes that fit one instant's readings, to start an observer from."""
+
+import cython
+
+if not cython.compiled:
+    from math import atan2, sqrt
+
+    from .layout import ALL_AXES, Vector
+    from .rotation import apply, cross, dot, rotate, to_matrix, turn_in_world
+    from .triad import Triad
+
+
+def level(q: Vector, up: Vector) -> None:
+    """Turn `q` the shortest way that makes `up`, as it now sees it in the world, vertical."""
+    horizontal = sqrt(up[0] * up[0] + up[1] * up[1])
+    angle = atan2(horizontal, up[2])
+    if horizontal > 1e-12:
+        turn_in_world(q, angle * up[1] / horizontal, -angle * up[0] / horizontal, 0.0)
+    else:
+        turn_in_world(q, angle, 0.0, 0.0)
+
+
+def measured_vector(triad: Triad, iron: Vector, out: Vector) -> None:
+    """The vector that three axes read, which soft iron may have skewed."""
+    dual = cython.declare(cython.double[3])
+    for i in range(3):
+        out[i] = 0.0
+    for j in range(3):
+        cross(triad.direction[(j + 1) % 3], triad.direction[(j + 2) % 3], dual)
+        weight = (triad.value[j] - iron[j]) / dot(triad.direction[j], dual)
+        for i in range(3):
+            out[i] += weight * dual[i]
+
+
+def bearing(q: Vector, v: Vector) -> float:
+    """The angle from east to the sensor-frame vector `v`, anticlockwise."""
+    world = cython.declare(cython.double[3])
+    rotate(q, v, world)
+    return atan2(world[1], world[0])
+
+
+def fit_tilt(q: Vector, acc: Triad) -> None:
+    up = cython.declare(cython.double[3])
+    zero = cython.declare(cython.double[3])
+    zero[0] = zero[1] = zero[2] = up[0] = up[1] = 0.0
+    up[2] = 1.0
+    if acc.usable == ALL_AXES:
+        rotate(q, acc.value, up)
+        level(q, up)
+    else:
+        for _ in range(6):
+            _fit_triad(q, acc, up, zero)
+
+
+def fit_scalars(q: Vector, acc: Triad, mag: Triad, field: Vector, iron: Vector) -> None:
+    """Move `q` to a nearby attitude that fits the scalars at hand, by projecting on each in turn."""
+    for _ in range(40):
+        _fit_triad(q, mag, field, iron)
+        fit_tilt(q, acc)
+
+
+def _fit_triad(q: Vector, triad: Triad, b: Vector, iron: Vector) -> None:
+    frame = cython.declare(cython.double[3][3])
+    r = cython.declare(cython.double[3])
+    slope = cython.declare(cython.double[3])
+    for j in range(3):
+        if triad.usable >> j & 1:
+            to_matrix(q, frame)
+            apply(frame, triad.direction[j], r)
+            cross(r, b, slope)
+            # Damped, since the slope vanishes where an axis lies along the vector.
+            step = (triad.value[j] - iron[j] - dot(r, b)) / (dot(slope, slope) + 0.2)
+            step = max(-1.0, min(step, 1.0))
+            turn_in_world(q, step * slope[0], step * slope[1], step * slope[2])

@@ -1,0 +1,24 @@
+cimport cython
+from libc.math cimport atan2, exp
+
+from .hypothesis cimport Hypothesis
+from .layout cimport *
+from .rotation cimport difference, dot, turn_in_world
+from .tuning cimport Tuning
+
+@cython.final
+cdef class Bank:
+    cdef list owned
+    cdef Hypothesis leader, spare
+    cdef void* slots[HYPOTHESES]
+    cdef int size
+    cdef double review_time
+    cdef double spread[3][3]
+
+    cdef void keep_leader(self) nogil
+    cdef void admit(self, bint has_heading) nogil
+    cdef void review(self, double duration, bint has_heading, Tuning* k) nogil
+    cdef void _offset(self, Hypothesis a, Hypothesis b, bint has_heading, double* out) nogil
+    cdef bint _alike(self, Hypothesis a, Hypothesis b, bint has_heading) nogil
+    cdef void _drop(self, int index) nogil
+    cdef void measure_spread(self, bint has_heading, Tuning* k) nogil

@@ -1,0 +1,15 @@
+cimport cython
+from libc.math cimport fabs, isfinite
+
+@cython.final
+cdef class Clock:
+    cdef double constant_dt, first, latest, last_arrival, period, dt, gap, elapsed
+    cdef int repeats, steps
+    cdef bint started, bunched, unstamped, guessing
+    cdef readonly long long missed_ticks, gaps
+
+    cdef void reset(self) nogil
+    cdef bint has_looped(self, double t) nogil
+    cdef void advance(self, double t, double arrival) nogil
+    cdef double _interval(self, double t, double arrival) nogil
+    cdef void _judge(self, double interval) nogil

@@ -1,0 +1,26 @@
+cimport cython
+from libc.math cimport sqrt
+
+from .engine cimport Engine
+from .layout cimport *
+from .magnetic cimport field_energy
+from .rotation cimport dot
+
+cdef unsigned int REST, MAG_DISTURBED, CONVERGED, HAS_HEADING, NO_MAG, MAG_SILENT, MAG_CLOCK
+cdef unsigned int MAG_UNIT, MAG_UNCALIBRATED, NO_FIELD, NO_GRAVITY, ACC_UNIT, GYRO_UNIT
+cdef unsigned int GYRO_SATURATED, GYRO_MISSING, NO_STAMPS, NO_TIME, GAP, LOOPED, HEALTH_SHIFT
+
+@cython.final
+cdef class Conditions:
+    cdef unsigned int slow
+    cdef readonly unsigned int flags
+    cdef long long resets
+    cdef double reviewed_at, odd_field_time, disturbed_time, fast_time, blind_time, no_acc_time
+
+    cdef void reset(self) nogil
+    @cython.locals(looped=bint)
+    cdef void update(self, Engine engine) nogil
+    @cython.locals(at_rest=bint, converged=bint, in_degrees=bint, in_g=bint, no_gravity=bint, unread=bint)
+    cdef unsigned int _inertial(self, Engine engine, double duration) nogil
+    @cython.locals(disturbed=bint, odd=bint, unknown=bint)
+    cdef unsigned int _magnetic(self, Engine engine, double duration) nogil

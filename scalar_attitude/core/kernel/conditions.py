@@ -1,0 +1,121 @@
+"""Sums up the engine's state in the bits of `Flag`."""
+
+import cython
+
+from scalar_attitude.core import flags
+
+if not cython.compiled:
+    from math import sqrt
+
+    from .engine import Engine
+    from .layout import ALL_AXES
+    from .magnetic import field_energy
+    from .rotation import dot
+
+REST = flags.Flag.REST
+MAG_DISTURBED = flags.Flag.MAG_DISTURBED
+CONVERGED = flags.Flag.CONVERGED
+HAS_HEADING = flags.Flag.HAS_HEADING
+NO_MAG = flags.Flag.NO_MAG
+MAG_SILENT = flags.Flag.MAG_SILENT
+MAG_CLOCK = flags.Flag.MAG_CLOCK
+MAG_UNIT = flags.Flag.MAG_UNIT
+MAG_UNCALIBRATED = flags.Flag.MAG_UNCALIBRATED
+NO_FIELD = flags.Flag.NO_FIELD
+NO_GRAVITY = flags.Flag.NO_GRAVITY
+ACC_UNIT = flags.Flag.ACC_UNIT
+GYRO_UNIT = flags.Flag.GYRO_UNIT
+GYRO_SATURATED = flags.Flag.GYRO_SATURATED
+GYRO_MISSING = flags.Flag.GYRO_MISSING
+NO_STAMPS = flags.Flag.NO_STAMPS
+NO_TIME = flags.Flag.NO_TIME
+GAP = flags.Flag.GAP
+LOOPED = flags.Flag.LOOPED
+HEALTH_SHIFT = flags.HEALTH_SHIFT
+
+
+class Conditions:
+    def reset(self) -> None:
+        self.slow = self.flags = 0
+        self.reviewed_at = self.odd_field_time = self.disturbed_time = 0.0
+        self.fast_time = self.blind_time = self.no_acc_time = 0.0
+
+    def update(self, engine: Engine) -> None:
+        looped = engine.resets != self.resets
+        if looped:
+            self.resets = engine.resets
+            self.reset()
+        if engine.reviewed:
+            duration = engine.clock.elapsed - self.reviewed_at
+            self.reviewed_at = engine.clock.elapsed
+            self.slow = self._inertial(engine, duration) | self._magnetic(engine, duration)
+        self.flags = (
+            self.slow
+            | (LOOPED if looped else 0)
+            | (GAP if engine.clock.gap > 0.0 else 0)
+            | (HAS_HEADING if engine.has_heading else 0)
+            | (NO_STAMPS if engine.clock.unstamped and not engine.clock.guessing else 0)
+            | (NO_TIME if engine.clock.guessing else 0)
+            | (engine.acc.health() | engine.mag.triad.health() << 6) << HEALTH_SHIFT
+        )
+
+    def _inertial(self, engine: Engine, duration: float) -> int:
+        variances = engine.output.values
+        variance = variances[7] + variances[8] + (variances[9] if engine.has_heading else 0.0)
+        if engine.is_paper:  # its P is a gain, not a variance
+            at_rest = (
+                engine.monitor.still_time > 1.21
+                and dot(engine.window.rate, engine.window.rate) < 0.0075
+            )
+            converged = engine.has_tilt and engine.paper.misfit + engine.paper.tilt_misfit < 0.03
+        else:
+            at_rest = engine.extended.at_rest
+            converged = variance < 0.03  # 10 degrees
+        self.fast_time = max(
+            0.0, min(self.fast_time + (duration if engine.gyro.too_large else -0.2 * duration), 1.0)
+        )
+        self.blind_time = self.blind_time + duration if engine.gyro.missing else 0.0
+        unread = engine.acc.enabled and not engine.acc.present
+        self.no_acc_time = self.no_acc_time + duration if unread else 0.0
+        in_g = engine.monitor.light_time > 0.7
+        no_gravity = engine.monitor.weightless_time > 1.5 or self.no_acc_time > 1.5
+        in_degrees = engine.monitor.gyro_too_large or self.fast_time > 0.3
+        return (
+            (REST if at_rest else 0)
+            | (CONVERGED if converged else 0)
+            | (ACC_UNIT if in_g else 0)
+            | (NO_GRAVITY if no_gravity and not in_g else 0)
+            | (GYRO_UNIT if in_degrees else 0)
+            | (GYRO_SATURATED if engine.gyro.saturated else 0)
+            | (GYRO_MISSING if self.blind_time > 0.5 and not in_degrees else 0)
+        )
+
+    def _magnetic(self, engine: Engine, duration: float) -> int:
+        now = engine.clock.elapsed
+        if not engine.mag.triad.enabled:
+            return 0
+        if not engine.mag.heard:
+            return NO_MAG if now > 1.5 else 0
+        if now - engine.mag.heard_at > 1.5:
+            return MAG_SILENT
+        strength = engine.mag.strength
+        if engine.is_paper:
+            strength /= engine.paper.field_gain
+            unknown = not engine.has_field
+        else:
+            strength *= sqrt(field_energy(engine.extended.bank.leader))
+            unknown = engine.extended.dip_unknown and not self.slow & CONVERGED and now > 5.0
+        wrong_unit = not 1e-6 < engine.mag.strength < 2e-3
+        # The Earth's field is 22 to 67 microtesla everywhere.
+        odd = not wrong_unit and engine.mag.triad.usable == ALL_AXES
+        odd = odd and not 20e-6 < strength < 70e-6
+        self.odd_field_time = self.odd_field_time + duration if odd else 0.0
+        disturbed = engine.paper.misfit > 0.02 if engine.is_paper else engine.extended.disturbed
+        self.disturbed_time = self.disturbed_time + duration if disturbed else 0.0
+        return (
+            (MAG_DISTURBED if disturbed else 0)
+            | (MAG_CLOCK if engine.mag.clocks_disagree else 0)
+            | (MAG_UNIT if wrong_unit else 0)
+            | (MAG_UNCALIBRATED if self.odd_field_time > 5.0 or self.disturbed_time > 15.0 else 0)
+            | (NO_FIELD if unknown and now > 1.0 else 0)
+        )

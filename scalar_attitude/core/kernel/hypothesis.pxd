@@ -1,0 +1,30 @@
+cimport cython
+from libc.math cimport log
+
+from .layout cimport *
+from .riccati cimport Riccati
+from .rotation cimport turn_in_world
+
+# Running averages, which set the noise levels and trigger recovery.
+cdef struct Memory:
+    double speed_energy[3]
+    double drift[3]
+    double force[3]
+    double tilt_doubt_time
+    double anomaly, surprise, iron_surprise, misfit, scalar_misfit
+    double candidate[3]
+    double candidate_time, field_support
+
+@cython.final
+cdef class Hypothesis(Riccati):
+    cdef double attitude[4]
+    cdef double frame[3][3]
+    cdef double x[STATES]
+    cdef double east, score
+    cdef bint scored
+    cdef Memory memory
+
+    cdef void clear(self) nogil
+    cdef void copy(self, Hypothesis other) nogil
+    cdef void weigh(self, double innovation, double variance) nogil
+    cdef void settle(self) nogil

@@ -1,0 +1,52 @@
+"""One estimate of the extended model's state, with its covariance and its score."""
+
+import cython
+
+if not cython.compiled:
+    from math import log
+
+    from .layout import ATTITUDE, STATES, VELOCITY
+    from .riccati import Riccati
+    from .rotation import turn_in_world
+
+
+class Hypothesis(Riccati):
+    """`attitude` is sensor to world at the window's start; its error is a world-frame rotation."""
+
+    def clear(self) -> None:
+        self.clear_covariance()
+        self.east = self.score = 0.0
+        for i in range(STATES):
+            self.x[i] = 0.0
+        self.memory.anomaly = self.memory.surprise = self.memory.iron_surprise = 0.0
+        self.memory.misfit = self.memory.scalar_misfit = self.memory.tilt_doubt_time = 0.0
+        self.memory.candidate_time = self.memory.field_support = 0.0
+        for i in range(3):
+            self.memory.speed_energy[i] = self.memory.drift[i] = 0.0
+            self.memory.force[i] = self.memory.candidate[i] = 0.0
+
+    def copy(self, other: "Hypothesis") -> None:
+        self.copy_covariance(other)
+        self.east, self.score = other.east, other.score
+        self.memory = other.memory
+        for i in range(4):
+            self.attitude[i] = other.attitude[i]
+        for i in range(STATES):
+            self.x[i] = other.x[i]
+
+    def weigh(self, innovation: float, variance: float) -> None:
+        """Add a scalar's Student-t log-likelihood to the score, while there are rivals."""
+        if self.scored:
+            surprise = innovation * innovation / variance
+            self.score -= 0.5 * log(variance) + 2.5 * log(1.0 + 0.25 * surprise)
+
+    def settle(self) -> None:
+        """Move the corrections that the scalar updates have gathered into the state."""
+        correction = self.correction
+        turn_in_world(
+            self.attitude, correction[ATTITUDE], correction[ATTITUDE + 1], correction[ATTITUDE + 2]
+        )
+        for i in range(VELOCITY, STATES):
+            self.x[i] += correction[i]
+        for i in range(STATES):
+            correction[i] = 0.0

@@ -1,0 +1,31 @@
+# Compile-time constants, so that the C compiler can unroll and vectorise the loops over them.
+cdef enum:
+    # Where each part of the extended model's state starts.
+    ATTITUDE = 0
+    VELOCITY = 3
+    BIAS = 6
+    GYRO_SCALE = 9
+    ACC_BIAS = 12
+    DISTURBANCE = 15
+    IRON = 18
+    NORTH = 21
+    UP = 22
+    DELAY = 23
+    STATES = 24
+    # Only the states before this one are driven by others.
+    DRIVEN = 6
+
+    HYPOTHESES = 50
+    QUEUE_LENGTH = 2048
+    HISTORY_LENGTH = 100
+
+    # An axis's health.
+    HEALTHY = 0
+    STUCK = 1
+    SATURATED = 2
+    DEAD = 3
+    ALL_AXES = 7
+
+
+cdef inline double squared(double x) nogil:
+    return x * x

@@ -1,0 +1,29 @@
+cimport cython
+from libc.math cimport fabs, floor, log10, pow, sqrt
+
+from .clock cimport Clock
+from .layout cimport *
+from .rotation cimport cross, dot
+from .triad cimport Triad
+
+@cython.final
+cdef class Magnetometer:
+    cdef Triad triad
+    cdef double reference_strength
+    cdef double queue[QUEUE_LENGTH][4]
+    cdef int head, length, seen
+    cdef double direction[3][3]
+    cdef double sweep[3][3]
+    cdef double coverage, used_at, heard_at, partial_since, rejected_time, skew_time
+    cdef readonly double strength
+    cdef bint heard, rescaled, clocks_disagree
+    cdef readonly long long readings
+
+    cdef void reset(self) nogil
+    cdef void keep_newest(self, double t) nogil
+    cdef void push(self, const double* raw, double stamp) nogil
+    @cython.locals(skewed=bint, stamped=bint)
+    cdef bint take(self, Clock clock, const double* rate) nogil
+    cdef bint _accept(self, const double* raw, Clock clock, const double* rate) nogil
+    cdef bint _choose_gain(self, double now) nogil
+    cdef void _point(self, const double* rate, double age) nogil

@@ -1,0 +1,25 @@
+cimport cython
+from libc.math cimport fabs, sqrt
+
+from .layout cimport *
+from .rotation cimport cross, dot
+from .triad cimport Triad
+from .window cimport Window
+
+@cython.final
+cdef class Monitor:
+    cdef double smooth[3][3]
+    cdef double anchor[3][3]
+    cdef double travel[3]
+    cdef double expected_travel[3]
+    cdef double gravity[3]
+    cdef double still_time, age, mag_age, mag_silence, weightless_time, light_time
+    cdef bint gyro_too_large
+
+    cdef void reset(self) nogil
+    @cython.locals(still=bint)
+    cdef void review(self, Window window, Triad acc, Triad mag) nogil
+    cdef bint _follow(self, int sensor, const double* mean, double duration, double tolerance) nogil
+    @cython.locals(about_one=bint, weightless=bint)
+    cdef void _weigh(self, Window window, Triad acc, const double* force) nogil
+    cdef bint confirms_stillness(self, const double* rate, Triad acc, Triad mag) nogil

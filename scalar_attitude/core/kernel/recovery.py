@@ -1,0 +1,110 @@
+"""Ways out of errors too large for the linearised observer, which would explain them away."""
+
+import cython
+
+if not cython.compiled:
+    from math import atan2, cos, fabs, sin, sqrt
+
+    from .alignment import level
+    from .hypothesis import Hypothesis
+    from .layout import ATTITUDE, BIAS, DISTURBANCE, NORTH, STATES, UP, VELOCITY, squared
+    from .magnetic import field_energy, total_field
+    from .rotation import dot, turn_in_world
+    from .tuning import Tuning
+
+
+def turn_world(h: Hypothesis, angle: float) -> None:
+    """Change the heading, taking along the tilt error and the velocity, which are world vectors."""
+    c, s = cos(angle), sin(angle)
+    turn_in_world(h.attitude, 0.0, 0.0, angle)
+    for block in range(2):
+        x = ATTITUDE if block == 0 else VELOCITY
+        y = x + 1
+        h.x[x], h.x[y] = c * h.x[x] - s * h.x[y], s * h.x[x] + c * h.x[y]
+        for j in range(STATES):
+            a, b = h.P[x][j], h.P[y][j]
+            h.P[x][j], h.P[y][j] = c * a - s * b, s * a + c * b
+        for j in range(STATES):
+            a, b = h.P[j][x], h.P[j][y]
+            h.P[j][x], h.P[j][y] = c * a - s * b, s * a + c * b
+    for i in range(STATES):
+        for j in range(i):
+            h.P[i][j] = h.P[j][i]
+
+
+def reopen_tilt(h: Hypothesis, k: Tuning) -> None:
+    h.memory.tilt_doubt_time = 0.0
+    for i in range(3):
+        h.x[VELOCITY + i] = h.memory.drift[i] = h.memory.force[i] = 0.0
+        h.memory.speed_energy[i] = min(h.memory.speed_energy[i], 1.0)
+        h.restart(VELOCITY + i, squared(k.start_speed))
+        if i < 2:
+            h.restart(ATTITUDE + i, squared(k.start_stddev))
+
+
+def watch_tilt(h: Hypothesis, duration: float, k: Tuning) -> None:
+    """Acceleration adds to gravity and lengthens it; a wrong tilt only turns it."""
+    up = cython.declare(cython.double[3])
+    up[0], up[1], up[2] = h.memory.force[0], h.memory.force[1], h.memory.force[2] + 9.81
+    length = sqrt(dot(up, up))
+    turned = up[2] < 0.96 * length and fabs(length - 9.81) < 0.4 * (9.81 - up[2])
+    h.memory.tilt_doubt_time = h.memory.tilt_doubt_time + duration if turned else 0.0
+    if h.memory.tilt_doubt_time > 2.5:
+        level(h.attitude, up)
+        reopen_tilt(h, k)
+        h.P[ATTITUDE + 2][ATTITUDE + 2] += squared(k.start_stddev)
+        h.memory.field_support = 0.0
+        for i in range(3):
+            h.P[BIAS + i][BIAS + i] += 0.25 * squared(k.bias_stddev)
+
+
+def watch_field(h: Hypothesis, duration: float, whole: bool, k: Tuning) -> None:
+    """Take a disturbance for the field once it has held for longer than the field did."""
+    field = cython.declare(cython.double[3])
+    total_field(h, field)
+    energy = field_energy(h)
+    size = spread = 0.0
+    for i in range(3):
+        size += squared(h.x[DISTURBANCE + i])
+        spread += squared(field[i] - h.memory.candidate[i])
+    misfit = (size + h.memory.surprise) / energy
+    h.memory.misfit += duration / (3.0 + duration) * (min(misfit, 1.0) - h.memory.misfit)
+    if size < squared(k.adopt_size) * energy:
+        h.memory.field_support = min(h.memory.field_support + duration, k.adopt_time)
+        h.memory.candidate_time = 0.0
+    elif spread > squared(k.adopt_spread) * dot(field, field):
+        h.memory.candidate_time = 0.0
+    h.memory.candidate_time += duration
+    for i in range(3):
+        h.memory.candidate[i] += (field[i] - h.memory.candidate[i]) * (
+            duration / h.memory.candidate_time
+        )
+    if whole and h.memory.candidate_time > k.adopt_delay + h.memory.field_support:
+        _adopt_field(h, k)
+    elif h.x[NORTH] < 0.0:  # the same readings as a northward field and the opposite heading
+        turn_world(h, 3.141592653589793)
+        h.x[NORTH] *= -1.0
+        h.scale(NORTH, -1.0)
+        for i in range(2):
+            h.x[DISTURBANCE + i] *= -1.0
+            h.scale(DISTURBANCE + i, -1.0)
+
+
+def _adopt_field(h: Hypothesis, k: Tuning) -> None:
+    field = h.memory.candidate
+    declination = atan2(h.east, fabs(h.x[NORTH]))
+    horizontal = sqrt(field[0] * field[0] + field[1] * field[1])
+    turn_world(h, atan2(field[0], field[1]) - declination)
+    h.east = horizontal * sin(declination)
+    h.x[NORTH] = horizontal * cos(declination)
+    h.x[UP] = field[2]
+    variance = squared(k.adopt_spread) * field_energy(h)
+    h.restart(ATTITUDE + 2, squared(k.start_stddev))
+    h.restart(NORTH, variance)
+    h.restart(UP, variance)
+    for i in range(3):
+        h.x[DISTURBANCE + i] = 0.0
+        h.restart(DISTURBANCE + i, squared(k.mag_disturbance) * field_energy(h))
+        h.P[BIAS + i][BIAS + i] *= 2.0
+    h.memory.field_support = min(h.memory.candidate_time, k.adopt_time)
+    h.memory.anomaly = h.memory.surprise = h.memory.candidate_time = 0.0

@@ -1,0 +1,25 @@
+from libc.math cimport sqrt
+
+from .layout cimport *
+
+cdef class Riccati:
+    cdef double P[STATES][STATES]
+    cdef double correction[STATES]
+    cdef double spread[STATES]
+    cdef double predicted
+    cdef int terms
+    cdef int targets[48]
+    cdef int sources[48]
+    cdef double weights[48]
+
+    cdef void clear_covariance(self) nogil
+    cdef void copy_covariance(self, Riccati other) nogil
+    cdef void drive(self, int target, int source, double weight) nogil
+    cdef void propagate(self) nogil
+    cdef void add(self, int source, double weight) nogil
+    cdef double project(self) nogil
+    cdef void correct(self, double innovation, double variance) nogil
+    cdef void scale(self, int state, double factor) nogil
+    cdef void widen(self, int state, double variance) nogil
+    cdef void limit(self, int state, double variance) nogil
+    cdef void restart(self, int state, double variance) nogil

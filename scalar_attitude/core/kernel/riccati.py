@@ -1,0 +1,98 @@
+"""The Riccati equation with sparse transitions and scalar outputs. P stays exactly symmetric."""
+
+import cython
+
+if not cython.compiled:
+    from math import sqrt
+
+    from .layout import DRIVEN, STATES
+
+
+class Riccati:
+    def clear_covariance(self) -> None:
+        self.terms = 0
+        for i in range(STATES):
+            self.correction[i] = 0.0
+            for j in range(STATES):
+                self.P[i][j] = 0.0
+
+    def copy_covariance(self, other: "Riccati") -> None:
+        for i in range(STATES):
+            for j in range(STATES):
+                self.P[i][j] = other.P[i][j]
+
+    def drive(self, target: int, source: int, weight: float) -> None:
+        """Add an entry to F - I. List a state's use as a source before its use as a target."""
+        self.targets[self.terms] = target
+        self.add(source, weight)
+
+    def propagate(self) -> None:
+        """P = F P F', for the entries given to `drive`."""
+        for k in range(self.terms):
+            target = self.P[self.targets[k]]
+            source = self.P[self.sources[k]]
+            weight = self.weights[k]
+            for j in range(STATES):
+                target[j] += weight * source[j]
+        for k in range(self.terms):
+            column, origin, weight = self.targets[k], self.sources[k], self.weights[k]
+            for i in range(DRIVEN):
+                self.P[i][column] += weight * self.P[i][origin]
+        for i in range(DRIVEN):
+            for j in range(i + 1, STATES):
+                self.P[j][i] = self.P[i][j]
+        self.terms = 0
+
+    def add(self, source: int, weight: float) -> None:
+        """Add an entry to the output row C."""
+        self.sources[self.terms] = source
+        self.weights[self.terms] = weight
+        self.terms += 1
+
+    def project(self) -> float:
+        """Return C P C', and set `predicted` to what the corrections so far explain."""
+        spread = cython.declare(cython.double[STATES])
+        for j in range(STATES):
+            spread[j] = 0.0
+        self.predicted = 0.0
+        for k in range(self.terms):
+            row = self.P[self.sources[k]]
+            weight = self.weights[k]
+            self.predicted += weight * self.correction[self.sources[k]]
+            for j in range(STATES):
+                spread[j] += weight * row[j]
+        variance = 0.0
+        for k in range(self.terms):
+            variance += self.weights[k] * spread[self.sources[k]]
+        for j in range(STATES):
+            self.spread[j] = spread[j]
+        self.terms = 0
+        return max(variance, 0.0)
+
+    def correct(self, innovation: float, variance: float) -> None:
+        """Update with the row last projected; `variance` is the innovation's, C P C' included."""
+        root = cython.declare(cython.double[STATES])
+        gain = 1.0 / sqrt(variance)
+        for j in range(STATES):
+            root[j] = self.spread[j] * gain
+            self.correction[j] += root[j] * (gain * innovation)
+        for i in range(STATES):
+            for j in range(STATES):
+                self.P[i][j] -= root[i] * root[j]
+
+    def scale(self, state: int, factor: float) -> None:
+        for j in range(STATES):
+            self.P[state][j] *= factor
+        for j in range(STATES):
+            self.P[j][state] *= factor
+
+    def widen(self, state: int, variance: float) -> None:
+        self.P[state][state] += variance
+
+    def limit(self, state: int, variance: float) -> None:
+        if self.P[state][state] > variance:
+            self.scale(state, sqrt(variance / self.P[state][state]))
+
+    def restart(self, state: int, variance: float) -> None:
+        self.scale(state, 0.0)
+        self.P[state][state] = variance

@@ -1,0 +1,22 @@
+cimport cython
+from libc.math cimport atan2, sqrt
+
+from .alignment cimport bearing, fit_scalars, fit_tilt, measured_vector
+from .bank cimport Bank
+from .hypothesis cimport Hypothesis
+from .layout cimport *
+from .magnetic cimport field_energy
+from .recovery cimport reopen_tilt, turn_world
+from .rotation cimport rotate, turn_in_world
+from .triad cimport Triad
+from .tuning cimport Tuning
+
+@cython.locals(whole=bint)
+cdef void open_field(
+    Hypothesis h, const double* known, bint certain, Triad acc, Triad mag, Tuning* k
+) nogil
+cdef void seed(
+    Bank bank, Triad acc, Triad mag, bint tilts, bint headings, bint dips, bint replace,
+    Tuning* k
+) nogil
+cdef void _fit(Hypothesis h, Triad acc, Triad mag, bint tilts, bint headings, Tuning* k) nogil

@@ -1,0 +1,109 @@
+"""Starts hypotheses all over SO(3), so that one is near enough for the observer to converge."""
+
+import cython
+
+if not cython.compiled:
+    from math import atan2, sqrt
+
+    from .alignment import bearing, fit_scalars, fit_tilt, measured_vector
+    from .bank import Bank
+    from .hypothesis import Hypothesis
+    from .layout import ALL_AXES, ATTITUDE, DELAY, DISTURBANCE, IRON, NORTH, UP, Vector, squared
+    from .magnetic import field_energy
+    from .recovery import reopen_tilt, turn_world
+    from .rotation import rotate, turn_in_world
+    from .triad import Triad
+    from .tuning import Tuning
+
+
+def open_field(
+    h: Hypothesis, known: Vector, certain: bool, acc: Triad, mag: Triad, k: Tuning
+) -> None:
+    """Start the magnetic states: from a known field, a whole reading, or a typical field."""
+    reading = cython.declare(cython.double[3])
+    field = cython.declare(cython.double[3])
+    q = cython.declare(cython.double[4])
+    whole = acc.usable == ALL_AXES and mag.usable == ALL_AXES
+    for i in range(3):
+        h.x[IRON + i] = h.x[DISTURBANCE + i] = reading[i] = 0.0
+    h.memory.anomaly = h.memory.surprise = h.memory.iron_surprise = h.memory.field_support = 0.0
+    stddev = 0.3
+    if certain or (not whole and known[1] * known[1] + known[2] * known[2] > 0.0):
+        h.east, h.x[NORTH], h.x[UP] = known[0], known[1], known[2]
+        h.memory.field_support = k.adopt_time if certain else 0.0
+        stddev = k.reference_stddev
+    elif whole:
+        for i in range(4):
+            q[i] = h.attitude[i]
+        fit_tilt(q, acc)
+        measured_vector(mag, reading, field)
+        rotate(q, field, reading)
+        h.east, h.x[UP] = 0.0, reading[2]
+        h.x[NORTH] = sqrt(reading[0] * reading[0] + reading[1] * reading[1])
+    else:
+        h.east, h.x[NORTH], h.x[UP] = 0.0, 0.5, -0.75
+    energy = field_energy(h)
+    h.restart(NORTH, stddev * stddev * energy)
+    h.restart(UP, stddev * stddev * energy)
+    h.restart(DELAY, squared(k.mag_delay_stddev))
+    for i in range(3):
+        h.restart(DISTURBANCE + i, squared(k.mag_disturbance) * energy)
+        h.restart(IRON + i, squared(k.iron_stddev) * energy)
+
+
+def seed(
+    bank: Bank,
+    acc: Triad,
+    mag: Triad,
+    tilts: bool,
+    headings: bool,
+    dips: bool,
+    replace: bool,
+    k: Tuning,
+) -> None:
+    """Give the leader rivals with other tilts, headings or signs of the dip, each fitted to the
+    readings at hand. With `replace` the leader is fitted too, being no better a guess than they."""
+    quarter = 1.5707963267948966
+    if replace:
+        _fit(bank.leader, acc, mag, tilts, headings, k)
+        bank.keep_leader()
+    tilt_count = 6 if tilts and acc.usable != ALL_AXES else 1
+    heading_count = 1
+    if headings and (mag.usable != ALL_AXES or tilt_count > 1):
+        heading_count = 4 if tilt_count > 1 else 8
+    for dip in range(2 if dips else 1):
+        for tilt in range(tilt_count):
+            for heading in range(heading_count):
+                bank.spare.copy(bank.leader)
+                bank.spare.x[UP] = bank.leader.x[UP] * (1.0 - 2.0 * dip)
+                if tilt < 4:
+                    turn_in_world(bank.spare.attitude, tilt * quarter, 0.0, 0.0)
+                else:
+                    turn_in_world(bank.spare.attitude, 0.0, (2 * tilt - 9) * quarter, 0.0)
+                turn_world(bank.spare, 4.0 * quarter * heading / heading_count)
+                _fit(bank.spare, acc, mag, tilts, headings, k)
+                bank.admit(headings)
+    bank.measure_spread(headings, k)
+
+
+def _fit(h: Hypothesis, acc: Triad, mag: Triad, tilts: bool, headings: bool, k: Tuning) -> None:
+    field = cython.declare(cython.double[3])
+    iron = cython.declare(cython.double[3])
+    reading = cython.declare(cython.double[3])
+    field[0], field[1], field[2] = h.east, h.x[NORTH], h.x[UP]
+    if tilts:
+        fit_tilt(h.attitude, acc)
+        reopen_tilt(h, k)
+    if not headings:
+        return
+    for i in range(3):
+        iron[i] = h.x[IRON + i]
+        h.x[DISTURBANCE + i] = 0.0
+        h.restart(DISTURBANCE + i, squared(k.mag_disturbance) * field_energy(h))
+    h.memory.anomaly = h.memory.surprise = h.memory.misfit = h.memory.scalar_misfit = 0.0
+    if mag.usable == ALL_AXES:
+        measured_vector(mag, iron, reading)
+        turn_world(h, atan2(field[1], field[0]) - bearing(h.attitude, reading))
+    if tilts and mag.usable and (mag.usable != ALL_AXES or acc.usable != ALL_AXES):
+        fit_scalars(h.attitude, acc, mag, field, iron)
+    h.restart(ATTITUDE + 2, 2.0 * squared(k.start_stddev))

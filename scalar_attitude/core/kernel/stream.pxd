@@ -1,0 +1,34 @@
+cimport cython
+from libc.math cimport NAN, isnan
+
+from .buffers cimport fill, read_triple
+from .conditions cimport HEALTH_SHIFT, Conditions
+from .engine cimport Engine
+from .layout cimport *
+
+cdef object _empty, _ndarray, _float64
+
+cdef class Stream:
+    cdef readonly Engine _engine
+    cdef Conditions _conditions
+    cdef unsigned int _seen
+    cdef int _seen_faults[6]
+
+    cdef void _queue(self, const double* mag, double t) nogil
+    cdef void _tick(self, double t, const double* gyr, const double* acc, double arrival) nogil
+    cdef object _array(self, int start, int size)
+    cdef int _unpack(self, object reading, double* out, str name) except -1
+    cpdef _process(
+        self,
+        const double[:] t,
+        const double[:, ::1] gyr,
+        const double[:, ::1] acc,
+        const double[:, ::1] mag,
+        const double[:] mag_t,
+        const double[:] arrival,
+        double[:, ::1] quaternion,
+        double[:, ::1] bias,
+        double[:, ::1] p_diagonal,
+        double[:, ::1] covariance,
+        unsigned int[::1] flags,
+    )

@@ -1,0 +1,208 @@
+"""The compiled half of `Estimator`: the calls that are made on every tick."""
+
+from typing import Any
+
+import cython
+import numpy as np
+
+from scalar_attitude.errors import InputError
+
+if not cython.compiled:
+    from math import isnan
+    from math import nan as NAN
+
+    from .buffers import fill, read_triple
+    from .conditions import HEALTH_SHIFT, Conditions
+    from .engine import Engine
+    from .layout import IRON, NORTH, UP, Vector
+
+_empty, _ndarray, _float64 = np.empty, np.ndarray, np.dtype(float)
+
+
+class Stream:
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
+        self._conditions = Conditions()
+
+    def update(
+        self, t: float, gyr: Any, acc: Any = None, mag: Any = None, arrival: float = np.nan
+    ) -> None:
+        """One tick at time `t`. NaN is no reading. `arrival` stands in for stamps that are zero."""
+        rates = cython.declare(cython.double[3])
+        forces = cython.declare(cython.double[3])
+        field = cython.declare(cython.double[3])
+        self._unpack(gyr, rates, "gyr")
+        self._unpack(acc, forces, "acc")
+        if mag is not None:
+            self._unpack(mag, field, "mag")
+            self._queue(field, t)
+        self._tick(t, rates, forces, arrival)
+
+    def update_values(
+        self,
+        t: float,
+        gx: float,
+        gy: float,
+        gz: float,
+        ax: float,
+        ay: float,
+        az: float,
+        arrival: float = np.nan,
+    ) -> None:
+        """`update` from plain floats."""
+        rates = cython.declare(cython.double[3])
+        forces = cython.declare(cython.double[3])
+        rates[0], rates[1], rates[2] = gx, gy, gz
+        forces[0], forces[1], forces[2] = ax, ay, az
+        self._tick(t, rates, forces, arrival)
+
+    def update_mag(self, mag: Any, t: float = np.nan) -> None:
+        """Queue a magnetometer reading for the first tick after `t`, or else for the next."""
+        field = cython.declare(cython.double[3])
+        self._unpack(mag, field, "mag")
+        self._queue(field, t)
+
+    def _update_scalar(self, y: float, a: Any, b: Any, noise: float) -> None:
+        direction = cython.declare(cython.double[3])
+        reference = cython.declare(cython.double[3])
+        self._unpack(a, direction, "a")
+        self._unpack(b, reference, "b")
+        self._engine.observe(y, direction, reference, noise)
+
+    def outputs(self) -> tuple[float, ...]:
+        """Quaternion (4), bias (3), diagonal of P (6) and attitude covariance (9), as floats."""
+        return tuple(self._engine.output.values)
+
+    @property
+    def quaternion(self) -> Any:
+        """Body to world, as x, y, z, w."""
+        return self._array(0, 4)
+
+    @property
+    def bias(self) -> Any:
+        """The gyro's bias in the body frame, in rad/s."""
+        return self._array(4, 3)
+
+    @property
+    def p_diagonal(self) -> Any:
+        """Variances of the attitude about the world's x, y, z, then of the bias."""
+        return self._array(7, 6)
+
+    @property
+    def covariance(self) -> Any:
+        """The attitude's covariance about the world's axes, in rad²."""
+        return self._array(13, 9).reshape(3, 3)
+
+    @property
+    def flags(self) -> int:
+        """The bits of `Flag` at the latest tick."""
+        return self._conditions.flags
+
+    def _array(self, start: int, size: int) -> Any:
+        array = _empty(size)
+        fill(array, cython.address(self._engine.output.values[start]))
+        return array
+
+    def _unpack(self, reading: Any, out: Vector, name: str) -> int:
+        if reading is None:
+            out[0] = out[1] = out[2] = NAN
+            return 0
+        if type(reading) is _ndarray and reading.dtype is _float64 and read_triple(reading, out):
+            return 0
+        try:
+            x, y, z = reading
+            out[0], out[1], out[2] = x, y, z
+        except (TypeError, ValueError, OverflowError):
+            raise InputError(f"{name} must be three numbers, not {repr(reading)[:60]}") from None
+        return 0
+
+    def _queue(self, mag: Vector, t: float) -> None:
+        if self._engine.mag.triad.enabled and not (
+            isnan(mag[0]) and isnan(mag[1]) and isnan(mag[2])
+        ):
+            self._engine.mag.push(mag, t)
+
+    def _tick(self, t: float, gyr: Vector, acc: Vector, arrival: float) -> None:
+        before = self._conditions.flags
+        self._engine.tick(t, gyr, acc, arrival)
+        self._conditions.update(self._engine)
+        flags = self._conditions.flags
+        if flags != before:
+            self._seen |= flags
+            for axis in range(6):
+                self._seen_faults[axis] |= 1 << (flags >> (HEALTH_SHIFT + 2 * axis) & 3)
+
+    def _take_seen(self) -> tuple[int, list[int]]:
+        """Every flag, and for each axis a bit for every fault, shown since the last call."""
+        seen = self._seen, [self._seen_faults[axis] for axis in range(6)]
+        self._seen = 0
+        for axis in range(6):
+            self._seen_faults[axis] = 0
+        return seen
+
+    def _process(
+        self,
+        t: Any,
+        gyr: Any,
+        acc: Any,
+        mag: Any,
+        mag_t: Any,
+        arrival: Any,
+        quaternion: Any,
+        bias: Any,
+        p_diagonal: Any,
+        covariance: Any,
+        flags: Any,
+    ) -> None:
+        """Every row in turn. `mag`, `arrival` and `covariance` may have no rows."""
+        values = self._engine.output.values
+        with cython.nogil:
+            for n in range(t.shape[0]):
+                if mag.shape[0] > 0:
+                    self._queue(cython.address(mag[n, 0]), mag_t[n])
+                arrived = arrival[n] if arrival.shape[0] > 0 else NAN
+                self._tick(t[n], cython.address(gyr[n, 0]), cython.address(acc[n, 0]), arrived)
+                flags[n] = self._conditions.flags
+                for i in range(4):
+                    quaternion[n, i] = values[i]
+                for i in range(3):
+                    bias[n, i] = values[4 + i]
+                for i in range(6):
+                    p_diagonal[n, i] = values[7 + i]
+                if covariance.shape[0] > 0:
+                    for i in range(9):
+                        covariance[n, i] = values[13 + i]
+
+    def _magnetic_state(self) -> tuple[list[float], list[float]] | None:
+        """The field and the hard iron learnt, or None if unknown."""
+        engine = self._engine
+        if not engine.has_field:
+            return None
+        strength = engine.mag.strength
+        if engine.is_paper:
+            strength /= engine.paper.field_gain
+            return [strength * engine.paper.field[i] for i in range(3)], [0.0] * 3
+        h = engine.extended.bank.leader
+        field = [strength * h.east, strength * h.x[NORTH], strength * h.x[UP]]
+        iron = [strength * h.x[IRON + i] for i in range(3)]
+        return field, iron
+
+    def _full_covariance(self) -> list[list[float]]:
+        """All of P, in the kernel's own frames and order."""
+        if self._engine.is_paper:
+            return list(self._engine.paper.P)
+        return list(self._engine.extended.bank.leader.P)
+
+    def _set_axes(self, acc_axes: int, mag_axes: int) -> None:
+        self._engine.acc.enabled = acc_axes
+        self._engine.acc.usable &= acc_axes
+        self._engine.mag.triad.enabled = mag_axes
+        self._engine.mag.triad.usable &= mag_axes
+
+    def reset(self) -> None:
+        """Start again, as if newly made. The counters in `status` carry on."""
+        self._engine.resets += 1
+        self._engine.mag.length = self._engine.mag.seen = 0
+        self._engine.restart()
+        self._conditions.reset()
+        self._conditions.resets = self._engine.resets

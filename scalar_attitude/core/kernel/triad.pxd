@@ -1,0 +1,43 @@
+cimport cython
+from libc.math cimport fabs, sqrt
+
+from .layout cimport *
+from .rotation cimport cross, dot
+
+@cython.final
+cdef class Triad:
+    cdef double scale[3]
+    cdef double offset[3]
+    cdef double direction[3][3]
+    cdef double gain, limit
+    cdef bint feels_motion, repeated
+    cdef int enabled, present, usable, ever_present
+    cdef double reading[3]
+    cdef double value[3]
+    cdef int fault[3]
+    cdef double resolution, unchanged_time
+    cdef double last_step[3]
+    cdef double noisiness[3]
+    cdef double lowest[3]
+    cdef double highest[3]
+    cdef int repeats[3]
+    cdef int witnesses[3]
+    cdef double absent_time[3]
+    cdef double expected[3]
+    cdef double anchor[3]
+    cdef double expected_off_anchor[3]
+    cdef bint flat[3]
+
+    cdef void reset(self) nogil
+    cdef void forget_scale(self) nogil
+    cdef void read(self, const double* raw) nogil
+    @cython.locals(reversed_widely=bint)
+    cdef void _changed(self, int axis, double step) nogil
+    @cython.locals(at_rail=bint)
+    cdef void _repeated(self, int axis, double largest_step) nogil
+    cdef void _condemn(self, int axis) nogil
+    @cython.locals(held=bint, turning=bint)
+    cdef void review(self, const double* rate, const double* iron, double duration) nogil
+    @cython.locals(telling=bint)
+    cdef void _review_flatness(self, int axis, double change, double size) nogil
+    cdef int health(self) nogil

@@ -1,0 +1,37 @@
+cimport cython
+
+from .gyro cimport Gyro
+from .layout cimport *
+from .magnetometer cimport Magnetometer
+from .rotation cimport apply, dot, normalise, to_matrix, turn_in_body
+from .triad cimport Triad
+
+@cython.final
+cdef class Window:
+    cdef double bias[3]
+    cdef double gyro_scale[3]
+    cdef double rate[3]
+    cdef double last_angle[3]
+    cdef double turn[4]
+    cdef double frame[3][3]
+    cdef double duration, roughness, rate_energy, acc_time
+    cdef double gyro_sum[3]
+    cdef double acc_sum[3]
+    cdef double doubt[3]
+    cdef double frame_sum[3][3]
+    cdef double scale_sum[3][3]
+    cdef double force_sum[3]
+    cdef double blind_frame_sum[3][3]
+    cdef double blind_sum[3][3]
+    cdef double mag_count[3]
+    cdef double mag_time[3]
+    cdef double mag_sum[3]
+    cdef double mag_direction[3][3]
+    cdef double mag_sweep[3][3]
+
+    cdef void reset(self) nogil
+    cdef void clear(self) nogil
+    cdef void add_rates(self, Gyro gyro, Triad acc, double dt) nogil
+    cdef void add_motion(self, Gyro gyro, Triad acc, int usable, double dt) nogil
+    cdef void add_field(self, Magnetometer mag) nogil
+    cdef void add_field_directions(self, Magnetometer mag) nogil

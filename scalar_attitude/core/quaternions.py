@@ -1,0 +1,46 @@
+"""The few rotation conversions that set-up needs. SciPy's would double the node's start-up time."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[np.float64]
+
+
+def compose(*quaternions: ArrayLike) -> Array:
+    x, y, z, w = 0.0, 0.0, 0.0, 1.0
+    for quaternion in quaternions:
+        a, b, c, d = np.asarray(quaternion, dtype=float)
+        x, y, z, w = (
+            w * a + x * d + y * c - z * b,
+            w * b + y * d + z * a - x * c,
+            w * c + z * d + x * b - y * a,
+            w * d - x * a - y * b - z * c,
+        )
+    return np.array([x, y, z, w])
+
+
+def inverse(quaternion: Array) -> Array:
+    return np.append(-quaternion[:3], quaternion[3])
+
+
+def from_rpy(rpy: Sequence[float]) -> Array:
+    """Roll, pitch and yaw about the fixed x, y and z, as in a URDF."""
+    turns = [
+        np.append(math.sin(angle / 2) * axis, math.cos(angle / 2))
+        for angle, axis in zip(rpy, np.eye(3), strict=True)
+    ]
+    return compose(*reversed(turns))
+
+
+def to_matrix(quaternions: ArrayLike) -> Array:
+    """(..., 4) to (..., 3, 3)."""
+    x, y, z, w = np.moveaxis(np.asarray(quaternions, dtype=float), -1, 0)
+    rows = [
+        [1 - 2 * (y * y + z * z), 2 * (x * y - z * w), 2 * (x * z + y * w)],
+        [2 * (x * y + z * w), 1 - 2 * (x * x + z * z), 2 * (y * z - x * w)],
+        [2 * (x * z - y * w), 2 * (y * z + x * w), 1 - 2 * (x * x + y * y)],
+    ]
+    return np.moveaxis(np.array(rows), (0, 1), (-2, -1))
