@@ -1,11 +1,11 @@
 """Attitude errors as the BROAD benchmark defines them. Quaternions are x, y, z, w."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-Array = NDArray[np.float64]
+Array = NDArray[Any]
 
 
 class Rmse(NamedTuple):
@@ -52,7 +52,7 @@ class RmseAccumulator:
         self._squares = np.zeros(3)
 
     def add(self, estimate: ArrayLike, truth: ArrayLike, scored: ArrayLike | None = None) -> None:
-        """Count the scored samples that have a truth; an estimate that is not finite is 180° off."""
+        """Count the scored samples that have a truth; a non-finite estimate is 180° off."""
         truth = np.asarray(truth, float)
         counted = np.isfinite(truth).all(axis=-1) & truth.any(axis=-1)
         if scored is not None:

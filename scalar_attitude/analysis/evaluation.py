@@ -1,0 +1,98 @@
+"""Score the estimator against the ground truth of recordings, on all cores."""
+
+import os
+import signal
+from collections.abc import Iterable, Iterator, Mapping
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from scalar_attitude import Estimator
+from scalar_attitude.analysis.frames import truth_in_output_frame
+from scalar_attitude.analysis.metrics import Rmse, RmseAccumulator
+from scalar_attitude.errors import InputError, ScalarAttitudeError
+from scalar_attitude.recordings.feeding import Remarks, feed
+from scalar_attitude.recordings.reading import ReadOptions, stream_recording
+
+_BAG_PARTS = (".mcap", ".db3", ".zstd")
+_SUFFIXES = (".mat", ".hdf5", ".h5", ".bag", ".csv", ".tsv", *_BAG_PARTS)
+
+
+@dataclass
+class Score:
+    path: Path
+    rmse: Rmse | None = None  # None where there is no truth, or after an error
+    scored_samples: int = 0
+    messages: list[str] = field(default_factory=list)
+    error: str | None = None
+
+
+def find_recordings(path: Path) -> list[Path]:
+    """Return the path itself if it is a recording, else the recordings directly inside it."""
+    if not path.is_dir() or _is_bag(path):
+        return [path]
+    inside = sorted(entry for entry in path.iterdir() if not entry.name.startswith("."))
+    found = [entry for entry in inside if _is_bag(entry) or entry.suffix.lower() in _SUFFIXES]
+    if not found:
+        raise InputError(
+            f"{path}: no recordings in this folder ({', '.join(_SUFFIXES[:-1])} or bags)"
+        )
+    return found
+
+
+def score(path: Path, parameters: Mapping[str, Any], options: ReadOptions) -> Score:
+    result = Score(path)
+    errors = RmseAccumulator()
+    try:
+        estimator = Estimator(**parameters)
+        remarks = Remarks(estimator.parameters)
+        for chunk in stream_recording(path, options):
+            output = feed(estimator, chunk)
+            result.messages += remarks.new_lines(chunk, output)
+            if chunk.truth is not None:
+                truth = truth_in_output_frame(chunk.truth, estimator)
+                errors.add(output.quaternion, truth, chunk.scored)
+    except ScalarAttitudeError as error:
+        result.error = str(error)
+    else:
+        result.scored_samples = errors.samples
+        result.rmse = errors.rmse if errors.samples else None
+    return result
+
+
+def score_all(
+    paths: Iterable[Path], parameters: Mapping[str, Any], options: ReadOptions, jobs: int | None
+) -> Iterator[Score]:
+    """Yield the scores in the order of the paths."""
+    paths = list(paths)
+    jobs = min(jobs or _cores(), len(paths))
+    if jobs <= 1:
+        yield from (score(path, parameters, options) for path in paths)
+        return
+    quiet = ReadOptions(**{**vars(options), "progress": False})
+    # Processes, since reading holds the GIL. Ctrl-C ends them without a traceback.
+    pool = ProcessPoolExecutor(
+        jobs, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_DFL)
+    )
+    try:
+        yield from pool.map(partial(score, parameters=parameters, options=quiet), paths)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _is_bag(path: Path) -> bool:
+    """Is it a rosbag2 folder, rather than a folder of recordings that include bare bag files?"""
+    if not path.is_dir():
+        return False
+    if (path / "metadata.yaml").is_file():
+        return True
+    recordings = [entry for entry in path.iterdir() if entry.suffix.lower() in _SUFFIXES]
+    # The parts of a split bag are NAME_0, NAME_1 and so on.
+    names = {entry.name.rpartition("_")[0] or entry.name for entry in recordings}
+    return len(names) == 1 and all(entry.suffix in _BAG_PARTS for entry in recordings)
