@@ -1,0 +1,1 @@
+"""What a recording tells about the sensor itself: the check and the calibration."""

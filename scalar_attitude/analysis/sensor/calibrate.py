@@ -1,0 +1,51 @@
+"""Calibrate the magnetometer from a recording, or say why it will not do."""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from scalar_attitude.analysis.sensor import sensor_findings
+from scalar_attitude.analysis.sensor.check import SensorReport
+from scalar_attitude.analysis.sensor.corrections import HARD_IRON_NAMES
+from scalar_attitude.analysis.sensor.diagnosis import Diagnosis
+from scalar_attitude.analysis.sensor.iron import HOW_TO_MOVE
+from scalar_attitude.analysis.sensor.survey import Survey
+from scalar_attitude.core.parameters import resolve
+from scalar_attitude.errors import InputError
+from scalar_attitude.recordings.recording import Recording
+
+
+def calibrate(chunks: Iterable[Recording], parameters: Mapping[str, Any]) -> SensorReport:
+    """Return the iron, with any mend of units and axes that it rests on."""
+    survey = Survey(chunks, resolve(parameters)["constant_dt"])
+    refusal = f"cannot calibrate from {survey.name}"
+    if not survey.mag_messages:
+        raise InputError(f"{refusal}: it has no magnetometer readings")
+    # The fit needs whole vectors, whichever axes the estimator is to use.
+    whole = {"acc_axes": "xyz", "mag_axes": "xyz", "use_mag": True}
+    diagnosis = Diagnosis(survey, {**parameters, **whole})
+    for name, why in diagnosis.dead.items():
+        if not name.startswith("acc"):
+            raise InputError(f"{refusal}: {name} {why}, and the fit needs it")
+    if not survey.time.pace().period > 0:
+        raise InputError(f"{refusal}: its stamps never advance; set constant_dt")
+    if diagnosis.iron.objection:
+        raise InputError(f"{refusal}: {diagnosis.iron.objection}. To calibrate, {HOW_TO_MOVE}")
+    mends = (
+        *sensor_findings.unit_findings(diagnosis),
+        *sensor_findings.agreement_findings(diagnosis),
+    )
+    findings = [finding for finding in mends if finding.level == "warning"]
+    findings.append(sensor_findings.iron_finding(diagnosis))
+    corrections = diagnosis.corrections
+    if diagnosis.iron.model == "none":
+        for name in HARD_IRON_NAMES:
+            corrections.values[name] = corrections[name]
+        corrections.reasons[HARD_IRON_NAMES[0]] = "Hard iron, in tesla: left as it was."
+    else:
+        diagnosis.apply_iron()
+    for name in whole:
+        del corrections.values[name]
+        corrections.reasons.pop(name, None)
+        if name in parameters:
+            corrections.values[name] = parameters[name]
+    return SensorReport(survey.name, findings, corrections, survey.notes)

@@ -1,0 +1,192 @@
+"""Work out what is wrong with a sensor, in the order in which each step needs the one before."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from scalar_attitude import Estimator
+from scalar_attitude.analysis.metrics import Array
+from scalar_attitude.analysis.sensor import dead_axes, units
+from scalar_attitude.analysis.sensor.agreement import Agreement, find_agreement
+from scalar_attitude.analysis.sensor.corrections import Corrections
+from scalar_attitude.analysis.sensor.iron import Iron, find_iron
+from scalar_attitude.analysis.sensor.misfit import AccMisfit
+from scalar_attitude.analysis.sensor.rest import Rest, find_rest
+from scalar_attitude.analysis.sensor.survey import AXIS_NAMES, SENSORS, Survey
+from scalar_attitude.analysis.sensor.windows import Windows, mean
+
+_COLUMNS = {"gyro": slice(0, 3), "acc": slice(3, 6), "mag": slice(6, 9)}
+_CLEAR_DIP = 10.0
+_LARGEST_ACC = 160.0
+
+
+class Diagnosis:
+    """Findings relative to the parameters given, and in `corrections` the mends for them."""
+
+    def __init__(self, survey: Survey, parameters: Mapping[str, Any]) -> None:
+        self.survey = survey
+        self.corrections = Corrections(parameters)
+        self.expected_field = _expected_field(self.corrections)
+        self.has_mag = bool(survey.mag_messages) and self.corrections["use_mag"]
+        self.has_mag &= self.corrections["mag_axes"] != "none"
+        self.units: dict[str, units.Unit | None] = dict.fromkeys(SENSORS)
+        self.gravity = self.strength = np.nan  # as they read before the units are mended
+        self.gravity_removed = self.gyro_confirmed = False
+        self.dead: dict[str, str] = {}
+        self.reversed: str | None = None  # the sensor that the expected field shows to be negated
+        self._off = [name for name in AXIS_NAMES[3:] if not self._is_on(name)]
+        self._drop(dead_axes.constant_axes(survey.axes, survey.samples))
+        self._mend_gyro_unit()
+        if self._gyro_works and np.allclose(self.corrections.to_body("mag"), self._acc_to_body):
+            self._drop(dead_axes.unresponsive_axes(self._corrected(survey.moving)))
+        self._mend_acc_unit()
+        self.agreement = self._mend_axes()
+        self._mend_mag_unit()
+        self.iron = find_iron(self._steady(), self.expected_field) if self.has_mag else Iron()
+        self._mend_sign()
+
+    def rest(self) -> Rest | None:
+        return find_rest(self._corrected(self.survey.quiet))
+
+    def dip(self) -> float:
+        """Return the field's angle below the horizontal in degrees, with the iron taken out."""
+        acc, mag = self._examples("acc"), self._examples("mag")
+        if self.iron.fit is not None and self.iron.model != "none":
+            mag = self.iron.fit.corrected(mag)
+        sizes = np.linalg.norm(acc, axis=1) * np.linalg.norm(mag, axis=1)
+        known = sizes > 0
+        if self.gravity_removed or not known.any():
+            return np.nan
+        sines = -(acc * mag).sum(axis=1)[known] / sizes[known]
+        return float(np.degrees(np.arcsin(np.clip(np.median(sines), -1, 1))))
+
+    def mean_acc(self) -> Array:
+        acc = self._examples("acc")
+        return mean(np.clip(acc, -_LARGEST_ACC, _LARGEST_ACC), 0)
+
+    def apply_iron(self) -> None:
+        """Add the iron to the corrections. Do it last: `dip` takes it out by itself."""
+        if self.iron.fit is not None:
+            soft = self.iron.fit.soft if self.iron.model == "hard and soft" else None
+            self.corrections.add_iron(self.iron.fit.hard, soft, "Hard iron, in tesla.")
+
+    @property
+    def _gyro_works(self) -> bool:
+        return not any(name.startswith("gyro") for name in self.dead)
+
+    @property
+    def _acc_to_body(self) -> Array:
+        return self.corrections.to_body("acc")
+
+    def _is_on(self, name: str) -> bool:
+        sensor, axis = name.split("_")
+        return axis in self.corrections[f"{sensor}_axes"] and (sensor == "acc" or self.has_mag)
+
+    def _drop(self, dead: dict[str, str]) -> None:
+        self.dead |= {name: why for name, why in dead.items() if name not in self._off}
+        for sensor in ("acc", "mag"):
+            lost = [name for name in dead if name.startswith(sensor) and name not in self._off]
+            if lost:
+                self._off += lost
+                left = "".join(axis for axis in "xyz" if f"{sensor}_{axis}" not in self._off)
+                self.corrections.set(
+                    f"{sensor}_axes", left or "none", f"Without {', '.join(lost)}."
+                )
+
+    def _corrected(self, raw: Windows) -> Windows:
+        return self.corrections.windows(dead_axes.blanked(raw, self._off))
+
+    def _steady(self) -> Windows:
+        """Return the moving windows in which the sensors can be compared with the gyro."""
+        windows, rest = self._sound(), self.rest()
+        return windows if rest is None else windows.without_bias(rest.bias)
+
+    def _sound(self) -> Windows:
+        windows = self._corrected(dead_axes.without_freezes(self.survey.moving, self.survey.axes))
+        return dead_axes.without_spikes(windows if self._gyro_works else windows[:0])
+
+    def _examples(self, sensor: str) -> Array:
+        off = [name in self._off for name in AXIS_NAMES[_COLUMNS[sensor]]]
+        raw = np.where(off, np.nan, self.survey.examples[:, _COLUMNS[sensor]])
+        return self.corrections.readings(sensor, raw)
+
+    def _size(self, sensor: str) -> float:
+        """Return the vector's usual length; with axes missing, the most that the others show."""
+        readings = self._examples(sensor)
+        whole = np.isfinite(readings).all(axis=1)
+        sizes = np.linalg.norm(readings[whole] if whole.any() else np.nan_to_num(readings), axis=1)
+        sizes = sizes[sizes > 0]
+        return float(np.quantile(sizes, 0.5 if whole.any() else 0.95)) if len(sizes) else np.nan
+
+    def _use_unit(self, sensor: str, unit: units.Unit) -> None:
+        self.units[sensor] = unit
+        if unit.factor != 1.0:
+            self.corrections.rescale(sensor, unit.factor, f"The readings are in {unit.name}.")
+
+    def _mend_gyro_unit(self) -> None:
+        if self.survey.axes.valid[:3].all():
+            quiet = self._corrected(self.survey.quiet)
+            unit, self.gyro_confirmed = units.gyro_unit(self._sound(), quiet)
+            self._use_unit("gyro", unit)
+
+    def _mend_acc_unit(self) -> None:
+        self.gravity = self._size("acc")
+        if not self.gravity > 0:
+            return
+        if any(name.startswith("acc") for name in self._off):
+            return  # part of gravity may be on the missing axis
+        quiet = self._corrected(self.survey.quiet)
+        means = mean(quiet.acc, 1)
+        sizes = np.linalg.norm(means, axis=1)
+        calm = np.linalg.norm(quiet.scatter[:, 1], axis=1) < 0.1 * sizes
+        moving = self._steady()
+        held = AccMisfit(moving, moving.attitudes()).gravity()
+        if calm.any():
+            self.gravity = float(np.median(sizes[calm]))
+        elif len(held) and units.acc_unit(self.gravity).factor != 1.0:
+            # In constant motion only the mean in the gyro's frame is gravity.
+            steady = float(np.fmax(np.median(held), np.median(sizes)))
+            self.gravity_removed = steady < 0.4 * self.gravity
+            self.gravity = float(np.quantile(held, 0.75))
+        self.gravity_removed |= self.gravity < 0.5
+        if not self.gravity_removed:
+            self._use_unit("acc", units.acc_unit(self.gravity))
+
+    def _mend_mag_unit(self) -> None:
+        self.strength = self._size("mag")
+        if self.strength > 0:
+            unit = units.mag_unit(self.strength)
+            if unit.factor != 1.0 and (fit := find_iron(self._steady()).fit):
+                # Hard iron can make µT look like milligauss.
+                self.strength = fit.strength
+            self._use_unit("mag", units.mag_unit(self.strength))
+
+    def _mend_axes(self) -> Agreement:
+        down = self.expected_field is None or self.expected_field[2] < 0
+        windows = self._steady()
+        if self.gravity_removed:
+            windows = dead_axes.blanked(windows, list(AXIS_NAMES[3:6]))
+        agreement = find_agreement(windows, down)
+        self.corrections.remount(agreement.maps, "Brings the sensors' axes into agreement.")
+        return agreement
+
+    def _mend_sign(self) -> None:
+        """Only the place on Earth tells whether the field should dip or rise."""
+        if self.expected_field is None or self.iron.unturned_axis is not None:
+            return
+        _, north, up = self.expected_field
+        expected, seen = np.degrees(np.arctan2(-up, abs(north))), self.dip()
+        if abs(expected) > _CLEAR_DIP and abs(seen + expected) < _CLEAR_DIP:
+            upside_down = (self._acc_to_body @ self.mean_acc())[2] < -0.5 * units.GRAVITY
+            self.reversed = "acc" if upside_down else "mag"
+            self.corrections.rescale(self.reversed, -1.0, "All three signs are reversed.")
+            self.iron = find_iron(self._steady(), self.expected_field)
+
+
+def _expected_field(corrections: Corrections) -> Array | None:
+    if corrections["mag_reference"] is not None:
+        return np.array(corrections["mag_reference"])
+    if corrections["latitude"] is not None:
+        return Estimator(latitude=corrections["latitude"], longitude=corrections["longitude"]).field
+    return None

@@ -1,0 +1,172 @@
+"""Choose how much iron calibration a motion supports, or say why it is too little."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from scalar_attitude.analysis.metrics import Array
+from scalar_attitude.analysis.sensor.iron_fit import Fit, IronProblem
+from scalar_attitude.analysis.sensor.misfit import FEWEST_READINGS, MagMisfit
+from scalar_attitude.analysis.sensor.windows import FEWEST_WINDOWS, Windows, mean
+
+HOW_TO_MOVE = (
+    "turn the sensor through a full circle about each of its three axes, or drive a ground robot "
+    "through two full circles on level ground, for 30 s or more and away from steel and magnets"
+)
+
+_LEAST_TURN = np.radians(1.5)  # within a window, root mean square
+_LEAST_TILT = np.radians(2.0)
+# The thinnest spread of the field's directions that counts as 3-D; a whole sphere has 0.58.
+_LEAST_DEPTH = 0.1
+_LEAST_ARC = 270.0
+_LEVEL = np.cos(np.radians(20.0))
+# A richer model must leave at most this much of the simpler one's misfit.
+_WORTHWHILE = 0.8
+# As fractions of the field's strength.
+_LEAST_GAIN = 0.005
+_MOST_MISFIT = 0.15
+_MOST_UNCERTAINTY = 0.05
+
+_NO_DIRECTIONS, _NO_GENERATORS = np.zeros((0, 3)), np.zeros((0, 3, 3))
+_ANY_SHAPE = np.array(
+    [np.outer(a, b) - np.eye(3) * (a @ b) / 3 for a in np.eye(3) for b in np.eye(3)][:8]
+)
+
+
+@dataclass(frozen=True)
+class Iron:
+    fit: Fit | None = None  # None where not even a rough offset can be trusted
+    model: str = "none"  # "none", "hard" or "hard and soft": the richest that pays
+    misfit_before: float = np.nan
+    unturned_axis: Array | None = None  # set where the offset along this axis was not seen
+    coverage: str = ""
+    objection: str = ""  # why this recording is no basis for a calibration
+
+
+def find_iron(windows: Windows, expected_field: Array | None = None) -> Iron:
+    """Take windows in one frame, in SI units; `expected_field` is in east, north, up."""
+    windows = windows[np.isfinite(windows.mag).all(axis=2).sum(axis=1) >= FEWEST_READINGS]
+    if len(windows) < FEWEST_WINDOWS:
+        return Iron(
+            objection="there are under 9 s with all three magnetometer axes at 2 Hz or more"
+        )
+    attitudes = windows.attitudes()
+    turn = attitudes.mean(axis=1)
+    excitation = np.eye(3) - turn.swapaxes(1, 2) @ turn
+    turning = np.trace(excitation, 0, 1, 2) / 2 > _LEAST_TURN**2
+    if turning.sum() < FEWEST_WINDOWS:
+        return Iron(objection="the motion covers too little: the sensor turns for under 9 s")
+    windows, attitudes = windows[turning], attitudes[turning]
+    problem = IronProblem(windows)
+    if np.ptp(np.linalg.norm(problem.mag, axis=2)) < 1e-3 * problem.mag.std() and _jitters(windows):
+        return Iron(
+            objection="the driver normalises the field, which hides the iron: record it raw"
+        )
+    swing, axes = np.linalg.eigh(excitation[turning].mean(axis=0))
+    rough = MagMisfit(windows, attitudes).hard_iron(np.eye(3)[None])[0]
+    as_it_is = problem.solve(np.zeros(3), _NO_DIRECTIONS, _NO_GENERATORS)
+    spatial = problem.solve(rough, np.eye(3), _NO_GENERATORS) if swing[0] > _LEAST_TILT**2 else None
+    if spatial is not None and _depth(problem, spatial) >= _LEAST_DEPTH:
+        shaped = problem.solve(spatial.hard, np.eye(3), _ANY_SHAPE)
+        share = _share_of_sphere(problem, shaped if _is_sound(shaped) else spatial)
+        return _choose(as_it_is, spatial, shaped, None, f"{share:.0%} of all directions", "")
+    return _about_one_axis(problem, windows, axes, rough, as_it_is, spatial, expected_field)
+
+
+def _about_one_axis(
+    problem: IronProblem,
+    windows: Windows,
+    axes: Array,
+    rough: Array,
+    as_it_is: Fit,
+    spatial: Fit | None,
+    expected_field: Array | None,
+) -> Iron:
+    axis, u, v = axes.T
+    gravity = mean(windows.acc.reshape(-1, 3), 0)
+    upright = float(axis @ gravity / (np.linalg.norm(gravity) + 1e-300))
+    start = rough - axis * (axis @ rough)
+    if expected_field is not None and abs(upright) > _LEVEL:
+        start += axis * (np.median(problem.mag @ axis) - np.sign(upright) * expected_field[2])
+    directions = np.array([u, v])
+    offset = problem.solve(start, directions, _NO_GENERATORS)
+    unturned: Array | None = axis
+    if spatial and _is_sound(spatial) and spatial.misfit < _WORTHWHILE * offset.misfit:
+        offset, directions, unturned = spatial, np.eye(3), None
+    arc = _arc(problem, offset, u, v)
+    objection = ""
+    if arc < _LEAST_ARC:
+        objection = (
+            f"the motion covers too little: {arc:.0f}° about one axis, where {_LEAST_ARC:.0f}° "
+            "are needed"
+        )
+    elif abs(upright) < _LEVEL:
+        objection = "the motion covers too little: it turns about one axis, and not the vertical"
+    shaped = None
+    if not objection:
+        # An ellipse in the plane, and the plane's own slant.
+        uu, vv, uv = np.outer(u, u), np.outer(v, v), np.outer(u, v)
+        generators = np.array([uu - vv, uv + uv.T, np.outer(axis, u), np.outer(axis, v)])
+        shaped = problem.solve(offset.hard, directions, generators)
+    return _choose(as_it_is, offset, shaped, unturned, f"{arc:.0f}° about one axis", objection)
+
+
+def _choose(
+    as_it_is: Fit,
+    offset: Fit,
+    shaped: Fit | None,
+    unturned: Array | None,
+    coverage: str,
+    objection: str,
+) -> Iron:
+    best, model = offset, "hard"
+    if shaped is not None and _is_sound(shaped) and shaped.misfit < _WORTHWHILE * offset.misfit:
+        best, model = shaped, "hard and soft"
+    if not _is_sound(best):
+        return Iron(
+            objection=objection
+            or f"no calibration fits (the best leaves {best.misfit:.0%} of the field unexplained): "
+            "the field changes from place to place, or the sensor turned too little"
+        )
+    before = as_it_is.misfit * as_it_is.strength / best.strength
+    if best.misfit > _WORTHWHILE * before or before - best.misfit < _LEAST_GAIN:
+        model = "none"
+    return Iron(best, model, before, unturned, coverage, objection)
+
+
+def _is_sound(fit: Fit) -> bool:
+    return bool(
+        fit.misfit < _MOST_MISFIT
+        and fit.uncertainty < _MOST_UNCERTAINTY * fit.strength
+        and np.linalg.cond(fit.soft) < 4.0
+    )
+
+
+def _jitters(windows: Windows) -> bool:
+    """Real readings are noisy; a simulated, perfect field has one strength too."""
+    rough, smooth = np.diff(windows.gyr, 4, axis=1), np.diff(windows.gyr, 1, axis=1)
+    return bool(np.median(np.abs(rough)) > np.median(np.abs(smooth)))
+
+
+def _directions(problem: IronProblem, fit: Fit) -> Array:
+    field = fit.corrected(problem.mag.reshape(-1, 3))
+    directions: Array = field / (np.linalg.norm(field, axis=1, keepdims=True) + 1e-300)
+    return directions
+
+
+def _depth(problem: IronProblem, fit: Fit) -> float:
+    return float(abs(np.linalg.eigvalsh(np.cov(_directions(problem, fit).T))[0]) ** 0.5)
+
+
+def _share_of_sphere(problem: IronProblem, fit: Fit) -> float:
+    x, y, z = _directions(problem, fit).T
+    cells = np.histogram2d(z, np.arctan2(y, x), (6, 12), ((-1, 1), (-np.pi, np.pi)))[0]
+    return float((cells > 0).mean())
+
+
+def _arc(problem: IronProblem, fit: Fit, u: Array, v: Array) -> float:
+    """Return the degrees of the circle that the readings cover, not counting wide holes."""
+    directions = _directions(problem, fit)
+    angles = np.sort(np.degrees(np.arctan2(directions @ v, directions @ u)))
+    holes = np.diff(angles, append=angles[0] + 360.0)
+    return float(holes[holes < 30.0].sum())

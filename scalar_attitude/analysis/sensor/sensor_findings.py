@@ -1,0 +1,218 @@
+"""What the check says of units, noise, bias, axes and iron."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from scalar_attitude.analysis.metrics import Array
+from scalar_attitude.analysis.sensor.corrections import RPY_NAMES
+from scalar_attitude.analysis.sensor.diagnosis import Diagnosis
+from scalar_attitude.analysis.sensor.finding import Finding, vector_text
+from scalar_attitude.analysis.sensor.iron import HOW_TO_MOVE
+from scalar_attitude.analysis.sensor.misfit import TELLING
+from scalar_attitude.analysis.sensor.survey import AXIS_NAMES
+
+_NAMES = {"gyro": "gyro", "acc": "accelerometer", "mag": "magnetometer"}
+_TUMBLE = "record the sensor being turned slowly about all three axes"
+
+
+def unit_findings(diagnosis: Diagnosis) -> Iterator[Finding]:
+    evidence = {
+        "gyro": "the other sensors turn at that rate"
+        if diagnosis.gyro_confirmed
+        else "going by the size of the readings alone",
+        "acc": f"gravity reads {diagnosis.gravity:.4g}",
+        "mag": f"the field reads {diagnosis.strength:.3g}",
+    }
+    for sensor, unit in diagnosis.units.items():
+        code = f"{sensor}_unit"
+        if sensor == "acc" and diagnosis.gravity_removed:
+            text = "The readings hold no gravity: use the driver's raw acceleration, which does."
+            yield Finding(code, "error", text)
+        elif unit is None and (sensor != "mag" or diagnosis.has_mag):
+            yield Finding(code, "unknown", "It cannot be judged with axes missing.")
+        elif unit is not None:
+            values = {"unit": unit.name, "factor": unit.factor}
+            text = f"In {unit.name}: {evidence[sensor]}."
+            if unit.factor != 1.0:
+                text += f" {sensor}_scale mends it, with a factor of {unit.factor:.6g}."
+            yield Finding(code, "ok" if unit.factor == 1.0 else "warning", text, values)
+
+
+def rest_findings(diagnosis: Diagnosis) -> Iterator[Finding]:
+    """Yield noise and bias, and set `initial_bias`."""
+    rest = diagnosis.rest()
+    if rest is None:
+        text = "The sensor never rests: leave it still for 10 s of the recording."
+        yield Finding("noise", "unknown", text)
+        yield Finding(
+            "gyro_bias", "unknown", "It needs a rest too; the estimator learns it anyway."
+        )
+        return
+    gyro, acc, mag = rest.noise
+    density = float(np.mean(gyro) * np.sqrt(diagnosis.survey.time.pace().period))
+    text = (
+        f"Per sample, over {rest.seconds:.0f} s of rest: gyro {vector_text(gyro, '.2g')} rad/s, "
+        f"or {density:.2g} rad/s/√Hz; accelerometer {vector_text(acc, '.2g')} m/s²"
+    )
+    text += f"; magnetometer {vector_text(1e6 * mag, '.2g')} µT." if diagnosis.has_mag else "."
+    yield Finding(
+        "noise", "ok", text, {"gyro": gyro, "gyro_density": density, "acc": acc, "mag": mag}
+    )
+    bias = diagnosis.corrections.to_body("acc") @ rest.bias
+    diagnosis.corrections.set("initial_bias", bias.round(6), "The gyro's mean at rest.")
+    text = f"{vector_text(np.degrees(bias), '.2f')} °/s in the body frame, set as initial_bias."
+    yield Finding("gyro_bias", "ok", text, {"bias": bias})
+
+
+def dead_axis_findings(
+    diagnosis: Diagnosis, faults: dict[str, dict[str, float]]
+) -> Iterator[Finding]:
+    """`faults` gives, for each axis, the seconds for which the estimator dropped it, by cause."""
+    survey, values = diagnosis.survey, {"dead": list(diagnosis.dead), "dropped": faults}
+    parts = [f"{name} {why}" for name, why in diagnosis.dead.items()]
+    for name, causes in faults.items():
+        parts += [f"{name} is {cause} for {seconds:.3g} s" for cause, seconds in causes.items()]
+    text = f"{'; '.join(parts)}."
+    if any(name.startswith("gyro") for name in diagnosis.dead):
+        yield Finding("dead_axes", "error", f"{text} All three gyro axes are needed.", values)
+    elif diagnosis.dead:
+        text += " The parameters below switch the dead axes off."
+        yield Finding("dead_axes", "warning", text, values)
+    elif parts:
+        text += " The estimator drops an axis for as long as that lasts."
+        failed = [name for name, causes in faults.items() if set(causes) != {"saturated"}]
+        is_fault = any(map(survey.is_restless, failed))
+        yield Finding("dead_axes", "warning" if is_fault else "info", text, values)
+    else:
+        yield Finding("dead_axes", "ok", "No axis is dead, stuck or saturated.", values)
+    counts = survey.axes
+    clipped = (counts.at_peak >= 4) & counts.noisy & (counts.peak > 300 * counts.step)
+    peaks = np.abs(counts.peak[:3] * diagnosis.corrections["gyro_scale"])
+    if (full_scale := peaks[clipped[:3]].max(initial=0.0)) > max(2.0, 0.9 * peaks.max()):
+        text = f"The gyro saturates at {np.degrees(full_scale):.0f} °/s: choose a wider range."
+        yield Finding("gyro_range", "warning", text, {"range": full_scale})
+    expected = np.repeat([survey.samples, survey.samples, survey.mag_updates], 3)
+    lost = {
+        name: int(count)
+        for name, count, valid in zip(
+            AXIS_NAMES[:6], expected - counts.valid, counts.valid, strict=False
+        )
+        if count and valid
+    }
+    if lost:
+        text = ", ".join(f"{count} on {name}" for name, count in lost.items())
+        yield Finding("missing_values", "info", f"Empty, NaN or absurd, and skipped: {text}.", lost)
+
+
+def agreement_findings(diagnosis: Diagnosis) -> Iterator[Finding]:
+    agreement = diagnosis.agreement
+    for sensor in ("acc", "mag") if diagnosis.has_mag else ("acc",):
+        code, name = f"{sensor}_agreement", _NAMES[sensor]
+        fitting, misfit = agreement.fitting[sensor], agreement.misfit[sensor]
+        values = {"misfit": misfit, "mountings_that_fit": fitting}
+        if not np.allclose(agreement.maps[sensor], agreement.maps["gyro"]):
+            yield Finding(
+                code, "warning", f"The {name} and the gyro disagree in axes or sign.", values
+            )
+        elif misfit < TELLING and fitting == 1:
+            yield Finding(code, "ok", f"The {name} agrees with the gyro in axes and sign.", values)
+        elif misfit < TELLING or fitting <= 4:
+            text = f"The {name} agrees with the gyro as far as this motion shows; to be sure, "
+            yield Finding(code, "ok", f"{text}{_TUMBLE}.", values)
+        else:
+            text = f"This recording cannot compare the {name} with the gyro: {_TUMBLE}"
+            text += ", away from steel and magnets." if sensor == "mag" else "."
+            yield Finding(code, "unknown", text, values)
+    for sensor in agreement.changed:
+        matrix = agreement.maps[sensor]
+        names = [RPY_NAMES[sensor], f"{sensor}_scale"]
+        mends = [
+            f"{name}: [{vector_text(diagnosis.corrections[name], '.5g')[1:-1]}]"
+            for name in names
+            if "agreement" in diagnosis.corrections.reasons.get(name, "")
+        ]
+        text = f"Take the {_NAMES[sensor]}'s {_mapping_text(matrix)}: {' with '.join(mends)}."
+        if agreement.fitting["acc"] > 1 or (diagnosis.has_mag and agreement.fitting["mag"] > 1):
+            text += f" This is the simplest of several mends that fit: to be sure, {_TUMBLE}."
+        yield Finding(f"{sensor}_mounting", "warning", text, {"matrix": matrix})
+    yield from _direction_findings(diagnosis)
+
+
+def _mapping_text(matrix: Array) -> str:
+    if not np.isin(matrix, (-1, 0, 1)).all():
+        angle = np.degrees(np.arccos((np.trace(matrix) * np.linalg.det(matrix) - 1) / 2))
+        return f"axes turned by {angle:.0f}°"
+    axes = [f"{'-' * int(row.sum() < 0)}{'xyz'[np.abs(row).argmax()]}" for row in matrix]
+    return f"({', '.join(axes)}) as (x, y, z)"
+
+
+def _direction_findings(diagnosis: Diagnosis) -> Iterator[Finding]:
+    """Report the two signs that no motion reveals, for the user to confirm."""
+    acc = diagnosis.corrections.to_body("acc") @ diagnosis.mean_acc()
+    if np.linalg.norm(acc) > 5.0:
+        axis = int(np.abs(acc).argmax())
+        text = f"The body's {'-' * int(acc[axis] < 0)}{'xyz'[axis]} axis points up on average."
+        if axis == 2 and acc[2] < 0:
+            text += (
+                " If the sensor is mounted upside down, imu_rpy: [3.14159, 0.0, 0.0] gives the"
+                " robot's attitude; if it was upright, its signs are reversed: negate acc_scale."
+            )
+        yield Finding("up", "info" if axis == 2 and acc[2] < 0 else "ok", text, {"mean_acc": acc})
+    dip = diagnosis.dip()
+    if diagnosis.reversed:
+        sensor = diagnosis.reversed
+        text = f"The field dips the wrong way for this place: a negative {sensor}_scale mends it."
+        yield Finding("dip", "warning", text, {"dip": dip})
+    elif dip >= 0:
+        text = f"The field points {dip:.0f}° down, as north of the magnetic equator."
+        if "mag" in diagnosis.agreement.changed and diagnosis.expected_field is None:
+            text += " The mend assumes so: south of it, set latitude and longitude and check again."
+        yield Finding("dip", "ok", text, {"dip": dip})
+    elif dip < 0:
+        text = f"The field points {-dip:.0f}° up, as south of the magnetic equator."
+        expected = diagnosis.expected_field
+        if expected is not None and expected[2] >= 0:
+            yield Finding("dip", "ok", text, {"dip": dip})
+        else:
+            text += " North of it, a sign is reversed or there is hard iron: see mag_scale."
+            yield Finding("dip", "info", text, {"dip": dip})
+
+
+def iron_finding(diagnosis: Diagnosis) -> Finding:
+    iron, fit = diagnosis.iron, diagnosis.iron.fit
+    if fit is None:
+        text = f"It cannot be judged: {iron.objection}. To calibrate, {HOW_TO_MOVE}."
+        return Finding("hard_iron", "unknown", text)
+    values = {
+        "model": iron.model,
+        "offset": fit.hard,
+        "uncertainty": fit.uncertainty,
+        "strength": fit.strength,
+        "misfit_before": iron.misfit_before,
+        "misfit_after": fit.misfit,
+    }
+    text = (
+        f"Hard iron is {vector_text(1e6 * fit.hard, '.1f')} ± {1e6 * fit.uncertainty:.1f} µT in a "
+        f"field of {1e6 * fit.strength:.1f} µT; the motion covers {iron.coverage}."
+    )
+    if iron.model == "none":
+        text += (
+            f" Correcting it would gain little: the misfit is {iron.misfit_before:.1%} as it is."
+        )
+    else:
+        text += (
+            f" Correcting {iron.model} iron takes the misfit from {iron.misfit_before:.1%} to "
+            f"{fit.misfit:.1%} of the field."
+        )
+    if iron.unturned_axis is not None:
+        text += " The offset along the axis of the turns is not seen; it matters only on a slope."
+    if iron.objection and iron.model != "none":
+        text += f" This is rough: for a full calibration, {HOW_TO_MOVE}."
+    serious = iron.model != "none" and iron.misfit_before - fit.misfit > 0.05
+    return Finding(
+        "hard_iron",
+        "warning" if serious else "ok" if iron.model == "none" else "info",
+        text,
+        values,
+    )

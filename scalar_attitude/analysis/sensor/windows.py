@@ -1,0 +1,119 @@
+"""A bounded sample of short stretches of a recording, for the fits to work on."""
+
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from scalar_attitude.analysis.metrics import Array
+
+# Long enough to see a slow turn, short enough for an uncalibrated gyro to hold the attitude.
+SECONDS = 3.0
+BLOCKS = 5
+FEWEST_WINDOWS = 3  # among fewer, some wrong answer always fits
+LOWEST_RATE = 5.0
+_ROW_RATE = 50.0
+_MOST_MOVING = 200
+_MOST_QUIET = 40
+
+
+@dataclass(frozen=True)
+class Windows:
+    """W stretches of L rows. A row is the mean of a few samples, NaN where there was none."""
+
+    dt: Array  # (W, L)
+    gyr: Array  # (W, L, 3)
+    acc: Array
+    mag: Array
+    scatter: Array  # (W, 3, 3): standard deviation of single readings, by sensor and axis
+
+    def __len__(self) -> int:
+        return len(self.dt)
+
+    def __getitem__(self, which: Any) -> "Windows":
+        return Windows(*(getattr(self, field.name)[which] for field in fields(self)))
+
+    def joined(self, other: "Windows") -> "Windows":
+        if not len(self):
+            return other
+        pairs = ((getattr(self, field.name), getattr(other, field.name)) for field in fields(self))
+        return Windows(*(np.concatenate(pair) for pair in pairs))
+
+    def without_bias(self, bias: Array) -> "Windows":
+        return replace(self, gyr=self.gyr - bias)
+
+    def attitudes(self, gyro_factor: float = 1.0) -> Array:
+        """Integrate the gyro: each row's frame in that of the window's first, (W, L, 3, 3)."""
+        turned = gyro_factor * self.gyr * self.dt[..., None]
+        turned[:, 1:] = (turned[:, 1:] + turned[:, :-1]) / 2
+        turned[:, 0] = 0.0
+        rotations = Rotation.from_rotvec(turned.reshape(-1, 3)).as_matrix()
+        attitudes: Array = rotations.reshape(*turned.shape, 3)
+        for row in range(1, attitudes.shape[1]):
+            attitudes[:, row] = attitudes[:, row - 1] @ attitudes[:, row]
+        return attitudes
+
+
+def mean(values: Array, axis: int) -> Array:
+    """As np.nanmean, but an empty slice is NaN without a warning."""
+    count = np.isfinite(values).sum(axis=axis)
+    average: Array = np.nansum(values, axis=axis) / np.where(count > 0, count, np.nan)
+    return average
+
+
+def deviation(values: Array, axis: int) -> Array:
+    """As np.nanstd, but an empty slice is NaN without a warning."""
+    return np.sqrt(mean((values - np.expand_dims(mean(values, axis), axis)) ** 2, axis))
+
+
+def no_windows() -> Windows:
+    rows = np.zeros((0, BLOCKS, 3))
+    return Windows(np.zeros((0, BLOCKS)), rows, rows, rows, np.zeros((0, 3, 3)))
+
+
+class WindowSampler:
+    """Keeps the quietest windows, and a random sample that favours those with most motion."""
+
+    def __init__(self, period: float) -> None:
+        self._period = period
+        self._samples_per_row = int(np.clip(round(1 / (period * _ROW_RATE)), 1, 400))
+        rows = np.clip(SECONDS / (period * self._samples_per_row), 15, 250)
+        self._rows = BLOCKS * round(rows / BLOCKS)
+        self._pending = np.zeros((0, 10))
+        self._random = np.random.default_rng(0)
+        self.moving, self._priority = no_windows(), np.zeros(0)
+        self.quiet = no_windows()
+
+    def add(self, steps: Array, readings: Array) -> None:
+        """Take (N,) time steps and (N, 9) gyro, accelerometer and fresh magnetometer readings."""
+        table = np.concatenate([self._pending, np.column_stack([steps, readings])])
+        size = self._rows * self._samples_per_row
+        whole = len(table) // size * size
+        self._pending = table[whole:].copy()
+        new = self._windows(table[:whole].reshape(-1, size, 10))
+        if not len(new):
+            return
+        # Weighted reservoir sampling: a minute of waving survives an hour of standing still.
+        motion = (deviation(new.gyr, 1) ** 2 + mean(new.gyr, 1) ** 2).sum(axis=1)
+        priority = np.append(self._priority, motion / self._random.exponential(size=len(new)))
+        kept = np.sort(np.argsort(-priority)[:_MOST_MOVING])
+        self.moving, self._priority = self.moving.joined(new)[kept], priority[kept]
+        quiet = self.quiet.joined(new)
+        unrest = quiet.scatter[:, 0].sum(axis=1) + np.abs(quiet.gyr.mean(axis=1)).sum(axis=1)
+        self.quiet = quiet[np.argsort(unrest)[:_MOST_QUIET]]
+
+    def _windows(self, table: Array) -> Windows:
+        count, steps = len(table), table[..., 0]
+        binned = table.reshape(count, self._rows, self._samples_per_row, 10)
+        rows = mean(binned[..., 1:], 2)
+        windows = Windows(
+            binned[..., 0].sum(axis=2),
+            rows[..., :3],
+            rows[..., 3:6],
+            rows[..., 6:],
+            deviation(table[..., 1:], 1).reshape(count, 3, 3),
+        )
+        unbroken = np.abs(steps).max(axis=1) < max(0.1, 3 * self._period)
+        lasting = steps.sum(axis=1) > 0.1 * SECONDS
+        return windows[unbroken & lasting & np.isfinite(windows.gyr).all(axis=(1, 2))]
