@@ -29,7 +29,7 @@ help:
 
 demo: $(VENV)/with-tools $(VENV)/kernel
 	@mkdir -p "$(dir $(PLOT))"
-	@$(BIN)/python -m scalar_attitude.ros.demo --plot "$(PLOT)" --force $${RECORDING:+-- "$$RECORDING"}
+	@$(BIN)/python -m scalar_attitude.ros.demo --plot "$(PLOT)" --force $(READ_OPTIONS) $${RECORDING:+-- "$$RECORDING"}
 
 test: $(VENV)/with-dev $(VENV)/kernel
 	$(BIN)/pytest

@@ -25,7 +25,9 @@ TOOLS = ["h5py>=3.6", "lz4", "matplotlib>=3.5", "rosbags>=0.11,<0.12", "tqdm", "
 DEV = [
     *TOOLS,
     "ahrs==0.4.0",
+    "build>=1",
     "cma>=4,<5",
+    "colcon-bash==0.5.0",
     "colcon-ros==0.5.0",
     "Cython>=3.0,<4",
     "hypothesis>=6,<7",

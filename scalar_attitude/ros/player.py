@@ -1,0 +1,165 @@
+"""Plays a recording to the node, never far ahead of its answers, so that no sample is lost."""
+
+import time
+from collections import deque
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from geometry_msgs.msg import PoseStamped
+from rcl_interfaces.srv import GetParameters
+from rclpy.executors import SingleThreadedExecutor
+from rclpy.node import Node
+from rosgraph_msgs.msg import Clock
+from sensor_msgs.msg import Imu, MagneticField
+
+from scalar_attitude.core.parameters import PARAMETERS
+from scalar_attitude.errors import ScalarAttitudeError
+from scalar_attitude.recordings.recording import Floats, Recording
+from scalar_attitude.ros import wire
+from scalar_attitude.ros.imu_message import ACC
+from scalar_attitude.ros.player_messages import Messages, Sample
+from scalar_attitude.ros.polling import subscribe, take_all, wait_for
+
+_PATIENCE = 30.0  # s without a sign of the node
+_QUEUE_DEPTH = 1000
+
+_FRAME_PARAMETERS = ["fixed_frame", "world_frame"]
+_MOST_IN_FLIGHT = 32
+_ROWS_AT_A_TIME = 1024
+_CLOCK_PERIOD = 0.01  # s of real time
+_LONGEST_CATCH_UP = 0.25  # s: further behind than this, the replay runs late instead of hurrying
+_POLL_PERIOD = 0.001
+
+
+class Player:
+    """Publishes on the node's input topics, the truth on imu/ground_truth, and /clock."""
+
+    def __init__(self, node: Node, patience: float = _PATIENCE) -> None:
+        # The node's own, once connected.
+        self.parameters = {name: PARAMETERS[name].default for name in _FRAME_PARAMETERS}
+        self.notes: list[str] = []  # for the caller to show and clear
+        self._node = node
+        self.patience = patience
+        self._clock = node.create_publisher(Clock, "/clock", 10)
+        self._truth = node.create_publisher(PoseStamped, "imu/ground_truth", _QUEUE_DEPTH)
+        self._mag = node.create_publisher(MagneticField, "imu/mag", _QUEUE_DEPTH)
+        self._imu = node.create_publisher(Imu, "imu/data_raw", _QUEUE_DEPTH)
+        self._answers = subscribe(node, Imu, "imu/data", _QUEUE_DEPTH)
+        self._answers_topic = node.resolve_topic_name("imu/data")
+        self._in_flight: deque[tuple[wire.Stamp, Floats]] = deque()
+        self._due = self._next_clock = 0.0
+
+    def connect(self) -> None:
+        """Return when the node and the player each know of the other's topics."""
+        name = wait_for(self._find_node, self.patience)
+        if not name:
+            raise ScalarAttitudeError(
+                f"no node reads {self._node.resolve_topic_name('imu/data_raw')} and answers on "
+                f"{self._answers_topic} after {self.patience:g} s: start scalar_attitude_node"
+            )
+        # Discovery keeps its order, so a node that answers this client knows our older topics.
+        self.parameters |= self._ask_for_frames(name)
+        for topic in ("imu/data_raw", "imu/data"):
+            resolved = self._node.resolve_topic_name(topic)
+            if self._node.count_publishers(resolved) > 1:
+                self.notes.append(
+                    f"something else publishes on {resolved} too, which spoils the result: "
+                    "replay in another namespace or ROS_DOMAIN_ID"
+                )
+
+    def play(self, chunks: Iterable[Recording], rate: float) -> Iterator[tuple[Recording, Floats]]:
+        """Play at `rate` times real time, or with 0 as fast as the node answers.
+
+        Yields each part of the recording with the numbers of the node's Imu messages, a row for
+        each sample. The row of a sample that the node passed over is NaN.
+        """
+        messages = None
+        self._due = time.monotonic()
+        for chunk in chunks:
+            if messages is None:
+                messages = Messages(chunk, self.parameters["fixed_frame"])
+                self.notes += messages.notes
+            self.notes += chunk.notes
+            for part in chunk.chunks(_ROWS_AT_A_TIME):
+                answers = np.full((len(part), ACC.stop), np.nan)
+                for sample, answer in zip(messages.samples(part), answers, strict=True):
+                    if rate:
+                        self._pause(sample.pause / rate)
+                    self._send(sample, answer)
+                self._publish_clock(sample.stamp)
+                self._wait_for_answers(0)
+                yield replace(part, notes=()), answers
+
+    def _find_node(self) -> str | None:
+        if self._imu.get_subscription_count():
+            known = self._node.get_node_names_and_namespaces()
+            for info in self._node.get_publishers_info_by_topic(self._answers_topic):
+                if (info.node_name, info.node_namespace) in known:
+                    return f"{info.node_namespace.rstrip('/')}/{info.node_name}"
+        return None
+
+    def _ask_for_frames(self, node_name: str) -> dict[str, str]:
+        client: Any = self._node.create_client(GetParameters, f"{node_name}/get_parameters")
+        request = GetParameters.Request(names=_FRAME_PARAMETERS)
+        executor = SingleThreadedExecutor(context=self._node.context)
+        executor.add_node(self._node)
+
+        def ask() -> Any:
+            if not client.service_is_ready():
+                return None
+            future = client.call_async(request)
+            executor.spin_until_future_complete(future, 1.0)
+            return future.result() if future.done() else None
+
+        try:
+            response = wait_for(ask, self.patience)
+        finally:
+            executor.shutdown()
+            self._node.destroy_client(client)
+        if not response:
+            raise ScalarAttitudeError(f"{node_name} does not answer a request for its parameters")
+        given = zip(_FRAME_PARAMETERS, response.values, strict=False)
+        return {name: value.string_value for name, value in given if value.string_value}
+
+    def _pause(self, seconds: float) -> None:
+        now = time.monotonic()
+        self._due = max(self._due + seconds, now - _LONGEST_CATCH_UP)
+        if self._due > now:
+            time.sleep(self._due - now)
+
+    def _send(self, sample: Sample, answer: Floats) -> None:
+        if len(self._in_flight) >= _MOST_IN_FLIGHT:
+            self._wait_for_answers(_MOST_IN_FLIGHT // 2)
+        if time.monotonic() >= self._next_clock:
+            self._publish_clock(sample.stamp)
+        for message in sample.mag:
+            self._mag.publish(message)
+        self._imu.publish(sample.imu)
+        self._in_flight.append((sample.stamp, answer))
+        if sample.truth and self._truth.get_subscription_count():
+            self._truth.publish(sample.truth)
+
+    def _publish_clock(self, stamp: wire.Stamp) -> None:
+        message = Clock()
+        message.clock.sec, message.clock.nanosec = stamp if stamp[0] >= 0 else (0, 0)
+        self._clock.publish(message)
+        self._next_clock = time.monotonic() + _CLOCK_PERIOD
+
+    def _wait_for_answers(self, most_in_flight: int) -> None:
+        # Counted in polls, so that time spent suspended with Ctrl-Z is not held against the node.
+        for _ in range(round(self.patience / _POLL_PERIOD)):
+            for data, _info in take_all(self._answers):
+                self._record_answer(data)
+            if len(self._in_flight) <= most_in_flight:
+                return
+            time.sleep(_POLL_PERIOD)
+        raise ScalarAttitudeError(f"the node has stopped answering on {self._answers_topic}")
+
+    def _record_answer(self, data: bytes) -> None:
+        stamp, _, numbers = wire.read_stamped(data, Imu)
+        if any(stamp == sent for sent, _ in self._in_flight):
+            while (oldest := self._in_flight.popleft())[0] != stamp:
+                pass  # Answers keep their order, so this sample will get none.
+            oldest[1][:] = numbers

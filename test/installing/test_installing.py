@@ -1,0 +1,104 @@
+"""Each way of installing gives a package that does the main job outside the checkout."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+import venv
+from pathlib import Path
+
+import pytest
+
+pytestmark = pytest.mark.installs
+
+CHECKOUT = Path(__file__).resolve().parents[2]
+KERNEL_IS_COMPILED = """
+import importlib
+for name in {names}:
+    path = importlib.import_module("scalar_attitude.core.kernel." + name).__file__
+    assert path.endswith(".so") and path.startswith({prefix!r}), path
+"""
+
+
+def run(*command, cwd):
+    # The ROS wheels of this environment set these, and must not be used by the new one.
+    dropped = ("LD_LIBRARY_PATH", "_ROS_WHEELS_BOOTSTRAP_COMPLETE", "PYTHONPATH")
+    environment = {name: value for name, value in os.environ.items() if name not in dropped}
+    done = subprocess.run(command, cwd=cwd, env=environment, capture_output=True, text=True)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+@pytest.fixture(scope="module")
+def source(tmp_path_factory):
+    """A repository of the files that git tracks, as they now are."""
+    copy = tmp_path_factory.mktemp("source") / "scalar_attitude"
+    for name in run("git", "ls-files", "-z", cwd=CHECKOUT).rstrip("\0").split("\0"):
+        if (CHECKOUT / name).exists():
+            (copy / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(CHECKOUT / name, copy / name)
+    run("git", "init", cwd=copy)
+    run("git", "add", ".", cwd=copy)
+    author = ("-c", "user.name=test", "-c", "user.email=test@example.invalid")
+    run("git", *author, "commit", "--no-gpg-sign", "-m", "Copy", cwd=copy)
+    return copy
+
+
+@pytest.fixture(scope="module")
+def distributions(source, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("dist")
+    run("git", "clone", source, "clone", cwd=folder)
+    run(sys.executable, "-m", "build", "--sdist", "--wheel", "--outdir", ".", "clone", cwd=folder)
+    return {"wheel": next(folder.glob("*.whl")), "sdist": next(folder.glob("*.tar.gz"))}
+
+
+def check_main_job(shell_prefix, installed_under, folder):
+    def shell(*command):
+        return run("bash", "-ec", f'{shell_prefix}; exec "$@"', "-", *command, cwd=folder)
+
+    names = [path.stem for path in CHECKOUT.glob("scalar_attitude/core/kernel/[!_]*.pxd")]
+    assert names
+    shell("python", "-c", KERNEL_IS_COMPILED.format(names=names, prefix=str(installed_under)))
+    assert "imu/data_raw" in shell("scalar_attitude_node", "--help")
+    assert "--loop" in shell("scalar_attitude_player", "--help")
+
+    printed = shell("python", "-m", "scalar_attitude.ros.demo", "--plot", "demo.png")
+    assert float(re.search(r"RMSE ([\d.]+)°", printed)[1]) < 3.0
+    assert (folder / "demo.png").stat().st_size > 10_000
+
+    rows = "".join(f"{i / 100},0,0,0,0,0,9.81\n" for i in range(200))
+    (folder / "imu.csv").write_text("t,gx,gy,gz,ax,ay,az\n" + rows)
+    shell("scalar-attitude", "run", "imu.csv", "-o", "attitude.csv")
+    assert len((folder / "attitude.csv").read_text().splitlines()) == 201
+
+
+def check_shared_files(prefix):
+    assert (prefix / "share/ament_index/resource_index/packages/scalar_attitude").exists()
+    for pattern in ("package.xml", "launch/*.py", "config/**/*.*"):
+        for path in CHECKOUT.glob(pattern):
+            assert (prefix / "share/scalar_attitude" / path.relative_to(CHECKOUT)).exists()
+
+
+@pytest.mark.parametrize("kind", ["wheel", "sdist", "git"])
+def test_pip(kind, source, distributions, tmp_path):
+    url = f"git+{source.as_uri()}" if kind == "git" else distributions[kind].as_uri()
+    prefix = tmp_path / "venv"
+    venv.create(prefix, with_pip=True, symlinks=True)
+    run(prefix / "bin/pip", "install", f"scalar_attitude[ros,tools] @ {url}", cwd=tmp_path)
+    check_shared_files(prefix)
+    check_main_job(f"source {prefix}/bin/activate", prefix, tmp_path)
+    shutil.rmtree(prefix)  # pytest keeps its last folders, and each of these is large
+
+
+@pytest.mark.parametrize("flags", [[], ["--symlink-install"]], ids=["copied", "linked"])
+def test_colcon(flags, source, tmp_path):
+    run("git", "clone", source, "workspace/src/scalar_attitude", cwd=tmp_path)
+    workspace = tmp_path / "workspace"
+    run(sys.executable, "-m", "colcon", "build", *flags, cwd=workspace)
+    prefix = workspace / "install/scalar_attitude"
+    check_shared_files(prefix)
+    assert os.access(prefix / "lib/scalar_attitude/scalar_attitude_node", os.X_OK)
+    assert run("git", "status", "--porcelain", cwd=workspace / "src/scalar_attitude") == ""
+    setup = f"PATH={Path(sys.executable).parent}:$PATH; . {workspace}/install/setup.bash"
+    check_main_job(setup, workspace, tmp_path)

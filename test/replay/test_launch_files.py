@@ -1,0 +1,100 @@
+"""The launch files under the real `ros2 launch`, from a prefix that runs the checkout."""
+
+import os
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+from replay_support import PLAYER, all_answered, offline_rmse, printed_rmse, write_trial
+
+from scalar_attitude.core.parameters import SCALAR_SETS
+
+# Not `launch`: the project's own folder of that name imports too.
+pytest.importorskip("ros2launch", reason="ros2 launch comes with a ROS installation, not from PyPI")
+
+CHECKOUT = Path(__file__).resolve().parents[2]
+ROS2 = "import sys, ros2cli.cli; sys.exit(ros2cli.cli.main())"
+EXECUTABLES = {"scalar_attitude_node": "node", "scalar_attitude_player": "replay"}
+
+
+@pytest.fixture
+def launch(start, tmp_path, monkeypatch):
+    prefix = tmp_path / "install"
+    for folder in ("share/ament_index/resource_index/packages", "share/scalar_attitude"):
+        (prefix / folder).mkdir(parents=True)
+    (prefix / "share/ament_index/resource_index/packages/scalar_attitude").touch()
+    for folder in ("launch", "config"):
+        shutil.copytree(CHECKOUT / folder, prefix / "share/scalar_attitude" / folder)
+    (prefix / "lib/scalar_attitude").mkdir(parents=True)
+    for name, module in EXECUTABLES.items():
+        script = prefix / "lib/scalar_attitude" / name
+        script.write_text(
+            f'#!/bin/sh\nexec "{sys.executable}" -m scalar_attitude.ros.{module} "$@"'
+        )
+        script.chmod(0o755)
+    monkeypatch.setenv("AMENT_PREFIX_PATH", str(prefix), prepend=os.pathsep)
+    monkeypatch.setenv("PYTHONUNBUFFERED", "1")
+
+    def ros2_launch(name, **arguments):
+        words = [f"{name}:={value}" for name, value in arguments.items()]
+        command = ("launch", "--noninteractive", "scalar_attitude", f"{name}.launch.py")
+        return start("-c", ROS2, *command, *words)
+
+    return ros2_launch
+
+
+@pytest.mark.parametrize("scalars", SCALAR_SETS)
+def test_replay_ends_by_itself_with_the_offline_error(scalars, launch, tmp_path):
+    recording = write_trial(tmp_path / "my trial: 1.mat")
+    replay = launch("replay", recording="my trial: 1.mat", rate=0, scalars=scalars, namespace="a/b")
+    assert replay.finish() == 0
+    assert all_answered(recording) in replay.output
+    assert "unknown parameter" not in replay.output
+    assert "[ERROR]" not in replay.output
+    acc_axes, mag_axes = SCALAR_SETS[scalars]
+    expected = offline_rmse(recording, acc_axes=acc_axes, mag_axes=mag_axes)
+    assert printed_rmse(replay.output) == pytest.approx([expected], abs=0.011)
+
+
+def test_replay_loops_until_ctrl_c(launch, tmp_path):
+    write_trial(tmp_path / "trial.mat")
+    replay = launch("replay", recording="trial.mat", rate=50, loop="true")
+    replay.says("RMSE", times=2)
+    assert replay.press_ctrl_c() == 0
+    assert "[ERROR]" not in replay.output
+
+
+def test_attitude_takes_topics_a_namespace_and_a_parameter_file(launch, start, tmp_path):
+    recording = write_trial(tmp_path / "trial.mat")
+    (tmp_path / "mine.yaml").write_text("/**:\n  ros__parameters:\n    model: paper\n")
+    topics = {"imu_topic": "/raw", "mag_topic": "compass", "output_topic": "attitude"}
+    robot = launch("attitude", namespace="rover", params_file="mine.yaml", **topics)
+    rules = ("imu/data_raw:=/raw", "imu/mag:=/rover/compass", "imu/data:=/rover/attitude")
+    remappings = [word for rule in rules for word in ("-r", rule)]
+    player = start(*PLAYER, "trial.mat", "--rate=0", "--ros-args", *remappings)
+    assert player.finish() == 0
+    expected = offline_rmse(recording, model="paper")
+    assert printed_rmse(player.output) == pytest.approx([expected], abs=0.011)
+    assert robot.press_ctrl_c() == 0
+    assert "finished cleanly" in robot.output
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ({"recording": "absent.mat"}, "absent.mat does not exist"),
+        ({"recording": "bad.yaml"}, "scalar_attitude_player: error:"),
+        ({"scalars": 5}, "scalars must be 6, 4, 3 or 2"),
+        ({"rate": "fast"}, "--rate"),
+        ({"loop": "perhaps"}, "loop must be true or false"),
+        ({"params_file": "absent.yaml"}, "absent.yaml does not exist"),
+        ({"params_file": "bad.yaml"}, "acc_axes"),
+    ],
+)
+def test_replay_fails_and_names_a_bad_argument(arguments, cause, launch, tmp_path):
+    write_trial(tmp_path / "trial.mat")
+    (tmp_path / "bad.yaml").write_text("/**:\n  ros__parameters:\n    acc_axes: w\n")
+    replay = launch("replay", **{"recording": "trial.mat", **arguments})
+    assert replay.finish() == 1
+    assert cause in replay.output

@@ -1,0 +1,121 @@
+import signal
+import time
+
+import numpy as np
+import pytest
+from replay_support import NODE, PLAYER, all_answered, offline_rmse, printed_rmse, write_trial
+
+from scalar_attitude.cli.main import main
+from scalar_attitude.errors import ScalarAttitudeError
+from scalar_attitude.recordings.reading import read_recording
+from scalar_attitude.recordings.simulator import simulate
+
+
+@pytest.mark.parametrize("form", ["mat", "mcap", "sqlite3"])
+def test_a_replay_gives_the_offline_error(form, start, tmp_path):
+    path = tmp_path / "a trial's.mat"
+    recording = write_trial(path)
+    if form != "mat":
+        pytest.importorskip("rosbags")
+        assert main(["convert", str(path), str(tmp_path / "bag"), "--storage", form]) == 0
+        path = tmp_path / "bag"
+    player = start(*PLAYER, path, "--rate", "0")
+    start(*NODE)  # late: the player must wait
+    assert player.finish() == 0
+    assert all_answered(recording) in player.output
+    assert printed_rmse(player.output) == pytest.approx([offline_rmse(recording)], abs=0.011)
+
+
+def test_every_pass_of_a_loop_gives_the_same_error_in_the_nodes_world_frame(start, tmp_path):
+    recording = write_trial(tmp_path / "trial.mat")
+    start(*NODE, "--ros-args", "-p", "world_frame:=ned")
+    player = start(*PLAYER, "trial.mat", "--rate", "0", "--loop")
+    player.says("RMSE", times=2)
+    assert player.press_ctrl_c() == 0
+    assert printed_rmse(player.output)[:2] == pytest.approx([offline_rmse(recording)] * 2, abs=0.02)
+
+
+def test_no_sample_is_lost_while_the_node_is_frozen(start, tmp_path):
+    recording = write_trial(tmp_path / "trial.mat", duration=40.0)
+    node = start(*NODE, "--ros-args", "-p", "qos_overrides./imu/data_raw.subscription.depth:=50")
+    player = start(*PLAYER, "trial.mat", "--rate", "20")
+    player.says("playing")
+    node.popen.send_signal(signal.SIGSTOP)
+    time.sleep(1.0)
+    node.popen.send_signal(signal.SIGCONT)
+    assert player.finish() == 0
+    assert all_answered(recording) in player.output
+
+
+def test_the_clock_and_the_truth_are_published_and_the_pace_is_kept(start):
+    from geometry_msgs.msg import PoseStamped
+    from rosgraph_msgs.msg import Clock
+
+    from scalar_attitude.ros.player import Player
+    from scalar_attitude.ros.polling import subscribe, take_all, temporary_node, wait_for
+
+    recording = simulate(rate=100, duration=5)
+    recording.truth[:10] = np.nan
+    start(*NODE, "--ros-args", "-p", "fixed_frame:=map")
+    with temporary_node("test") as node:
+        clock = subscribe(node, Clock, "/clock", 1000, raw=False)
+        truth = subscribe(node, PoseStamped, "imu/ground_truth", 1000, raw=False)
+        player = Player(node)
+        player.connect()
+        began = time.monotonic()
+        list(player.play([recording], rate=5.0))
+        assert time.monotonic() - began > 0.99
+        poses = []
+        assert wait_for(lambda: poses.extend(take_all(truth)) or len(poses) == 490, 20)
+        times = [tick.clock.sec + tick.clock.nanosec * 1e-9 for tick, _ in take_all(clock)]
+    assert times == sorted(times)
+    assert (times[0], times[-1]) == pytest.approx((0.0, 4.99))
+    last = poses[-1][0]
+    assert last.header.frame_id == "map"
+    assert [getattr(last.pose.orientation, part) for part in "xyzw"] == list(recording.truth[-1])
+
+
+def test_a_missing_node_and_one_that_dies_are_named(start):
+    from scalar_attitude.ros.player import Player
+    from scalar_attitude.ros.polling import temporary_node
+
+    with temporary_node("test") as node, pytest.raises(ScalarAttitudeError, match="no node reads"):
+        Player(node, patience=0.2).connect()
+    filter_node = start(*NODE)
+    with temporary_node("test") as node:
+        player = Player(node)
+        player.connect()
+        assert filter_node.press_ctrl_c() == 0
+        player.patience = 0.2
+        with pytest.raises(ScalarAttitudeError, match="stopped answering on /imu/data"):
+            list(player.play([simulate(duration=1)], rate=0.0))
+
+
+@pytest.mark.parametrize(
+    "name", ["phidgets_imu_upside_down.bag", "sparkfun_razor.bag", "xio_sensor_data.csv"]
+)
+def test_real_files_give_the_offline_attitude(name, start, shared_data):
+    from scalar_attitude import Estimator
+    from scalar_attitude.analysis.metrics import errors
+    from scalar_attitude.recordings.feeding import feed
+    from scalar_attitude.ros.player import Player
+    from scalar_attitude.ros.polling import temporary_node
+
+    recording = read_recording(shared_data / "recordings" / name).rows(0, 2500)
+    start(*NODE)
+    with temporary_node("test") as node:
+        player = Player(node)
+        player.connect()
+        live = np.vstack([answers for _, answers in player.play(recording.chunks(700), rate=0.0)])
+    assert errors(live[:, :4], feed(Estimator(), recording).quaternion)[0].max() < 0.05
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [(["absent.mat"], "absent.mat"), (["absent.mat", "--rate=-1"], "--rate")],
+)
+def test_bad_input_gets_one_line(arguments, cause, start):
+    player = start(*PLAYER, *arguments)
+    assert player.finish() != 0
+    (line,) = player.output.splitlines()
+    assert cause in line

@@ -1,0 +1,33 @@
+from pathlib import Path
+
+import yaml
+from replay_support import NODE
+
+from scalar_attitude.core.parameters import PARAMETERS
+
+FILE = Path(__file__).resolve().parents[2] / "config" / "attitude.rviz"
+VIEW = yaml.safe_load(FILE.read_text())["Visualization Manager"]
+MESSAGE_TYPES = {
+    "rviz_default_plugins/Pose": "geometry_msgs/msg/PoseStamped",
+    "rviz_default_plugins/PoseWithCovariance": "geometry_msgs/msg/PoseWithCovarianceStamped",
+}
+
+
+def test_it_needs_no_tf_and_no_plugin():
+    assert VIEW["Global Options"]["Fixed Frame"] == PARAMETERS["fixed_frame"].default
+    assert {display["Class"] for display in VIEW["Displays"]} == {
+        "rviz_default_plugins/Grid",
+        *MESSAGE_TYPES,
+    }
+
+
+def test_each_display_reads_a_topic_that_a_replay_publishes(start):
+    from scalar_attitude.ros.player import Player
+    from scalar_attitude.ros.polling import temporary_node
+
+    start(*NODE)
+    with temporary_node("test") as node:
+        Player(node).connect()
+        published = dict(node.get_topic_names_and_types())
+    for display in VIEW["Displays"][1:]:
+        assert published[f"/{display['Topic']['Value']}"] == [MESSAGE_TYPES[display["Class"]]]
