@@ -1,5 +1,8 @@
 """The parameters that only the node reads. Offline they are accepted and have no effect."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from scalar_attitude.core.kinds import Boolean, Number, Text
 from scalar_attitude.core.parameter import Parameter
 
@@ -37,3 +40,20 @@ UNUSED_PARAMETERS = (
 # fmt: on
 
 NODE_PARAMETERS = (*OUTPUT_PARAMETERS, *UNUSED_PARAMETERS)
+
+# What `ros2 param set` may change while the node runs.
+HARD_IRON = ("mag_bias_x", "mag_bias_y", "mag_bias_z")
+CHANGEABLE = ("acc_axes", "mag_axes", "orientation_stddev", *HARD_IRON)
+
+
+def with_implied_values(resolved: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
+    """Fill in the output's parameters whose default depends on others."""
+    values = dict(resolved)
+    if values["remove_gyro_bias"] is None:
+        # imu_complementary_filter subtracts the bias that it estimates; imu_filter_madgwick,
+        # which has no such parameter, passes the rate through.
+        values["remove_gyro_bias"] = "do_bias_estimation" in given and values["do_bias_estimation"]
+    if any(values["imu_rpy"]) and not values["body_frame"]:
+        # Under the sensor's frame_id, a consumer would rotate the output a second time.
+        values["body_frame"] = "base_link"
+    return values

@@ -1,0 +1,131 @@
+"""Drives a node in another process over DDS on loopback, and measures it. Linux only."""
+
+import itertools
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import rclpy
+from diagnostic_msgs.msg import DiagnosticArray
+from geometry_msgs.msg import PoseWithCovarianceStamped, Vector3Stamped
+from sensor_msgs.msg import Imu, MagneticField
+from std_msgs.msg import Float64MultiArray
+
+from scalar_attitude.recordings.simulator import SensorModel, simulate
+from scalar_attitude.ros import wire
+
+NODE = [sys.executable, "-m", "scalar_attitude.ros.node"]
+PLAIN = [sys.executable, str(Path(__file__).with_name("node_plain.py"))]
+
+_OTHER_OUTPUTS = {
+    "imu/gyro_bias": Vector3Stamped,
+    "imu/p_diagonal": Float64MultiArray,
+    "imu/pose": PoseWithCovarianceStamped,
+    "/diagnostics": DiagnosticArray,
+}
+_NO_COVARIANCE = (0.0,) * 9
+_numbers = itertools.count()
+
+
+def start_ros():
+    os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
+    os.environ["ROS_DOMAIN_ID"] = str(81 + os.getpid() % 20)
+    rclpy.init(args=[])
+
+
+def endless_motion(rate):
+    """Yield gyro, accelerometer and field of a tumbling body, played forwards and backwards."""
+    sensor = SensorModel(gyro_bias=0.0)
+    recording = simulate("handheld", rate=rate, duration=12.0, sensor=sensor)
+    forwards = np.hstack([recording.gyr, recording.acc, recording.mag])
+    backwards = forwards[::-1] * np.repeat([-1, 1, 1], 3)
+    return itertools.cycle(np.vstack([forwards, backwards]).reshape(-1, 3, 3))
+
+
+class Rig:
+    """Sends both inputs at `rate`, in stamps, and subscribes to all the default outputs."""
+
+    def __init__(self, command, rate):
+        self.rate = rate
+        self.sent = self.answered = 0
+        self.latencies = []
+        self._sent_at = {}
+        self._motion = endless_motion(rate)
+        namespace = f"/benchmark_{os.getpid()}_{next(_numbers)}"
+        peer = self._peer = rclpy.create_node("rig", namespace=namespace)
+        self._imu = peer.create_publisher(Imu, "imu/data_raw", 1000)
+        self._mag = peer.create_publisher(MagneticField, "imu/mag", 1000)
+        self._answers = peer.create_subscription(Imu, "imu/data", print, 5000, raw=True)
+        for topic, message_type in _OTHER_OUTPUTS.items():
+            peer.create_subscription(message_type, topic, print, 10, raw=True)
+
+        started = time.monotonic()
+        arguments = ["--ros-args", "-r", f"__ns:={namespace}", "--log-level", "error"]
+        self._process = subprocess.Popen([*command, *arguments])
+        while not self.answered:
+            if self._process.poll() is not None:
+                raise SystemExit(f"{' '.join(command)} has ended")
+            self.send()
+            time.sleep(0.005)
+            self.receive()
+        self.time_to_first_output = time.monotonic() - started
+        self.play(0.5)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self._process.send_signal(signal.SIGINT)
+        self._process.wait()
+        self._peer.destroy_node()
+
+    def send(self):
+        gyr, acc, mag = next(self._motion).tolist()
+        stamp = divmod(10**18 + round(self.sent * 1e9 / self.rate), 10**9)
+        imu = (0, 0, 0, 1, *_NO_COVARIANCE, *gyr, *_NO_COVARIANCE, *acc, *_NO_COVARIANCE)
+        self._mag.publish(wire.stamped(stamp, b"imu_link", (*mag, *_NO_COVARIANCE)))
+        data = wire.stamped(stamp, b"imu_link", imu)
+        self._sent_at[stamp] = time.time_ns()
+        self._imu.publish(data)
+        self.sent += 1
+
+    def receive(self):
+        while taken := self._answers.handle.take_message(Imu, True):
+            # DDS notes the time of reception, so this loop's own pace does not count.
+            sent_at = self._sent_at.pop(wire.read_stamped(taken[0], Imu)[0])
+            self.latencies.append((taken[1]["received_timestamp"] - sent_at) * 1e-9)
+            self.answered += 1
+
+    def play(self, seconds):
+        """Send in real time. Return the ticks lost, and the rate that this rig could keep."""
+        self.latencies.clear()
+        count, before = round(seconds * self.rate), self.answered
+        start = time.monotonic()
+        for tick in range(count):
+            if (pause := start + tick / self.rate - time.monotonic()) > 0:
+                time.sleep(pause)
+            self.receive()
+            self.send()
+        kept = count / (time.monotonic() - start)
+        self.drain()
+        return count - (self.answered - before), kept
+
+    def drain(self):
+        answered = -1
+        while answered < self.answered:
+            answered = self.answered
+            time.sleep(0.2)
+            self.receive()
+
+    def cpu_seconds(self):
+        """Of all the node's threads, those of DDS included."""
+        files = Path(f"/proc/{self._process.pid}/task").glob("*/schedstat")
+        return sum(int(file.read_text().split()[0]) for file in files) * 1e-9
+
+    def megabytes(self):
+        resident_pages = Path(f"/proc/{self._process.pid}/statm").read_text().split()[1]
+        return int(resident_pages) * os.sysconf("SC_PAGE_SIZE") / 1e6

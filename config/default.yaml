@@ -1,0 +1,48 @@
+# The defaults, with the parameters that most robots need. docs/parameters.md lists all of them.
+# Lines that are commented out show an example; those parameters are unset by default.
+/**:
+  ros__parameters:
+    # --- Which scalars to use
+    # The sensor's own axes: any of x, y, z, or none. Both can be changed while the node runs.
+    acc_axes: "xyz"
+    mag_axes: "xyz"
+    # extended, or paper for the published observer with its gains p0, v and q.
+    model: extended
+    estimate_bias: true
+
+    # --- Mounting
+    # Sensor to body in radians, as in the URDF's <origin rpy="...">. With it, the whole output is
+    # in body_frame. Leave it zero if TF already holds the mounting: the output then keeps the
+    # sensor's frame, and robot_localization rotates it.
+    imu_rpy: [0.0, 0.0, 0.0]
+    # body_frame: base_link
+    # Only where the magnetometer's axes differ from the accelerometer's.
+    # mag_rpy: [3.14159, 0.0, 0.0]
+
+    # --- Units: what turns the driver's numbers into rad/s, m/s^2 and tesla
+    gyro_scale: 1.0  # 0.0174533 for deg/s
+    acc_scale: 1.0  # 9.80665 for g
+    mag_scale: 1.0  # 1.0e-4 for gauss, 1.0e-6 for microtesla
+
+    # --- The magnetic field
+    # It is learnt from the data, and yaw is then from magnetic east. For true east, give the place
+    # latitude: 48.85
+    # longitude: 2.35
+    # or the field itself, in tesla along east, north and up.
+    # mag_reference: [0.6e-6, 20.9e-6, -43.6e-6]
+    # Hard iron in tesla, as `scalar-attitude calibrate` finds it.
+    mag_bias_x: 0.0
+    mag_bias_y: 0.0
+    mag_bias_z: 0.0
+
+    # --- Start-up
+    # Keeps the gyro bias, the hard iron and the field from one run to the next.
+    # state_file: ~/.ros/scalar_attitude_state.json
+
+    # --- Output
+    world_frame: enu  # or ned, nwu
+    fixed_frame: odom
+    # Leave it off if anything else, such as the URDF, gives the IMU's frame a parent.
+    publish_tf: false
+    remove_gravity_vector: false
+    publish_debug_topics: false

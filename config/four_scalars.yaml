@@ -1,0 +1,7 @@
+# The paper's four scalars: two axes of each sensor.
+# Part of a magnetometer does not give the field at once: set mag_reference, or latitude and
+# longitude, if you can.
+/**:
+  ros__parameters:
+    acc_axes: "yz"
+    mag_axes: "xy"

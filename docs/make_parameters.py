@@ -1,0 +1,79 @@
+"""Write parameters.md from the parameter tables: python docs/make_parameters.py"""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from scalar_attitude.core.estimator_parameters import ESTIMATOR_PARAMETERS
+from scalar_attitude.core.node_parameters import CHANGEABLE, OUTPUT_PARAMETERS, UNUSED_PARAMETERS
+from scalar_attitude.core.parameter import Parameter
+from scalar_attitude.core.source_parameters import SOURCE_PARAMETERS
+
+PAGE = Path(__file__).with_name("parameters.md")
+
+
+def page() -> str:
+    return f"""\
+# Parameters
+
+<!-- Made by `python docs/make_parameters.py`. Edit the tables in scalar_attitude/core instead. -->
+
+The same names serve the node, parameter files, `--set name=value` and Python keywords.
+[config/default.yaml](../config/default.yaml) is a commented file to start from.
+
+Values are read as they were meant: `acc_axes: y`, `acc_axes: [x, y]` and `imu_rpy: [0, 0, 1.57]`
+all work. A bad value is an error that names the parameter. An unknown name is an error offline;
+the node warns and goes on, as its file may be shared with other nodes.
+
+`ros2 param set` can change these, and the rest are fixed at start:
+{_names(CHANGEABLE)}.
+
+## The estimate
+
+{_table(ESTIMATOR_PARAMETERS)}
+
+## The node
+
+These do not change the estimate. The node also takes `use_sim_time` and
+[`qos_overrides`](node.md#quality-of-service).
+
+{_table(OUTPUT_PARAMETERS)}
+
+## A source of further scalars
+
+Each name is prefixed by `sources.<name>.`; [sources.md](sources.md) has examples. Only the node
+reads them.
+
+{_table(SOURCE_PARAMETERS)}
+
+## Accepted and unused
+
+These let [a file for imu_tools](migration.md) work unchanged:
+{_names(parameter.name for parameter in UNUSED_PARAMETERS)}.
+"""
+
+
+def _names(names: Iterable[str]) -> str:
+    return ", ".join(f"`{name}`" for name in names)
+
+
+def _table(parameters: Iterable[Parameter]) -> str:
+    rows = [("name", "default", "unit", "range", "meaning"), ("---",) * 5]
+    rows += [
+        (f"`{p.name}`", _shown(p.default), p.unit, p.kind.range, p.meaning) for p in parameters
+    ]
+    return "\n".join(f"| {' | '.join(row)} |" for row in rows)
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, tuple):
+        return ", ".join(map(_shown, value))
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, float):
+        return f"{value:g}"
+    return "unset" if value is None else value or "empty"
+
+
+if __name__ == "__main__":
+    PAGE.write_text(page(), encoding="utf-8")

@@ -1,0 +1,162 @@
+"""Tells the user what is wrong: once in the log, and on /diagnostics for as long as it lasts."""
+
+import math
+import time
+from collections.abc import Iterable, Iterator, Mapping
+from typing import Any
+
+from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
+from rclpy.node import Node
+
+from scalar_attitude import Status
+from scalar_attitude.core.observability import assess
+from scalar_attitude.ros.inputs import Inputs
+from scalar_attitude.ros.outputs import Topic
+from scalar_attitude.ros.qos import QosOverrides
+from scalar_attitude.ros.watch import Watch
+
+PERIOD = 1.0
+
+
+class Diagnostics:
+    def __init__(self, node: Node, qos: QosOverrides, inputs: Inputs) -> None:
+        self._node = node
+        self._inputs = inputs
+        self._watch = Watch(node, inputs)
+        self._topic = Topic(node, qos, DiagnosticArray, "/diagnostics")
+        self._name = f"{node.get_namespace()}/{node.get_name()}".lstrip("/")
+        self._complaints: list[str] = []
+        self._passing: list[str] = []
+        self._said: set[str] = set()
+        self._due = 0.0
+
+    def complain(self, text: str) -> None:
+        """Report something about the configuration, which holds until the node is restarted."""
+        if text not in self._complaints:
+            self._complaints.append(text)
+            self._node.get_logger().warning(text)
+
+    def update(self) -> None:
+        news = self.log_notices()
+        now = time.monotonic()
+        if now < self._due and not news:
+            return
+        self._due = now + PERIOD
+        self._inputs.review()
+        self._watch.look()
+        self._log_problems()
+        if self._topic.is_wanted():
+            array = DiagnosticArray(status=list(self._statuses()))
+            array.header.stamp = self._node.get_clock().now().to_msg()
+            self._topic.publish(array)
+        self._passing.clear()
+
+    def log_notices(self) -> bool:
+        notices = self._inputs.estimator.new_notices()
+        for notice in notices:
+            if notice.level == "warning":
+                self._node.get_logger().warning(notice.text)
+                self._passing.append(notice.text)
+            else:
+                self._node.get_logger().info(notice.text)
+        return bool(notices)
+
+    def _log_problems(self) -> None:
+        sources = self._watch.source_problems.values()
+        problems = {**self._watch.problems, **{text: text for text in sources}}
+        for key, text in problems.items():
+            if key not in self._said:
+                self._node.get_logger().warning(text)
+        if "waiting" in self._said and "waiting" not in problems:
+            self._node.get_logger().info(f"Imu messages arrive on {self._inputs.imu_topic}")
+        self._said = set(problems)
+
+    def _statuses(self) -> Iterator[DiagnosticStatus]:
+        status = self._inputs.estimator.status()
+        yield self._inputs_status(status)
+        yield self._status("parameters", self._complaints, "accepted", {})
+        if not self._inputs.imu_count:
+            return
+        yield self._sensors_status(status)
+        yield self._estimate_status(status)
+        yield self._observability_status()
+        for topics in self._inputs.sources:
+            problem = self._watch.source_problems.get(topics.name)
+            values = {f"received on {topic}": count for topic, count in topics.received.items()}
+            values["scalars used"] = topics.source.used
+            name = f"source {topics.name}"
+            yield self._status(name, [problem] if problem else [], "receiving", values)
+
+    def _inputs_status(self, status: Status) -> DiagnosticStatus:
+        inputs, watch = self._inputs, self._watch
+        values = {
+            "imu rate (Hz)": round(watch.imu.rate, 1),
+            "mag rate (Hz)": round(watch.mag.rate, 1),
+            "imu messages": inputs.imu_count,
+            "mag messages": inputs.mag_count,
+            "dropped samples": max(inputs.lost, status.missed_ticks),
+            "lost in transport or overload": inputs.lost,
+            "missing from the stamps": status.missed_ticks,
+            "gaps": status.gaps,
+            "resets": status.resets,
+            "queue delay (ms)": round(inputs.delay * 1e3, 2),
+        }
+        fine = "receiving" if inputs.imu_count else f"no message on {inputs.imu_topic} yet"
+        result = self._status("inputs", watch.problems.values(), fine, values)
+        if "waiting" in watch.problems:
+            result.level = DiagnosticStatus.ERROR
+        return result
+
+    def _sensors_status(self, status: Status) -> DiagnosticStatus:
+        # A fault that came and went since the last report is still reported once.
+        warnings = [notice.text for notice in status.notices if notice.level == "warning"]
+        warnings = list(dict.fromkeys([*warnings, *self._passing]))
+        remarks = [notice.text for notice in status.notices if notice.level != "warning"]
+        result = self._status("sensors", warnings, "; ".join(remarks) or "ok", status.axis_health)
+        if warnings and remarks:
+            result.message += "; " + "; ".join(remarks)
+        return result
+
+    def _estimate_status(self, status: Status) -> DiagnosticStatus:
+        estimator = self._inputs.estimator
+        values = {
+            "converged": status.converged,
+            "at rest": status.at_rest,
+            "magnetic disturbance": status.magnetic_disturbance,
+            "has heading": status.has_heading,
+            "attitude stddev (deg)": _numbers(
+                math.degrees(math.sqrt(variance)) for variance in estimator.p_diagonal[:3]
+            ),
+            "gyro bias (rad/s)": _numbers(estimator.bias),
+        }
+        warnings = [] if status.converged else ["not converged yet"]
+        if status.magnetic_disturbance:
+            warnings.append("the magnetic field is disturbed")
+        return self._status("estimate", warnings, "converged", values)
+
+    def _observability_status(self) -> DiagnosticStatus:
+        seen = assess(*self._inputs.estimator.history())
+        values = {
+            "attitude observable": seen.attitude_observable,
+            "bias observable": seen.bias_observable,
+            "attitude Gramian eigenvalues": _numbers(seen.attitude_eigenvalues),
+            "bias Gramian eigenvalues (s^2)": _numbers(seen.bias_eigenvalues),
+        }
+        warnings = [] if seen.attitude_observable else [seen.message]
+        return self._status("observability", warnings, seen.message, values)
+
+    def _status(
+        self, name: str, warnings: Iterable[str], otherwise: str, values: Mapping[str, Any]
+    ) -> DiagnosticStatus:
+        message = "; ".join(warnings)
+        return DiagnosticStatus(
+            level=DiagnosticStatus.WARN if message else DiagnosticStatus.OK,
+            name=f"{self._name}: {name}",
+            message=message or otherwise,
+            hardware_id=self._inputs.frames()[0],
+            values=[KeyValue(key=key, value=str(value)) for key, value in values.items()],
+        )
+
+
+def _numbers(numbers: Iterable[float]) -> str:
+    return " ".join(f"{number:.3g}" for number in numbers)

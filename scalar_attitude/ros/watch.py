@@ -1,0 +1,139 @@
+"""Watches the input topics: their rates, and what is missing or being lost."""
+
+import time
+from collections import deque
+from collections.abc import Iterator
+
+from rclpy.node import Node
+
+from scalar_attitude.core.notices import mag_frame_notice
+from scalar_attitude.ros.inputs import Inputs
+from scalar_attitude.ros.source_topics import SourceTopics
+
+PATIENCE = 5.0
+_RATE_WINDOW = 2.0
+_IMU, _MAG = "sensor_msgs/msg/Imu", "sensor_msgs/msg/MagneticField"
+
+
+class Counter:
+    """Follows a growing count in wall time."""
+
+    def __init__(self, now: float) -> None:
+        self.count = 0
+        self._changed = now
+        self._history = deque([(now, 0)])
+
+    def observe(self, count: int, now: float) -> "Counter":
+        if count != self.count:
+            self.count, self._changed = count, now
+        self._history.append((now, count))
+        while now - self._history[1][0] > _RATE_WINDOW:
+            self._history.popleft()
+        return self
+
+    @property
+    def rate(self) -> float:
+        (start, first), (end, last) = self._history[0], self._history[-1]
+        return (last - first) / (end - start) if end > start else 0.0
+
+    @property
+    def is_silent(self) -> bool:
+        return self._history[-1][0] - self._changed >= PATIENCE
+
+    @property
+    def is_rising(self) -> bool:
+        return self.count > 0 and not self.is_silent
+
+
+class Watch:
+    """`problems` maps a key, which stays the same while a problem lasts, to its text."""
+
+    def __init__(self, node: Node, inputs: Inputs) -> None:
+        self.problems: dict[str, str] = {}
+        self.source_problems: dict[str, str] = {}
+        self._node = node
+        self._inputs = inputs
+        self._now = self._start = time.monotonic()
+        self._counters: dict[tuple[str, ...], Counter] = {}
+        self.imu, self.mag = Counter(self._now), Counter(self._now)
+
+    def look(self) -> None:
+        self._now = time.monotonic()
+        self.imu.observe(self._inputs.imu_count, self._now)
+        self.mag.observe(self._inputs.mag_count, self._now)
+        self.problems = dict(self._input_problems())
+        self.source_problems = {
+            source.name: text
+            for source in self._inputs.sources
+            if (text := self._source_problem(source))
+        }
+
+    def counter(self, count: int, *key: str) -> Counter:
+        return self._counters.setdefault(key, Counter(self._start)).observe(count, self._now)
+
+    def _input_problems(self) -> Iterator[tuple[str, str]]:
+        inputs = self._inputs
+        if self.imu.is_silent:
+            yield "waiting", self._waiting_text()
+        lacks_mag = inputs.wants_mag and self.mag.is_silent and not inputs.mag_count
+        if lacks_mag and (others := self._published(_MAG, but=inputs.mag_topic)):
+            text = f"nothing arrives on {inputs.mag_topic}, but MagneticField is published on "
+            yield "other_mag", f"{text}{others}: remap it with -r imu/mag:=TOPIC"
+        if self.counter(inputs.lost, "lost").is_rising:
+            text = (
+                f"losing Imu messages on {inputs.imu_topic}, {inputs.lost} so far: the node or the "
+                "network is overloaded; lower the IMU's rate or free some CPU"
+            )
+            yield "lost", text
+        if self.counter(inputs.unreadable, "unreadable").is_rising:
+            yield "unreadable", "skipping malformed messages: check the IMU's driver"
+        imu_frame, mag_frame = inputs.frames()
+        has_mounting = inputs.estimator.parameters["mag_rpy"] is not None
+        if imu_frame and mag_frame and imu_frame != mag_frame and not has_mounting:
+            yield "mag_frame", mag_frame_notice(imu_frame, mag_frame).text
+
+    def _waiting_text(self) -> str:
+        topic = self._inputs.imu_topic
+        lead = f"waiting for Imu messages on {topic}, silent for {PATIENCE:g} s"
+        types = {info.topic_type for info in self._node.get_publishers_info_by_topic(topic)}
+        if _IMU in types:
+            lead += ": its publisher sends nothing, or qos_overrides do not match it"
+        elif types:
+            lead += f": it is published as {', '.join(sorted(types))}"
+        others = self._published(_IMU, but=topic)
+        if not others:
+            return f"{lead}; no other Imu topic exists: check the driver and ROS_DOMAIN_ID"
+        return f"{lead}; Imu topics that exist: {others}; remap with -r imu/data_raw:=TOPIC"
+
+    def _published(self, type_name: str, but: str) -> str:
+        """List the topics of a type that other nodes publish."""
+        node = self._node
+        this = node.get_namespace(), node.get_name()
+        return ", ".join(
+            topic
+            for topic, types in sorted(node.get_topic_names_and_types())
+            if type_name in types and topic != but
+            if any(
+                (info.node_namespace, info.node_name) != this
+                for info in node.get_publishers_info_by_topic(topic)
+            )
+        )
+
+    def _source_problem(self, topics: SourceTopics) -> str | None:
+        lead = f"source {topics.name}"
+        silent = [
+            topic
+            for topic, count in topics.received.items()
+            if self.counter(count, topics.name, topic).is_silent
+            if not (count and topic == topics.held_topic)
+        ]
+        if silent:
+            return f"{lead} is waiting for {' and '.join(silent)}: check the topic and its type"
+        if self.counter(topics.source.considered, topics.name).is_silent and self.imu.is_rising:
+            return (
+                f"{lead} has no reading within max_age of its world vector and of the IMU: "
+                "check their stamps, or raise max_age"
+            )
+        if topics.source.clocks_disagree:
+            return f"{lead} is stamped by another clock than the IMU, so arrival order is used"
+        return None

@@ -1,0 +1,37 @@
+import os
+
+import pytest
+
+
+@pytest.fixture(scope="package")
+def ros_context(tmp_path_factory):
+    from ros_support import DOMAIN, ENVIRONMENT, rclpy
+
+    with pytest.MonkeyPatch.context() as patch:
+        for name, value in ENVIRONMENT.items():
+            patch.setitem(os.environ, name, value)
+        patch.setenv("ROS_LOG_DIR", str(tmp_path_factory.mktemp("ros_log")))
+        context = rclpy.Context()
+        rclpy.init(args=[], context=context, domain_id=DOMAIN)
+    yield context
+    context.shutdown()
+
+
+@pytest.fixture
+def new_robot(ros_context, tmp_path):
+    from ros_support import Robot
+
+    robots = []
+
+    def make():
+        robots.append(Robot(ros_context, tmp_path))
+        return robots[-1]
+
+    yield make
+    for robot in robots:
+        robot.close()
+
+
+@pytest.fixture
+def robot(new_robot):
+    return new_robot()

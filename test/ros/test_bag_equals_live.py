@@ -1,0 +1,65 @@
+"""`scalar-attitude run --bag` against the real node, on the same messages."""
+
+import numpy as np
+import pytest
+from ros_support import START, imu_message, mag_message, quaternions, xyz
+
+from scalar_attitude.cli.main import main
+from scalar_attitude.core.parameter_file import parameter_file_text
+from scalar_attitude.recordings.simulator import simulate
+
+rosbag2 = pytest.importorskip("rosbags.rosbag2")
+
+PARAMETERS = {
+    "imu_rpy": [0.1, 0.2, 1.5],
+    "world_frame": "ned",
+    "remove_gravity_vector": True,
+    "do_bias_estimation": True,
+}
+
+
+def traffic():
+    """The magnetometer is twice as fast as the IMU, and the accelerometer is absent a while."""
+    made = simulate("handheld", duration=6.0, rate=100.0)
+    for k, t in enumerate(START + made.t):
+        yield "imu/mag", mag_message(t - 0.001, made.mag[k])
+        if k % 2:
+            message = imu_message(t, made.gyr[k], made.acc[k])
+            message.linear_acceleration_covariance[0] = -1.0 if 400 < k < 420 else 0.0
+            yield "imu/data_raw", message
+
+
+def record(folder, messages):
+    from rclpy.serialization import serialize_message
+    from rosbags.typesys import Stores, get_typestore
+
+    store, connections = get_typestore(Stores.ROS2_HUMBLE), {}
+    with rosbag2.Writer(folder, version=8) as writer:
+        for order, (topic, message) in enumerate(messages):
+            if topic not in connections:
+                name = f"sensor_msgs/msg/{type(message).__name__}"
+                connections[topic] = writer.add_connection(f"/{topic}", name, typestore=store)
+            writer.write(connections[topic], order, serialize_message(message))
+
+
+def test_a_bag_gives_the_same_messages_offline_as_live(robot, tmp_path):
+    from rclpy.serialization import deserialize_message
+    from sensor_msgs.msg import Imu
+
+    (file := tmp_path / "robot.yaml").write_text(parameter_file_text(PARAMETERS))
+    record(tmp_path / "in", traffic())
+    assert main(["run", f"{tmp_path}/in", "--params", str(file), "--bag", f"{tmp_path}/out"]) == 0
+    with rosbag2.Reader(tmp_path / "out") as reader:
+        rows = [data for topic, _, data in reader.messages() if topic.topic == "/imu/data"]
+    offline = [deserialize_message(bytes(data), Imu) for data in rows]
+
+    live = robot.start("--params-file", file).send(traffic())
+    assert [message.header for message in offline] == [message.header for message in live]
+    np.testing.assert_array_equal(quaternions(offline), quaternions(live))
+    for ours, theirs in zip(offline, live, strict=True):
+        np.testing.assert_allclose(ours.orientation_covariance, theirs.orientation_covariance)
+        np.testing.assert_allclose(xyz(ours.angular_velocity), xyz(theirs.angular_velocity))
+        assert ours.linear_acceleration_covariance[0] == theirs.linear_acceleration_covariance[0]
+        if ours.linear_acceleration_covariance[0] == 0:
+            difference = xyz(ours.linear_acceleration) - xyz(theirs.linear_acceleration)
+            assert np.abs(difference).max() < 1e-12

@@ -1,0 +1,123 @@
+"""Parameters at start and while the node runs, and the state that it keeps between runs."""
+
+import json
+
+import numpy as np
+import pytest
+from geometry_msgs.msg import Vector3Stamped
+from rcl_interfaces.srv import DescribeParameters
+from ros_support import START, TIMEOUT, quaternions, xyz
+from std_srvs.srv import Trigger
+
+from scalar_attitude.analysis.metrics import errors
+from scalar_attitude.core.parameters import PARAMETERS
+from scalar_attitude.recordings.simulator import SensorModel, simulate
+
+MOTION = simulate("handheld", rate=100, duration=20)
+
+
+def part(recording, start, end):
+    rows = (start <= recording.t) & (recording.t < end)
+    return START + recording.t[rows], recording.gyr[rows], recording.acc[rows], recording.mag[rows]
+
+
+SUN = {"sources.sun.topic": "sun", "sources.sun.noise": 0.1, "sources.sun.world": "[0, 0, 1]"}
+
+
+@pytest.mark.parametrize(
+    ("arguments", "parameters", "named"),
+    [
+        ((), {"acc_axes": "xw"}, "acc_axes"),
+        ((), {"qos_overrides./diagnostics.publisher.depth": "deep"}, "publisher.depth"),
+        ((), {**SUN, "sources.sun.type": "no_msgs/Such"}, "sources.sun.type"),
+        ((), {**SUN, "sources.sun.type": "sensor_msgs/Imu", "sources.sun.topic": "a b"}, "'a b'"),
+        (("--params-file", "missing.yaml"), {}, "missing.yaml"),
+        (("--nonsense",), {}, "--nonsense"),
+    ],
+)
+def test_a_bad_parameter_stops_the_start_with_one_line(robot, arguments, parameters, named):
+    robot.launch(*arguments, **parameters)
+    assert robot.process.wait(TIMEOUT) == 1
+    (line,) = robot.log.splitlines()
+    assert named in line
+
+
+def test_values_work_as_meant_and_unknown_names_are_reported(robot, tmp_path):
+    file = tmp_path / "from windows.yaml"
+    file.write_text(
+        "scalar_attitude:\r\n  ros__parameters:\r\n    acc_axes: y\r\n    mag_axes: [x, y]\r\n"
+        "    imu_rpy: [0, 0, 1.5]\r\n    yaw_offset: 1\r\n    mag_bias_x: 1e-6\r\n"
+        "    world_fram: ned\r\n",
+        encoding="utf-16",
+    )
+    robot.start("--params-file", file, "--", "_use_mag:=false")
+    names = ("acc_axes", "mag_axes", "imu_rpy", "yaw_offset", "mag_bias_x", "world_frame")
+    assert [robot.get(name) for name in names] == ["y", "xy", [0, 0, 1.5], 1.0, 1e-6, "enu"]
+    status, _ = robot.status("parameters")
+    assert status.level == status.WARN
+    for wrong, right in (("world_fram", "world_frame"), ("_use_mag", "use_mag")):
+        text = f"{wrong!r}: did you mean {right}?"
+        assert text in status.message
+        robot.says(text)
+
+    reply = robot.call(DescribeParameters, "describe_parameters", names=list(PARAMETERS))
+    for descriptor, row in zip(reply.descriptors, PARAMETERS.values(), strict=True):
+        assert row.meaning in descriptor.description
+        assert descriptor.additional_constraints == row.kind.range
+
+
+def test_axes_change_while_it_runs_with_no_jump(robot):
+    robot.start()
+    answers = robot.play(*part(MOTION, 0, 10))
+    assert robot.set("acc_axes", "yz").successful
+    assert robot.set("mag_axes", True).successful  # what `ros2 param set ... y` sends
+    t, gyr, acc, mag = part(MOTION, 10, 15)
+    acc[:, 0], mag[:, ::2] = 30.0, 1e-4
+    answers += robot.play(t, gyr, acc, mag)
+    _, health = robot.status("sensors", fresh=True)
+    assert {axis for axis in health if health[axis] == "off"} == {"acc_x", "mag_x", "mag_z"}
+    assert robot.get("mag_axes") in ("y", True)  # Humble cannot rewrite it
+
+    assert robot.set("acc_axes", "xyz").successful
+    assert robot.set("mag_axes", "xyz").successful
+    answers += robot.play(*part(MOTION, 15, 20))
+    error = errors(quaternions(answers), MOTION.truth)[0][900:]
+    assert error.max() < 3
+    assert np.abs(np.diff(error)).max() < 0.3
+
+    refusal = robot.set("acc_axes", "abc")
+    assert not refusal.successful
+    assert "acc_axes" in refusal.reason
+    assert robot.get("acc_axes") == "xyz"
+    assert not robot.set("model", "paper").successful
+    assert robot.set("mag_axes", "none").successful
+    robot.says("can never give a full attitude")
+
+
+def test_it_starts_from_what_it_learnt(new_robot, tmp_path):
+    bias = (0.03, -0.02, 0.04)
+    recording = simulate("handheld", rate=100, duration=20, sensor=SensorModel(gyro_bias=bias))
+    file = tmp_path / "state.json"
+    first = new_robot().start(state_file=file)
+    assert not first.call(Trigger, "save_state").success
+    first.play(*part(recording, 0, 20))
+    assert first.stop() == 0
+    state = json.loads(file.read_text())
+    assert state["version"] == 1
+    assert {"initial_bias", "initial_field", "mag_bias_x"} <= state["learnt"].keys()
+
+    second = new_robot()
+    second.listen("imu/gyro_bias", Vector3Stamped)
+    second.start(state_file=file).play(*part(recording, 10, 20))
+    assert xyz(second.collect("imu/gyro_bias", 1)[0].vector) == pytest.approx(bias, abs=2e-3)
+    second.says("starting from", str(file))
+
+
+def test_a_file_that_is_not_a_state_is_left_alone(robot, tmp_path):
+    file = tmp_path / "notes.txt"
+    file.write_text("precious")
+    robot.start(state_file=file).play(*part(MOTION, 0, 5))
+    assert not robot.call(Trigger, "save_state").success
+    assert robot.stop() == 0
+    robot.says("notes.txt", "neither used nor overwritten")
+    assert file.read_text() == "precious"
