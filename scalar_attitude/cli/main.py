@@ -66,7 +66,9 @@ def missing_module_message(error: ImportError) -> str:
             'or run pip install ".[ros]" in the scalar_attitude checkout'
         )
     if module in _TOOLS:
-        return f'this needs {module}: run pip install ".[tools]" in the scalar_attitude checkout'
+        apt = "" if module == "rosbags" else f", or apt install python3-{module}"
+        install = 'run pip install ".[tools]" in the scalar_attitude checkout'
+        return f"this needs {module}: {install}{apt}"
     return f"the installation is incomplete: {error}"
 
 
@@ -76,6 +78,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if "func" not in args:
         parser.print_help(sys.stderr)
         return 2
+    # Unwinding removes the unfinished outputs, which SIGTERM's default would leave behind.
+    previous = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
         status: int = args.func(args)
         sys.stdout.flush()
@@ -91,6 +95,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         message = missing_module_message(error)
     except OSError as error:
         message = f"{error.filename}: {error.strerror}" if error.filename else str(error)
+    finally:
+        signal.signal(signal.SIGTERM, previous)
     say(f"scalar-attitude: error: {message}")
     return 1
 

@@ -2,6 +2,7 @@
 
 import argparse
 import dataclasses
+import difflib
 import math
 import sys
 from pathlib import Path
@@ -93,9 +94,7 @@ def parameters_from(args: argparse.Namespace) -> dict[str, Any]:
 
     values: dict[str, Any] = {}
     for path in args.params:
-        from scalar_attitude.core.parameter_file import read_parameter_file
-
-        values |= read_parameter_file(path)
+        values |= _parameters_in(path)
     if args.scalars:
         values["acc_axes"], values["mag_axes"] = SCALAR_SETS[args.scalars]
     for setting in args.set:
@@ -105,6 +104,26 @@ def parameters_from(args: argparse.Namespace) -> dict[str, Any]:
         values[name.strip().removesuffix(":")] = value.strip()  # ROS writes name:=value
     resolved = resolve(values)
     return {name: resolved[name] for name in values}
+
+
+def _parameters_in(path: str) -> dict[str, Any]:
+    from scalar_attitude.core.parameter_file import read_parameter_file
+    from scalar_attitude.core.parameters import PARAMETERS, is_known, unknown_name_message
+
+    values = {}
+    for name, value in read_parameter_file(path).items():
+        if is_known(name):
+            try:
+                values[name] = PARAMETERS[name].parse(value) if name in PARAMETERS else value
+            except ParameterError as error:
+                raise ParameterError(f"{path}: {error}") from None
+        elif difflib.get_close_matches(name.lower().split(".")[-1], PARAMETERS, cutoff=0.8):
+            raise ParameterError(f"{path}: {unknown_name_message(name)}")
+        else:  # no slip of the pen, but meant for another node that shares the file
+            say(f"warning: {path}: {unknown_name_message(name)}")
+    if not values:
+        say(f"warning: {path} sets no parameter")
+    return values
 
 
 def add_read_options(parser: argparse.ArgumentParser) -> None:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import yaml
 
+from scalar_attitude.core.parameters import PARAMETERS, is_known
 from scalar_attitude.core.text_encoding import detect_encoding
 from scalar_attitude.errors import ParameterError
 
@@ -120,6 +121,8 @@ def _walk(node: yaml.MappingNode, keys: tuple[str, ...]) -> Iterator[tuple[tuple
                 yield (*keys, inner), None
         elif name in seen:
             raise ParameterError(f"{where}: {name} is set twice")
+        elif child.value == "" and not child.style and _needs_value(name):
+            raise ParameterError(f"{where}: {name} has no value")
         else:
             seen.add(name)
             items = child.value if isinstance(child, yaml.SequenceNode) else None
@@ -160,7 +163,9 @@ def _sections(entries: list[tuple[tuple[str, ...], Any]]) -> dict[str, dict[str,
     return sections
 
 
-def _are_ours(values: Mapping[str, Any]) -> bool:
-    from scalar_attitude.core.parameters import is_known
+def _needs_value(name: str) -> bool:
+    return name in PARAMETERS and PARAMETERS[name].default not in (None, "")
 
+
+def _are_ours(values: Mapping[str, Any]) -> bool:
     return 2 * sum(map(is_known, values)) > len(values)

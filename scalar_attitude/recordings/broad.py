@@ -40,7 +40,7 @@ class _Variable:
 
     def __init__(self, name: str, array: Any) -> None:
         self._array, self._width = array, _WIDTHS[name]
-        shape = getattr(array, "shape", ())
+        shape: tuple[int, ...] = getattr(array, "shape", ())
         if len(shape) == 1:
             shape = (*shape, 1)
         if len(shape) != 2 or self._width not in shape or array.dtype.kind not in "fiub":
@@ -77,7 +77,7 @@ def _stream(name: str, variables: Mapping[str, Any], options: ReadOptions) -> It
         for start in range(0, length, CHUNK_ROWS):
             stop = min(start + CHUNK_ROWS, length)
             values = {key: array[start:stop] for key, array in arrays.items()}
-            yield _recording(name, np.arange(start, stop) * step, values)
+            yield _recording(name, np.arange(start, stop, dtype=float) * step, values)
             progress.reach(stop)
 
 

@@ -54,11 +54,11 @@ def _open_compressed(file: IO[bytes]) -> tuple[Any, tuple[type[Exception], ...]]
         reader = zstandard.ZstdDecompressor().stream_reader(file, read_across_frames=True)
         return reader, (zstandard.ZstdError,)
     if magic.startswith(b"\x1f\x8b"):
-        return gzip.open(file), (EOFError, OSError, zlib.error)  # noqa: SIM115
+        return gzip.open(file), (EOFError, OSError, zlib.error)
     if magic.startswith(b"BZh") and magic[4:] == b"1AY&SY":
-        return bz2.open(file), (EOFError, OSError)  # noqa: SIM115
+        return bz2.open(file), (EOFError, OSError)
     if magic.startswith(b"\xfd7zXZ"):
-        return lzma.open(file), (EOFError, lzma.LZMAError)  # noqa: SIM115
+        return lzma.open(file), (EOFError, lzma.LZMAError)
     return None
 
 

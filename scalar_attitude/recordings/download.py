@@ -3,6 +3,7 @@
 import hashlib
 import http.client
 import os
+import urllib.error
 import urllib.request
 from pathlib import Path
 
@@ -49,8 +50,11 @@ def download_trial(name: str, base_url: str, path: Path, force: bool, progress: 
     with atomic_output(path, force) as partial:
         try:
             _fetch(url, partial, progress)
+        except urllib.error.HTTPError as error:
+            error.close()
+            raise ScalarAttitudeError(f"cannot download {url}: {error}") from None
         except (OSError, http.client.HTTPException, ValueError) as error:
-            reason = error if hasattr(error, "code") else getattr(error, "reason", error)
+            reason = getattr(error, "reason", error)
             raise ScalarAttitudeError(f"cannot download {url}: {reason}") from None
         if problem := problem_with(partial, name):
             raise ScalarAttitudeError(f"discarded {url}: {problem}")

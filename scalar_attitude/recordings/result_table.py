@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, TextIO
 
 import numpy as np
 
-from scalar_attitude.recordings.recording import Floats
+from scalar_attitude.recordings.recording import Floats, Recording
 
 if TYPE_CHECKING:
     from scalar_attitude import Result
@@ -31,11 +31,13 @@ def _roll_pitch_yaw(quaternion: Floats) -> Floats:
 class ResultTable:
     def __init__(self, file: TextIO) -> None:
         self._file = file
-        file.write(HEADER + "\n")
+        self._header = HEADER + "\n"  # held back, so that an unreadable input prints nothing
 
-    def write(self, t: Floats, result: "Result") -> None:
+    def write(self, chunk: Recording, result: "Result") -> None:
+        self._file.write(self._header)
+        self._header = ""
         angles = _roll_pitch_yaw(result.quaternion)
-        columns = (t, result.quaternion, angles, result.bias, result.p_diagonal, result.flags)
+        columns = (chunk.t, result.quaternion, angles, result.bias, result.p_diagonal, result.flags)
         table = np.column_stack(columns)
         for start in range(0, len(table), _ROWS_AT_ONCE):
             rows = table[start : start + _ROWS_AT_ONCE]

@@ -24,9 +24,9 @@ def _imu_fields(orientation: Floats, covariance: Floats, gyr: Floats, acc: Float
     fields = np.zeros((len(gyr), 37))
     fields[:, 4:13] = covariance.reshape(-1, 9)
     for start, values in ((0, orientation), (13, gyr), (25, acc)):
-        stop, is_absent = start + values.shape[1], np.isnan(values).all(axis=1)
-        fields[:, start:stop] = np.where(is_absent[:, None], 0.0, values)
-        fields[is_absent, stop] = -1.0
+        stop, absent = start + values.shape[1], np.flatnonzero(np.isnan(values).all(axis=1))
+        fields[:, start:stop] = values
+        fields[absent, start:stop], fields[absent, stop] = 0.0, -1.0
     return fields
 
 
@@ -51,8 +51,10 @@ class InputTopics:
             if chunk.mag_t is None
             else np.where(np.isnan(chunk.mag_t), chunk.t, chunk.mag_t)
         )
-        readings = np.column_stack([np.arange(len(chunk)), stamps, chunk.mag])
-        readings = readings[~np.isnan(chunk.mag).all(axis=1)]
+        is_message = ~np.isnan(chunk.mag).all(axis=1)
+        if chunk.mag_t is not None and chunk.stamp_ns is not None:
+            is_message |= np.isfinite(chunk.mag_t)  # a bag's messages stay, even if all NaN
+        readings: Floats = np.column_stack([np.arange(len(chunk)), stamps, chunk.mag])[is_message]
         if chunk.earlier_mag is not None:
             readings = np.concatenate([chunk.earlier_mag, readings])
         fields = np.pad(readings[:, 2:], ((0, 0), (0, 9)))
@@ -63,7 +65,7 @@ class InputTopics:
     def _truth(self, chunk: Recording) -> list[Batch]:
         if chunk.truth is None:
             return []
-        is_known = np.isfinite(chunk.truth).all(axis=1)
+        is_known = np.isfinite(chunk.truth.sum(axis=1))
         poses = np.pad(chunk.truth[is_known], ((0, 0), (3, 0)))
         payloads = encode_stamped(stamps_of(chunk)[is_known], _WORLD_FRAME, poses)
         scored = is_known if chunk.scored is None else chunk.scored & is_known

@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, Final, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,7 +19,7 @@ from scalar_attitude.recordings.bags.messages import Integers
 from scalar_attitude.recordings.recording import Floats, Recording
 
 # Version 9 turned the QoS profiles from text into a list, which Humble cannot parse.
-_METADATA_VERSION = 8
+_METADATA_VERSION: Final = 8
 _LATEST_STAMP = 2.0**31 - 1
 
 

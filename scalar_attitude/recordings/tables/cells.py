@@ -82,14 +82,14 @@ class Cutter:
 
     def _has_text(self, lines: list[str]) -> bool:
         """Look for a repeated header, or the like, in the lines that could be one."""
-        suspects = [line for line in lines if not line[:1].isdigit()]
+        suspects = [line for line in lines if not _starts_with_number(line)]
         return not all(map(self._table.dialect.is_data, suspects))
 
     def _sift(self, numbers: Sequence[int], lines: list[str], progress: float) -> Block:
         dialect, width = self._table.dialect, self._width
         kept, cells, misfits, remarks = [], [], [], []
         for number, line in zip(numbers, lines, strict=True):
-            if not line[:1].isdigit() and not dialect.is_data(line):
+            if not _starts_with_number(line) and not dialect.is_data(line):
                 if self._is_remark(number, line):
                     remarks.append(f"line {number} is {line.strip()[:40]!r}")
                 continue
@@ -119,6 +119,10 @@ class Cutter:
         return not is_comment(line)
 
 
+def _starts_with_number(line: str) -> bool:
+    return line.lstrip(' \t,;"-')[:1].isdigit()
+
+
 def _short_widths(table: Table, sensors: Sequence[Sensor]) -> set[int]:
     """Return the lengths of rows that leave out empty cells at their end, as some writers do."""
     seen = {width for width, count in Counter(map(len, table.sample)).items() if count > 2}
@@ -133,7 +137,7 @@ def _short_widths(table: Table, sensors: Sequence[Sensor]) -> set[int]:
 
 
 def filled(cells: list[str], values: Floats) -> Floats:
-    """Mark the cells that hold anything, if only "nan": such a row is a sample, though a bad one."""
+    """Mark the cells that hold anything. Even "nan" makes a row a sample, though a bad one."""
     result = np.ones(len(cells))
     missing = np.flatnonzero(np.isnan(values))
     result[missing] = [not is_blank(cells[row]) for row in missing]

@@ -3,7 +3,6 @@
 import math
 import re
 from dataclasses import dataclass
-from os.path import commonprefix
 
 import numpy as np
 
@@ -13,7 +12,7 @@ from scalar_attitude.recordings.recording import Floats
 from scalar_attitude.recordings.tables.columns import Sensor, factor_of
 from scalar_attitude.recordings.tables.dates import Dates, is_stamp
 from scalar_attitude.recordings.tables.header import Table
-from scalar_attitude.recordings.tables.names import meaning_of
+from scalar_attitude.recordings.tables.names import meaning_of, words_of
 from scalar_attitude.recordings.tables.numbers import is_blank, parse_number
 from scalar_attitude.recordings.tables.units import EXAMPLES, TIME, unit_factor
 
@@ -29,7 +28,7 @@ class Clock:
     index: int
     dates: Dates | None = None
     per_second: float = 1.0
-    nanoseconds: int | None = None  # a second column, as ROS 2 splits a stamp
+    fraction: float | None = None  # the unit of the next column, where it holds parts of a second
     is_xsens_dot: bool = False
     _last: float = math.nan
     _wraps: int = 0
@@ -65,12 +64,12 @@ def find_clock(
     candidates = [given.columns[""]] if given else time_columns(sensor)
     clocks = []
     for index in candidates:
-        clock = Clock(index, nanoseconds=None if given else _nanoseconds_after(table, index))
+        clock = Clock(index, fraction=None if given else _fraction_after(table, index))
         cells = [row[index] for row in rows if index < len(row)]
         if 2 * sum(map(is_stamp, cells)) > len(cells):
             clock.dates = Dates(cells, options.date_order)
         counts = _parse(cells, clock, decimal)
-        if len(counts) or len(candidates) == 1:
+        if len(counts) or (len(candidates) == 1 and not all(map(is_blank, cells))):
             clocks.append((clock, counts))
     if not clocks:
         return None
@@ -78,14 +77,14 @@ def find_clock(
     def merit(pair: tuple[Clock, Floats]) -> tuple[float, int]:
         clock, counts = pair
         name = table.names[clock.index]
-        advancing = 1.0 if clock.nanoseconds else np.mean(np.diff(counts, prepend=-np.inf) > 0)
+        advancing = 1.0 if clock.fraction else np.mean(np.diff(counts, prepend=-np.inf) > 0)
         # A message's own stamp is better than the time at which it was received.
-        shared = commonprefix([name, table.names[first]])
+        shared = set(words_of(name)).intersection(words_of(table.names[first]))
         is_own = "header" in name or name.lower().endswith("fine")
         return float(advancing > 0.5) or float(advancing), is_own * (1 + len(shared))
 
     clock, counts = max(clocks, key=merit) if len(clocks) > 1 else clocks[0]
-    if clock.nanoseconds is None:
+    if clock.fraction is None:
         if clock.dates is None:
             _set_unit(clock, counts, table, options, notes)
         _check_pace(counts / clock.per_second, table.names[clock.index], notes)
@@ -100,15 +99,16 @@ def time_columns(sensor: Sensor) -> list[int]:
     if len({names[at] for at in columns}) < len(columns):
         # Tables pasted side by side each start with their own time.
         return [at for at in columns if at < first][-1:] or columns[:1]
-    columns = [at for at in columns if at == 0 or _nanoseconds_after(sensor.table, at - 1) != at]
+    columns = [at for at in columns if at == 0 or not _fraction_after(sensor.table, at - 1)]
     row = sensor.table.sample[0]
     return columns or [at for at, cell in enumerate(row[: len(names)]) if is_stamp(cell)]
 
 
-def _nanoseconds_after(table: Table, index: int) -> int | None:
+def _fraction_after(table: Table, index: int) -> float | None:
+    """Recognise a stamp in two columns, such as ROS 2's sec and nanosec."""
     pair = "\n".join(table.names[index : index + 2]).lower()
-    is_split = re.fullmatch(r"(.*)sec(?:s|onds)?\n\1(?:nano|n)sec(?:s|onds)?", pair)
-    return index + 1 if is_split else None
+    is_split = re.fullmatch(r"(.*)sec(?:s|onds?)?\n\1([a-z]+sec(?:s|onds?)?)", pair)
+    return unit_factor(TIME, is_split[2]) if is_split else None
 
 
 def _parse(cells: list[str], clock: Clock, decimal: str) -> Floats:

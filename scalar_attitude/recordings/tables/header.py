@@ -1,5 +1,6 @@
 """Find the header among titles, comments and rows of units."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -44,6 +45,8 @@ def open_table(path: Path) -> Table:
     dialect = detect_dialect(lines)
     is_data = [dialect.is_data(line) for line in lines]
     if not any(is_data[: MAX_TITLE_LINES + 1]):
+        if len(lines) <= MAX_TITLE_LINES and recognised(dialect.split_names(lines[-1])) > 3:
+            raise InputError("there are no samples under the header")
         where = f" in the first {MAX_TITLE_LINES} lines" if len(lines) > MAX_TITLE_LINES else ""
         raise InputError(f"not a bag, a BROAD trial or a CSV file with samples{where}")
     names, start = list(dialect.labels), is_data.index(True)
@@ -95,9 +98,8 @@ def _find_names(
 def _candidates(rows: list[list[str]], stem: str) -> Iterator[tuple[list[str], int, int]]:
     for at, row in enumerate(rows):
         yield row, at, at
-        # An app's Gyroscope.csv has only x, y and z.
-        is_bare = [name[:1].lower() in "xyz" and not meaning_of(name) for name in row]
-        yield [f"{stem} {n}" if b and n else n for n, b in zip(row, is_bare, strict=True)], at, at
+        if recognised(row) <= 1:  # an app's Gyroscope.csv has only the time, x, y and z
+            yield [f"{stem} {n}" if re.match(r"(?i)[xyz]\b", n) else n for n in row], at, at
         if at > 0 and len(rows[at - 1]) > 1:
             yield _under(rows[at - 1], row), at - 1, at
 

@@ -100,7 +100,12 @@ def meaning_of(name: str) -> Meaning | None:
     words = words_of(_BRACKETS.sub(take_unit, name[:_MAX_NAME]))
     if _DERIVED.intersection(words):
         return None
-    return _reading(words, unit) or _time(words, unit)
+    reading = _reading(words, unit)
+    if reading and reading.is_abbreviated and not re.search("(?i)[a-z][xyzw](?![a-z])", name):
+        # In vel_b_x the b names a frame; in imu_a_x the a names the sensor.
+        first = next(word for word in words if word not in _QUALIFIERS and not word.isdigit())
+        reading = reading if first in _LETTERS or first in "xyz" else None
+    return reading or _time(words, unit)
 
 
 def _reading(words: list[str], unit: str) -> Meaning | None:

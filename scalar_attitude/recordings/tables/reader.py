@@ -1,6 +1,7 @@
 """Turn rows that each hold some of the sensors into one sample per gyro reading."""
 
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -78,12 +79,16 @@ def _merged(sources: list[Source]) -> Iterator[Floats]:
     for rows in sources[0].blocks():
         if others and len(rows):
             times = np.fmax.accumulate(np.nan_to_num(rows[:, T], nan=-np.inf))
-            due = [other.take(lambda r, end=times[-1]: ~(r[:, T] > end)) for other in others]
+            due = [other.take(partial(_is_not_after, times[-1])) for other in others]
             extra = np.concatenate(due)
             extra = extra[np.argsort(extra[:, T], kind="stable")]
             extra = extra[np.isfinite(extra[:, T])]
             rows = np.insert(rows, np.searchsorted(times, extra[:, T]), extra, axis=0)
         yield rows
+
+
+def _is_not_after(time: float, rows: Floats) -> NDArray[np.bool_]:
+    return ~(rows[:, T] > time)
 
 
 class _Sampler:

@@ -102,8 +102,8 @@ class Source:
         if clock.dates:
             return clock.seconds(self.cutter.parse(block, clock.index, clock.dates.parse))
         seconds = clock.seconds(self._numbers(block, clock.index))
-        if clock.nanoseconds is not None:
-            seconds += self._numbers(block, clock.nanoseconds) * 1e-9
+        if clock.fraction:
+            seconds += self._numbers(block, clock.index + 1) * clock.fraction
         return seconds
 
 

@@ -19,8 +19,10 @@ _BLOCK = 1 << 19
 _SAMPLE_CHARACTERS = 1 << 20
 _SEPARATORS = (",", ";", "\t", "|", " ")
 _INVISIBLE = re.compile("[\0\x1a\ufeff\u200b]+")
+_CONTROL = re.compile("[\x01-\x08\x0e-\x19]")
 _WRAPPED_CELL = re.compile(r'(?<![^,;\t|\n])"[^"\n]{0,200}(\n[^"\n]{0,200}){1,3}"(?![^,;\t|\n])')
-_COMMENT = re.compile(r'\s*"?(#(?!N/A)|//|%)+\s*')
+_COMMENT = re.compile(r'\s*"?(#(?!N/A|DIV/0!|[A-Z]+[!?])|//|%)+\s*')  # but not #VALUE!
+_SUMMARY = re.compile(r"\W*(total|sum|mean|average|avg|median|min|max|std)\w*\b(?![:=]\S)", re.I)
 _SPACED_CELL = re.compile(r'"[^"]*"|[\d./-]{8,10} \d\d?:\S+(?: [AP]M)?|\S+')
 _LABELLED_VALUE = re.compile(r"([^\W\d][\w/()\[\]]{0,40})\s*[:=]\s*([-+]?[\d.]+(?:e[-+]?\d+)?|nan)")
 
@@ -34,7 +36,7 @@ def line_blocks(path: Path) -> Iterator[tuple[list[str], float]]:
         with io.TextIOWrapper(file, encoding, errors="replace") as text:
             rest, count = "", 0
             while block := text.read(_BLOCK):
-                if count == 0 and len(re.findall("[\1-\10\16-\31]", block[:4096])) > 100:
+                if count == 0 and len(_CONTROL.findall(block[:1000])) > 30:
                     raise InputError("not a bag, a BROAD trial or a CSV file: it holds binary data")
                 if "\0" in block or "\x1a" in block or not block.isascii():
                     block = _INVISIBLE.sub("", block)
@@ -103,7 +105,7 @@ class Dialect:
         return names
 
     def is_data(self, line: str) -> bool:
-        cells = [] if is_comment(line) else self.split(line)
+        cells = [] if is_comment(line) or _SUMMARY.match(line) else self.split(line)
         return len(cells) > 3 and _numeric_excess(cells[:64]) > 0
 
 

@@ -1,0 +1,154 @@
+"""scalar-attitude run: estimate the attitude over a recording."""
+
+import argparse
+import sys
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from scalar_attitude.cli import options
+from scalar_attitude.core.atomic import atomic_output
+from scalar_attitude.errors import ScalarAttitudeError
+
+if TYPE_CHECKING:
+    from scalar_attitude import Estimator, Result
+    from scalar_attitude.recordings.recording import Recording
+
+Sink = Callable[["Recording", "Result"], None]
+
+_EXAMPLES = """\
+examples:
+  scalar-attitude run my_bag -o attitude.csv
+  scalar-attitude run imu.csv --report report.html --plot attitude.png
+  scalar-attitude run my_bag --params robot.yaml --bag filtered
+  scalar-attitude run trial.mat --scalars 3 --set model=paper --set mag_reference=0,15.5e-6,-41e-6
+"""
+_PLOT_SUFFIXES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
+_STANDARD_OUTPUT = Path("-")
+
+
+def add_parser(subparsers: Any) -> None:
+    parser = subparsers.add_parser(
+        "run",
+        help="estimate the attitude over a recording",
+        description="Estimate the attitude over a recording, as the node would live.\n"
+        "With no output named, the CSV goes to standard output.",
+        epilog=_EXAMPLES,
+    )
+    options.add_input_argument(parser)
+    add = parser.add_argument
+    add("-o", "--output", type=Path, metavar="CSV", help="one row per IMU sample; - prints it")
+    add("--bag", type=Path, metavar="FOLDER", help="a rosbag2 with the node's output topics")
+    add(
+        "--plot",
+        type=Path,
+        nargs="?",
+        const=Path("attitude.png"),
+        metavar="IMAGE",
+        help="a .png, .svg or .pdf picture (default name: attitude.png)",
+    )
+    add(
+        "--report",
+        type=Path,
+        nargs="?",
+        const=Path("report.html"),
+        metavar="HTML",
+        help="a self-contained page (default name: report.html)",
+    )
+    options.add_storage_option(parser)
+    options.add_force_option(parser)
+    options.add_parameter_options(parser)
+    options.add_read_options(parser)
+    parser.set_defaults(func=run)
+
+
+def run(args: argparse.Namespace) -> int:
+    from scalar_attitude import Estimator
+    from scalar_attitude.analysis.frames import truth_in_output_frame
+    from scalar_attitude.analysis.metrics import RmseAccumulator
+    from scalar_attitude.core.node_parameters import with_implied_values
+    from scalar_attitude.core.parameters import resolve
+    from scalar_attitude.recordings.feeding import Remarks, feed
+    from scalar_attitude.recordings.reading import stream_recording
+
+    _settle_outputs(args)
+    given = options.parameters_from(args)
+    values = with_implied_values(resolve(given), given)
+    estimator = Estimator(**given)
+    remarks, errors, count = Remarks(values), RmseAccumulator(), 0
+    with ExitStack() as stack:
+        sinks = list(_open_outputs(stack, args, estimator, values))
+        for chunk in stream_recording(args.input, options.read_options_from(args)):
+            result = feed(estimator, chunk, covariance=bool(args.bag or args.plot or args.report))
+            for line in remarks.new_lines(chunk, result):
+                options.say(line)
+            for sink in sinks:
+                sink(chunk, result)
+            if chunk.truth is not None:
+                truth = truth_in_output_frame(chunk.truth, estimator)
+                errors.add(result.quaternion, truth, chunk.scored)
+            count += len(chunk)
+
+    summary = f"{count} samples"
+    if errors.samples:
+        summary += "; RMSE {:.2f}° (heading {:.2f}°, inclination {:.2f}°)".format(*errors.rmse)
+    print(summary, file=sys.stderr if args.output == _STANDARD_OUTPUT else sys.stdout)
+    return 0
+
+
+def _settle_outputs(args: argparse.Namespace) -> None:
+    paths = [path for path in (args.output, args.bag, args.plot, args.report) if path]
+    if not paths or args.output == Path("/dev/stdout"):
+        args.output = _STANDARD_OUTPUT
+    resolved = [path.expanduser().resolve() for path in paths]
+    for index, path in enumerate(resolved):
+        others = resolved[:index] + resolved[index + 1 :]
+        if any(path == other or path in other.parents for other in others):
+            raise ScalarAttitudeError(f"two outputs would both be written to {paths[index]}")
+    if args.output and args.output.suffix.lower() in (".mcap", ".db3", ".bag", ".html", ".png"):
+        raise ScalarAttitudeError("-o writes CSV: use --bag, --report or --plot for the others")
+    if args.plot and args.plot.suffix.lower() not in _PLOT_SUFFIXES:
+        raise ScalarAttitudeError(f"--plot takes a name that ends in {', '.join(_PLOT_SUFFIXES)}")
+    for path in (args.output, args.plot, args.report):
+        if path and path.is_dir():
+            raise ScalarAttitudeError(f"{path} is a folder: name a file")
+    if args.bag:
+        options.check_bag_name(args.bag)
+
+
+def _open_outputs(
+    stack: ExitStack, args: argparse.Namespace, estimator: "Estimator", values: Mapping[str, Any]
+) -> Iterator[Sink]:
+    """All names are claimed first, so the outputs appear only once all of them are complete."""
+    from scalar_attitude.recordings.result_table import ResultTable
+
+    prints_table = args.output == _STANDARD_OUTPUT
+    table, bag, plot, report = (
+        path and stack.enter_context(atomic_output(path, args.force, [args.input, *args.params]))
+        for path in (None if prints_table else args.output, args.bag, args.plot, args.report)
+    )
+    if args.output:
+        file = stack.enter_context(table.open("w", encoding="ascii")) if table else sys.stdout
+        yield ResultTable(file).write
+    if bag:
+        from scalar_attitude.recordings.bags.topics import output_batches
+        from scalar_attitude.recordings.bags.writer import bag_writer
+
+        writer = stack.enter_context(bag_writer(bag, args.storage))
+        yield lambda chunk, out: writer.write(chunk, output_batches(chunk, out, estimator, values))
+    if plot or report:
+        import matplotlib  # noqa: F401  (if it is missing, say so before the long work)
+
+        from scalar_attitude.analysis.report import RunSummary
+
+        summary = RunSummary()
+
+        def save(failure: type[BaseException] | None, *_: object) -> None:
+            if plot and not failure:
+                summary.save_plot(plot)
+            if report and not failure:
+                summary.save_report(report)
+
+        stack.push(save)
+        yield lambda chunk, result: summary.add(chunk, result, estimator)
