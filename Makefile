@@ -52,14 +52,14 @@ clean:
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV) || { echo "On Debian or Ubuntu: sudo apt install python3-venv" >&2; exit 1; }
 
-# Installing compiles the kernel too.
+# Installing compiles the kernel too, and dev includes tools.
 $(VENV)/with-%: setup.py | $(BIN)/pip
 	@command -v $(firstword $(CC)) >/dev/null && $(BIN)/python -c \
 	    'import os, sys, sysconfig; sys.exit(not os.path.exists(sysconfig.get_config_h_filename()))' \
 	    || { echo "The kernel needs a C compiler and Python's headers." \
 	              "On Debian or Ubuntu: sudo apt install build-essential python3-dev" >&2; exit 1; }
 	$(BIN)/pip install --disable-pip-version-check --editable ".[ros,$*]" Cython setuptools
-	@touch $@ $(VENV)/kernel
+	@touch $@ $(VENV)/with-tools $(VENV)/kernel
 
 $(VENV)/kernel: $(KERNEL)
 	$(BIN)/python setup.py --quiet build_ext --inplace

@@ -1,5 +1,10 @@
 """One description of the package, for colcon and for pip."""
 
+import ast
+import copy
+import os
+import shutil
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -9,6 +14,15 @@ from setuptools.command.build_ext import build_ext
 NAME = "scalar_attitude"
 MANIFEST = ElementTree.parse("package.xml").getroot()
 KERNEL_HEADERS = sorted(Path(NAME, "core", "kernel").glob("*.pxd"))
+DIRECTIVES = {
+    "language_level": 3,
+    "annotation_typing": False,
+    "infer_types": True,
+    "boundscheck": False,
+    "wraparound": False,
+    "cdivision": True,
+    "initializedcheck": False,
+}
 
 # A third party's build of ROS 2 Kilted, for development and the demo. A robot uses its own ROS.
 ROS = [
@@ -41,31 +55,59 @@ DEV = [
 ]
 
 
+class WithoutTyping(ast.NodeTransformer):
+    """Removes what the kernel holds only for type checkers and for running uncompiled."""
+
+    def visit_If(self, node):
+        is_python_only = ast.unparse(node.test) == "not cython.compiled"
+        return ast.Pass() if is_python_only else self.generic_visit(node)
+
+    def visit_FunctionDef(self, node):
+        node.returns = None
+        return self.generic_visit(node)
+
+    def visit_arg(self, node):
+        return ast.arg(node.arg)
+
+    def visit_AnnAssign(self, node):
+        return ast.Assign([node.target], node.value, lineno=0) if node.value else ast.Pass()
+
+
 class BuildKernel(build_ext):
-    """Translate the kernel to C in the build folder, so that only building needs Cython."""
+    """Translates the kernel to C in the build folder, so that only building needs Cython."""
 
     def build_extensions(self):
+        stale = list(filter(self._is_stale, self.extensions))
+        translated = list(map(self._translate, stale))
+        with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as compilers:
+            list(compilers.map(self.build_extension, translated))
+
+    def _translate(self, extension):
         import Cython
         from Cython.Build import cythonize
 
-        directives = {
-            "language_level": 3,
-            "annotation_typing": False,
-            "infer_types": True,
-            "boundscheck": False,
-            "wraparound": False,
-            "cdivision": True,
-            "initializedcheck": False,
-        }
-        if not Cython.__version__.startswith("0."):  # Ubuntu 22.04 has 0.29.
+        extension = copy.copy(extension)  # Later commands list the original's sources.
+        directives = dict(DIRECTIVES)
+        if Cython.__version__.startswith("0."):  # Ubuntu 22.04's, which compiles typing too.
+            extension.sources = [self._copy_without_typing(Path(extension.sources[0]))]
+        else:
             directives["legacy_implicit_noexcept"] = True
-        for extension in filter(self._is_stale, self.extensions):
-            [translated] = cythonize(
-                [extension], build_dir=self.build_temp, compiler_directives=directives, force=True
-            )
-            python_sources, extension.sources = extension.sources, translated.sources
-            self.build_extension(extension)
-            extension.sources = python_sources  # Later commands list these as the project's files.
+        [translated] = cythonize(
+            [extension], build_dir=self.build_temp, compiler_directives=directives, force=True
+        )
+        extension.sources = translated.sources
+        return extension
+
+    def _copy_without_typing(self, source):
+        target = Path(self.build_temp, source)
+        target.parent.mkdir(parents=True, exist_ok=True)
+        for package in source.parents[:-1]:
+            Path(self.build_temp, package, "__init__.py").touch()
+        for header in KERNEL_HEADERS:
+            shutil.copy(header, target.parent)
+        tree = WithoutTyping().visit(ast.parse(source.read_text(encoding="utf-8")))
+        target.write_text(ast.unparse(tree), encoding="utf-8")
+        return str(target)
 
     def _is_stale(self, extension):
         built = Path(self.get_ext_fullpath(extension.name))
@@ -102,7 +144,7 @@ setup(
     license=MANIFEST.findtext("license"),
     python_requires=">=3.10",
     packages=find_packages(include=[NAME, f"{NAME}.*"]),
-    package_data={NAME: ["py.typed"]},
+    package_data={NAME: ["py.typed", "core/kernel/*.pyi"]},
     ext_modules=kernel_extensions(),
     cmdclass={"build_ext": BuildKernel},
     data_files=[

@@ -1,5 +1,6 @@
 """Each way of installing gives a package that does the main job outside the checkout."""
 
+import json
 import os
 import re
 import shutil
@@ -18,6 +19,13 @@ import importlib
 for name in {names}:
     path = importlib.import_module("scalar_attitude.core.kernel." + name).__file__
     assert path.endswith(".so") and path.startswith({prefix!r}), path
+"""
+PRINT_ESTIMATES = """
+from scalar_attitude import estimate
+from scalar_attitude.recordings.simulator import simulate
+r = simulate()
+settings = {}, {"model": "paper"}, {"acc_axes": "yz", "mag_axes": "y"}
+print([float(x) for s in settings for x in estimate(r.t, r.gyr, r.acc, r.mag, **s).quaternion[-1]])
 """
 
 
@@ -102,3 +110,15 @@ def test_colcon(flags, source, tmp_path):
     assert run("git", "status", "--porcelain", cwd=workspace / "src/scalar_attitude") == ""
     setup = f"PATH={Path(sys.executable).parent}:$PATH; . {workspace}/install/setup.bash"
     check_main_job(setup, workspace, tmp_path)
+
+
+@pytest.mark.skipif(sys.version_info >= (3, 12), reason="Cython 0.29.28 needs Python 3.11 or older")
+def test_ubuntu_22_04s_cython_builds_the_same_kernel(source, tmp_path):
+    clone = tmp_path / "clone"
+    run("git", "clone", source, clone, cwd=tmp_path)
+    # Beside setup.py, it is found before this environment's.
+    run(sys.executable, "-m", "pip", "install", "--target", clone, "Cython==0.29.28", cwd=tmp_path)
+    run(sys.executable, "setup.py", "build_ext", "--inplace", cwd=clone)
+    assert "Cython 0.29.28" in next(clone.glob("build/**/*.c")).read_text()
+    old, new = (run(sys.executable, "-c", PRINT_ESTIMATES, cwd=tree) for tree in (clone, CHECKOUT))
+    assert json.loads(old) == pytest.approx(json.loads(new), abs=1e-6)
