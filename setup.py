@@ -87,13 +87,14 @@ class BuildKernel(build_ext):
         from Cython.Build import cythonize
 
         extension = copy.copy(extension)  # Later commands list the original's sources.
-        directives = dict(DIRECTIVES)
         if Cython.__version__.startswith("0."):  # Ubuntu 22.04's, which compiles typing too.
             extension.sources = [self._copy_without_typing(Path(extension.sources[0]))]
+            extension.extra_compile_args = [*extension.extra_compile_args, "-Wno-unused-variable"]
+            directives, folder = DIRECTIVES, None  # The copy is in the build folder already.
         else:
-            directives["legacy_implicit_noexcept"] = True
+            directives, folder = {**DIRECTIVES, "legacy_implicit_noexcept": True}, self.build_temp
         [translated] = cythonize(
-            [extension], build_dir=self.build_temp, compiler_directives=directives, force=True
+            [extension], build_dir=folder, compiler_directives=directives, force=True
         )
         extension.sources = translated.sources
         return extension
