@@ -3,7 +3,6 @@
 import argparse
 import importlib
 import importlib.metadata
-import importlib.util
 import os
 import signal
 import sys
@@ -52,8 +51,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"%(prog)s {_version()}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND")
     for command in _COMMANDS:
-        if importlib.util.find_spec(f"scalar_attitude.cli.{command}"):
-            importlib.import_module(f"scalar_attitude.cli.{command}").add_parser(subparsers)
+        importlib.import_module(f"scalar_attitude.cli.{command}").add_parser(subparsers)
     return parser
 
 

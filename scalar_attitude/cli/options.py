@@ -60,6 +60,8 @@ def add_storage_option(parser: argparse.ArgumentParser) -> None:
 
 
 def check_bag_name(path: Path) -> None:
+    if path.exists() and not path.is_dir():
+        raise ScalarAttitudeError(f"a rosbag2 is a folder, and {path} is not: choose another name")
     if path.suffix.lower() in (".mcap", ".db3", ".bag", ".csv"):
         raise ScalarAttitudeError(
             f"a rosbag2 is a folder: name it without {path.suffix}, and choose with --storage"

@@ -17,8 +17,11 @@ def check_output(path: str | Path, force: bool = False, inputs: Iterable[str | P
     target = Path(path).expanduser().resolve()
     for source in (Path(name).expanduser().resolve() for name in inputs):
         if target.exists() and source.exists():
-            within = target in source.parents or (source in target.parents and _is_of_bag(target))
-            if within or target.samefile(source):
+            # In a bag's folder only its own files are the input; in another, any may be.
+            is_part = source in target.parents and (
+                _is_of_bag(target) or not any(map(_is_of_bag, source.iterdir()))
+            )
+            if is_part or target in source.parents or target.samefile(source):
                 raise ScalarAttitudeError(f"{path} would overwrite the input: choose another name")
     if target.is_dir():
         if not all(map(_is_of_bag, target.iterdir())):

@@ -62,10 +62,25 @@ def _open_compressed(file: IO[bytes]) -> tuple[Any, tuple[type[Exception], ...]]
     return None
 
 
+def _zstd_size(file: IO[bytes]) -> int:
+    """Return the size that a zstd file declares, if it does: its reader ends without complaint."""
+    header = file.read(18)
+    file.seek(0)
+    if not header.startswith(ZSTD_MAGIC):
+        return 0
+    import zstandard
+
+    try:
+        return int(zstandard.frame_content_size(header))
+    except zstandard.ZstdError:
+        return 0
+
+
 @contextmanager
 def unpacked(path: Path) -> Iterator[tuple[Path, bool]]:
     """Give the file itself or a temporary, decompressed copy, and whether damage was met."""
     with path.open("rb") as file:
+        declared_size = _zstd_size(file)
         opened = _open_compressed(file)
         if opened is None:
             yield path, False
@@ -82,6 +97,7 @@ def unpacked(path: Path) -> Iterator[tuple[Path, bool]]:
                     if not block:
                         break
                     output.write(block)
+                damaged |= output.tell() < declared_size
             yield copy, damaged
 
 

@@ -1,24 +1,21 @@
 """Give a recording to the estimator as the node would receive it."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import fields, replace
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from scalar_attitude import Estimator, Result
 from scalar_attitude.core.node_parameters import UNUSED_PARAMETERS
 from scalar_attitude.core.notices import mag_frame_notice
 from scalar_attitude.core.observability import axes_warning
 from scalar_attitude.recordings.recording import Recording
 
-if TYPE_CHECKING:
-    from scalar_attitude import Estimator, Result
 
-
-def feed(estimator: "Estimator", chunk: Recording, covariance: bool = False) -> "Result":
+def feed(estimator: Estimator, chunk: Recording, covariance: bool = False) -> Result:
     """Process the next chunk of a recording, with every magnetometer message in its place."""
-    if chunk.earlier_mag is None or len(chunk.earlier_mag) == 0:
+    if chunk.mag is None or chunk.earlier_mag is None or len(chunk.earlier_mag) == 0:
         return estimator.process(
             chunk.t,
             chunk.gyr,
@@ -28,19 +25,21 @@ def feed(estimator: "Estimator", chunk: Recording, covariance: bool = False) -> 
             arrival=chunk.arrival,
             covariance=covariance,
         )
-    results = []
-    for start, stop in pairwise(sorted({0, *chunk.earlier_mag[:, 0].astype(int), len(chunk)})):
-        part = chunk.rows(start, stop)
-        for _, stamp, *field in () if part.earlier_mag is None else part.earlier_mag.tolist():
-            estimator.update_mag(field, stamp)
-        results.append(feed(estimator, replace(part, earlier_mag=None), covariance))
-    arrays = {
-        field.name: np.concatenate([getattr(result, field.name) for result in results])
-        for field in fields(results[0])
-        if isinstance(getattr(results[0], field.name), np.ndarray)
-    }
-    notices = tuple(notice for result in results for notice in result.notices)
-    return replace(results[0], notices=notices, **arrays)
+    # `process` takes one reading per tick, so here the ticks go one by one.
+    arrival = np.full(len(chunk), np.nan) if chunk.arrival is None else chunk.arrival
+    ticks = np.column_stack([chunk.t, chunk.gyr, chunk.acc, arrival]).tolist()
+    readings = chunk.mag_readings()
+    ends = np.searchsorted(readings[:, 0], np.arange(len(chunk)), "right").tolist()
+    stamps, fields = readings[:, 1].tolist(), readings[:, 2:].tolist()
+    outputs, flags = np.empty((len(chunk), 22)), np.empty(len(chunk), np.uint32)
+    for row, (start, stop) in enumerate(pairwise([0, *ends])):
+        for index in range(start, stop):
+            estimator.update_mag(fields[index], stamps[index])
+        estimator.update_values(*ticks[row])
+        outputs[row], flags[row] = estimator.outputs(), estimator.flags
+    quaternion, bias, p_diagonal, matrices = np.split(outputs, [4, 7, 13], axis=1)
+    full = matrices.reshape(-1, 3, 3) if covariance else None
+    return Result(quaternion, bias, p_diagonal, flags, full, tuple(estimator.new_notices()))
 
 
 class Remarks:
@@ -50,7 +49,7 @@ class Remarks:
         self._values = values
         self._said: set[str] = set()
 
-    def new_lines(self, chunk: Recording, result: "Result") -> Iterator[str]:
+    def new_lines(self, chunk: Recording, result: Result) -> Iterator[str]:
         notices = list(result.notices)
         frames = (chunk.frame_id, chunk.mag_frame_id)
         is_unmounted = self._mag_axes() != "none" and self._values["mag_rpy"] is None

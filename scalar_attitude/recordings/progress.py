@@ -1,14 +1,15 @@
 """A progress bar on standard error."""
 
+import importlib.util
 from typing import Any
 
 
 class Progress:
-    """Shows nothing unless enabled, nor for work that ends within half a second."""
+    """Shows nothing unless enabled and tqdm is there, nor for work of under half a second."""
 
     def __init__(self, label: str, total: int | None, unit: str, enabled: bool) -> None:
         self._bar: Any = None
-        if enabled:
+        if enabled and importlib.util.find_spec("tqdm"):
             from tqdm import tqdm
 
             self._bar = tqdm(

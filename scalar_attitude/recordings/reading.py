@@ -58,9 +58,14 @@ def _stream(path: Path, options: ReadOptions) -> Iterator[Recording]:
     if path.is_dir():
         is_bag = bag_folder.is_bag_folder(path)
         yield from (_bag if is_bag else _table)(path, options)
+    elif path.is_fifo():  # the readers look at a file's start more than once
+        with path.open("rb") as pipe, tempfile.NamedTemporaryFile() as copy:
+            shutil.copyfileobj(pipe, copy)
+            copy.flush()
+            yield from _stream(Path(copy.name), options)
     elif not path.is_file():
         path.stat()
-        raise InputError("not a file or a folder: save what it gives to a file first")
+        raise InputError("a device, not a recording: save what it gives to a file first")
     elif bag_folder.is_storage_name(path):
         yield from _bag(path, options)
     else:

@@ -62,6 +62,19 @@ class Recording:
             fields["earlier_mag"] = self.earlier_mag[first:last] - [start, 0, 0, 0, 0]
         return replace(self, notes=self.notes if start == 0 else (), **fields)
 
+    def mag_readings(self) -> Floats:
+        """Return every magnetometer message in order: the row it came before, stamp, x, y, z."""
+        if self.mag is None:
+            return np.empty((0, 5))
+        is_message = ~np.isnan(self.mag).all(axis=1)
+        if self.mag_t is not None and self.stamp_ns is not None:
+            is_message |= np.isfinite(self.mag_t)  # a bag's messages count, even if all NaN
+        stamps = self.t if self.mag_t is None else self.mag_t
+        readings: Floats = np.column_stack([np.arange(len(self)), stamps, self.mag])[is_message]
+        if self.earlier_mag is not None:
+            readings = np.concatenate([self.earlier_mag, readings])
+        return readings[np.argsort(readings[:, 0], kind="stable")]
+
     def chunks(self, size: int = CHUNK_ROWS) -> Iterator["Recording"]:
         for start in range(0, len(self), size):
             yield self.rows(start, start + size)

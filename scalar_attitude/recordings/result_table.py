@@ -1,18 +1,16 @@
 """The CSV file that `run` writes."""
 
-from typing import TYPE_CHECKING, TextIO
+from typing import TextIO
 
 import numpy as np
 
+from scalar_attitude import Result
 from scalar_attitude.recordings.recording import Floats, Recording
-
-if TYPE_CHECKING:
-    from scalar_attitude import Result
 
 HEADER = (
     "t,qx,qy,qz,qw,roll,pitch,yaw,bias_x,bias_y,bias_z,p_x,p_y,p_z,p_bias_x,p_bias_y,p_bias_z,flags"
 )
-_ROW = ",".join(["%r", *["%.15g"] * 4, *["%.9g"] * 6, *["%.6g"] * 6, "%d"]) + "\n"
+_ROW = ",".join(["%r", *["%.14g"] * 4, *["%.9g"] * 6, *["%.6g"] * 6, "%d"]) + "\n"
 _ROWS_AT_ONCE = 2048
 
 
@@ -33,7 +31,7 @@ class ResultTable:
         self._file = file
         self._header = HEADER + "\n"  # held back, so that an unreadable input prints nothing
 
-    def write(self, chunk: Recording, result: "Result") -> None:
+    def write(self, chunk: Recording, result: Result) -> None:
         self._file.write(self._header)
         self._header = ""
         angles = _roll_pitch_yaw(result.quaternion)

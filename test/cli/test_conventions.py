@@ -40,7 +40,8 @@ def test_version_and_usage(command):
 def test_a_missing_extra_is_one_line_with_the_install_command(tmp_path, module, arguments):
     save_csv(tmp_path / "imu.csv", 10)
     (tmp_path / "trial.hdf5").write_bytes(b"\x89HDF\r\n\x1a\n")
-    code = f"import sys; sys.modules[{module!r}] = None; import scalar_attitude.cli.main as m; sys.exit(m.main())"
+    code = f"import runpy, sys; sys.modules[{module!r}] = None; "
+    code += "runpy.run_module('scalar_attitude.cli.main', run_name='__main__')"
     done = subprocess.run(
         [sys.executable, "-c", code, *arguments], cwd=tmp_path, capture_output=True, text=True
     )

@@ -42,6 +42,12 @@ def test_not_even_force_replaces_the_input(tmp_path, output, source):
         write(tmp_path / output, force=True, inputs=[tmp_path / source])
 
 
+def test_a_file_in_an_input_folder_of_tables_is_not_replaced(tmp_path):
+    (tmp_path / "Gyroscope.csv").write_text("data")
+    with pytest.raises(ScalarAttitudeError, match="the input"):
+        write(tmp_path / "Gyroscope.csv", force=True, inputs=[tmp_path])
+
+
 def test_force_replaces_a_bags_folder_but_no_other(tmp_path):
     (folder := tmp_path / "out").mkdir()
     (folder / "old.mcap").write_text("old")

@@ -71,6 +71,8 @@ def test_the_usual_names_in_any_case(read, header, case):
     [
         "Time (ms)," + xyz("Gyroscope {} (deg/s)", "Accelerometer {} (g)", "Magnetometer {} (uT)"),
         "millis," + xyz("g{}_dps", "a{}_g", "m{}_uT"),
+        "unix_ms," + xyz("gyro{}Dps", "acc{}G", "m{}uT"),
+        "timeMs," + xyz("dps_gyro_{}", "g_acc_{}", "Mag ({}) (uT)"),
         "time_ms," + xyz("g{} [°/s]", "a{} [g]", "m{} [µT]"),
         "t/ms," + xyz("gyro {} / (deg/s)", "acc {} in g", "mag {} (1e-6 T)"),
         "t," + xyz("g{}", "a{}", "m{}") + "\nms," + xyz("deg/s", "[g]", "μT"),
@@ -123,7 +125,8 @@ LOGGERS = {
     "PlotJuggler": (
         "__time," + xyz("/imu/angular_velocity/{}")
         + ",/imu/angular_velocity_covariance/[0;0],/imu/header/stamp/sec,"
-        + "/imu/header/stamp/nanosec," + xyz("/imu/linear_acceleration/{}", "/odom/twist/angular/{}"),
+        + "/imu/header/stamp/nanosec,"
+        + xyz("/imu/linear_acceleration/{}", "/odom/twist/angular/{}"),
         rows(T + 5, GYR, f"0,{EPOCH}", TICKS * 10**7, ACC, ",,"), EPOCH, None,
     ),
     "Xsens MT": (
@@ -160,7 +163,9 @@ LOGGERS = {
         "MPU6050 found!",
         "".join(
             f"millis:{10 * k}, " + ", ".join(
-                f"{s}{axis}:{v[k, i]}" for s, v in (("a", ACC), ("g", GYR)) for i, axis in enumerate("XYZ")
+                f"{sensor}{axis}:{value}"
+                for sensor, values in (("a", ACC), ("g", GYR))
+                for axis, value in zip("XYZ", values[k], strict=True)
             ) + "\n" for k in TICKS
         ), 0, None,
     ),
@@ -168,7 +173,16 @@ LOGGERS = {
         "Time (s) " + xyz("Gyro {} (deg/s)", "Accel {} (g)", separator="  "),
         rows(T, DEGREES, G, separator="   "), 0, None,
     ),
-    "pandas": ("," + "t," + xyz("g{}", "a{}") + ",max,Hz", rows(TICKS, T, GYR, ACC, "1,2"), 0, None),
+    "Arduino serial monitor": (
+        "10:00:00.000 -> t," + xyz("g{}", "a{}"),
+        rows([f"10:00:01.000 -> {t}" for t in T], GYR, ACC), 0, None,
+    ),
+    "T for temperature": ("T,time," + xyz("g{}", "a{}"), rows(30 + 2 * T, T, GYR, ACC), 0, None),
+    "a topic that is called accel": (
+        "__time," + xyz("/imu/angular_velocity/{}", "/imu/linear_acceleration/{}", "/accel/{}"),
+        rows(T, GYR, ACC, GYR), 0, None,
+    ),
+    "pandas": (",t," + xyz("g{}", "a{}") + ",max,Hz", rows(TICKS, T, GYR, ACC, "1,2"), 0, None),
 }  # fmt: skip
 
 
@@ -299,7 +313,8 @@ def test_columns_that_only_resemble_a_sensor_are_left_alone(tmp_path):
 
 
 def test_a_stamp_in_two_columns(read):
-    text = f"sec,usec,gx,gy,gz,ax,ay,az\n{rows(*np.divmod(9 * 10**5 + TICKS * 10**4, 10**6), GYR, ACC)}"
+    stamps = np.divmod(9 * 10**5 + TICKS * 10**4, 10**6)
+    text = f"sec,usec,gx,gy,gz,ax,ay,az\n{rows(*stamps, GYR, ACC)}"
     assert_is_clean(read(text), 0.9, None)
 
 

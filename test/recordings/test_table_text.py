@@ -1,8 +1,11 @@
 import gzip
+import os
 import re
+import threading
 
 import numpy as np
 import pytest
+import zstandard
 from table_support import (
     ACC,
     BODY,
@@ -208,6 +211,18 @@ def test_a_damaged_line_is_left_out_and_named(read, line, count, note):
 def test_a_file_that_cannot_be_read_rightly_is_refused(read, content, message):
     with pytest.raises(InputError, match=message):
         read(content)
+
+
+@pytest.mark.parametrize("compress", [gzip.compress, zstandard.compress])
+def test_a_compressed_file_that_is_cut_short_says_so(read, compress):
+    recording = read(compress((CLEAN + BODY * 100).encode())[:-10])
+    assert len(recording) > COUNT and "cut short" in " ".join(recording.notes)
+
+
+def test_a_pipe(tmp_path):
+    os.mkfifo(pipe := tmp_path / "pipe")
+    threading.Thread(target=pipe.write_text, args=(CLEAN,), daemon=True).start()
+    assert_is_clean(read_recording(pipe))
 
 
 def test_stamps_that_are_all_zero_are_left_to_the_estimator(read):

@@ -1,19 +1,17 @@
 """The messages that `convert` and `run` write."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
+from scalar_attitude import Estimator, Result
 from scalar_attitude.recordings.bags import messages
 from scalar_attitude.recordings.bags.messages import encode_arrays, encode_bool, encode_stamped
 from scalar_attitude.recordings.bags.selection import SCORED_SUFFIX
 from scalar_attitude.recordings.bags.writer import Batch, nanoseconds, stamps_of
 from scalar_attitude.recordings.recording import Floats, Recording
 from scalar_attitude.recordings.tables.units import STANDARD_GRAVITY
-
-if TYPE_CHECKING:
-    from scalar_attitude import Estimator, Result
 
 TRUTH_TOPIC = "/imu/ground_truth"
 _WORLD_FRAME = "odom"
@@ -44,23 +42,13 @@ class InputTopics:
         return [*self._truth(chunk), *self._mag(chunk), imu]
 
     def _mag(self, chunk: Recording) -> list[Batch]:
-        if chunk.mag is None:
-            return []
-        stamps = (
-            chunk.t
-            if chunk.mag_t is None
-            else np.where(np.isnan(chunk.mag_t), chunk.t, chunk.mag_t)
-        )
-        is_message = ~np.isnan(chunk.mag).all(axis=1)
-        if chunk.mag_t is not None and chunk.stamp_ns is not None:
-            is_message |= np.isfinite(chunk.mag_t)  # a bag's messages stay, even if all NaN
-        readings: Floats = np.column_stack([np.arange(len(chunk)), stamps, chunk.mag])[is_message]
-        if chunk.earlier_mag is not None:
-            readings = np.concatenate([chunk.earlier_mag, readings])
+        readings = chunk.mag_readings()
+        rows = readings[:, 0].astype(int)
+        stamps = np.where(np.isnan(readings[:, 1]), chunk.t[rows], readings[:, 1])
         fields = np.pad(readings[:, 2:], ((0, 0), (0, 9)))
         frame = chunk.mag_frame_id or chunk.frame_id
-        payloads = encode_stamped(nanoseconds(readings[:, 1]), frame, fields)
-        return [Batch("/imu/mag", messages.MAGNETIC_FIELD, readings[:, 0], payloads)]
+        payloads = encode_stamped(nanoseconds(stamps), frame, fields)
+        return [Batch("/imu/mag", messages.MAGNETIC_FIELD, rows, payloads)]
 
     def _truth(self, chunk: Recording) -> list[Batch]:
         if chunk.truth is None:
@@ -79,7 +67,7 @@ class InputTopics:
 
 
 def output_batches(
-    chunk: Recording, result: "Result", estimator: "Estimator", values: Mapping[str, Any]
+    chunk: Recording, result: Result, estimator: Estimator, values: Mapping[str, Any]
 ) -> list[Batch]:
     """Return what the node publishes for these samples with these parameters."""
     from scipy.spatial.transform import Rotation

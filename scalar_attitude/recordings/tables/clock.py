@@ -81,7 +81,9 @@ def find_clock(
         # A message's own stamp is better than the time at which it was received.
         shared = set(words_of(name)).intersection(words_of(table.names[first]))
         is_own = "header" in name or name.lower().endswith("fine")
-        return float(advancing > 0.5) or float(advancing), is_own * (1 + len(shared))
+        may_be_temperature = name.strip() == "T"
+        trust = is_own * (1 + len(shared)) - may_be_temperature
+        return float(advancing > 0.5) or float(advancing), trust
 
     clock, counts = max(clocks, key=merit) if len(clocks) > 1 else clocks[0]
     if clock.fraction is None:

@@ -83,7 +83,7 @@ def named_sensors(table: Table) -> list[Sensor]:
         quantity = TRUTH if is_truth else meaning.quantity
         group = groups[quantity, meaning.label]
         if not group or meaning.axis in group[-1].columns:
-            group.append(Sensor(table, quantity, {}, _rank(meaning)))
+            group.append(Sensor(table, quantity, {}, _rank(meaning, table.names[index], table)))
         group[-1].columns[meaning.axis] = index
     sensors = []
     for (_, label), group in groups.items():
@@ -99,10 +99,14 @@ def named_sensors(table: Table) -> list[Sensor]:
     return sensors
 
 
-def _rank(meaning: Meaning) -> int:
+def _rank(meaning: Meaning, name: str, table: Table) -> int:
     label = " ".join(meaning.label)
     is_first_choice = "total" in meaning.label or "data raw" in label
     is_second_choice = bool(_SECOND_CHOICE.intersection(meaning.label))
+    # On a phone, linear acceleration is without gravity; in ROS it is the accelerometer.
+    twin = name.replace("linear_acceleration", "angular_velocity")
+    if twin != name and twin in table.names:
+        return 4 * is_first_choice + 1
     return 4 * is_first_choice - 2 * is_second_choice - meaning.is_abbreviated
 
 

@@ -49,7 +49,7 @@ _VOCABULARY = sorted(
 )
 _WORD = re.compile("|".join(_VOCABULARY))
 _TURNS = {"roll": "x", "pitch": "y", "yaw": "z"}
-_BRACKETS = re.compile(r"\((.*)\)|\[([^\[\]]*)\]|\{([^{}]*)\}")
+_BRACKETS = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\]|\{([^{}]*)\}")
 
 
 @dataclass(frozen=True)
@@ -82,6 +82,10 @@ def _known_words(run: str) -> list[str]:
         middle, axis = _WORD.findall(run[start:stop]), run[:start] + run[stop:]
         if middle and "".join(middle) == run[start:stop] and axis in "xyzw":
             return [word for word in (run[:start], *middle, run[stop:]) if word]
+    for end in range(2, len(run)):  # a unit after the axis, as in gyroxdps
+        is_unit = any(run[end:] in FACTORS[sensor] for sensor in (GYRO, ACC, MAG))
+        if is_unit and run[end - 1] in "xyz" and (words := _known_words(run[:end])):
+            return [*words, run[end:]]
     return []
 
 
@@ -132,6 +136,9 @@ def _reading(words: list[str], unit: str) -> Meaning | None:
     )
     if quantity != ATTITUDE and not unit:
         unit, after = _trailing_unit(quantity, after)
+        # In front, a short word such as t or ds is more likely part of a name.
+        in_front = [word for word in before[:-1] if len(word) > 2 or (word, quantity) == ("g", ACC)]
+        unit = unit or _trailing_unit(quantity, in_front)[0]
     if words[position] == "gf":  # Physics Toolbox's g-force
         unit, after = unit or "g", [*after, "total"]
     return Meaning(quantity, axis, unit, (*before, *after), is_abbreviated)
@@ -150,10 +157,8 @@ def _trailing_unit(quantity: str, words: list[str]) -> tuple[str, list[str]]:
 def _time(words: list[str], unit: str) -> Meaning | None:
     clocks = [word for word in words if word in _TIME_WORDS]
     # A unit alone names a clock, but speed_ms is none.
-    is_only_unit = (
-        all(word in ("t", "ms", "us", "ns") for word in clocks) and words[:1] != clocks[:1]
-    )
-    if not clocks or is_only_unit:
+    others = [word for word in words if word not in (*clocks, "unix", "system")]
+    if not clocks or (others and set(clocks) <= {"t", "ms", "us", "ns"} and words[0] != "t"):
         return None
     if not unit:
         unit = _trailing_unit(TIME, words)[0]

@@ -5,6 +5,7 @@ import io
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import islice
 from pathlib import Path
 
 from scalar_attitude.core.text_encoding import detect_encoding
@@ -16,10 +17,11 @@ MAX_LINE = 1 << 17  # characters
 MAX_COLUMNS = 4096
 MAX_TITLE_LINES = 1000
 _BLOCK = 1 << 19
-_SAMPLE_CHARACTERS = 1 << 20
+_SAMPLE_CHARACTERS = 1 << 21
 _SEPARATORS = (",", ";", "\t", "|", " ")
 _INVISIBLE = re.compile("[\0\x1a\ufeff\u200b]+")
 _CONTROL = re.compile("[\x01-\x08\x0e-\x19]")
+_SERIAL_MONITOR_STAMP = re.compile(r"^\d\d:\d\d:\d\d\.\d{3} -> ", re.M)  # the Arduino IDE's
 _WRAPPED_CELL = re.compile(r'(?<![^,;\t|\n])"[^"\n]{0,200}(\n[^"\n]{0,200}){1,3}"(?![^,;\t|\n])')
 _COMMENT = re.compile(r'\s*"?(#(?!N/A|DIV/0!|[A-Z]+[!?])|//|%)+\s*')  # but not #VALUE!
 _SUMMARY = re.compile(r"\W*(total|sum|mean|average|avg|median|min|max|std)\w*\b(?![:=]\S)", re.I)
@@ -41,6 +43,8 @@ def line_blocks(path: Path) -> Iterator[tuple[list[str], float]]:
                 if "\0" in block or "\x1a" in block or not block.isascii():
                     block = _INVISIBLE.sub("", block)
                 block = rest + block
+                if " -> " in block:
+                    block = _SERIAL_MONITOR_STAMP.sub("", block)
                 if '"' in block:
                     block = _WRAPPED_CELL.sub(lambda cell: cell[0].replace("\n", " "), block)
                 lines = block.split("\n")
@@ -56,9 +60,9 @@ def line_blocks(path: Path) -> Iterator[tuple[list[str], float]]:
 def first_lines(path: Path) -> list[str]:
     """Return enough lines to hold the titles, the header and a sample of the data."""
     sample: list[str] = []
-    for lines, _ in line_blocks(path):
+    for lines, _ in islice(line_blocks(path), _SAMPLE_CHARACTERS // _BLOCK):
         sample += lines
-        if len(sample) > 2 * MAX_TITLE_LINES or sum(map(len, sample)) > _SAMPLE_CHARACTERS:
+        if len(sample) > 2 * MAX_TITLE_LINES:
             break
     return sample[: 2 * MAX_TITLE_LINES]
 
