@@ -47,7 +47,6 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--short", action="store_true", help="one short run of each measurement")
     short = parser.parse_args().short
-    start_ros()
     runs = defaultdict(list)
     for rate in (286, 1000):
         for _ in range(1 if short else 3):  # by turns, so that both meet the same machine
@@ -66,4 +65,5 @@ def main():
 
 
 if __name__ == "__main__":
+    keeper = start_ros()
     main()

@@ -13,7 +13,6 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--ticks", type=int, default=2_000_000)
     ticks = parser.parse_args().ticks
-    start_ros()
     print("| ticks | memory (MB) |\n| --- | --- |")
     with Rig(NODE, 1000) as rig:
         for reading in range(1, READINGS + 1):
@@ -29,4 +28,5 @@ def main():
 
 
 if __name__ == "__main__":
+    keeper = start_ros()
     main()

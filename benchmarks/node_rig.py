@@ -32,9 +32,18 @@ _numbers = itertools.count()
 
 
 def start_ros():
+    """Return a node to hold on to: DDS leaves the network with the last one."""
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
     os.environ["ROS_DOMAIN_ID"] = str(81 + os.getpid() % 20)
+    # For this process alone: else the time to first output is mostly the luck of discovery.
+    profile = Path(__file__).parents[1] / "test" / "ros" / "quick_discovery.xml"
+    names = ("FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE")
+    os.environ.update(dict.fromkeys(names, str(profile)))
     rclpy.init(args=[])
+    keeper = rclpy.create_node("keeper")
+    for name in names:
+        del os.environ[name]
+    return keeper
 
 
 def endless_motion(rate):

@@ -1,4 +1,4 @@
-import os
+from pathlib import Path
 
 import pytest
 
@@ -9,11 +9,16 @@ def ros_context(tmp_path_factory):
 
     with pytest.MonkeyPatch.context() as patch:
         for name, value in ENVIRONMENT.items():
-            patch.setitem(os.environ, name, value)
+            patch.setenv(name, value)
+        for name in ("FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE"):
+            patch.setenv(name, str(Path(__file__).with_name("quick_discovery.xml")))
         patch.setenv("ROS_LOG_DIR", str(tmp_path_factory.mktemp("ros_log")))
         context = rclpy.Context()
         rclpy.init(args=[], context=context, domain_id=DOMAIN)
+        # DDS reads the environment with the first node, and leaves the network with the last.
+        keeper = rclpy.create_node("keeper", context=context, start_parameter_services=False)
     yield context
+    keeper.destroy_node()
     context.shutdown()
 
 

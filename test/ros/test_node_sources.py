@@ -76,7 +76,7 @@ def test_a_sun_sensor_gives_the_heading(robot):
     motion = simulate_motion("handheld", rate=RATE, duration=20, heading=3.0)
     sun = np.array([0.6, -0.48, 0.64])
     seen = noisy(motion.rotation.inv().apply(sun), 0.02)
-    seen[seen[:, 2] < 0] = 0.0  # behind the sensor
+    seen[(seen[:, 2] < 0) | (motion.t < 1)] = 0.0  # behind the sensor, or a cloud
     others = {
         "sun/measured": (Vector3Stamped, 5, lambda message, i: set_xyz(message.vector, seen[i])),
         "sun/ephemeris": (Vector3Stamped, 400, lambda message, _: set_xyz(message.vector, sun)),
