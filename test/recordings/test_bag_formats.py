@@ -79,6 +79,14 @@ def test_sqlite_rows_survive_the_loss_of_the_pages_that_lead_to_them(tmp_path):
     assert_holds(recording, 8000, slice(len(recording)))
 
 
+def test_sqlite_rows_survive_a_damaged_schema(tmp_path):
+    file = storage_file(ordinary_bag(tmp_path, "sqlite3", count=60))
+    file.write_bytes(file.read_bytes().replace(b"CREATE TABLE topics", b"CREATE \xa7ABLE topics"))
+    recording = read_recording(file)
+    assert_holds(recording, 60)
+    assert "damaged" in recording.notes[0]
+
+
 def test_rows_that_are_only_in_sqlites_write_ahead_log_are_read(tmp_path):
     entries = ordinary_entries(100)
     file = storage_file(write_bag(tmp_path / "in", entries[:2], "sqlite3"))

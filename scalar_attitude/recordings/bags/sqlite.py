@@ -28,7 +28,8 @@ def scan(path: Path, contents: Contents, reach: Callable[[float], None]) -> str 
             with _connect(path, log if has_log else None) as database:
                 scanner.query(database)
             return None
-        except sqlite3.DatabaseError as error:
+        # Damage also shows as text that is not UTF-8, and as cells of the wrong type.
+        except (sqlite3.DatabaseError, UnicodeDecodeError, TypeError, KeyError) as error:
             if "no such" in str(error):
                 raise InputError("an SQLite database, but not a rosbag2") from None
     scanner.salvage(pages)

@@ -166,6 +166,11 @@ def _check_pace(seconds: Floats, name: str, notes: list[str]) -> None:
         return
     if (steps < 0).mean() > 0.5:
         raise InputError(f"column {name!r} runs backwards: sort the rows with the oldest first")
+    if (steps < 0).sum() > 2 + (steps > 0).sum() / 2:
+        raise InputError(
+            f"column {name!r} goes up and down, unlike a clock: sort the rows, "
+            "name another with --columns t=NAME, or give --sample-rate"
+        )
     if not steps.any():
         notes.append(f"column {name!r} does not advance: --sample-rate can stand in for it")
     elif (steps == 0).mean() > 0.75 and np.abs(steps[steps != 0]).min() > 0.09:
