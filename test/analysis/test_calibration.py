@@ -64,6 +64,14 @@ def test_the_known_field_gives_the_offset_along_the_vertical():
     assert hard_iron(with_field) == pytest.approx(HARD_IRON, abs=1e-6)
 
 
+@pytest.mark.parametrize("gyro_factor", [0.0, np.nan])
+def test_the_whole_sphere_needs_no_gyro(gyro_factor):
+    recording = with_iron(clean())
+    parameters = calibrated(replace(recording, gyr=gyro_factor * recording.gyr))
+    assert hard_iron(parameters) == pytest.approx(HARD_IRON, abs=0.7e-6)
+    assert error(recording, PLAIN | parameters) < error(clean(), PLAIN) + 0.5
+
+
 def test_a_good_sensor_is_left_as_it_is():
     assert calibrated(clean()) == {"mag_bias_x": 0.0, "mag_bias_y": 0.0, "mag_bias_z": 0.0}
 

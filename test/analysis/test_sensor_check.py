@@ -127,9 +127,10 @@ def test_noise_and_bias_are_measured_at_rest():
     assert parameters["initial_bias"] == pytest.approx(true_bias, abs=2e-4)
 
 
-def test_a_steady_turn_is_not_taken_for_bias():
+@pytest.mark.parametrize("rate", [0.04, 0.1])
+def test_a_steady_turn_is_not_taken_for_bias(rate):
     t = np.arange(3000) / 100
-    findings, _ = checked(make_recording(t, Rotation.from_rotvec(np.outer(t, [0, 0, 0.1]))))
+    findings, _ = checked(make_recording(t, Rotation.from_rotvec(np.outer(t, [0, 0, rate]))))
     assert findings["gyro_bias"].level == "unknown"
 
 

@@ -24,9 +24,9 @@ def calibrate(chunks: Iterable[Recording], parameters: Mapping[str, Any]) -> Sen
     whole = {"acc_axes": "xyz", "mag_axes": "xyz", "use_mag": True}
     diagnosis = Diagnosis(survey, {**parameters, **whole})
     for name, why in diagnosis.dead.items():
-        if not name.startswith("acc"):
+        if name.startswith("mag"):
             raise InputError(f"{refusal}: {name} {why}, and the fit needs it")
-    if not survey.time.pace().period > 0:
+    if diagnosis.iron.objection and not survey.time.pace().period > 0:
         raise InputError(f"{refusal}: its stamps never advance; set constant_dt")
     if diagnosis.iron.objection:
         raise InputError(f"{refusal}: {diagnosis.iron.objection}. To calibrate, {HOW_TO_MOVE}")

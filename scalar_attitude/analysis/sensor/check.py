@@ -2,7 +2,7 @@
 
 import textwrap
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 from scalar_attitude.analysis.json_text import json_text
@@ -69,9 +69,12 @@ def check(read: Callable[[], Iterable[Recording]], parameters: Mapping[str, Any]
     ]
     after_dead_axes = list(sensor_findings.agreement_findings(diagnosis))
     if diagnosis.has_mag:
-        after_dead_axes.append(sensor_findings.iron_finding(diagnosis))
-        if diagnosis.iron.model != "none":
+        iron = sensor_findings.iron_finding(diagnosis)
+        if diagnosis.iron.is_serious:
             diagnosis.apply_iron()
+        elif iron.level == "info":
+            iron = replace(iron, text=f"{iron.text} That is little; `calibrate` writes it.")
+        after_dead_axes.append(iron)
     elif not survey.mag_messages and "use_mag" not in parameters:
         corrections.set("use_mag", False, "The recording has no magnetometer.")
     trial = Trial(read(), corrections.values, survey.time.pace().period)
@@ -84,10 +87,10 @@ def _observability_findings(trial: Trial, diagnosis: Diagnosis) -> Iterator[Find
     if not trial.own.windows:
         yield Finding("observability", "unknown", "It takes a few seconds of readings.")
         return
-    yield _set_finding("observability", "With the axes in use", trial.own)
+    yield _set_finding("observability", "Axes in use", trial.own)
     for count, axis_set in trial.papers.items():
         needed = {f"{sensor}_{axis}" for sensor, axes in axis_set.axes.items() for axis in axes}
-        lead = "With acc {acc} and mag {mag}".format(**axis_set.axes)
+        lead = "acc {acc}, mag {mag}".format(**axis_set.axes)
         if dead := sorted(needed & set(diagnosis.dead)):
             yield Finding(f"{count}_scalars", "info", f"{lead}: needs {', '.join(dead)}.")
         elif trial.has_field:

@@ -43,7 +43,7 @@ class Diagnosis:
         self._mend_acc_unit()
         self.agreement = self._mend_axes()
         self._mend_mag_unit()
-        self.iron = find_iron(self._steady(), self.expected_field) if self.has_mag else Iron()
+        self.iron = self._find_iron(self.expected_field) if self.has_mag else Iron()
         self._mend_sign()
 
     def rest(self) -> Rest | None:
@@ -61,12 +61,19 @@ class Diagnosis:
         sines = -(acc * mag).sum(axis=1)[known] / sizes[known]
         return float(np.degrees(np.arcsin(np.clip(np.median(sines), -1, 1))))
 
+    def share_explained(self) -> float:
+        """Return the share of the whole recording in which the corrected field has its strength."""
+        if self.iron.fit is None:
+            return 0.0
+        sizes = np.linalg.norm(self.iron.fit.corrected(self._examples("mag")), axis=1)
+        return float((np.abs(sizes[np.isfinite(sizes)] / self.iron.fit.strength - 1) < 0.2).mean())
+
     def mean_acc(self) -> Array:
         acc = self._examples("acc")
         return mean(np.clip(acc, -_LARGEST_ACC, _LARGEST_ACC), 0)
 
     def apply_iron(self) -> None:
-        """Add the iron to the corrections. Do it last: `dip` takes it out by itself."""
+        """Add the iron to the corrections. Do it last: the methods above apply it themselves."""
         if self.iron.fit is not None:
             soft = self.iron.fit.soft if self.iron.model == "hard and soft" else None
             self.corrections.add_iron(self.iron.fit.hard, soft, "Hard iron, in tesla.")
@@ -119,7 +126,12 @@ class Diagnosis:
         sizes = sizes[sizes > 0]
         return float(np.quantile(sizes, 0.5 if whole.any() else 0.95)) if len(sizes) else np.nan
 
+    def _find_iron(self, expected_field: Array | None) -> Iron:
+        return find_iron(self._steady(), self._examples("mag"), expected_field)
+
     def _use_unit(self, sensor: str, unit: units.Unit) -> None:
+        if not 1e-13 < unit.factor < 1e7:
+            return  # no sensor reports in such a unit: the readings are nonsense
         self.units[sensor] = unit
         if unit.factor != 1.0:
             self.corrections.rescale(sensor, unit.factor, f"The readings are in {unit.name}.")
@@ -157,7 +169,7 @@ class Diagnosis:
         self.strength = self._size("mag")
         if self.strength > 0:
             unit = units.mag_unit(self.strength)
-            if unit.factor != 1.0 and (fit := find_iron(self._steady()).fit):
+            if unit.factor != 1.0 and (fit := self._find_iron(None).fit):
                 # Hard iron can make µT look like milligauss.
                 self.strength = fit.strength
             self._use_unit("mag", units.mag_unit(self.strength))
@@ -181,7 +193,7 @@ class Diagnosis:
             upside_down = (self._acc_to_body @ self.mean_acc())[2] < -0.5 * units.GRAVITY
             self.reversed = "acc" if upside_down else "mag"
             self.corrections.rescale(self.reversed, -1.0, "All three signs are reversed.")
-            self.iron = find_iron(self._steady(), self.expected_field)
+            self.iron = self._find_iron(self.expected_field)
 
 
 def _expected_field(corrections: Corrections) -> Array | None:

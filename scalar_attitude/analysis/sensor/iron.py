@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from scalar_attitude.analysis.metrics import Array
+from scalar_attitude.analysis.sensor.ellipsoid import fit_ellipsoid, spread_of_strength
 from scalar_attitude.analysis.sensor.iron_fit import Fit, IronProblem
 from scalar_attitude.analysis.sensor.misfit import FEWEST_READINGS, MagMisfit
 from scalar_attitude.analysis.sensor.windows import FEWEST_WINDOWS, Windows, mean
@@ -14,7 +15,9 @@ HOW_TO_MOVE = (
     "through two full circles on level ground, for 30 s or more and away from steel and magnets"
 )
 
-_LEAST_TURN = np.radians(1.5)  # within a window, root mean square
+_NORMALISED = "the driver normalises the field, which hides the iron: record it raw"
+
+_LEAST_TURN = np.radians(1.0)  # within a window, root mean square
 _LEAST_TILT = np.radians(2.0)
 # The thinnest spread of the field's directions that counts as 3-D; a whole sphere has 0.58.
 _LEAST_DEPTH = 0.1
@@ -22,10 +25,15 @@ _LEAST_ARC = 270.0
 _LEVEL = np.cos(np.radians(20.0))
 # A richer model must leave at most this much of the simpler one's misfit.
 _WORTHWHILE = 0.8
+_STRONG_SOFT_IRON = 1.2  # the ellipsoid's longest axis over its shortest
 # As fractions of the field's strength.
 _LEAST_GAIN = 0.005
+_SERIOUS_GAIN = 0.05
 _MOST_MISFIT = 0.15
 _MOST_UNCERTAINTY = 0.05
+# With no gyro to bear it out, a fit must be closer, and reach further round the sphere.
+_MOST_MISFIT_ALONE = 0.05
+_LEAST_SHARE_ALONE = 0.5
 
 _NO_DIRECTIONS, _NO_GENERATORS = np.zeros((0, 3)), np.zeros((0, 3, 3))
 _ANY_SHAPE = np.array(
@@ -42,9 +50,30 @@ class Iron:
     coverage: str = ""
     objection: str = ""  # why this recording is no basis for a calibration
 
+    @property
+    def is_serious(self) -> bool:
+        if self.fit is None or self.model == "none":
+            return False
+        return self.misfit_before - self.fit.misfit > _SERIOUS_GAIN
 
-def find_iron(windows: Windows, expected_field: Array | None = None) -> Iron:
-    """Take windows in one frame, in SI units; `expected_field` is in east, north, up."""
+
+def find_iron(windows: Windows, mag: Array, expected_field: Array | None = None) -> Iron:
+    """Take windows and (N, 3) readings from the whole recording, in one frame and in SI units.
+
+    `expected_field` is in east, north, up.
+    """
+    iron = _with_the_gyro(windows, expected_field)
+    if not iron.objection or iron.objection == _NORMALISED or not (fit := fit_ellipsoid(mag)):
+        return iron
+    share = _share_of_sphere(mag[np.isfinite(mag).all(axis=1)], fit)
+    if share < _LEAST_SHARE_ALONE or fit.misfit > _MOST_MISFIT_ALONE or not _is_sound(fit):
+        return iron
+    before = spread_of_strength(np.linalg.norm(mag, axis=1), fit.strength)
+    model = "hard and soft" if _pays(fit, before) else "none"
+    return Iron(fit, model, before, None, f"{share:.0%} of all directions")
+
+
+def _with_the_gyro(windows: Windows, expected_field: Array | None) -> Iron:
     windows = windows[np.isfinite(windows.mag).all(axis=2).sum(axis=1) >= FEWEST_READINGS]
     if len(windows) < FEWEST_WINDOWS:
         return Iron(
@@ -59,16 +88,14 @@ def find_iron(windows: Windows, expected_field: Array | None = None) -> Iron:
     windows, attitudes = windows[turning], attitudes[turning]
     problem = IronProblem(windows)
     if np.ptp(np.linalg.norm(problem.mag, axis=2)) < 1e-3 * problem.mag.std() and _jitters(windows):
-        return Iron(
-            objection="the driver normalises the field, which hides the iron: record it raw"
-        )
+        return Iron(objection=_NORMALISED)
     swing, axes = np.linalg.eigh(excitation[turning].mean(axis=0))
     rough = MagMisfit(windows, attitudes).hard_iron(np.eye(3)[None])[0]
     as_it_is = problem.solve(np.zeros(3), _NO_DIRECTIONS, _NO_GENERATORS)
     spatial = problem.solve(rough, np.eye(3), _NO_GENERATORS) if swing[0] > _LEAST_TILT**2 else None
-    if spatial is not None and _depth(problem, spatial) >= _LEAST_DEPTH:
+    if spatial is not None and _depth(problem.mag, spatial) >= _LEAST_DEPTH:
         shaped = problem.solve(spatial.hard, np.eye(3), _ANY_SHAPE)
-        share = _share_of_sphere(problem, shaped if _is_sound(shaped) else spatial)
+        share = _share_of_sphere(problem.mag, shaped if _is_sound(shaped) else spatial)
         return _choose(as_it_is, spatial, shaped, None, f"{share:.0%} of all directions", "")
     return _about_one_axis(problem, windows, axes, rough, as_it_is, spatial, expected_field)
 
@@ -93,7 +120,7 @@ def _about_one_axis(
     unturned: Array | None = axis
     if spatial and _is_sound(spatial) and spatial.misfit < _WORTHWHILE * offset.misfit:
         offset, directions, unturned = spatial, np.eye(3), None
-    arc = _arc(problem, offset, u, v)
+    arc = _arc(problem.mag, offset, u, v)
     objection = ""
     if arc < _LEAST_ARC:
         objection = (
@@ -120,8 +147,11 @@ def _choose(
     objection: str,
 ) -> Iron:
     best, model = offset, "hard"
-    if shaped is not None and _is_sound(shaped) and shaped.misfit < _WORTHWHILE * offset.misfit:
-        best, model = shaped, "hard and soft"
+    if shaped is not None and _is_sound(shaped):
+        # On part of the sphere, a wrong offset can mimic strong soft iron nearly as well.
+        needed = 1.0 if np.linalg.cond(shaped.soft) > _STRONG_SOFT_IRON else _WORTHWHILE
+        if shaped.misfit < needed * offset.misfit:
+            best, model = shaped, "hard and soft"
     if not _is_sound(best):
         return Iron(
             objection=objection
@@ -129,9 +159,13 @@ def _choose(
             "the field changes from place to place, or the sensor turned too little"
         )
     before = as_it_is.misfit * as_it_is.strength / best.strength
-    if best.misfit > _WORTHWHILE * before or before - best.misfit < _LEAST_GAIN:
-        model = "none"
-    return Iron(best, model, before, unturned, coverage, objection)
+    return Iron(
+        best, model if _pays(best, before) else "none", before, unturned, coverage, objection
+    )
+
+
+def _pays(fit: Fit, before: float) -> bool:
+    return fit.misfit < min(_WORTHWHILE * before, before - _LEAST_GAIN)
 
 
 def _is_sound(fit: Fit) -> bool:
@@ -148,25 +182,25 @@ def _jitters(windows: Windows) -> bool:
     return bool(np.median(np.abs(rough)) > np.median(np.abs(smooth)))
 
 
-def _directions(problem: IronProblem, fit: Fit) -> Array:
-    field = fit.corrected(problem.mag.reshape(-1, 3))
+def _directions(mag: Array, fit: Fit) -> Array:
+    field = fit.corrected(mag.reshape(-1, 3))
     directions: Array = field / (np.linalg.norm(field, axis=1, keepdims=True) + 1e-300)
     return directions
 
 
-def _depth(problem: IronProblem, fit: Fit) -> float:
-    return float(abs(np.linalg.eigvalsh(np.cov(_directions(problem, fit).T))[0]) ** 0.5)
+def _depth(mag: Array, fit: Fit) -> float:
+    return float(abs(np.linalg.eigvalsh(np.cov(_directions(mag, fit).T))[0]) ** 0.5)
 
 
-def _share_of_sphere(problem: IronProblem, fit: Fit) -> float:
-    x, y, z = _directions(problem, fit).T
+def _share_of_sphere(mag: Array, fit: Fit) -> float:
+    x, y, z = _directions(mag, fit).T
     cells = np.histogram2d(z, np.arctan2(y, x), (6, 12), ((-1, 1), (-np.pi, np.pi)))[0]
     return float((cells > 0).mean())
 
 
-def _arc(problem: IronProblem, fit: Fit, u: Array, v: Array) -> float:
+def _arc(mag: Array, fit: Fit, u: Array, v: Array) -> float:
     """Return the degrees of the circle that the readings cover, not counting wide holes."""
-    directions = _directions(problem, fit)
+    directions = _directions(mag, fit)
     angles = np.sort(np.degrees(np.arctan2(directions @ v, directions @ u)))
     holes = np.diff(angles, append=angles[0] + 360.0)
     return float(holes[holes < 30.0].sum())

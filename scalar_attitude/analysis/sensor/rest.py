@@ -39,9 +39,19 @@ def find_rest(quiet: Windows) -> Rest | None:
     field_moves = np.linalg.norm(deviation(mag, 1), axis=1)
     yaw_rate = np.abs((bias * up).sum(axis=1)) / gravity
     still &= (field_moves < 0.4 * if_turning) | (yaw_rate < _LARGEST_UNCHECKED_BIAS)
+    still &= ~((yaw_rate > 0.01) & (field_moves > 0.3 * if_turning) & _drifts(mag))
     if not still.any():
         return None
     # A steady turn and a true rest cannot both be the bias: keep those like the smallest.
     still &= np.linalg.norm(bias - bias[still][np.argmin(size[still])], axis=1) < 0.005
     noise = np.sqrt(mean(quiet.scatter[still] ** 2, 0))
     return Rest(float(seconds[still].sum()), np.median(bias[still], axis=0), noise)
+
+
+def _drifts(blocks: Array) -> Array:
+    """Which of (W, BLOCKS, 3) follow a straight line far more than they scatter about it?"""
+    ramp = np.linspace(-1.0, 1.0, BLOCKS)[:, None]
+    centred = blocks - blocks.mean(axis=1, keepdims=True)
+    along = ((centred * ramp).sum(axis=1) ** 2).sum(axis=1) / (ramp**2).sum()
+    drifts: Array = along > 0.6 * (centred**2).sum(axis=(1, 2))
+    return drifts

@@ -7,7 +7,7 @@ import numpy as np
 from scalar_attitude.analysis.metrics import Array
 from scalar_attitude.analysis.sensor.corrections import RPY_NAMES
 from scalar_attitude.analysis.sensor.diagnosis import Diagnosis
-from scalar_attitude.analysis.sensor.finding import Finding, vector_text
+from scalar_attitude.analysis.sensor.finding import Finding, Level, vector_text
 from scalar_attitude.analysis.sensor.iron import HOW_TO_MOVE
 from scalar_attitude.analysis.sensor.misfit import TELLING
 from scalar_attitude.analysis.sensor.survey import AXIS_NAMES
@@ -30,7 +30,9 @@ def unit_findings(diagnosis: Diagnosis) -> Iterator[Finding]:
             text = "The readings hold no gravity: use the driver's raw acceleration, which does."
             yield Finding(code, "error", text)
         elif unit is None and (sensor != "mag" or diagnosis.has_mag):
-            yield Finding(code, "unknown", "It cannot be judged with axes missing.")
+            yield Finding(
+                code, "unknown", "It cannot be judged without sound readings on all axes."
+            )
         elif unit is not None:
             values = {"unit": unit.name, "factor": unit.factor}
             text = f"In {unit.name}: {evidence[sensor]}."
@@ -209,10 +211,10 @@ def iron_finding(diagnosis: Diagnosis) -> Finding:
         text += " The offset along the axis of the turns is not seen; it matters only on a slope."
     if iron.objection and iron.model != "none":
         text += f" This is rough: for a full calibration, {HOW_TO_MOVE}."
-    serious = iron.model != "none" and iron.misfit_before - fit.misfit > 0.05
-    return Finding(
-        "hard_iron",
-        "warning" if serious else "ok" if iron.model == "none" else "info",
-        text,
-        values,
-    )
+    if iron.is_serious and (share := diagnosis.share_explained()) < 0.75:
+        text += (
+            f" It holds for only {share:.0%} of the recording: was a magnet or a motor's current"
+            " present for part of it, or did the sensor rest near steel?"
+        )
+    level: Level = "warning" if iron.is_serious else "ok" if iron.model == "none" else "info"
+    return Finding("hard_iron", level, text, values)
