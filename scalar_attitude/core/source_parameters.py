@@ -32,7 +32,8 @@ SOURCE_PARAMETERS = (
     Parameter("field", "", Text(), "",
               "The reading in the message, such as `twist.twist.linear`. Empty: the usual one."),
     Parameter("scale", 1.0, Number(-1e9, 1e9), "", "Multiplies the reading."),
-    Parameter("axes", "xyz", Axes(), "", "The sensor's axes that are measured."),
+    Parameter("axes", None, Axes(), "",
+              "The sensor's axes that are measured. Unset: x for one number, else all three."),
     Parameter("directions", None, Directions(), "",
               "In place of `axes`: any directions in the sensor's frame."),
     Parameter("rpy", (0.0, 0.0, 0.0), Vector(3, 360.0), "rad", "Sensor to body."),
@@ -84,12 +85,14 @@ def read_sources(given: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
 
 def _check_together(prefix: str, values: Mapping[str, Any]) -> None:
     required = ["topic", "type", "noise", "world_type" if values["world_topic"] else "world"]
-    for name in required:
+    for name in [*required, *(["world_topic"] if values["world_type"] else [])]:
         if not values[name]:
             either = " (or world_topic)" if name == "world" else ""
             raise ParameterError(f"parameter {prefix}.{name}{either} must be set")
     for name in ("world", "scale", "world_scale"):
         if values[name] is not None and not np.any(values[name]):
             raise ParameterError(f"parameter {prefix}.{name} must not be zero")
-    if values["directions"] and values["axes"] != "xyz":
+    if values["axes"] == "none":
+        raise ParameterError(f"parameter {prefix}.axes must name an axis")
+    if values["directions"] and values["axes"]:
         raise ParameterError(f"parameters {prefix}.axes and directions must not both be set")

@@ -16,8 +16,8 @@ _TO_ENU = {
     "nwu": np.array([[0.0, -1, 0], [1, 0, 0], [0, 0, 1]]),
 }
 _QUEUE = 500
-# Stamps further than this behind or ahead of the IMU's are on another clock.
-_BEHIND, _AHEAD = 2.0, 2.0
+# Stamps this far from the IMU's, this many times running, are on another clock.
+_SKEW, _STRAYS = 2.0, 3
 # A world vector within this many deviations of zero, as GNSS velocity at rest, points nowhere.
 _LEAST_SIGNAL = 3.0
 _GROUND_READINGS = 20
@@ -26,6 +26,21 @@ _GROUND_READINGS = 20
 class Sample(NamedTuple):
     t: float
     numbers: Array
+
+
+class _ClockCheck:
+    def __init__(self) -> None:
+        self.strays = 0
+        self._judged_at = math.nan
+
+    def on_imu_clock(self, t: float, now: float) -> float:
+        if t and abs(t - now) < _SKEW:
+            self.strays = 0
+            return t
+        if t and now > self._judged_at:  # while the IMU is silent, its clock is not to blame
+            self.strays += 1
+        self._judged_at = now
+        return now
 
 
 class Source:
@@ -37,7 +52,6 @@ class Source:
     ) -> None:
         self.considered = 0  # readings that came in time, with a world vector
         self.used = 0  # scalars
-        self.clocks_disagree = False
         self._values = values
         self._reads_vector = reads_vector
         self._is_barometer = is_barometer
@@ -49,15 +63,21 @@ class Source:
         self._worlds: deque[Sample] = deque(maxlen=_QUEUE)
         self._ground_pressures: list[float] = []
         self._now = math.nan
+        self._clocks = _ClockCheck(), _ClockCheck()
+
+    @property
+    def clocks_disagree(self) -> bool:
+        return any(clock.strays >= _STRAYS for clock in self._clocks)
 
     def add_reading(self, t: float, numbers: Sequence[float]) -> None:
         """A stamp of 0 means now."""
-        self._readings.append(Sample(self._on_imu_clock(t), self._scaled(numbers, "scale")))
+        t = self._clocks[0].on_imu_clock(t, self._now)
+        self._readings.append(Sample(t, self._scaled(numbers, "scale")))
 
     def add_world(self, t: float, numbers: Sequence[float]) -> None:
         world = self._scaled(numbers, "world_scale")
         if np.isfinite(world).all():
-            t = self._now if self._values["world_hold"] else self._on_imu_clock(t)
+            t = self._clocks[1].on_imu_clock(0.0 if self._values["world_hold"] else t, self._now)
             self._worlds.append(Sample(t, world))
 
     def update(self, estimator: Estimator, t: float, gyro: Sequence[float]) -> None:
@@ -72,7 +92,8 @@ class Source:
             age = t - reading.t
             if age <= self._values["max_age"]:
                 self.considered += 1
-                self._apply(estimator, reading.numbers, world, self._then(estimator, gyro, age))
+                with np.errstate(all="ignore"):  # what is not finite is skipped
+                    self._apply(estimator, reading.numbers, world, self._then(estimator, gyro, age))
 
     def _then(self, estimator: Estimator, gyro: Sequence[float], age: float) -> Array:
         """Where the directions pointed `age` ago, in the body's frame of now."""
@@ -84,12 +105,6 @@ class Source:
 
     def _scaled(self, numbers: Sequence[float], scale: str) -> Array:
         return np.array([number * self._values[scale] for number in numbers])
-
-    def _on_imu_clock(self, t: float) -> float:
-        if -_BEHIND < t - self._now < _AHEAD and t:
-            return t
-        self.clocks_disagree |= bool(t) and not math.isnan(self._now)
-        return self._now
 
     def _next_pair(self, now: float) -> tuple[Sample, Array | None] | None:
         readings, worlds = self._readings, self._worlds
@@ -163,6 +178,6 @@ class Source:
 
 def _directions(values: Mapping[str, Any]) -> Array:
     if values["directions"] is None:
-        return np.eye(3)[[axis in values["axes"] for axis in "xyz"]]
+        return np.eye(3)[[axis in (values["axes"] or "xyz") for axis in "xyz"]]
     directions: Array = np.reshape(values["directions"], (-1, 3))
     return directions / np.sqrt((directions**2).sum(axis=1, keepdims=True))

@@ -62,7 +62,8 @@ class AttitudeNode(Node):
 
     def _new_estimator(self) -> Estimator:
         values = {row.name: self._values[row.name] for row in ESTIMATOR_PARAMETERS}
-        return Estimator(**{**values, **self._load()})
+        self._learnt_before = self._load()
+        return Estimator(**{**values, **self._learnt_before})
 
     def _load(self) -> Mapping[str, Any]:
         if not self._state_file:
@@ -90,7 +91,7 @@ class AttitudeNode(Node):
         if not learnt:
             return False, "nothing has been learnt yet"
         try:
-            save_state(self._state_file, self._values, learnt)
+            save_state(self._state_file, self._values, {**self._learnt_before, **learnt})
         except ScalarAttitudeError as error:
             self._diagnostics.complain(f"{error}; check state_file")
             return False, str(error)

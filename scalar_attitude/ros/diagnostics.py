@@ -8,7 +8,7 @@ from typing import Any
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 from rclpy.node import Node
 
-from scalar_attitude import Status
+from scalar_attitude import Notice, Status
 from scalar_attitude.core.observability import assess
 from scalar_attitude.ros.inputs import Inputs
 from scalar_attitude.ros.outputs import Topic
@@ -16,6 +16,7 @@ from scalar_attitude.ros.qos import QosOverrides
 from scalar_attitude.ros.watch import Watch
 
 PERIOD = 1.0
+_LINGER = 3.0  # s on /diagnostics, for what was over as soon as it came, such as a gap
 
 
 class Diagnostics:
@@ -26,7 +27,7 @@ class Diagnostics:
         self._topic = Topic(node, qos, DiagnosticArray, "/diagnostics")
         self._name = f"{node.get_namespace()}/{node.get_name()}".lstrip("/")
         self._complaints: list[str] = []
-        self._passing: list[str] = []
+        self._passing: list[tuple[float, Notice]] = []
         self._said: set[str] = set()
         self._due = 0.0
 
@@ -48,17 +49,19 @@ class Diagnostics:
         if self._topic.is_wanted():
             array = DiagnosticArray(status=list(self._statuses()))
             array.header.stamp = self._node.get_clock().now().to_msg()
-            self._topic.publish(array)
-        self._passing.clear()
+            self._topic.publisher.publish(array)
 
     def log_notices(self) -> bool:
         notices = self._inputs.estimator.new_notices()
         for notice in notices:
             if notice.level == "warning":
                 self._node.get_logger().warning(notice.text)
-                self._passing.append(notice.text)
             else:
                 self._node.get_logger().info(notice.text)
+        if notices:
+            active = {notice.code for notice in self._inputs.estimator.status().notices}
+            until = time.monotonic() + _LINGER
+            self._passing += [(until, notice) for notice in notices if notice.code not in active]
         return bool(notices)
 
     def _log_problems(self) -> None:
@@ -108,14 +111,12 @@ class Diagnostics:
         return result
 
     def _sensors_status(self, status: Status) -> DiagnosticStatus:
-        # A fault that came and went since the last report is still reported once.
-        warnings = [notice.text for notice in status.notices if notice.level == "warning"]
-        warnings = list(dict.fromkeys([*warnings, *self._passing]))
-        remarks = [notice.text for notice in status.notices if notice.level != "warning"]
-        result = self._status("sensors", warnings, "; ".join(remarks) or "ok", status.axis_health)
-        if warnings and remarks:
-            result.message += "; " + "; ".join(remarks)
-        return result
+        self._passing = [entry for entry in self._passing if entry[0] > time.monotonic()]
+        notices = dict.fromkeys([*status.notices, *(notice for _, notice in self._passing)])
+        ordered = sorted(notices, key=lambda notice: notice.level != "warning")
+        text = " ".join(notice.text for notice in ordered)
+        is_warning = any(notice.level == "warning" for notice in notices)
+        return self._status("sensors", [text] * is_warning, text or "ok", status.axis_health)
 
     def _estimate_status(self, status: Status) -> DiagnosticStatus:
         estimator = self._inputs.estimator

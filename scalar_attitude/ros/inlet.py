@@ -10,7 +10,7 @@ import importlib
 import threading
 import time
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from functools import cached_property, partial
 from typing import Any
 
 from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
@@ -21,6 +21,7 @@ from rclpy.qos import QoSProfile
 
 Info = Mapping[str, Any]  # rclpy's message info; what it holds depends on the distribution
 Callback = Callable[[Any, Info], None]
+Taken = tuple[Any, Info] | None
 
 CHORE_PERIOD = 0.2
 _INTERNALS = "rclpy.impl.implementation_singleton"
@@ -39,18 +40,16 @@ class _Polled(MutuallyExclusiveCallbackGroup):
         return not self.active and bool(super().can_execute(entity))
 
 
-@dataclass
 class _Input:
-    subscription: Any
-    callback: Callback
-    held: tuple[Any, Info] | None = None
+    def __init__(self, subscription: Any, callback: Callback) -> None:
+        self.subscription = subscription
+        self.callback = callback
+        self.held: Taken = None
 
-    def take(self) -> tuple[Any, Info] | None:
+    @cached_property
+    def take(self) -> Callable[[], Taken]:
         subscription = self.subscription
-        taken: tuple[Any, Info] | None = subscription.handle.take_message(
-            subscription.msg_type, subscription.raw
-        )
-        return taken
+        return partial(subscription.handle.take_message, subscription.msg_type, subscription.raw)
 
     def deliver(self, until: float) -> None:
         """Deliver what was received up to a time in ns, and hold the first message after it."""
@@ -161,18 +160,16 @@ class Inlet:
         self, deadline: float, wait: Callable[[int], None], running: Callable[[], bool]
     ) -> None:
         tick = self._tick
-        taken, tick.held = tick.held, None
         while True:
-            if taken is None:
+            if tick.held is None:
                 wait(_WAIT_NS)
-                taken = tick.take()
+            taken, tick.held = tick.held or tick.take(), None
             with self.lock:
                 until = taken[1]["received_timestamp"] if taken else time.time_ns()
                 for other in self._others:
                     other.deliver(until)
                 if taken:
                     tick.callback(*taken)
-            taken = None
             if time.monotonic() > deadline or not running():
                 return
 

@@ -79,7 +79,7 @@ class Inputs:
                 self.lost += self._skipped
             self._skipped = 0
         if self._mag and not self.mag_count:
-            publishers = self._node.get_publishers_info_by_topic(self.mag_topic, no_mangle=False)
+            publishers = self._node.get_publishers_info_by_topic(self.mag_topic)
             offered = [_MAG_TYPES[p.topic_type] for p in publishers if p.topic_type in _MAG_TYPES]
             if offered and self._mag.msg_type not in offered:
                 self._inlet.unsubscribe(self._mag)
@@ -105,6 +105,10 @@ class Inputs:
         self.estimator.update_mag(numbers[:3], sec + nanosec * 1e-9)
 
     def _on_imu(self, data: bytes, info: Info) -> None:
+        if sequence := info.get("publication_sequence_number"):
+            if sequence > self._sequence + 1:
+                self._skipped += int(sequence - self._sequence - 1)
+            self._sequence = sequence
         try:
             stamp, self.imu_frame, numbers = wire.read_stamped(data, Imu)
         except InputError:
@@ -124,7 +128,3 @@ class Inputs:
 
         self.imu_count += 1
         self.delay = (now - received) * 1e-9
-        if sequence := info.get("publication_sequence_number"):
-            if sequence > self._sequence + 1:
-                self._skipped += int(sequence - self._sequence - 1)
-            self._sequence = sequence

@@ -23,11 +23,11 @@ _POSITION_ROWS = (0.0,) * 18
 class Topic:
     def __init__(self, node: Node, qos: QosOverrides, message_type: Any, name: str) -> None:
         profile = qos.publisher(name)
-        publisher = node.create_publisher(message_type, name, profile)
-        self.publish = publisher.publish
+        self.publisher = node.create_publisher(message_type, name, profile)
+        count_subscribers, self.publish = wire.sender(self.publisher)
         # A latched topic is also for those who subscribe later.
         latched = profile.durability == DurabilityPolicy.TRANSIENT_LOCAL
-        self.is_wanted = (lambda: True) if latched else publisher.get_subscription_count
+        self.is_wanted = (lambda: True) if latched else count_subscribers
 
 
 class Outputs:

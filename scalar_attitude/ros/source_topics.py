@@ -80,14 +80,13 @@ class SourceTopics:
         self._has_direction = values["world"] is not None
         usual = "distance" if self._reading.kind == "Range" else "component"
         values = {**values, "measures": values["measures"] or usual}
-        if self._reading.is_number and values["axes"] == "xyz":
+        if self._reading.is_number and values["axes"] is None:
             # One number says nothing of the other axes, unless the user names them.
             values["axes"] = "x"
-        self.source = Source(
-            values,
-            reads_vector=self._reading.is_vector,
-            is_barometer=bool(self._world and self._world.kind == "FluidPressure"),
-        )
+        barometer = bool(self._world and self._world.kind == "FluidPressure")
+        if barometer and values["measures"] != "distance" and values["ground_pressure"] is None:
+            raise ParameterError(f"parameter {prefix}.ground_pressure must be set")
+        self.source = Source(values, reads_vector=self._reading.is_vector, is_barometer=barometer)
 
     def subscribe(self, inlet: Inlet, qos: QosOverrides) -> None:
         for reader, add in ((self._reading, self._add_reading), (self._world, self._add_world)):

@@ -89,6 +89,20 @@ def test_with_a_mounting_the_output_is_wholly_in_the_body_frame(robot, body_fram
     assert answer.linear_acceleration_covariance[0] == -1.0
 
 
+def test_nothing_is_published_before_anyone_subscribes(robot):
+    robot.start().play(*FEW)
+    late = robot.peer.create_subscription(Vector3Stamped, "imu/gyro_bias", print, 100)
+
+    def tick_and_take():
+        robot.play(*(array[20:21] for array in READINGS))
+        return late.handle.take_message(Vector3Stamped, False)
+
+    _, info = robot.wait(tick_and_take, "the bias")
+    if not info.get("publication_sequence_number"):
+        pytest.skip("this rclpy does not number messages")
+    assert info["publication_sequence_number"] <= len(robot.received["imu/data"]) - 20
+
+
 def test_reset_gives_the_first_result_again(robot):
     robot.start()
     first = robot.play(*FEW)

@@ -20,6 +20,7 @@ from sensor_msgs.msg import Imu, MagneticField
 
 from scalar_attitude import Estimator
 from scalar_attitude.analysis.metrics import errors
+from scalar_attitude.recordings.reading import read_recording
 from scalar_attitude.recordings.simulator import CONSUMER_SENSOR, make_recording, simulate
 
 RATE = 100
@@ -192,7 +193,7 @@ def test_a_gap(robot, leap):
 def test_a_bag_loops(robot):
     result, _ = live(robot, rows(handheld(5), np.tile(np.arange(500), 2)))
     assert np.allclose(result.quaternion[:500], result.quaternion[500:], atol=1e-9)
-    robot.says("jumped back")
+    says(robot, "jumped back")
     robot.status("inputs", lambda _, values: values["resets"] == "1")
 
 
@@ -274,3 +275,18 @@ def test_a_malformed_message_is_skipped(robot):
     robot.start().publishers["imu/data_raw"].publish(b"\0\1\0\0" + bytes(20))
     assert len(robot.send([("imu/data_raw", imu_message(START, (0, 0, 0), (0, 0, 9.8)))])) == 1
     says(robot, "malformed", status="inputs")
+
+
+@pytest.mark.parametrize("name", ["phidgets_imu_upside_down", "sparkfun_razor"])
+def test_real_bags_with_a_faulty_magnetometer(robot, shared_data, name):
+    pytest.importorskip("rosbags")
+    bag = read_recording(shared_data / "recordings" / f"{name}.bag")
+    t, gyr, acc, mag = (array[:500] for array in (bag.t, bag.gyr, bag.acc, bag.mag))
+    other_frame = bag.mag_frame_id != bag.frame_id
+    answers = robot.start().play(t, gyr, acc, mag, mag_frame="mag" if other_frame else "imu_link")
+    up = Rotation.from_quat(quaternions(answers)).apply(acc)
+    assert np.median(up[:, 2] / np.linalg.norm(up, axis=1)) > 0.99
+    robot.status("estimate", lambda _, values: values["has heading"] == "True")
+    assert other_frame == (name == "sparkfun_razor")
+    if other_frame:
+        says(robot, "frame_id", "mag_rpy", status="inputs")

@@ -43,6 +43,8 @@ def started(reads_vector=True, is_barometer=False, **values):
     [
         ({}, "sources.s.world"),
         ({"world": [0, 0, 0]}, "sources.s.world"),
+        ({"world": [0, 0, 1], "world_type": "a/B"}, "sources.s.world_topic"),
+        ({"world": [0, 0, 1], "axes": "none"}, "sources.s.axes"),
         ({"world_topic": "w"}, "sources.s.world_type"),
         ({"world": [0, 0, 1], "noise": None}, "sources.s.noise"),
         ({"world": [0, 0, 1], "nosie": 1}, "did you mean noise"),
@@ -97,9 +99,35 @@ def test_a_late_reading_is_turned_back_and_an_early_one_waits():
 
 def test_another_clock_means_arrival_order():
     source, estimator = started(axes="x", world=[1, 0, 0])
-    source.add_reading(112.0, [1, 0, 0])
-    source.update(estimator, 100.01, STILL)
-    assert (len(estimator.scalars), source.clocks_disagree) == (1, True)
+    for t in 100 + np.arange(1, 6) / 100:
+        source.add_reading(t + 12, [1, 0, 0])
+        source.update(estimator, t, STILL)
+    assert (len(estimator.scalars), source.clocks_disagree) == (5, True)
+
+
+def test_a_silent_imu_is_not_another_clock():
+    source, _ = started(axes="x", world=[1, 0, 0])
+    for t in range(100, 120):
+        source.add_reading(t, [1, 0, 0])
+    assert not source.clocks_disagree
+
+
+@pytest.mark.parametrize("measures", ["component", "distance"])
+def test_absurd_values_do_not_spoil_the_estimate(measures):
+    source, estimator = started(measures=measures, **PAIRED)
+    random = np.random.default_rng(0)
+    absurd = [np.nan, np.inf, -np.inf, 1e308, -1e150, 1e6, 1e-300, 0.0]
+    for tick in range(1, 1500):
+        t = 100 + tick / 100
+        values = np.array([[1.0, 0.0, 0.0], [1.0, 0.0, 0.0]])
+        if 300 < tick < 600:
+            values[random.integers(2), random.integers(3)] = random.choice(absurd)
+        source.add_reading(t, values[0].tolist())
+        source.add_world(t, values[1].tolist())
+        estimator.update(t, random.normal(0, 1e-3, 3), random.normal([0, 0, 9.81], 0.01))
+        source.update(estimator, t, STILL)
+        assert np.isfinite(estimator.outputs()).all()
+    assert np.degrees(Rotation.from_quat(estimator.quaternion).magnitude()) < 3
 
 
 def test_a_world_vector_lost_in_the_noise_is_skipped():
