@@ -93,7 +93,10 @@ def _search(windows: Windows, rate: float) -> Unit | None:
         return None
     start = min(np.geomspace(0.05, 15.0, 20) / rate, key=misfit)
     best = minimize_scalar(
-        misfit, bounds=(start / 1.35, start * 1.35), options={"xatol": 0.003 * start}
+        misfit,
+        method="bounded",
+        bounds=(start / 1.35, start * 1.35),
+        options={"xatol": 0.003 * start},
     )
     if best.fun > TELLING:
         return None

@@ -45,6 +45,8 @@ class Windows:
 
     def attitudes(self, gyro_factor: float = 1.0) -> Array:
         """Integrate the gyro: each row's frame in that of the window's first, (W, L, 3, 3)."""
+        if not len(self):
+            return np.zeros((*self.gyr.shape, 3))  # older SciPy has no empty rotation
         turned = gyro_factor * self.gyr * self.dt[..., None]
         turned[:, 1:] = (turned[:, 1:] + turned[:, :-1]) / 2
         turned[:, 0] = 0.0
