@@ -34,7 +34,9 @@ def finish(event, context):
 
 def start(context):
     arguments = context.launch_configurations
-    node = launching.attitude_node(arguments, {"use_sim_time": True, **reliable_inputs(arguments)})
+    # With the robot's own parameter file, a replay must not replace what the robot has learnt.
+    overrides = {"use_sim_time": True, "state_file": "''", **reliable_inputs(arguments)}
+    node = launching.attitude_node(arguments, overrides)
     player = Node(
         package=launching.PACKAGE,
         executable="scalar_attitude_player",

@@ -22,7 +22,7 @@ _IMU = "sensor_msgs/msg/Imu"
 _MAG = "sensor_msgs/msg/MagneticField"
 _VECTOR = "geometry_msgs/msg/Vector3Stamped"
 _TYPES = {_IMU: Imu, _MAG: MagneticField, _VECTOR: Vector3Stamped}
-_DISCOVERY_TIME = 1.5  # s for the rest of the graph to appear, once some of it has
+DISCOVERY_TIME = 3.5  # s: Fast DDS announces each process every 3 s
 # Best effort matches every publisher.
 _QOS = QoSProfile(depth=5000, reliability=ReliabilityPolicy.BEST_EFFORT)
 _ORIENTATION = slice(0, 13)
@@ -42,7 +42,7 @@ def capture(
     with temporary_node("scalar_attitude_capture") as node:
         imu_topic = _resolve(node, imu_topic)
         wait_for(lambda: _candidates(node, imu_topic, (_IMU,)), patience)
-        time.sleep(_DISCOVERY_TIME)
+        time.sleep(DISCOVERY_TIME)
         imu = _Topic(node, _choose_imu(node, imu_topic), _IMU)
         mag, notes = _open_mag(node, mag_topic, imu.name)
         topics = [imu, mag] if mag else [imu]

@@ -78,13 +78,7 @@ class Messages:
 
     def _mag(self, chunk: Recording, times: Floats) -> list[list[bytes]]:
         messages: list[list[bytes]] = [[] for _ in times]
-        if chunk.mag is None:
-            return messages
-        own_times = times if chunk.mag_t is None else chunk.mag_t
-        readings = np.column_stack([np.arange(len(times)), own_times, chunk.mag])
-        if chunk.earlier_mag is not None:
-            readings = np.vstack([chunk.earlier_mag, readings])
-        readings = readings[~np.isnan(readings[:, 2:]).all(axis=1)]
+        readings = chunk.mag_readings()
         rows = readings[:, 0].astype(int)
         unstamped = self._use_arrival | ~np.isfinite(readings[:, 1])
         stamps = self._stamps(np.where(unstamped, times[rows], readings[:, 1]))

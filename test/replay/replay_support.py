@@ -33,7 +33,9 @@ def write_trial(path, duration=12.0):
 
 
 def offline_rmse(recording, **parameters):
-    result = estimate(recording.t, recording.gyr, recording.acc, recording.mag, **parameters)
+    seconds, nanoseconds = np.divmod(np.round(recording.t * 1e9), 1e9)
+    t = seconds + nanoseconds * 1e-9  # as the node reads a stamp, to the last bit
+    result = estimate(t, recording.gyr, recording.acc, recording.mag, **parameters)
     return rmse(result.quaternion, recording.truth, recording.scored).total
 
 

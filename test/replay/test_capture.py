@@ -14,7 +14,10 @@ from scalar_attitude.errors import InputError
 from scalar_attitude.ros.capture import capture
 from scalar_attitude.ros.polling import temporary_node
 
-pytestmark = pytest.mark.usefixtures("start")
+
+@pytest.fixture(autouse=True)
+def short_discovery(start, monkeypatch):
+    monkeypatch.setattr("scalar_attitude.ros.capture.DISCOVERY_TIME", 1.0)  # one process publishes
 
 
 def message_of(message_type, tick):

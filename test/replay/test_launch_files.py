@@ -57,12 +57,14 @@ def test_replay_ends_by_itself_with_the_offline_error(scalars, launch, tmp_path)
     assert printed_rmse(replay.output) == pytest.approx([expected], abs=0.011)
 
 
-def test_replay_loops_until_ctrl_c(launch, tmp_path):
+def test_replay_loops_until_ctrl_c_and_leaves_the_robots_state_alone(launch, tmp_path):
     write_trial(tmp_path / "trial.mat")
-    replay = launch("replay", recording="trial.mat", rate=50, loop="true")
+    (tmp_path / "robot.yaml").write_text("/**:\n  ros__parameters:\n    state_file: state.yaml\n")
+    replay = launch("replay", recording="trial.mat", rate=50, loop="true", params_file="robot.yaml")
     replay.says("RMSE", times=2)
     assert replay.press_ctrl_c() == 0
     assert "[ERROR]" not in replay.output
+    assert not (tmp_path / "state.yaml").exists()
 
 
 def test_attitude_takes_topics_a_namespace_and_a_parameter_file(launch, start, tmp_path):
