@@ -281,11 +281,12 @@ def test_a_malformed_message_is_skipped(robot):
 def test_real_bags_with_a_faulty_magnetometer(robot, shared_data, name):
     pytest.importorskip("rosbags")
     bag = read_recording(shared_data / "recordings" / f"{name}.bag")
-    t, gyr, acc, mag = (array[:500] for array in (bag.t, bag.gyr, bag.acc, bag.mag))
+    t, gyr, acc, mag = (array[:2200] for array in (bag.t, bag.gyr, bag.acc, bag.mag))
     other_frame = bag.mag_frame_id != bag.frame_id
     answers = robot.start().play(t, gyr, acc, mag, mag_frame="mag" if other_frame else "imu_link")
-    up = Rotation.from_quat(quaternions(answers)).apply(acc)
-    assert np.median(up[:, 2] / np.linalg.norm(up, axis=1)) > 0.99
+    # However the sensor is shaken, its acceleration in the world averages to gravity.
+    up = Rotation.from_quat(quaternions(answers)).apply(acc).mean(axis=0)
+    assert up[2] / np.linalg.norm(up) > np.cos(np.radians(3))
     robot.status("estimate", lambda _, values: values["has heading"] == "True")
     assert other_frame == (name == "sparkfun_razor")
     if other_frame:
