@@ -10,7 +10,7 @@ from rclpy.node import Node
 from sensor_msgs.msg import Imu, MagneticField
 
 from scalar_attitude import Estimator
-from scalar_attitude.errors import InputError
+from scalar_attitude.errors import InputError, ParameterError
 from scalar_attitude.ros import wire
 from scalar_attitude.ros.imu_message import ABSENT, ACC, GYRO
 from scalar_attitude.ros.inlet import Info, Inlet
@@ -40,6 +40,11 @@ class Inputs:
         self.delay = 0.0  # how long the latest Imu message waited to be served, in s
         self.imu_topic = node.resolve_topic_name(IMU_TOPIC)
         self.mag_topic = node.resolve_topic_name(MAG_TOPIC)
+        if self.imu_topic == node.resolve_topic_name("imu/data"):
+            raise ParameterError(
+                f"the input and the output are both {self.imu_topic}, so the node would answer "
+                "itself: remap the output too, with -r imu/data:=imu/filtered"
+            )
         self._node = node
         self._outputs = outputs
         self._mag: Any = None

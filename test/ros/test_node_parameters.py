@@ -32,6 +32,7 @@ SUN = {"sources.sun.topic": "sun", "sources.sun.noise": 0.1, "sources.sun.world"
         ((), {**SUN, "sources.sun.type": "no_msgs/Such"}, "sources.sun.type"),
         ((), {**SUN, "sources.sun.type": "sensor_msgs/Imu", "sources.sun.topic": "a b"}, "'a b'"),
         (("--params-file", "missing.yaml"), {}, "missing.yaml"),
+        (("-r", "imu/data_raw:=imu/data"), {}, "remap the output"),
         (("--nonsense",), {}, "--nonsense"),
     ],
 )
