@@ -124,7 +124,8 @@ def kernel_extensions():
             [str(header.with_suffix(".py"))],
             # The modules share the layout of their types, so any header may affect any of them.
             depends=[str(path) for path in KERNEL_HEADERS],
-            extra_compile_args=["-O3", "-fno-math-errno"],
+            # Without debugging information it builds sooner, which counts on a small computer.
+            extra_compile_args=["-O3", "-fno-math-errno", "-g0"],
         )
         for header in KERNEL_HEADERS
         if header.stem != "__init__" and header.with_suffix(".py").exists()

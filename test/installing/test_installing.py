@@ -65,7 +65,8 @@ def check_main_job(shell_prefix, installed_under, folder):
     def shell(*command):
         return run("bash", "-ec", f'{shell_prefix}; exec "$@"', "-", *command, cwd=folder)
 
-    names = [path.stem for path in CHECKOUT.glob("scalar_attitude/core/kernel/[!_]*.pxd")]
+    sources = CHECKOUT.glob("scalar_attitude/core/kernel/[!_]*.py")
+    names = [path.stem for path in sources if path.with_suffix(".pxd").exists()]
     assert names
     shell("python", "-c", KERNEL_IS_COMPILED.format(names=names, prefix=str(installed_under)))
     assert "imu/data_raw" in shell("scalar_attitude_node", "--help")
