@@ -74,8 +74,8 @@ class Estimator(Stream):
     def update_scalar(self, y: float, a: ArrayLike, b: ArrayLike, noise: float = math.nan) -> None:
         """Take y = aᵀRᵀb at the latest tick, with `a` in the body frame and `b` in east-north-up.
 
-        `noise` is the standard deviation of y. Left out, it is 5% of |a||b|, or follows `q` in the
-        paper's model.
+        `noise` is the standard deviation of y. Left out, it is 5% of |a||b|. The paper's model
+        gives no scalar more weight than `q` does.
         """
         self._update_scalar(y, _checked("a", a, (3,)) @ self._frames.body_matrix, b, noise)
 

@@ -24,8 +24,9 @@ _WARNINGS = {
     Flag.MAG_UNCALIBRATED: "The magnetic field does not look like the Earth's, so heading may be "
     "wrong: the magnetometer needs calibration for hard iron, or is near a magnet. Record it "
     "turning and run scalar-attitude calibrate.",
-    Flag.NO_FIELD: "The magnetic field cannot be learnt from these axes and this motion, so heading "
-    "is unreliable. Set mag_reference, or latitude and longitude.",
+    Flag.NO_FIELD: "These axes have not shown the magnetic field, so heading is unreliable. Set "
+    "mag_reference, or latitude and longitude; the extended model also learns it once the sensor "
+    "turns about several axes.",
     Flag.NO_GRAVITY: "The accelerometer shows no gravity (free fall, no readings, or a driver that "
     "removes gravity), so tilt coasts on the gyro. Publish raw acceleration, gravity included.",
     Flag.ACC_UNIT: "Gravity reads about 1, so the accelerometer seems to be in g, not m/s²; tilt "

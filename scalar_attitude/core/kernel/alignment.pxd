@@ -5,6 +5,7 @@ from .rotation cimport apply, cross, dot, rotate, to_matrix, turn_in_world
 from .triad cimport Triad
 
 cdef void level(double* q, const double* up) nogil
+cdef void combine_axes(Triad triad, const double* values, double* out) nogil
 cdef void measured_vector(Triad triad, const double* iron, double* out) nogil
 cdef double bearing(const double* q, const double* v) nogil
 cdef void fit_scalars(double* q, Triad acc, Triad mag, const double* field, const double* iron) nogil

@@ -42,13 +42,13 @@ class Bank:
             self.leader.scored = True
             self.size += 1
 
-    def review(self, duration: float, has_heading: bool, k: Tuning) -> None:
+    def review(self, duration: float, has_heading: bool, at_rest: bool, k: Tuning) -> None:
         """Crown the best, and drop those that have lost or have joined another."""
         self.review_time += duration
         if self.size == 1 or self.review_time < 0.09:
             return
         # Old evidence fades, so that a long rest cannot decide between equally good fits.
-        fade = k.score_memory / (k.score_memory + self.review_time)
+        fade = 1.0 / (1.0 + self.review_time / (3.0 if at_rest else k.score_memory))
         self.review_time = 0.0
         best = cython.declare(cython.int, 0)
         best_score = k.score_margin
@@ -112,7 +112,7 @@ class Bank:
                 self.spread[i][j] = 0.0
         for n in range(1, self.size):
             behind = self.leader.score - cython.cast(Hypothesis, self.slots[n]).score
-            weight = exp(-max(behind, 0.0) / k.score_margin)
+            weight = exp(-max(behind, 0.0) * 3.0 / k.score_margin)
             self._offset(cython.cast(Hypothesis, self.slots[n]), self.leader, has_heading, offset)
             total += weight
             for i in range(3):

@@ -1,9 +1,11 @@
 cimport cython
 from libc.math cimport fabs, isfinite
 
+cdef double _WHOLE
+
 @cython.final
 cdef class Clock:
-    cdef double constant_dt, first, latest, last_arrival, period, dt, gap, elapsed
+    cdef double constant_dt, first, origin, latest, last_arrival, period, dt, gap, elapsed
     cdef int repeats, steps
     cdef bint started, bunched, unstamped, guessing
     cdef readonly long long missed_ticks, gaps
@@ -11,5 +13,6 @@ cdef class Clock:
     cdef void reset(self) nogil
     cdef bint has_looped(self, double t) nogil
     cdef void advance(self, double t, double arrival) nogil
+    cdef double microseconds(self, double t) nogil
     cdef double _interval(self, double t, double arrival) nogil
     cdef void _judge(self, double interval) nogil

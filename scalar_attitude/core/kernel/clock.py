@@ -5,6 +5,8 @@ import cython
 if not cython.compiled:
     from math import fabs, isfinite
 
+_WHOLE = 6755399441055744.0  # 1.5 * 2^52: adding it rounds to an integer, quicker than a call
+
 
 class Clock:
     def __init__(self, constant_dt: float) -> None:
@@ -30,7 +32,7 @@ class Clock:
         self.gap = 0.0
         if not self.started:
             self.started = True
-            self.first = self.latest = t if isfinite(t) else 0.0
+            self.first = self.origin = self.latest = t if isfinite(t) else 0.0
         elif self.constant_dt > 0.0:
             self.dt = self.period = self.constant_dt
             self.unstamped = t == 0.0 and self.latest == 0.0
@@ -41,9 +43,17 @@ class Clock:
         self.last_arrival = arrival
         self.elapsed += self.dt + min(self.gap, 1.0)
 
+    def microseconds(self, t: float) -> float:
+        """Rounded, so that the result does not depend on how a float held the stamp."""
+        return (t - self.origin) * 1e6 + _WHOLE - _WHOLE
+
     def _interval(self, t: float, arrival: float) -> float:
         if t > self.latest and isfinite(t):
             interval = self.period if self.unstamped else t - self.latest
+            if interval > 2.0 or self.unstamped:
+                self.origin = t
+            else:
+                interval = 1e-6 * (self.microseconds(t) - self.microseconds(self.latest))
             self.latest = t
             self.repeats = 0
             self.unstamped = self.guessing = False

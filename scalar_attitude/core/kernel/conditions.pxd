@@ -1,5 +1,5 @@
 cimport cython
-from libc.math cimport sqrt
+from libc.math cimport fabs, sqrt
 
 from .engine cimport Engine
 from .layout cimport *

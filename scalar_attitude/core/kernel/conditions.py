@@ -5,7 +5,7 @@ import cython
 from scalar_attitude.core import flags
 
 if not cython.compiled:
-    from math import sqrt
+    from math import fabs, sqrt
 
     from .engine import Engine
     from .layout import ALL_AXES
@@ -110,8 +110,13 @@ class Conditions:
         odd = not wrong_unit and engine.mag.triad.usable == ALL_AXES
         odd = odd and not 20e-6 < strength < 70e-6
         self.odd_field_time = self.odd_field_time + duration if odd else 0.0
-        disturbed = engine.paper.misfit > 0.02 if engine.is_paper else engine.extended.disturbed
+        disturbed = engine.extended.disturbed
+        if engine.is_paper and engine.mag.triad.usable == ALL_AXES:
+            field = engine.mag.triad.value
+            disturbed = fabs(sqrt(dot(field, field)) * engine.paper.field_gain - 1.0) > 0.15
         self.disturbed_time = self.disturbed_time + duration if disturbed else 0.0
+        if self.slow & (GYRO_UNIT | ACC_UNIT):  # the field would be blamed for their fault
+            self.disturbed_time = self.odd_field_time = 0.0
         return (
             (MAG_DISTURBED if disturbed else 0)
             | (MAG_CLOCK if engine.mag.clocks_disagree else 0)

@@ -1,7 +1,7 @@
 cimport cython
 from libc.math cimport fabs, isfinite, sqrt
 
-from .alignment cimport bearing, fit_tilt
+from .alignment cimport bearing, fit_tilt, measured_vector
 from .clock cimport Clock
 from .extended cimport ExtendedObserver
 from .gyro cimport Gyro
@@ -11,7 +11,7 @@ from .magnetometer cimport Magnetometer
 from .monitor cimport Monitor
 from .output cimport Output
 from .paper cimport PaperObserver
-from .rotation cimport apply, dot, multiply, rotate, turn_in_world
+from .rotation cimport apply, dot, multiply, rotate, to_matrix, turn_in_body, turn_in_world
 from .triad cimport Triad
 from .window cimport Window
 
@@ -31,7 +31,7 @@ cdef class Engine:
     cdef double first_attitude[4]
     cdef double first_bias[3]
     cdef double attitude[4]
-    cdef double first_yaw
+    cdef double first_yaw, lost_at, observed_at, observed_span
     cdef readonly long long ticks, resets
 
     cdef void restart(self) nogil
@@ -39,11 +39,14 @@ cdef class Engine:
     @cython.locals(coasting=bint)
     cdef void tick(self, double t, const double* gyr, const double* acc, double arrival) nogil
     cdef bint _take_field(self) nogil
-    @cython.locals(heard=bint)
     cdef void _close_window(self) nogil
+    cdef void _review_axes(self, double duration) nogil
     cdef void _find_tilt(self) nogil
     cdef void _find_field(self) nogil
     cdef void _bridge(self, double angle) nogil
+    @cython.locals(waiting=bint)
+    cdef void _realign(self) nogil
     cdef void observe(self, double y, double* a, double* b, double noise) nogil
+    @cython.locals(lead=double)
     cdef void _publish_attitude(self) nogil
     cdef void _publish_state(self) nogil

@@ -5,7 +5,7 @@ import cython
 if not cython.compiled:
     from math import fabs, isfinite, sqrt
 
-    from .alignment import bearing, fit_tilt
+    from .alignment import bearing, fit_tilt, measured_vector
     from .clock import Clock
     from .extended import ExtendedObserver
     from .gyro import Gyro
@@ -15,7 +15,7 @@ if not cython.compiled:
     from .monitor import Monitor
     from .output import Output
     from .paper import PaperObserver
-    from .rotation import apply, dot, multiply, rotate, turn_in_world
+    from .rotation import apply, dot, multiply, rotate, to_matrix, turn_in_body, turn_in_world
     from .triad import Triad
     from .window import Window
 
@@ -61,6 +61,8 @@ class Engine:
 
     def _start_observer(self) -> None:
         self.has_tilt = self.has_field = self.has_heading = False
+        self.lost_at = -1.0
+        self.observed_at = self.observed_span = 0.0
         self.window.reset()
         self.paper.start(self.first_attitude, self.first_bias)
         self.extended.start(self.first_attitude, self.first_bias)
@@ -95,14 +97,15 @@ class Engine:
             self._bridge(self.clock.gap * (0.5 + rate))
         elif self.gyro.lost_angle > 0.0 and not (self.gyro.saturated or self.gyro.missing):
             self._bridge(self.gyro.lost_angle)
-        if self.is_paper:
+        if self.is_paper and self.lost_at < 0.0:
             self.paper.observe_gravity(self.acc, usable, dt)
         while self._take_field():
             pass
         if self.is_paper:
             self.paper.settle()
-        # Not a round number, so that no common rate ties with it and rounding decides.
-        if self.window.duration > 0.0237:
+        if self.lost_at >= 0.0:
+            self._realign()
+        if self.window.duration > self.extended.k.step_time:
             self._close_window()
         elif self.is_paper:
             self._publish_state()
@@ -114,12 +117,13 @@ class Engine:
         if self.mag.rescaled:
             self.mag.rescaled = self.has_field = False
             self.paper.field_count = self.paper.field_time = 0.0
-            self.paper.strength_sum = self.paper.up_sum = 0.0
         if self.is_paper:
             self.paper.learn_field(self.acc, self.mag)
         if not self.has_field:
             self._find_field()
         self.window.add_field(self.mag)
+        if self.is_paper and self.lost_at >= 0.0:
+            return True
         if self.has_field and self.is_paper:
             self.paper.observe_field(self.mag)
         elif self.has_field:
@@ -127,21 +131,11 @@ class Engine:
         return True
 
     def _close_window(self) -> None:
-        iron = cython.declare(cython.double[3])
         duration = self.window.duration
         if duration < 1e-9:
             return
         self.monitor.review(self.window, self.acc, self.mag.triad)
-        for i in range(3):
-            iron[i] = 0.0
-        self.acc.review(self.window.rate, iron, duration)
-        for i in range(3):
-            iron[i] = self.extended.bank.leader.x[IRON + i]
-        heard = self.mag.heard and self.clock.elapsed - self.mag.heard_at < 0.5
-        if heard:
-            self.mag.triad.review(self.window.rate, iron, duration)
-        else:
-            self.mag.triad.usable = 0
+        self._review_axes(duration)
         if self.is_paper:
             self.paper.widen(max(self.window.doubt[0], self.window.doubt[1], self.window.doubt[2]))
         else:
@@ -157,6 +151,22 @@ class Engine:
             0 if self.monitor.weightless_time > 0.4 else self.acc.usable,
             self.mag.triad.usable if self.has_field else 0,
         )
+
+    def _review_axes(self, duration: float) -> None:
+        frame = cython.declare(cython.double[3][3])
+        field = cython.declare(cython.double[3])
+        to_matrix(self.attitude, frame)
+        rate = cython.declare(cython.double[3])
+        for i in range(3):  # a gyro in the wrong unit is no witness against the others
+            rate[i] = 0.0 if self.monitor.gyro_too_large else self.window.rate[i]
+        if self.monitor.weightless_time == 0.0:
+            self.acc.review(frame[2], rate, duration)
+        if self.mag.heard and self.clock.elapsed - self.mag.heard_at < 0.5:
+            iron = cython.address(self.extended.bank.leader.x[IRON])
+            measured_vector(self.mag.triad, iron, field)
+            self.mag.triad.review(field, rate, duration)
+        else:
+            self.mag.triad.usable = 0
 
     def _find_tilt(self) -> None:
         forward = self.output.body_matrix[0]
@@ -203,15 +213,25 @@ class Engine:
         if angle < 0.1:
             return
         self._close_window()
-        variance = min(angle * angle, 3.0)
         if self.is_paper:
-            self.paper.widen(variance)
-            if angle > 0.4:
-                self.paper.align(self.acc, self.mag.triad, True)
+            self.paper.widen(min(angle * angle, 3.0))
         else:
-            self.extended.widen(min(variance, 0.5))
-            if angle > 0.4:
-                self.extended.reacquire(False)
+            self.extended.widen(min(angle * angle, 0.5))
+        if angle > 0.4:
+            self.lost_at = self.clock.elapsed
+        self._publish_state()
+
+    def _realign(self) -> None:
+        """After a large missed turn, once the magnetometer has a reading from after it."""
+        waiting = self.has_field and self.mag.used_at <= self.lost_at
+        if waiting and self.clock.elapsed - self.lost_at < 0.3:
+            return
+        self.lost_at = -1.0
+        self._close_window()
+        if self.is_paper:
+            self.paper.align(self.acc, self.mag.triad, True)
+        else:
+            self.extended.reacquire(False)
         self._publish_state()
 
     def observe(self, y: float, a: Vector, b: Vector, noise: float) -> None:
@@ -225,14 +245,17 @@ class Engine:
             a[i] /= a_length
             b[i] /= b_length
         y = max(-3.0, min(y / length, 3.0))
-        given = isfinite(noise)
-        noise = max(1e-5, min(fabs(noise) / length, 1e6)) if given else 0.05
+        noise = max(1e-5, min(fabs(noise) / length, 1e6)) if isfinite(noise) else 0.05
         rotate(self.attitude, a, r)
         self.history.add_scalar(r, b)
         if self.is_paper:
             self.paper.refresh()
+            # Its P is a gain, so a scalar may not outweigh the others however precise it is.
+            if self.clock.elapsed > self.observed_at:
+                self.observed_span = min(self.clock.elapsed - self.observed_at, 0.25)
+                self.observed_at = self.clock.elapsed
             self.paper.observe(
-                y, a, b, 1.0 / squared(noise) if given else self.paper.q * self.clock.dt
+                y, a, b, min(self.paper.q * self.observed_span, 1.0 / squared(noise))
             )
             self.paper.settle()
             self.has_heading = self.has_heading or b[2] * b[2] < 0.9
@@ -249,6 +272,9 @@ class Engine:
                 self.attitude[i] = self.paper.attitude[i]
         else:
             multiply(self.extended.bank.leader.attitude, self.window.turn, self.attitude)
+            lead = self.extended.k.gyro_delay if self.clock.elapsed > 0.0 else 0.0
+            rate = self.window.rate
+            turn_in_body(self.attitude, lead * rate[0], lead * rate[1], lead * rate[2])
         self.output.set_attitude(self.attitude)
 
     def _publish_state(self) -> None:
@@ -266,7 +292,8 @@ class Engine:
             p = self.extended.bank.leader.P
             bias[i] = x[BIAS + i]
             if self.window.duration == 0.0:
-                self.window.bias[i], self.window.gyro_scale[i] = bias[i], x[GYRO_SCALE + i]
+                self.window.bias[i] = bias[i]
+                self.window.gyro_scale[i] = x[GYRO_SCALE + i]
             for j in range(3):
                 attitude[i][j] = p[ATTITUDE + i][ATTITUDE + j] + self.extended.bank.spread[i][j]
                 bias_covariance[i][j] = p[BIAS + i][BIAS + j]

@@ -65,7 +65,7 @@ class Gyro:
             if not clipped:
                 self.blind_time[axis] = 0.0
                 return 0.0
-            self.saturated = True
+            self.saturated = self.saturated or self.blind_time[axis] > 0.02
             unknown_rate = size * min(5.0 * self.blind_time[axis], 0.5)
         else:
             self.too_large = self.too_large or size < 1e4

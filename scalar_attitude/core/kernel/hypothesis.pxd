@@ -10,8 +10,11 @@ cdef struct Memory:
     double speed_energy[3]
     double drift[3]
     double force[3]
-    double tilt_doubt_time
-    double anomaly, surprise, iron_surprise, misfit, scalar_misfit
+    double push[2]
+    double tilt_doubt_time, push_time, push_path, tilt_support
+    double anomaly, surprise, misfit, scalar_misfit
+    double confirmed_iron[3]
+    double seen_field[3]
     double candidate[3]
     double candidate_time, field_support
 

@@ -18,12 +18,12 @@ class Hypothesis(Riccati):
         self.east = self.score = 0.0
         for i in range(STATES):
             self.x[i] = 0.0
-        self.memory.anomaly = self.memory.surprise = self.memory.iron_surprise = 0.0
+        self.memory.anomaly = self.memory.surprise = 0.0
         self.memory.misfit = self.memory.scalar_misfit = self.memory.tilt_doubt_time = 0.0
         self.memory.candidate_time = self.memory.field_support = 0.0
         for i in range(3):
             self.memory.speed_energy[i] = self.memory.drift[i] = 0.0
-            self.memory.force[i] = self.memory.candidate[i] = 0.0
+            self.memory.force[i] = self.memory.candidate[i] = self.memory.confirmed_iron[i] = 0.0
 
     def copy(self, other: "Hypothesis") -> None:
         self.copy_covariance(other)

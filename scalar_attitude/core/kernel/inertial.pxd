@@ -1,3 +1,5 @@
+cimport cython
+
 from .hypothesis cimport Hypothesis
 from .layout cimport *
 from .rotation cimport apply, cross, dot, product, rotate, to_matrix, turn_in_body
@@ -6,13 +8,14 @@ from .window cimport Window
 
 cdef double GRAVITY
 
+@cython.locals(whole=bint)
 cdef void predict(Hypothesis h, Window window, Tuning* k) nogil
 cdef void _add_attitude_noise(Hypothesis h, Window window, Tuning* k) nogil
 cdef void _add_velocity_noise(
     Hypothesis h, double blind[3][3], double duration, Tuning* k
 ) nogil
 cdef void observe_velocity(Hypothesis h, Window window, Tuning* k) nogil
-cdef void observe_rest(Hypothesis h, Window window, Tuning* k) nogil
+cdef void observe_rest(Hypothesis h, const double* rate, double duration, Tuning* k) nogil
 cdef void observe_scalar(
     Hypothesis h, double y, const double* a, const double* b, double noise
 ) nogil

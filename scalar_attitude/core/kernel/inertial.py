@@ -8,7 +8,17 @@ import cython
 
 if not cython.compiled:
     from .hypothesis import Hypothesis
-    from .layout import ACC_BIAS, ATTITUDE, BIAS, GYRO_SCALE, VELOCITY, Matrix, Vector, squared
+    from .layout import (
+        ACC_BIAS,
+        ACC_DELAY,
+        ATTITUDE,
+        BIAS,
+        GYRO_SCALE,
+        VELOCITY,
+        Matrix,
+        Vector,
+        squared,
+    )
     from .rotation import apply, cross, dot, product, rotate, to_matrix, turn_in_body
     from .tuning import Tuning
     from .window import Window
@@ -20,7 +30,10 @@ def predict(h: Hypothesis, window: Window, k: Tuning) -> None:
     turn = cython.declare(cython.double[3])
     force = cython.declare(cython.double[3])
     by_bias = cython.declare(cython.double[3][3])
-    by_scale = cython.declare(cython.double[3][3])
+    rate = cython.declare(cython.double[3])
+    slip = cython.declare(cython.double[3])
+    lag = cython.declare(cython.double[3])
+    world_rate = cython.declare(cython.double[3])
     blind_frame = cython.declare(cython.double[3][3])
     half = cython.declare(cython.double[3][3])
     blind = cython.declare(cython.double[3][3])
@@ -28,15 +41,14 @@ def predict(h: Hypothesis, window: Window, k: Tuning) -> None:
 
     # The window was integrated with the leader's bias and scale, not this hypothesis's.
     for i in range(3):
-        turn[i] = 0.0
-        for j in range(3):
-            turn[i] += window.scale_sum[i][j] * (h.x[GYRO_SCALE + j] - window.gyro_scale[j])
-            turn[i] -= window.frame_sum[i][j] * (h.x[BIAS + j] - window.bias[j])
+        rate[i] = window.rate_sum[i] / duration
+        slip[i] = window.bias[i] - h.x[BIAS + i]
+        slip[i] += (h.x[GYRO_SCALE + i] - window.gyro_scale[i]) * rate[i]
+    apply(window.frame_sum, slip, turn)
     turn_in_body(h.attitude, turn[0], turn[1], turn[2])
     to_matrix(h.attitude, h.frame)
 
     product(h.frame, window.frame_sum, by_bias)
-    product(h.frame, window.scale_sum, by_scale)
     product(h.frame, window.blind_frame_sum, blind_frame)
     product(h.frame, window.blind_sum, half)
     apply(h.frame, window.force_sum, force)
@@ -44,13 +56,21 @@ def predict(h: Hypothesis, window: Window, k: Tuning) -> None:
         for j in range(3):
             blind[i][j] = dot(half[i], h.frame[j])
 
+    # Read late, the force is turned by the rotation since. That needs the whole vector.
+    apply(h.frame, rate, world_rate)
+    cross(world_rate, force, lag)
+    whole = window.blind_sum[0][0] + window.blind_sum[1][1] + window.blind_sum[2][2] == 0.0
+    for i in range(3):
+        lag[i] *= GRAVITY if whole else 0.0
+
     fade = duration / (1.0 + duration)
     for i in range(3):
         # Row i of the projector on the axes in use, summed over the window.
         seen_x = (duration if i == 0 else 0.0) - blind[i][0]
         seen_y = (duration if i == 1 else 0.0) - blind[i][1]
         seen_z = (duration if i == 2 else 0.0) - blind[i][2]
-        change = GRAVITY * (force[i] - seen_z)
+        change = GRAVITY * (force[i] - seen_z) - h.x[ACC_DELAY] * lag[i]
+        h.drive(VELOCITY + i, ACC_DELAY, -lag[i])
         h.drive(VELOCITY + i, ATTITUDE, -GRAVITY * seen_y)
         h.drive(VELOCITY + i, ATTITUDE + 1, GRAVITY * seen_x)
         for j in range(3):
@@ -61,7 +81,7 @@ def predict(h: Hypothesis, window: Window, k: Tuning) -> None:
     for i in range(3):
         for j in range(3):
             h.drive(ATTITUDE + i, BIAS + j, -by_bias[i][j])
-            h.drive(ATTITUDE + i, GYRO_SCALE + j, by_scale[i][j])
+            h.drive(ATTITUDE + i, GYRO_SCALE + j, by_bias[i][j] * rate[j])
     h.propagate()
     _add_attitude_noise(h, window, k)
     _add_velocity_noise(h, blind, duration, k)
@@ -78,8 +98,8 @@ def _add_attitude_noise(h: Hypothesis, window: Window, k: Tuning) -> None:
     for i in range(3):
         h.P[ATTITUDE + i][ATTITUDE + i] += noise
         h.P[BIAS + i][BIAS + i] += walk
-        h.P[GYRO_SCALE + i][GYRO_SCALE + i] += squared(k.gyro_scale_stddev) * duration / 3600.0
-        h.P[ACC_BIAS + i][ACC_BIAS + i] += squared(k.acc_bias_walk) * duration
+        h.widen(GYRO_SCALE + i, squared(k.gyro_scale_stddev) * duration / 3600.0)
+        h.widen(ACC_BIAS + i, squared(k.acc_bias_stddev) * duration / 3600.0)
         if window.doubt[i] > 0.0:
             for m in range(3):
                 for n in range(3):
@@ -105,7 +125,7 @@ def _add_velocity_noise(h: Hypothesis, blind: Matrix, duration: float, k: Tuning
         + squared(k.drift_walk) * 0.5 * (drift[0] * drift[0] + drift[1] * drift[1])
     )
     vertical = (
-        squared(k.vertical_walk)
+        squared(k.velocity_walk)
         + squared(k.speed_walk) * energy[2]
         + squared(k.drift_walk) * drift[2] * drift[2]
     )
@@ -131,13 +151,12 @@ def observe_velocity(h: Hypothesis, window: Window, k: Tuning) -> None:
         h.correct(innovation, variance)
 
 
-def observe_rest(h: Hypothesis, window: Window, k: Tuning) -> None:
+def observe_rest(h: Hypothesis, rate: Vector, duration: float, k: Tuning) -> None:
     """At rest the gyro reads its bias."""
     for i in range(3):
         h.add(BIAS + i, 1.0)
-        variance = h.project() + squared(k.rest_noise) / window.duration
-        reading = window.gyro_sum[i] / window.duration
-        h.correct(reading - h.x[BIAS + i] - h.predicted, variance)
+        variance = h.project() + squared(k.rest_noise) / duration
+        h.correct(rate[i] - h.x[BIAS + i] - h.predicted, variance)
 
 
 def observe_scalar(h: Hypothesis, y: float, a: Vector, b: Vector, noise: float) -> None:

@@ -6,12 +6,13 @@ cdef enum:
     BIAS = 6
     GYRO_SCALE = 9
     ACC_BIAS = 12
-    DISTURBANCE = 15
-    IRON = 18
-    NORTH = 21
-    UP = 22
-    DELAY = 23
-    STATES = 24
+    ACC_DELAY = 15
+    DISTURBANCE = 16
+    IRON = 19
+    NORTH = 22
+    UP = 23
+    DELAY = 24
+    STATES = 25
     # Only the states before this one are driven by others.
     DRIVEN = 6
 
@@ -29,3 +30,5 @@ cdef enum:
 
 cdef inline double squared(double x) nogil:
     return x * x
+
+ctypedef double StateVector[STATES]

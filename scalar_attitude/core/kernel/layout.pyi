@@ -13,6 +13,7 @@ IRON: int
 NORTH: int
 UP: int
 DELAY: int
+ACC_DELAY: int
 STATES: int
 DRIVEN: int
 HYPOTHESES: int
@@ -25,3 +26,5 @@ DEAD: int
 ALL_AXES: int
 
 def squared(x: float) -> float: ...
+
+StateVector = list[float]

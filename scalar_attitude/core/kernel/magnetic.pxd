@@ -1,4 +1,4 @@
-from libc.math cimport sqrt
+from libc.math cimport hypot
 
 from .hypothesis cimport Hypothesis
 from .layout cimport *
@@ -8,5 +8,11 @@ from .window cimport Window
 
 cdef double field_energy(Hypothesis h) nogil
 cdef void total_field(Hypothesis h, double* out) nogil
-cdef void predict_field(Hypothesis h, double duration, bint at_rest, Tuning* k) nogil
-cdef void observe_field(Hypothesis h, Window window, Tuning* k) nogil
+cdef void step_field(Hypothesis h, Window window, bint at_rest, Tuning* k) nogil
+cdef void _measure_disturbance(
+    Hypothesis h, Window window, double pointing[3][3], double covered, Tuning* k
+) nogil
+cdef void _predict(Hypothesis h, double duration, bint at_rest, Tuning* k) nogil
+cdef void _observe(
+    Hypothesis h, Window window, int axis, const double* r, const double* sweep, Tuning* k
+) nogil

@@ -52,13 +52,15 @@ class Magnetometer:
         """Move to the next reading that is due and tells something new, if there is one."""
         while self.length > 0:
             entry = self.queue[self.head]
-            age = clock.latest - entry[3]
+            age = 1e-6 * (clock.microseconds(clock.latest) - clock.microseconds(entry[3]))
             stamped = not (clock.unstamped or clock.constant_dt > 0.0) and age == age
             skewed = stamped and fabs(age) > 1.0
             if stamped and not skewed and (age < 0.0 or (age == 0.0 and self.heard)):
                 break
             self.head = (self.head + 1) % QUEUE_LENGTH
             self.length -= 1
+            if clock.gap > 0.0 and age > 0.1:  # from before the gap
+                continue
             if not skewed:
                 self.skew_time = clock.elapsed
             self.clocks_disagree = clock.elapsed - self.skew_time > 0.5 and clock.gap == 0.0
@@ -90,7 +92,7 @@ class Magnetometer:
         for i in range(3):
             if self.triad.usable >> i & 1:
                 if fabs(self.triad.value[i]) > 50.0:
-                    self.triad.usable &= ~(1 << i)
+                    self.triad.usable = self.triad.usable & ~(1 << i)
                 else:
                     square += self.triad.value[i] * self.triad.value[i]
         if self.triad.usable == 0 or (self.triad.usable == ALL_AXES and square < 4e-4):

@@ -10,6 +10,8 @@ from .window cimport Window
 cdef class Monitor:
     cdef double smooth[3][3]
     cdef double anchor[3][3]
+    cdef double recent_rates[8][3]
+    cdef int oldest
     cdef double travel[3]
     cdef double expected_travel[3]
     cdef double gravity[3]
@@ -22,4 +24,5 @@ cdef class Monitor:
     cdef bint _follow(self, int sensor, const double* mean, double duration, double tolerance) nogil
     @cython.locals(about_one=bint, weightless=bint)
     cdef void _weigh(self, Window window, Triad acc, const double* force) nogil
+    cdef bint field_stays(self, const double* rate) nogil
     cdef bint confirms_stillness(self, const double* rate, Triad acc, Triad mag) nogil

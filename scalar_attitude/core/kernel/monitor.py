@@ -5,7 +5,7 @@ import cython
 if not cython.compiled:
     from math import fabs, sqrt
 
-    from .layout import ALL_AXES, Vector
+    from .layout import ALL_AXES, Vector, squared
     from .rotation import cross, dot
     from .triad import Triad
     from .window import Window
@@ -34,6 +34,9 @@ class Monitor:
         for i in range(3):
             mean[i] = window.gyro_sum[i] / duration
             still = still and fabs(mean[i] - self.smooth[0][i]) < 0.04
+        for i in range(3):
+            self.recent_rates[self.oldest][i] = mean[i]
+        self.oldest = (self.oldest + 1) % 8
         still = self._follow(0, mean, duration, 0.008) and still
         if window.acc_time > 0.0:
             for i in range(3):
@@ -106,6 +109,15 @@ class Monitor:
         self.weightless_time = self.weightless_time + duration if weightless else 0.0
         about_one = 0.007 < lately < 0.014 and 0.003 < now < 0.03  # 1 m/s² is 0.102 g
         self.light_time = self.light_time + duration if about_one else 0.0
+
+    def field_stays(self, rate: Vector) -> bool:
+        """A quicker, weaker test: the field has not begun to drift as turning at `rate` would."""
+        drift = cython.declare(cython.double[3])
+        cross(self.smooth[2], rate, drift)
+        lead = 0.5 * min(self.still_time, 20.0) - 0.25  # of the smoothed field over its mean
+        moved = dot(self.smooth[2], drift) - dot(self.anchor[2], drift)
+        expected = dot(drift, drift) * lead
+        return expected * lead > squared(0.014) and moved < 0.4 * expected
 
     def confirms_stillness(self, rate: Vector, acc: Triad, mag: Triad) -> bool:
         """Whether turning at `rate` all this while would have moved gravity or the field."""

@@ -1,5 +1,5 @@
 cimport cython
-from libc.math cimport atan2, sqrt
+from libc.math cimport atan2, pow, sqrt
 
 from .alignment cimport bearing, fit_scalars, fit_tilt, measured_vector
 from .layout cimport *
@@ -18,7 +18,7 @@ cdef class PaperObserver:
     cdef double iron[3]
     cdef double P[6][6]
     cdef double correction[6]
-    cdef double field_gain, field_count, field_time, strength_sum, up_sum
+    cdef double field_gain, field_count, field_time
     cdef double misfit, tilt_misfit
 
     cdef void start(self, const double* attitude, const double* bias) nogil

@@ -7,7 +7,7 @@ which differs from the paper's only in the sign of its first half.
 import cython
 
 if not cython.compiled:
-    from math import atan2, sqrt
+    from math import atan2, pow, sqrt
 
     from .alignment import bearing, fit_scalars, fit_tilt, measured_vector
     from .layout import ALL_AXES, Vector, squared
@@ -26,10 +26,12 @@ class PaperObserver:
 
     def start(self, attitude: Vector, bias: Vector) -> None:
         self.has_field = self.has_reference
+        if not self.has_reference:
+            self.field[2] = 0.0
         self.corrected = False
         self.field_gain = 1.0
         self.misfit, self.tilt_misfit = 0.0, 0.1
-        self.field_count = self.field_time = self.strength_sum = self.up_sum = 0.0
+        self.field_count = self.field_time = 0.0
         for i in range(4):
             self.attitude[i] = attitude[i]
         to_matrix(self.attitude, self.frame)
@@ -117,20 +119,23 @@ class PaperObserver:
             self.correction[i] = self.correction[3 + i] = 0.0
 
     def learn_field(self, acc: Triad, mag: Magnetometer) -> None:
-        """Without a reference, take the field's strength and dip from its first two seconds."""
-        if self.has_reference or self.field_time > 2.0:
+        """Without a reference, take the field's strength and dip from the last 10 s or so."""
+        self.field_time += mag.coverage
+        if self.has_reference or (self.field_time < 0.0413 and self.field_count > 0.0):
             return
-        if acc.usable != ALL_AXES or mag.triad.usable != ALL_AXES:
+        force = sqrt(dot(acc.value, acc.value))
+        if acc.usable != ALL_AXES or mag.triad.usable != ALL_AXES or force < 0.06:
+            return
+        if self.field_count > 25.0 and not 0.9 < force < 1.1:
             return
         field = cython.declare(cython.double[3])
         measured_vector(mag.triad, self.iron, field)
         strength = sqrt(dot(field, field))
-        self.field_time += mag.coverage
-        self.field_count += 1.0
-        self.strength_sum += strength
-        self.up_sum += dot(field, acc.value) / (strength * sqrt(dot(acc.value, acc.value)) + 1e-12)
-        self.field_gain = self.field_count / self.strength_sum
-        self.field[2] = self.up_sum / self.field_count
+        self.field_time = 0.0
+        self.field_count = min(self.field_count + 1.0, 250.0)
+        self.field_gain *= pow(strength * self.field_gain, -1.0 / self.field_count)
+        up = dot(field, acc.value) / (strength * force)
+        self.field[2] += (up - self.field[2]) / self.field_count
         self.field[1] = sqrt(max(1.0 - self.field[2] * self.field[2], 0.0))
         self.has_field = True
 

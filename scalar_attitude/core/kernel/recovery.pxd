@@ -1,16 +1,18 @@
 cimport cython
 from libc.math cimport atan2, cos, fabs, sin, sqrt
 
-from .alignment cimport level
+from .alignment cimport level, measured_vector
 from .hypothesis cimport Hypothesis
 from .layout cimport *
 from .magnetic cimport field_energy, total_field
-from .rotation cimport dot, turn_in_world
+from .rotation cimport dot, rotate, turn_in_world
+from .triad cimport Triad
 from .tuning cimport Tuning
 
 cdef void turn_world(Hypothesis h, double angle) nogil
 cdef void reopen_tilt(Hypothesis h, Tuning* k) nogil
-@cython.locals(turned=bint)
+@cython.locals(bent=bint, turned=bint)
 cdef void watch_tilt(Hypothesis h, double duration, Tuning* k) nogil
-cdef void watch_field(Hypothesis h, double duration, bint whole, Tuning* k) nogil
+cdef void watch_field(Hypothesis h, double duration, bint whole, bint at_rest, Tuning* k) nogil
+cdef void adopt_iron(Hypothesis h, const double* iron, Triad mag, Tuning* k) nogil
 cdef void _adopt_field(Hypothesis h, Tuning* k) nogil

@@ -5,11 +5,23 @@ import cython
 if not cython.compiled:
     from math import atan2, cos, fabs, sin, sqrt
 
-    from .alignment import level
+    from .alignment import level, measured_vector
     from .hypothesis import Hypothesis
-    from .layout import ATTITUDE, BIAS, DISTURBANCE, NORTH, STATES, UP, VELOCITY, squared
+    from .layout import (
+        ATTITUDE,
+        BIAS,
+        DISTURBANCE,
+        IRON,
+        NORTH,
+        STATES,
+        UP,
+        VELOCITY,
+        Vector,
+        squared,
+    )
     from .magnetic import field_energy, total_field
-    from .rotation import dot, turn_in_world
+    from .rotation import dot, rotate, turn_in_world
+    from .triad import Triad
     from .tuning import Tuning
 
 
@@ -33,7 +45,7 @@ def turn_world(h: Hypothesis, angle: float) -> None:
 
 
 def reopen_tilt(h: Hypothesis, k: Tuning) -> None:
-    h.memory.tilt_doubt_time = 0.0
+    h.memory.tilt_doubt_time = h.memory.push_time = h.memory.tilt_support = 0.0
     for i in range(3):
         h.x[VELOCITY + i] = h.memory.drift[i] = h.memory.force[i] = 0.0
         h.memory.speed_energy[i] = min(h.memory.speed_energy[i], 1.0)
@@ -43,43 +55,66 @@ def reopen_tilt(h: Hypothesis, k: Tuning) -> None:
 
 
 def watch_tilt(h: Hypothesis, duration: float, k: Tuning) -> None:
-    """Acceleration adds to gravity and lengthens it; a wrong tilt only turns it."""
+    """Level afresh when a sideways force cannot be an acceleration."""
     up = cython.declare(cython.double[3])
     up[0], up[1], up[2] = h.memory.force[0], h.memory.force[1], h.memory.force[2] + 9.81
+    # Acceleration adds to gravity and lengthens it; a wrong tilt only turns it.
     length = sqrt(dot(up, up))
     turned = up[2] < 0.96 * length and fabs(length - 9.81) < 0.4 * (9.81 - up[2])
     h.memory.tilt_doubt_time = h.memory.tilt_doubt_time + duration if turned else 0.0
-    if h.memory.tilt_doubt_time > 2.5:
+
+    # Nor does a vehicle gain speed in one direction for long.
+    push = h.memory.push
+    sideways = sqrt(up[0] * up[0] + up[1] * up[1])
+    if sideways < 0.25:
+        h.memory.tilt_support = min(h.memory.tilt_support + duration, 5.0)
+    bent = squared(push[0]) + squared(push[1]) < squared(0.9 * h.memory.push_path)
+    if sideways < 0.25 or bent or h.memory.push_time == 0.0:
+        push[0] = push[1] = h.memory.push_path = h.memory.push_time = 0.0
+    h.memory.push_time += duration
+    h.memory.push_path += sideways * duration
+    for i in range(2):
+        push[i] += up[i] * duration
+
+    if h.memory.tilt_doubt_time > 2.5 or h.memory.push_time > 12.0 + 4.0 * h.memory.tilt_support:
         level(h.attitude, up)
         reopen_tilt(h, k)
-        h.P[ATTITUDE + 2][ATTITUDE + 2] += squared(k.start_stddev)
+        h.widen(ATTITUDE + 2, squared(k.start_stddev))
         h.memory.field_support = 0.0
         for i in range(3):
-            h.P[BIAS + i][BIAS + i] += 0.25 * squared(k.bias_stddev)
+            h.widen(BIAS + i, squared(0.01) if k.bias_stddev > 0.0 else 0.0)
 
 
-def watch_field(h: Hypothesis, duration: float, whole: bool, k: Tuning) -> None:
+def watch_field(h: Hypothesis, duration: float, whole: bool, at_rest: bool, k: Tuning) -> None:
     """Take a disturbance for the field once it has held for longer than the field did."""
-    field = cython.declare(cython.double[3])
-    total_field(h, field)
+    seen = h.memory.seen_field
     energy = field_energy(h)
-    size = spread = 0.0
+    size = squared(seen[0] - h.east) + squared(seen[1] - h.x[NORTH]) + squared(seen[2] - h.x[UP])
+    disturbance = spread = 0.0
     for i in range(3):
-        size += squared(h.x[DISTURBANCE + i])
-        spread += squared(field[i] - h.memory.candidate[i])
-    misfit = (size + h.memory.surprise) / energy
+        disturbance += squared(h.x[DISTURBANCE + i])
+        spread += squared(seen[i] - h.memory.candidate[i])
+    misfit = (disturbance + h.memory.surprise) / energy
     h.memory.misfit += duration / (3.0 + duration) * (min(misfit, 1.0) - h.memory.misfit)
-    if size < squared(k.adopt_size) * energy:
+    # Until the sensor has turned, a change put down to iron may as well be the world's.
+    if h.memory.misfit < squared(0.05) and not at_rest:
+        for i in range(3):
+            if h.P[IRON + i][IRON + i] < squared(0.02) * energy:
+                h.memory.confirmed_iron[i] = h.x[IRON + i]
+
+    if size < squared(0.03 if at_rest else k.adopt_size) * energy:
         h.memory.field_support = min(h.memory.field_support + duration, k.adopt_time)
         h.memory.candidate_time = 0.0
-    elif spread > squared(k.adopt_spread) * dot(field, field):
+    elif spread > squared(k.adopt_spread) * dot(seen, seen):
         h.memory.candidate_time = 0.0
     h.memory.candidate_time += duration
+    gain = duration / min(h.memory.candidate_time, 3.0)
     for i in range(3):
-        h.memory.candidate[i] += (field[i] - h.memory.candidate[i]) * (
-            duration / h.memory.candidate_time
-        )
+        h.memory.candidate[i] += gain * (seen[i] - h.memory.candidate[i])
     if whole and h.memory.candidate_time > k.adopt_delay + h.memory.field_support:
+        for i in range(3):
+            h.x[IRON + i] = h.memory.confirmed_iron[i]
+            h.restart(IRON + i, squared(k.iron_stddev) * energy)
         _adopt_field(h, k)
     elif h.x[NORTH] < 0.0:  # the same readings as a northward field and the opposite heading
         turn_world(h, 3.141592653589793)
@@ -90,6 +125,18 @@ def watch_field(h: Hypothesis, duration: float, whole: bool, k: Tuning) -> None:
             h.scale(DISTURBANCE + i, -1.0)
 
 
+def adopt_iron(h: Hypothesis, iron: Vector, mag: Triad, k: Tuning) -> None:
+    """Take this hard iron, and the field and heading that the latest reading then gives."""
+    reading = cython.declare(cython.double[3])
+    measured_vector(mag, iron, reading)
+    rotate(h.attitude, reading, h.memory.candidate)
+    h.memory.candidate_time = 0.5 * k.adopt_time
+    _adopt_field(h, k)
+    for i in range(3):
+        h.x[IRON + i] = h.memory.confirmed_iron[i] = iron[i]
+        h.restart(IRON + i, squared(0.04) * field_energy(h))
+
+
 def _adopt_field(h: Hypothesis, k: Tuning) -> None:
     field = h.memory.candidate
     declination = atan2(h.east, fabs(h.x[NORTH]))
@@ -98,13 +145,14 @@ def _adopt_field(h: Hypothesis, k: Tuning) -> None:
     h.east = horizontal * sin(declination)
     h.x[NORTH] = horizontal * cos(declination)
     h.x[UP] = field[2]
-    variance = squared(k.adopt_spread) * field_energy(h)
+    variance = squared(k.adopt_stddev) * field_energy(h)
     h.restart(ATTITUDE + 2, squared(k.start_stddev))
     h.restart(NORTH, variance)
     h.restart(UP, variance)
     for i in range(3):
         h.x[DISTURBANCE + i] = 0.0
         h.restart(DISTURBANCE + i, squared(k.mag_disturbance) * field_energy(h))
-        h.P[BIAS + i][BIAS + i] *= 2.0
+        h.widen(BIAS + i, h.P[BIAS + i][BIAS + i])
+    total_field(h, h.memory.seen_field)
     h.memory.field_support = min(h.memory.candidate_time, k.adopt_time)
     h.memory.anomaly = h.memory.surprise = h.memory.candidate_time = 0.0

@@ -8,9 +8,9 @@ cdef class Riccati:
     cdef double spread[STATES]
     cdef double predicted
     cdef int terms
-    cdef int targets[48]
-    cdef int sources[48]
-    cdef double weights[48]
+    cdef int targets[40]
+    cdef int sources[40]
+    cdef double weights[40]
 
     cdef void clear_covariance(self) nogil
     cdef void copy_covariance(self, Riccati other) nogil

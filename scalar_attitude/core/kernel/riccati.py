@@ -5,7 +5,7 @@ import cython
 if not cython.compiled:
     from math import sqrt
 
-    from .layout import DRIVEN, STATES
+    from .layout import DRIVEN, STATES, StateVector
 
 
 class Riccati:
@@ -51,7 +51,7 @@ class Riccati:
 
     def project(self) -> float:
         """Return C P C', and set `predicted` to what the corrections so far explain."""
-        spread = cython.declare(cython.double[STATES])
+        spread = cython.declare(StateVector)
         for j in range(STATES):
             spread[j] = 0.0
         self.predicted = 0.0
@@ -71,7 +71,7 @@ class Riccati:
 
     def correct(self, innovation: float, variance: float) -> None:
         """Update with the row last projected; `variance` is the innovation's, C P C' included."""
-        root = cython.declare(cython.double[STATES])
+        root = cython.declare(StateVector)
         gain = 1.0 / sqrt(variance)
         for j in range(STATES):
             root[j] = self.spread[j] * gain

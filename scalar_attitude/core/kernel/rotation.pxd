@@ -1,14 +1,101 @@
+# Vectors, matrices and x, y, z, w quaternions, in place on C arrays. They are in a .pxd so that
+# every module inlines them: as calls they would cost a third of a tick.
 from libc.math cimport atan2, cos, sin, sqrt
 
-cdef double dot(const double* a, const double* b) nogil
-cdef void cross(const double* a, const double* b, double* out) nogil
-cdef void apply(double m[3][3], const double* v, double* out) nogil
-cdef void product(double a[3][3], double b[3][3], double out[3][3]) nogil
-cdef void multiply(const double* a, const double* b, double* out) nogil
-cdef void exponential(double x, double y, double z, double* out) nogil
-cdef void normalise(double* q) nogil
-cdef void turn_in_world(double* q, double x, double y, double z) nogil
-cdef void turn_in_body(double* q, double x, double y, double z) nogil
-cdef void to_matrix(const double* q, double m[3][3]) nogil
-cdef void rotate(const double* q, const double* v, double* out) nogil
-cdef void difference(const double* a, const double* b, double* out) nogil
+
+cdef inline double dot(const double* a, const double* b) nogil:
+    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+cdef inline void cross(const double* a, const double* b, double* out) nogil:
+    out[0] = a[1] * b[2] - a[2] * b[1]
+    out[1] = a[2] * b[0] - a[0] * b[2]
+    out[2] = a[0] * b[1] - a[1] * b[0]
+
+
+cdef inline void apply(double m[3][3], const double* v, double* out) nogil:
+    for i in range(3):
+        out[i] = dot(m[i], v)
+
+
+cdef inline void product(double a[3][3], double b[3][3], double out[3][3]) nogil:
+    for i in range(3):
+        for j in range(3):
+            out[i][j] = a[i][0] * b[0][j] + a[i][1] * b[1][j] + a[i][2] * b[2][j]
+
+
+cdef inline void multiply(const double* a, const double* b, double* out) nogil:
+    # `out` may be `a` or `b`.
+    x = a[3] * b[0] + a[0] * b[3] + a[1] * b[2] - a[2] * b[1]
+    y = a[3] * b[1] + a[1] * b[3] + a[2] * b[0] - a[0] * b[2]
+    z = a[3] * b[2] + a[2] * b[3] + a[0] * b[1] - a[1] * b[0]
+    out[3] = a[3] * b[3] - a[0] * b[0] - a[1] * b[1] - a[2] * b[2]
+    out[0] = x
+    out[1] = y
+    out[2] = z
+
+
+cdef inline void exponential(double x, double y, double z, double* out) nogil:
+    square = x * x + y * y + z * z
+    if square < 0.01:  # the series is good to 1e-14 here, and much cheaper
+        gain = 0.5 + square * (-1.0 / 48.0 + square * (1.0 / 3840.0 - square * (1.0 / 645120.0)))
+        out[3] = 1.0 + square * (-0.125 + square * (1.0 / 384.0 - square * (1.0 / 46080.0)))
+    else:
+        angle = sqrt(square)
+        gain = sin(0.5 * angle) / angle
+        out[3] = cos(0.5 * angle)
+    out[0] = gain * x
+    out[1] = gain * y
+    out[2] = gain * z
+
+
+cdef inline void normalise(double* q) nogil:
+    # One Newton step: enough for a quaternion that only rounding has moved off the sphere.
+    gain = 1.5 - 0.5 * (dot(q, q) + q[3] * q[3])
+    for i in range(4):
+        q[i] *= gain
+
+
+cdef inline void turn_in_world(double* q, double x, double y, double z) nogil:
+    cdef double turn[4]
+    exponential(x, y, z, turn)
+    multiply(turn, q, q)
+    normalise(q)
+
+
+cdef inline void turn_in_body(double* q, double x, double y, double z) nogil:
+    cdef double turn[4]
+    exponential(x, y, z, turn)
+    multiply(q, turn, q)
+
+
+cdef inline void to_matrix(const double* q, double m[3][3]) nogil:
+    x, y, z, w = q[0], q[1], q[2], q[3]
+    m[0][0] = 1.0 - 2.0 * (y * y + z * z)
+    m[0][1] = 2.0 * (x * y - z * w)
+    m[0][2] = 2.0 * (x * z + y * w)
+    m[1][0] = 2.0 * (x * y + z * w)
+    m[1][1] = 1.0 - 2.0 * (x * x + z * z)
+    m[1][2] = 2.0 * (y * z - x * w)
+    m[2][0] = 2.0 * (x * z - y * w)
+    m[2][1] = 2.0 * (y * z + x * w)
+    m[2][2] = 1.0 - 2.0 * (x * x + y * y)
+
+
+cdef inline void rotate(const double* q, const double* v, double* out) nogil:
+    cdef double m[3][3]
+    to_matrix(q, m)
+    apply(m, v, out)
+
+
+cdef inline void difference(const double* a, const double* b, double* out) nogil:
+    # The shortest world-frame rotation vector that takes `b` to `a`.
+    cdef double q[4]
+    for i in range(3):
+        q[i] = -b[i]
+    q[3] = b[3]
+    multiply(a, q, q)
+    sine = sqrt(dot(q, q)) + 1e-300
+    angle = 2.0 * atan2(sine, q[3]) if q[3] >= 0.0 else -2.0 * atan2(sine, -q[3])
+    for i in range(3):
+        out[i] = angle * (q[i] / sine)

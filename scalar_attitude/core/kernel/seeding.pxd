@@ -5,7 +5,7 @@ from .alignment cimport bearing, fit_scalars, fit_tilt, measured_vector
 from .bank cimport Bank
 from .hypothesis cimport Hypothesis
 from .layout cimport *
-from .magnetic cimport field_energy
+from .magnetic cimport field_energy, total_field
 from .recovery cimport reopen_tilt, turn_world
 from .rotation cimport rotate, turn_in_world
 from .triad cimport Triad

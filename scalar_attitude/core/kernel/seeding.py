@@ -9,7 +9,7 @@ if not cython.compiled:
     from .bank import Bank
     from .hypothesis import Hypothesis
     from .layout import ALL_AXES, ATTITUDE, DELAY, DISTURBANCE, IRON, NORTH, UP, Vector, squared
-    from .magnetic import field_energy
+    from .magnetic import field_energy, total_field
     from .recovery import reopen_tilt, turn_world
     from .rotation import rotate, turn_in_world
     from .triad import Triad
@@ -25,8 +25,9 @@ def open_field(
     q = cython.declare(cython.double[4])
     whole = acc.usable == ALL_AXES and mag.usable == ALL_AXES
     for i in range(3):
+        h.memory.confirmed_iron[i] = 0.0
         h.x[IRON + i] = h.x[DISTURBANCE + i] = reading[i] = 0.0
-    h.memory.anomaly = h.memory.surprise = h.memory.iron_surprise = h.memory.field_support = 0.0
+    h.memory.anomaly = h.memory.surprise = h.memory.field_support = 0.0
     stddev = 0.3
     if certain or (not whole and known[1] * known[1] + known[2] * known[2] > 0.0):
         h.east, h.x[NORTH], h.x[UP] = known[0], known[1], known[2]
@@ -43,6 +44,7 @@ def open_field(
     else:
         h.east, h.x[NORTH], h.x[UP] = 0.0, 0.5, -0.75
     energy = field_energy(h)
+    total_field(h, h.memory.seen_field)
     h.restart(NORTH, stddev * stddev * energy)
     h.restart(UP, stddev * stddev * energy)
     h.restart(DELAY, squared(k.mag_delay_stddev))
@@ -106,4 +108,4 @@ def _fit(h: Hypothesis, acc: Triad, mag: Triad, tilts: bool, headings: bool, k: 
         turn_world(h, atan2(field[1], field[0]) - bearing(h.attitude, reading))
     if tilts and mag.usable and (mag.usable != ALL_AXES or acc.usable != ALL_AXES):
         fit_scalars(h.attitude, acc, mag, field, iron)
-    h.restart(ATTITUDE + 2, 2.0 * squared(k.start_stddev))
+    h.restart(ATTITUDE + 2, 0.5 if mag.usable == ALL_AXES else 2.0 * squared(k.start_stddev))

@@ -18,6 +18,7 @@ cdef class Stream:
     cdef void _tick(self, double t, const double* gyr, const double* acc, double arrival) nogil
     cdef object _array(self, int start, int size)
     cdef int _unpack(self, object reading, double* out, str name) except -1
+    @cython.locals(arrived=double)
     cpdef _process(
         self,
         const double[:] t,

@@ -1,5 +1,5 @@
 cimport cython
-from libc.math cimport fabs, sqrt
+from libc.math cimport fabs
 
 from .layout cimport *
 from .rotation cimport cross, dot
@@ -10,12 +10,12 @@ cdef class Triad:
     cdef double offset[3]
     cdef double direction[3][3]
     cdef double gain, limit
-    cdef bint feels_motion, repeated
-    cdef int enabled, present, usable, ever_present
+    cdef bint feels_motion, repeated, polled
+    cdef int enabled, present, usable
     cdef double reading[3]
     cdef double value[3]
     cdef int fault[3]
-    cdef double resolution, unchanged_time
+    cdef double resolution, unchanged_time, unread_time
     cdef double last_step[3]
     cdef double noisiness[3]
     cdef double lowest[3]
@@ -23,9 +23,12 @@ cdef class Triad:
     cdef int repeats[3]
     cdef int witnesses[3]
     cdef double absent_time[3]
+    cdef double held_time[3]
+    cdef double flat_time[3]
     cdef double expected[3]
     cdef double anchor[3]
     cdef double expected_off_anchor[3]
+    cdef int sibling_moves[3]
     cdef bint flat[3]
 
     cdef void reset(self) nogil
@@ -36,8 +39,10 @@ cdef class Triad:
     @cython.locals(at_rail=bint)
     cdef void _repeated(self, int axis, double largest_step) nogil
     cdef void _condemn(self, int axis) nogil
-    @cython.locals(held=bint, turning=bint)
-    cdef void review(self, const double* rate, const double* iron, double duration) nogil
-    @cython.locals(telling=bint)
-    cdef void _review_flatness(self, int axis, double change, double size) nogil
+    @cython.locals(turning=bint)
+    cdef void review(self, const double* vector, const double* rate, double duration) nogil
+    @cython.locals(alive=bint, held=bint)
+    cdef void _review_hold(self, int axis, double change, double duration) nogil
+    @cython.locals(overdue=bint)
+    cdef void _review_flatness(self, int axis, double change, double duration) nogil
     cdef int health(self) nogil

@@ -8,7 +8,7 @@ says that the vector has turned.
 import cython
 
 if not cython.compiled:
-    from math import fabs, sqrt
+    from math import fabs
 
     from .layout import ALL_AXES, DEAD, HEALTHY, SATURATED, STUCK, Matrix, Vector
     from .rotation import cross, dot
@@ -30,9 +30,9 @@ class Triad:
         self.reset()
 
     def reset(self) -> None:
-        self.present = self.usable = self.ever_present = 0
-        self.unchanged_time = self.gain = 0.0
-        self.repeated = False
+        self.present = self.usable = 0
+        self.unchanged_time = self.unread_time = self.gain = 0.0
+        self.repeated = self.polled = False
         for i in range(3):
             self.reading[i] = self.value[i] = self.absent_time[i] = 0.0
         self.forget_scale()
@@ -42,9 +42,10 @@ class Triad:
         for i in range(3):
             self.last_step[i] = self.noisiness[i] = self.anchor[i] = 0.0
             self.expected[i] = self.expected_off_anchor[i] = 0.0
+            self.held_time[i] = self.flat_time[i] = 0.0
             self.lowest[i] = 1e300
             self.highest[i] = -1e300
-            self.repeats[i] = self.witnesses[i] = 0
+            self.repeats[i] = self.witnesses[i] = self.sibling_moves[i] = 0
             self.fault[i] = HEALTHY
             self.flat[i] = False
 
@@ -57,6 +58,8 @@ class Triad:
             if self.enabled >> i & 1 and fabs(reading) < self.limit:
                 self.present |= 1 << i
                 step[i] = reading - self.reading[i]
+                if fabs(step[i]) * self.gain < 1e-12 and self.gain > 0.0:  # only rounding
+                    step[i] = 0.0
                 largest_step = max(largest_step, fabs(step[i]))
                 self.reading[i] = reading
                 self.value[i] = reading * self.gain
@@ -72,18 +75,19 @@ class Triad:
                     self._repeated(i, largest_step)
                 if self.fault[i] == HEALTHY:
                     self.usable |= 1 << i
-        self.ever_present |= self.present
+        self.polled = True
 
     def _changed(self, axis: int, step: float) -> None:
         self.resolution = min(self.resolution, fabs(step))
-        reversed_widely = step * self.last_step[axis] < 0.0 and fabs(step) > 2.5 * self.resolution
+        # & rather than `and`: noise would make the branch unpredictable.
+        reversed_widely = (step * self.last_step[axis] < 0.0) & (fabs(step) > 2.5 * self.resolution)
         weight = min(0.02 * (1 + self.repeats[axis]), 1.0)
-        self.noisiness[axis] += (0.02 if reversed_widely else 0.0) - weight * self.noisiness[axis]
+        self.noisiness[axis] += 0.02 * reversed_widely - weight * self.noisiness[axis]
         self.last_step[axis] = step
         self.lowest[axis] = min(self.lowest[axis], self.reading[axis])
         self.highest[axis] = max(self.highest[axis], self.reading[axis])
         self.repeats[axis] = self.witnesses[axis] = 0
-        self.expected[axis] = 0.0
+        self.expected[axis] = self.held_time[axis] = 0.0
         if not self.flat[axis]:
             self.fault[axis] = HEALTHY
 
@@ -93,11 +97,11 @@ class Triad:
         self.repeats[axis] = min(self.repeats[axis] + 1, 1000)
         if largest_step > 2.5 * self.resolution:
             self.witnesses[axis] = min(self.witnesses[axis] + 1, 1000)
-        at_rail = fabs(self.value[axis]) > 1.5 and not (
-            self.lowest[axis] < self.reading[axis] < self.highest[axis]
-        )
-        if (at_rail and self.witnesses[axis] >= 2 and self.noisiness[axis] > 0.02) or (
-            self.witnesses[axis] >= 14 and self.noisiness[axis] > 0.1
+        size = fabs(self.value[axis])
+        at_rail = size > 1.5 and not (self.lowest[axis] < self.reading[axis] < self.highest[axis])
+        noisy = self.noisiness[axis]
+        if (at_rail and noisy > 0.02 and self.witnesses[axis] >= (1 if size > 4.0 else 4)) or (
+            self.witnesses[axis] >= 14 and noisy > 0.1
         ):
             self._condemn(axis)
 
@@ -111,56 +115,69 @@ class Triad:
             self.fault[axis] = SATURATED
         self.usable &= ~(1 << axis)
 
-    def review(self, rate: Vector, iron: Vector, duration: float) -> None:
-        """Compare each axis with the change that turning at `rate` should have given it."""
-        vector = cython.declare(cython.double[3])
+    def review(self, vector: Vector, rate: Vector, duration: float) -> None:
+        """Compare each axis with how `vector` changes for a sensor that turns at `rate`."""
         drift = cython.declare(cython.double[3])
-        for i in range(3):
-            vector[i] = 0.0
-        for j in range(3):
-            if self.usable >> j & 1:
-                for i in range(3):
-                    vector[i] += self.direction[j][i] * (self.value[j] - iron[j])
         cross(vector, rate, drift)
-        size = sqrt(dot(vector, vector))
         turning = dot(rate, rate) > 0.03  # more than an unlearnt bias
+        self.unread_time += duration
+        if not self.polled:
+            return
+        duration, self.unread_time, self.polled = min(self.unread_time, 0.5), 0.0, False
         self.unchanged_time += duration
         for i in range(3):
-            if not self.enabled >> i & 1:
-                continue
-            # An axis is missed only while its siblings report, or it once did itself.
-            if self.present or (self.feels_motion and self.ever_present):
+            if self.present >> i & 1:
+                change = dot(self.direction[i], drift) * duration if turning else 0.0
+                self._review_hold(i, change, duration)
+                self._review_flatness(i, change, duration)
+            elif self.enabled >> i & 1 and (self.present or self.enabled != ALL_AXES):
                 self.absent_time[i] += duration
-            if self.absent_time[i] > 0.5 and not self.present >> i & 1:
-                self.fault[i] = DEAD
-            if not self.present >> i & 1:
-                continue
-            change = dot(self.direction[i], drift) * duration if turning else 0.0
-            self.expected[i] += change
-            # In a steady turn an ideal accelerometer is constant, so it needs a witness.
-            held = self.witnesses[i] >= 4 or self.repeats[i] >= 20
-            if self.unchanged_time > 0.3:
-                held = not self.feels_motion or self.noisiness[i] > 0.1
-            coarseness = 4.0 * min(self.resolution * self.gain, 0.1)
-            if held and self.fault[i] == HEALTHY and fabs(self.expected[i]) > 0.06 + coarseness:
-                self._condemn(i)
-            self._review_flatness(i, change, size)
+                if self.absent_time[i] > 0.5:
+                    self.fault[i] = DEAD
 
-    def _review_flatness(self, axis: int, change: float, size: float) -> None:
+    def _review_hold(self, axis: int, change: float, duration: float) -> None:
+        self.expected[axis] += change
+        self.held_time[axis] += duration
+        if self.fault[axis] != HEALTHY or self.held_time[axis] < (
+            0.12 if self.feels_motion else 0.4
+        ):
+            return
+        held = self.witnesses[axis] >= 8 or self.repeats[axis] >= 20
+        # All axes holding together may be a slow sensor whose driver repeats it.
+        held = held or self.unchanged_time > (0.3 if self.feels_motion else 1.2)
+        # An aircraft turns its thrust with it, so an ideal accelerometer may never change.
+        alive = self.lowest[axis] < self.highest[axis] or not self.feels_motion
+        alive = alive or max(self.noisiness[0], self.noisiness[1], self.noisiness[2]) > 0.05
+        coarseness = 4.0 * min(self.resolution * self.gain, 0.1)
+        if held and alive and fabs(self.expected[axis]) > 0.06 + coarseness:
+            self._condemn(axis)
+
+    def _review_flatness(self, axis: int, change: float, duration: float) -> None:
         """Catch a failed axis that still carries noise."""
         offset = self.value[axis] - self.anchor[axis]
         if fabs(offset) > (0.12 if self.flat[axis] else 0.08):
             self.anchor[axis] = self.value[axis]
-            self.expected_off_anchor[axis] = 0.0
+            self.expected_off_anchor[axis] = self.flat_time[axis] = 0.0
             self.flat[axis] = False
+            for i in range(3):
+                self.sibling_moves[i] = 0 if i == axis else min(self.sibling_moves[i] + 1, 1000)
+            return
+        if self.usable != ALL_AXES:
             return
         self.expected_off_anchor[axis] += change
-        # Aircraft turn their thrust with them, which also keeps an axis flat, but never below 1 g.
-        telling = not self.feels_motion or (self.usable == ALL_AXES and size < 0.85)
-        if telling and fabs(self.expected_off_anchor[axis]) > 0.45 and self.fault[axis] == HEALTHY:
+        # Thrust also keeps an axis flat, but not at less than 1 g in all.
+        if change != 0.0 and (not self.feels_motion or dot(self.value, self.value) < 0.8):
+            self.flat_time[axis] += duration
+        overdue = self.flat_time[axis] > (0.5 if self.feels_motion else 1.5)
+        if (
+            overdue
+            and self.sibling_moves[axis] >= 3
+            and fabs(self.expected_off_anchor[axis]) > 0.55
+        ):
             self.flat[axis] = True
             self.anchor[axis] = self.value[axis]
             self.fault[axis] = DEAD if fabs(self.value[axis]) < 0.08 else STUCK
+            self.usable &= ~(1 << axis)
 
     def health(self) -> int:
         """Two bits for each axis in use."""

@@ -1,5 +1,6 @@
 # The fields are explained in core/tuning.py.
 cdef struct Tuning:
+    double step_time
     double gyro_noise
     double gyro_rate_noise
     double gyro_roughness
@@ -8,10 +9,8 @@ cdef struct Tuning:
     double bias_motion_walk
     double gyro_scale_stddev
     double acc_bias_stddev
-    double acc_bias_walk
     double rest_noise
     double velocity_walk
-    double vertical_walk
     double velocity_noise
     double velocity_memory
     double speed_noise
@@ -38,11 +37,10 @@ cdef struct Tuning:
     double iron_stddev
     double iron_walk
     double iron_surprise_walk
-    double iron_surprise_floor
-    double iron_surprise_memory
     double start_stddev
     double start_speed
     double adopt_delay
+    double given_stddev
     double adopt_size
     double adopt_spread
     double adopt_time
@@ -50,3 +48,6 @@ cdef struct Tuning:
     double score_margin
     double score_limit
     double reseed_level
+    double gyro_delay
+    double acc_delay_stddev
+    double adopt_stddev

@@ -19,7 +19,7 @@ cdef class Window:
     cdef double acc_sum[3]
     cdef double doubt[3]
     cdef double frame_sum[3][3]
-    cdef double scale_sum[3][3]
+    cdef double rate_sum[3]
     cdef double force_sum[3]
     cdef double blind_frame_sum[3][3]
     cdef double blind_sum[3][3]

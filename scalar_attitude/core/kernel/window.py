@@ -23,11 +23,13 @@ class Window:
         self.duration = self.roughness = self.rate_energy = self.acc_time = 0.0
         self.turn[3] = 1.0
         for i in range(3):
-            self.turn[i] = self.gyro_sum[i] = self.acc_sum[i] = self.force_sum[i] = 0.0
+            self.turn[i] = self.rate_sum[i] = self.gyro_sum[i] = self.acc_sum[i] = self.force_sum[
+                i
+            ] = 0.0
             self.mag_count[i] = self.mag_time[i] = self.mag_sum[i] = self.doubt[i] = 0.0
             for j in range(3):
                 self.frame[i][j] = 1.0 if i == j else 0.0
-                self.frame_sum[i][j] = self.scale_sum[i][j] = 0.0
+                self.frame_sum[i][j] = 0.0
                 self.blind_frame_sum[i][j] = self.blind_sum[i][j] = 0.0
                 self.mag_direction[i][j] = self.mag_sweep[i][j] = 0.0
 
@@ -37,7 +39,7 @@ class Window:
         if acc.usable:
             self.acc_time += dt
         for i in range(3):
-            rate = (gyro.rate[i] - self.bias[i]) * (1.0 + self.gyro_scale[i])
+            rate = gyro.rate[i] - self.bias[i]
             jump = (rate - self.rate[i]) * dt
             self.roughness += jump * jump
             self.rate[i] = rate
@@ -51,6 +53,7 @@ class Window:
         angle = cython.declare(cython.double[3])
         for i in range(3):
             angle[i] = (gyro.angle[i] - self.bias[i] * dt) * (1.0 + self.gyro_scale[i])
+            self.rate_sum[i] += angle[i]
         last = self.last_angle
         turn_in_body(  # with the two-sample coning correction
             self.turn,
@@ -66,7 +69,6 @@ class Window:
             force = acc.value[j] * dt if usable >> j & 1 else 0.0
             for i in range(3):
                 self.frame_sum[i][j] += self.frame[i][j] * dt
-                self.scale_sum[i][j] += self.frame[i][j] * angle[j]
                 self.force_sum[i] += self.frame[i][j] * force
             if not usable >> j & 1:
                 for i in range(3):

@@ -1,0 +1,88 @@
+"""What the constants are chosen to minimise: one term for each group of cases."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+from cases import Case, as_in_the_paper, backwards, part, trials, vehicles
+from hardships import accelerations, traps
+
+from scalar_attitude.recordings.recording import Recording
+
+# The paper's RMSE in degrees with bias compensation, on sequences A, B and C.
+PUBLISHED = {6: (1.903, 1.295, 3.529), 3: (2.399, 2.552, 3.563), 2: (2.835, 3.242, 3.665)}
+
+
+class Objective:
+    """With `fold` 0 or 1, every other real trial is left out. `seed` varies the runs."""
+
+    def __init__(self, data: Path, fold: int | None = None, seed: int = 0) -> None:
+        keep = slice(None) if fold is None else slice(fold, None, 2)
+        broad = [_trimmed(trial) for trial in trials(data / "broad")]
+        phone = trials(data / "phone")[keep]
+        three_scalars = broad[keep]
+        late = []
+        if seed:  # other starts, and a cheaper half of the dearest group
+            skip = np.random.default_rng(seed).integers(0, 400, len(phone))
+            late = [part(trial, slice(2 * n, -n - 1)) for trial, n in zip(phone, skip, strict=True)]
+            three_scalars = three_scalars[:3] + three_scalars[3 + seed % 2 :: 2]
+        sequences = list(enumerate(broad[:3]))[keep]
+        driven = [*vehicles(seed, 200.0), *accelerations(seed)]
+        self.groups = {
+            "broad": _cases(broad[keep]),
+            "phone": _cases(phone + late),
+            "phone_back": _cases(
+                map(backwards, [t for t in late or phone if "_disturbed" in t.name])
+            ),
+            "three_scalars": _cases(three_scalars, **as_in_the_paper(3)),
+            "two_scalars": _cases([trial for _, trial in sequences], **as_in_the_paper(2)),
+            "vehicles": _cases(driven),
+            "traps": _cases(traps(seed)),
+        }
+        self._published = {n: np.array([PUBLISHED[n][i] for i, _ in sequences]) for n in PUBLISHED}
+        self._vqf = np.array([case.rmse(case.run_vqf()) for case in self.groups["vehicles"]])
+
+    def measure(self) -> dict[str, np.ndarray]:
+        return {
+            name: np.array([case.rmse(case.run().quaternion) for case in cases])
+            for name, cases in self.groups.items()
+        }
+
+    def loss(self, rmse: dict[str, np.ndarray]) -> float:
+        cells = np.concatenate(
+            [
+                rmse[group][: len(self._published[n])] / self._published[n]
+                for n, group in ((6, "broad"), (3, "three_scalars"), (2, "two_scalars"))
+            ]
+        )
+        over_vqf = rmse["vehicles"] / self._vqf
+        return float(
+            1.0 * _soft_mean(rmse["broad"], 3.0) / 1.2
+            + 0.7 * _soft_mean(rmse["phone"], 30.0) / 7.0
+            + 0.12 * _soft_mean(rmse["phone_back"], 15.0) / 7.0
+            + 0.25 * _soft_mean(rmse["three_scalars"], 10.0) / 4.5
+            + 0.15 * _soft_mean(rmse["traps"], 3.0) / 2.0
+            + 0.1 * _soft_mean(over_vqf, 1.0)
+            + 0.1 * np.log(np.maximum(over_vqf / 0.9, 1.0)).sum()
+            + 0.1 * np.log(np.maximum(cells / 0.85, 1.0)).sum()
+        )
+
+    def summary(self, rmse: dict[str, np.ndarray]) -> dict[str, float]:
+        """Mean RMSE in degrees; for vehicles, the worst ratio to VQF's."""
+        means = {name: float(values.mean()) for name, values in rmse.items()}
+        return {**means, "vehicles": float((rmse["vehicles"] / self._vqf).max())}
+
+
+def _cases(recordings: Iterable[Recording], **parameters: object) -> list[Case]:
+    return [Case(recording.name, recording, parameters, stride=11) for recording in recordings]
+
+
+def _trimmed(trial: Recording) -> Recording:
+    """Without the rest at the end, which no score depends on."""
+    return part(trial, slice(0, np.flatnonzero(trial.scored)[-1] + 1))
+
+
+def _soft_mean(values: np.ndarray, knee: float) -> float:
+    """Linear up to `knee` and logarithmic beyond, so that one lost run does not decide all."""
+    soft = np.minimum(values, knee) + knee * np.log(np.maximum(values / knee, 1.0))
+    return float(soft.mean())

@@ -1,0 +1,81 @@
+"""Fit the extended model's constants with CMA-ES, and write them as JSON.
+
+With --fold, half of the real trials are left out of the fit, and scored after it.
+"""
+
+import argparse
+import json
+import time
+from pathlib import Path
+
+import cma
+import numpy as np
+from cases import DATA
+from objective import Objective
+
+from scalar_attitude.core.tuning import TUNING
+
+# Set by reasoning, not by fitting: the data hold too few examples of what they govern.
+FIXED = {
+    "start_stddev",
+    "start_speed",
+    "adopt_delay",
+    "adopt_stddev",
+    "rest_noise",
+    "gyro_delay",
+    "step_time",
+    "adopt_time",
+    "score_memory",
+    "score_margin",
+    "score_limit",
+}
+PULL = 0.002  # towards the starting values, which holds the constants that the data leave free
+
+
+def report(label: str, objective: Objective) -> None:
+    rmse = objective.measure()
+    figures = "  ".join(f"{name} {value:.2f}" for name, value in objective.summary(rmse).items())
+    print(f"{label}: loss {objective.loss(rmse):.3f}  {figures}", flush=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("output", type=Path, help="rewritten after each generation")
+    parser.add_argument("--data", type=Path, default=DATA)
+    parser.add_argument("--start", type=Path, help="JSON of constants to start from")
+    parser.add_argument("--minutes", type=float, default=30.0)
+    parser.add_argument("--spread", type=float, default=0.3, help="first step, in natural logs")
+    parser.add_argument("--fold", type=int, choices=(0, 1))
+    args = parser.parse_args()
+    if args.output.exists():
+        parser.error(f"{args.output} exists")
+    if args.start:
+        TUNING.update({k: v for k, v in json.loads(args.start.read_text()).items() if k in TUNING})
+    names = [name for name in TUNING if name not in FIXED and TUNING[name] > 0.0]
+    start = np.array([TUNING[name] for name in names])
+
+    def use(step: np.ndarray) -> None:
+        TUNING.update(zip(names, (start * np.exp(step)).tolist(), strict=True))
+
+    options = {"seed": 1, "verbose": -9, "popsize": 14}
+    search = cma.CMAEvolutionStrategy(np.zeros(len(names)), args.spread, options)
+    means = []
+    deadline = time.monotonic() + 60 * args.minutes
+    while time.monotonic() < deadline:
+        # New simulated runs for each generation, so that none of them is fitted.
+        objective = Objective(args.data, args.fold, seed=search.countiter + 1)
+        steps, losses = search.ask(), []
+        for step in steps:
+            use(step)
+            losses.append(objective.loss(objective.measure()) + PULL * float(step @ step))
+        search.tell(steps, losses)
+        means.append(search.mean.copy())
+        use(np.mean(means[len(means) * 2 // 3 :], axis=0))  # the latest alone is noisy
+        args.output.write_text(json.dumps(TUNING, indent=1))
+        report(f"generation {search.countiter}", objective)
+    if args.fold is not None:
+        report("left out", Objective(args.data, 1 - args.fold, seed=0))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,50 @@
+import numpy as np
+from core_support import angle_between, both_models, tumbling
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from scalar_attitude import Estimator
+
+CLEAN = tumbling(90.0, rate=100.0)
+values = st.one_of(st.floats(), st.floats(-60.0, 60.0), st.floats(-1e-3, 1e-3))
+faults = st.tuples(
+    st.integers(0, 9),  # a column: the stamp, then the nine readings
+    st.integers(0, 999),
+    st.integers(1, 300),
+    st.sampled_from(["set", "add", "noise"]),
+    values,
+)
+
+
+@both_models
+@settings(max_examples=120, derandomize=True, deadline=None, database=None)
+@given(st.lists(faults, min_size=1, max_size=6))
+def test_output_stays_sound_and_accuracy_returns(model, faults):
+    table = np.column_stack([CLEAN.t, CLEAN.gyr, CLEAN.acc, CLEAN.mag])
+    with np.errstate(all="ignore"):
+        for column, start, length, kind, value in faults:
+            spoilt = table[start : start + length, column]
+            noise = np.random.default_rng(start).standard_normal(length)
+            spoilt[:] = {"set": value, "add": spoilt + value, "noise": value * noise}[kind]
+    estimator = Estimator(model=model, q=10.0)
+    result = estimator.process(table[:, 0], *np.split(table[:, 1:], 3, axis=1), covariance=True)
+    np.testing.assert_allclose(np.linalg.norm(result.quaternion, axis=1), 1.0, atol=1e-9)
+    assert np.isfinite(result.bias).all()
+    assert np.isfinite(result.p_diagonal).all()
+    assert (result.p_diagonal > 0).all()
+    assert np.linalg.eigvalsh(result.covariance[::10]).min() > 0
+    assert angle_between(result.quaternion[-300:], CLEAN.truth[-300:]).max() < 3.0
+
+
+@both_models
+@settings(max_examples=100, derandomize=True, deadline=None, database=None)
+@given(st.lists(st.lists(values, min_size=18, max_size=18), min_size=1, max_size=30))
+def test_any_numbers_at_all_leave_a_unit_quaternion(model, rows):
+    estimator = Estimator(model=model)
+    for row in rows:
+        estimator.update(row[0], row[1:4], row[4:7], row[7:10])
+        with np.errstate(all="ignore"):
+            estimator.update_scalar(row[10], row[11:14], row[14:17], row[17])
+        assert abs(np.linalg.norm(estimator.quaternion) - 1.0) < 1e-9
+        assert np.isfinite(estimator.outputs()).all()
+        assert (estimator.p_diagonal > 0).all()
