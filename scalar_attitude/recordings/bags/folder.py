@@ -50,9 +50,8 @@ def list_folder(folder: Path) -> Listing:
     listing = Listing(list(present.values()))
     if numbers and (absent := max(numbers) - min(numbers) + 1 - len(numbers)) > 0:
         listing.losses.append(f"{absent} of the numbered files are missing")
-    listing.notes.append(
-        f"no usable {METADATA}: reading {len(present)} file(s) in the order of their names"
-    )
+    cause = "" if series.pop().endswith(".bag") else f"no usable {METADATA}: "
+    listing.notes.append(f"{cause}reading {len(present)} file(s) in the order of their names")
     return listing
 
 
