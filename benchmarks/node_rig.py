@@ -2,7 +2,6 @@
 
 import itertools
 import os
-import signal
 import subprocess
 import sys
 import time
@@ -39,7 +38,7 @@ def start_ros():
     profile = Path(__file__).parents[1] / "test" / "ros" / "quick_discovery.xml"
     names = ("FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE")
     os.environ.update(dict.fromkeys(names, str(profile)))
-    rclpy.init(args=[])
+    rclpy.init(args=["--ros-args", "--log-level", "error"])  # Kilted warns of the older name
     keeper = rclpy.create_node("keeper")
     for name in names:
         del os.environ[name]
@@ -88,7 +87,7 @@ class Rig:
         return self
 
     def __exit__(self, *_):
-        self._process.send_signal(signal.SIGINT)
+        self._process.terminate()
         self._process.wait()
         self._peer.destroy_node()
 
