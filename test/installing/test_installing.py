@@ -14,6 +14,8 @@ import pytest
 pytestmark = pytest.mark.installs
 
 CHECKOUT = Path(__file__).resolve().parents[2]
+# Ubuntu 22.04's and Debian 12's.
+OLD_CYTHON = {(3, 10): "0.29.28", (3, 11): "0.29.32"}.get(sys.version_info[:2])
 KERNEL_IS_COMPILED = """
 import importlib
 for name in {names}:
@@ -113,13 +115,13 @@ def test_colcon(flags, source, tmp_path):
     check_main_job(setup, workspace, tmp_path)
 
 
-@pytest.mark.skipif(sys.version_info >= (3, 12), reason="Cython 0.29.28 needs Python 3.11 or older")
-def test_ubuntu_22_04s_cython_builds_the_same_kernel(source, tmp_path):
+@pytest.mark.skipif(not OLD_CYTHON, reason="Cython 0.29 goes with Python 3.10 and 3.11")
+def test_cython_0_29_builds_the_same_kernel(source, tmp_path):
     clone = tmp_path / "clone"
     run("git", "clone", source, clone, cwd=tmp_path)
     # Beside setup.py, it is found before this environment's.
-    run(sys.executable, "-m", "pip", "install", "--target", clone, "Cython==0.29.28", cwd=tmp_path)
+    run(sys.executable, "-m", "pip", "install", "--target=.", f"Cython=={OLD_CYTHON}", cwd=clone)
     run(sys.executable, "setup.py", "build_ext", "--inplace", cwd=clone)
-    assert "Cython 0.29.28" in next(clone.glob("build/**/*.c")).read_text()
+    assert f"Cython {OLD_CYTHON}" in next(clone.glob("build/**/*.c")).read_text()
     old, new = (run(sys.executable, "-c", PRINT_ESTIMATES, cwd=tree) for tree in (clone, CHECKOUT))
     assert json.loads(old) == pytest.approx(json.loads(new), abs=1e-6)
