@@ -284,9 +284,11 @@ def test_real_bags_with_a_faulty_magnetometer(robot, shared_data, name):
     t, gyr, acc, mag = (array[:2200] for array in (bag.t, bag.gyr, bag.acc, bag.mag))
     other_frame = bag.mag_frame_id != bag.frame_id
     answers = robot.start().play(t, gyr, acc, mag, mag_frame="mag" if other_frame else "imu_link")
-    # However the sensor is shaken, its acceleration in the world averages to gravity.
+    offline = Estimator().process([seconds(answer) for answer in answers], gyr, acc, mag)
+    assert np.array_equal(quaternions(answers), offline.quaternion)
+    # These bags have no truth, and one is shaken hard: only check that gravity is roughly up.
     up = Rotation.from_quat(quaternions(answers)).apply(acc).mean(axis=0)
-    assert up[2] / np.linalg.norm(up) > np.cos(np.radians(3))
+    assert up[2] / np.linalg.norm(up) > np.cos(np.radians(10))
     robot.status("estimate", lambda _, values: values["has heading"] == "True")
     assert other_frame == (name == "sparkfun_razor")
     if other_frame:
