@@ -1,6 +1,7 @@
 """Fit the extended model's constants with CMA-ES, and write them as JSON.
 
-With --fold, half of the real trials are left out of the fit, and scored after it.
+With --fold, the fit starts from the nearest powers of ten, and half of the real trials are left out
+of it and scored after it.
 """
 
 import argparse
@@ -13,22 +14,8 @@ import numpy as np
 from cases import DATA
 from objective import Objective
 
-from scalar_attitude.core.tuning import TUNING
+from scalar_attitude.core.tuning import FITTED, TUNING
 
-# Set by reasoning, not by fitting: the data hold too few examples of what they govern.
-FIXED = {
-    "start_stddev",
-    "start_speed",
-    "adopt_delay",
-    "adopt_stddev",
-    "rest_noise",
-    "gyro_delay",
-    "step_time",
-    "adopt_time",
-    "score_memory",
-    "score_margin",
-    "score_limit",
-}
 PULL = 0.002  # towards the starting values, which holds the constants that the data leave free
 
 
@@ -50,8 +37,10 @@ def main() -> None:
     if args.output.exists():
         parser.error(f"{args.output} exists")
     if args.start:
-        TUNING.update({k: v for k, v in json.loads(args.start.read_text()).items() if k in TUNING})
-    names = [name for name in TUNING if name not in FIXED and TUNING[name] > 0.0]
+        TUNING.update(json.loads(args.start.read_text()))
+    if args.fold is not None:  # forget most of what the left-out trials have taught
+        TUNING.update({name: 10.0 ** round(np.log10(TUNING[name])) for name in FITTED})
+    names = list(FITTED)
     start = np.array([TUNING[name] for name in names])
 
     def use(step: np.ndarray) -> None:
@@ -71,7 +60,7 @@ def main() -> None:
         search.tell(steps, losses)
         means.append(search.mean.copy())
         use(np.mean(means[len(means) * 2 // 3 :], axis=0))  # the latest alone is noisy
-        args.output.write_text(json.dumps(TUNING, indent=1))
+        args.output.write_text(json.dumps({name: TUNING[name] for name in names}, indent=1))
         report(f"generation {search.countiter}", objective)
     if args.fold is not None:
         report("left out", Objective(args.data, 1 - args.fold, seed=0))

@@ -12,6 +12,7 @@ from scalar_attitude.core.kernel.engine import Engine
 from scalar_attitude.core.kernel.extended import ExtendedObserver
 from scalar_attitude.core.kernel.gyro import Gyro
 from scalar_attitude.core.kernel.magnetometer import Magnetometer
+from scalar_attitude.core.kernel.observer import Observer
 from scalar_attitude.core.kernel.output import Output
 from scalar_attitude.core.kernel.paper import PaperObserver
 from scalar_attitude.core.kernel.triad import Triad
@@ -22,7 +23,8 @@ _LARGEST_FIELD = 1e9  # in any unit; the magnetometer narrows this once it knows
 _KNOBS = {
     "gyro_noise": "gyro_noise",
     "gyro_bias_stddev": "bias_stddev",
-    "mag_disturbance": "mag_disturbance",
+    "gyro_delay": "gyro_delay",
+    "mag_noise": "mag_noise",
 }
 
 
@@ -42,19 +44,21 @@ def assemble(parameters: Mapping[str, Any], frames: Frames) -> Engine:
     mag = Triad(
         parameters["mag_scale"], iron, frames.mag_directions.tolist(), _LARGEST_FIELD, False
     )
-    gains = parameters["p0"], parameters["v"], parameters["q"]
-    tuning = _tuning(parameters, estimate_bias)
+    magnetometer = Magnetometer(mag, strength)
+    observer: Observer
+    if parameters["model"] == "paper":
+        gains = [parameters["p0"], parameters["v"], parameters["q"]]
+        observer = PaperObserver(acc, magnetometer, direction, estimate_bias, gains)
+    else:
+        tuning = _tuning(parameters, estimate_bias)
+        observer = ExtendedObserver(acc, magnetometer, direction, reference is not None, tuning)
     return Engine(
         Clock(parameters["constant_dt"]),
         Gyro(
             parameters["gyro_scale"], frames.gyro_to_sensor.tolist(), parameters["gyro_range"] or 0
         ),
-        acc,
-        Magnetometer(mag, strength),
+        observer,
         Output(frames.enu_to_world.tolist(), frames.sensor_to_body.tolist()),
-        PaperObserver(*gains, estimate_bias, direction),
-        ExtendedObserver(tuning, acc, mag, direction, reference is not None),
-        is_paper=parameters["model"] == "paper",
         first_attitude=frames.first_attitude.tolist(),
         attitude_given=parameters["initial_rpy"] is not None,
         first_yaw=frames.zero_yaw,

@@ -24,6 +24,8 @@ _logger = logging.getLogger("scalar_attitude")
 class Estimator(Stream):
     """Call `update` on every gyro tick, then read `quaternion`, `bias` and `p_diagonal`."""
 
+    _engine: Any  # declared in stream.pxd
+
     def __init__(self, **parameters: Any) -> None:
         self.parameters = resolve(parameters)
         self._frames = frames = Frames(self.parameters)
@@ -52,7 +54,9 @@ class Estimator(Stream):
         """`update` for every row, carrying on from the last call."""
         stamps = _checked("t", t, None)
         count = len(stamps)
-        quaternion, bias, p_diagonal = (np.empty((count, width)) for width in (4, 3, 6))
+        # One allocation, which the system can back with large pages.
+        blocks = np.split(np.empty(13 * count), [4 * count, 7 * count])
+        quaternion, bias, p_diagonal = map(np.reshape, blocks, [(count, n) for n in (4, 3, 6)])
         matrices = np.empty((count if covariance else 0, 9))
         flags = np.empty(count, np.uint32)
         self._process(

@@ -6,7 +6,7 @@ from scalar_attitude.core.parameter import Parameter
 _RPY = Vector(3, 360.0)
 _ZERO = (0.0, 0.0, 0.0)
 _ONE = (1.0, 1.0, 1.0)
-_GAIN = Number(1e-12, 1e9)
+_GAIN = Number(1e-12, 1e6)
 
 # fmt: off
 ESTIMATOR_PARAMETERS = (
@@ -18,8 +18,8 @@ ESTIMATOR_PARAMETERS = (
     Parameter("mag_axes", "xyz", Axes(), "", "The magnetometer's own axes to use."),
     Parameter("imu_rpy", _ZERO, _RPY, "rad",
               "R_IMU, sensor to body: roll, pitch and yaw as a URDF origin gives them."),
-    Parameter("mag_rpy", None, _RPY, "rad", "Magnetometer to body, where it differs from `imu_rpy`."),
-    Parameter("gyro_rpy", None, _RPY, "rad", "Gyro to body, where it differs from `imu_rpy`."),
+    Parameter("mag_rpy", None, _RPY, "rad", "Magnetometer to body, if not `imu_rpy`."),
+    Parameter("gyro_rpy", None, _RPY, "rad", "Gyro to body, if not `imu_rpy`."),
     Parameter("body_frame", "", Text(), "", "The output's frame where `imu_rpy` is set."),
     Parameter("world_frame", "enu", Choice(("enu", "ned", "nwu")), "",
               "The world axes of the output."),
@@ -59,12 +59,16 @@ ESTIMATOR_PARAMETERS = (
     Parameter("gyro_bias_stddev", None, Number(1e-6, 1.0), "rad/s",
               "`extended`: how far the bias may be from `initial_bias` at start. "
               "Unset: an uncalibrated MEMS gyro's."),
-    Parameter("mag_disturbance", None, Number(1e-4, 10.0), "",
-              "`extended`: how much the field varies from place to place, as a fraction of its "
-              "strength. Unset: a clean room's; more is detected as it comes."),
+    Parameter("gyro_delay", None, Number(0.0, 0.1), "s",
+              "`extended`: the delay of the gyro's own filter, which the output makes up for. "
+              "Unset: 0.002."),
+    Parameter("mag_noise", None, Number(1e-4, 10.0), "√s",
+              "`extended`: the density of the magnetometer's errors, as a fraction of the field. "
+              "Less follows the compass faster; more leans on the gyro. Unset: for indoors."),
     Parameter("p0", 0.5, _GAIN, "", "`paper`: P(0) = `p0` · I."),
     Parameter("v", 0.005, _GAIN, "1/s", "`paper`: V = `v` · I."),
-    Parameter("q", 0.05, _GAIN, "1/s", "`paper`: Q = `q` · I, in continuous time, on unit vectors."),
+    Parameter("q", 0.05, _GAIN, "1/s",
+              "`paper`: Q = `q` · I, in continuous time, on unit vectors."),
     Parameter("use_mag", True, Boolean(), "", "False is `mag_axes: none`, as imu_tools spells it."),
     Parameter("do_bias_estimation", True, Boolean(), "",
               "False is `estimate_bias: false`, as imu_tools spells it."),

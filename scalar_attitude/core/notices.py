@@ -18,7 +18,7 @@ class Notice:
 
 
 _WARNINGS = {
-    Flag.MAG_SILENT: "The magnetometer has stopped, so heading coasts on the gyro. Check its driver.",
+    Flag.MAG_SILENT: "The magnetometer has stopped, so heading coasts. Check its driver.",
     Flag.MAG_CLOCK: "The magnetometer's clock and the IMU's disagree by more than 1 s, so readings "
     "are paired in arrival order. Stamp both from one clock.",
     Flag.MAG_UNCALIBRATED: "The magnetic field does not look like the Earth's, so heading may be "
@@ -37,8 +37,8 @@ _WARNINGS = {
     "the attitude again. Choose a wider range in its driver.",
     Flag.GYRO_MISSING: "A gyro axis gives no usable readings, so the attitude follows only slowly. "
     "Check its driver.",
-    Flag.NO_STAMPS: "The IMU's stamps are zero or do not advance, so the step is constant_dt if set, "
-    "and otherwise the arrival time. Mend the driver's stamps, or set constant_dt.",
+    Flag.NO_STAMPS: "The IMU's stamps are zero or do not advance, so the step is constant_dt if "
+    "set, and otherwise the arrival time. Mend the driver's stamps, or set constant_dt.",
     Flag.NO_TIME: "The IMU's stamps are zero or do not advance, and there is no arrival time, so "
     "the step is a guess. Set constant_dt.",
     Flag.GAP: "There was a gap in the IMU's stamps. It is not integrated; the uncertainty grows "

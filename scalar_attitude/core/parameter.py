@@ -19,7 +19,7 @@ class Parameter:
     meaning: str
 
     def parse(self, value: Any) -> Any:
-        """Return the canonical value. None, or an empty value where unset is allowed, is default."""
+        """Return the canonical value. None gives the default; an empty value means unset."""
         if value is None:
             return self.default
         try:

@@ -21,7 +21,7 @@ from scalar_attitude.core.parameters import SCALAR_SETS
 
 BIAS = (0.02, -0.03, 0.01)
 BIASED = replace(IDEAL_SENSOR, gyro_bias=BIAS)
-POSE = Rotation.from_euler("xyz", [0.3, -0.2, -1.5])
+POSE = Rotation.from_euler("xyz", [0.3, 0.6, -1.5])
 
 
 def paper_parameters(scalars, start, **others):
@@ -69,7 +69,7 @@ def test_p_is_symmetric_and_positive_after_ten_million_steps(model):
         result = estimator.process(
             recording.t + 500.0 * lap, gyr, recording.acc[back], recording.mag[back]
         )
-    p = np.array(estimator._full_covariance())
+    p = np.array(estimator._engine.observer.full_covariance())
     scale = np.sqrt(np.diag(p))
     assert estimator.status().ticks == 10_000_000
     np.testing.assert_array_equal(p, p.T)

@@ -65,11 +65,13 @@ def test_an_absurd_scalar_is_skipped(model, sensor, value):
 
 
 @both_models
-def test_an_absurd_first_field_does_not_set_the_scale_for_good(model):
+@pytest.mark.parametrize("value", [1e-9, 3.0, 1e8])
+def test_an_absurd_first_field_does_not_set_the_scale(model, value):
     r = tumbling(20.0)
-    r.mag[0] = 1e5
+    r.mag[0] = value
     result = run(r, model=model, q=10.0)
-    assert error(r, result)[-200:].max() < 2.0
+    assert error(r, result)[400:].max() < 3.0
+    assert warnings_of(result) == []
 
 
 @both_models

@@ -60,7 +60,7 @@ def fit_tilt(q: Vector, acc: Triad) -> None:
 
 
 def fit_scalars(q: Vector, acc: Triad, mag: Triad, field: Vector, iron: Vector) -> None:
-    """Move `q` to a nearby attitude that fits the scalars at hand, by projecting on each in turn."""
+    """Move `q` to a nearby attitude that fits the scalars, by projecting on each in turn."""
     for _ in range(40):
         _fit_triad(q, mag, field, iron)
         fit_tilt(q, acc)

@@ -17,8 +17,10 @@ cdef class Bank:
 
     cdef void keep_leader(self) nogil
     cdef void admit(self, bint has_heading) nogil
+    cdef void widen(self, int state, double variance) nogil
+    @cython.locals(margin=double)
     cdef void review(self, double duration, bint has_heading, bint at_rest, Tuning* k) nogil
     cdef void _offset(self, Hypothesis a, Hypothesis b, bint has_heading, double* out) nogil
     cdef bint _alike(self, Hypothesis a, Hypothesis b, bint has_heading) nogil
     cdef void _drop(self, int index) nogil
-    cdef void measure_spread(self, bint has_heading, Tuning* k) nogil
+    cdef void measure_spread(self, bint has_heading) nogil

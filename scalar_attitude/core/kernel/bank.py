@@ -42,6 +42,10 @@ class Bank:
             self.leader.scored = True
             self.size += 1
 
+    def widen(self, state: int, variance: float) -> None:
+        for n in range(self.size):
+            cython.cast(Hypothesis, self.slots[n]).widen(state, variance)
+
     def review(self, duration: float, has_heading: bool, at_rest: bool, k: Tuning) -> None:
         """Crown the best, and drop those that have lost or have joined another."""
         self.review_time += duration
@@ -51,12 +55,17 @@ class Bank:
         fade = 1.0 / (1.0 + self.review_time / (3.0 if at_rest else k.score_memory))
         self.review_time = 0.0
         best = cython.declare(cython.int, 0)
-        best_score = k.score_margin
+        best_lead = 0.0
         for i in range(1, self.size):
             score = fade * (cython.cast(Hypothesis, self.slots[i]).score - self.leader.score)
             cython.cast(Hypothesis, self.slots[i]).score = score
-            if score > best_score:
-                best, best_score = i, score
+            # Fresh guesses bend to any disturbance, so they must beat a proven leader by far.
+            novelty = cython.cast(Hypothesis, self.slots[i]).memory.novelty
+            margin = (
+                k.proven_margin if self.leader.memory.novelty < 0.05 * novelty else k.score_margin
+            )
+            if score - margin > best_lead:
+                best, best_lead = i, score - margin
         self.leader.score = 0.0
         if best > 0:
             self.spare.copy(self.leader)
@@ -79,7 +88,7 @@ class Bank:
         if self.size == 1:
             self.keep_leader()
         else:
-            self.measure_spread(has_heading, k)
+            self.measure_spread(has_heading)
 
     def _offset(self, a: Hypothesis, b: Hypothesis, has_heading: bool, out: Vector) -> None:
         q = cython.declare(cython.double[4])
@@ -103,7 +112,7 @@ class Bank:
         self.size -= 1
         self.slots[index], self.slots[self.size] = self.slots[self.size], self.slots[index]
 
-    def measure_spread(self, has_heading: bool, k: Tuning) -> None:
+    def measure_spread(self, has_heading: bool) -> None:
         """The rivals' scatter about the leader, weighted by score, for the published covariance."""
         offset = cython.declare(cython.double[3])
         total = 1.0
@@ -112,7 +121,7 @@ class Bank:
                 self.spread[i][j] = 0.0
         for n in range(1, self.size):
             behind = self.leader.score - cython.cast(Hypothesis, self.slots[n]).score
-            weight = exp(-max(behind, 0.0) * 3.0 / k.score_margin)
+            weight = exp(-max(behind, 0.0) / 12.0)
             self._offset(cython.cast(Hypothesis, self.slots[n]), self.leader, has_heading, offset)
             total += weight
             for i in range(3):

@@ -1,9 +1,8 @@
 cimport cython
-from libc.math cimport fabs, sqrt
+from libc.math cimport sqrt
 
 from .engine cimport Engine
 from .layout cimport *
-from .magnetic cimport field_energy
 from .rotation cimport dot
 
 cdef unsigned int REST, MAG_DISTURBED, CONVERGED, HAS_HEADING, NO_MAG, MAG_SILENT, MAG_CLOCK
@@ -20,7 +19,7 @@ cdef class Conditions:
     cdef void reset(self) nogil
     @cython.locals(looped=bint)
     cdef void update(self, Engine engine) nogil
-    @cython.locals(at_rest=bint, converged=bint, in_degrees=bint, in_g=bint, no_gravity=bint, unread=bint)
+    @cython.locals(in_degrees=bint, in_g=bint, no_gravity=bint, unread=bint)
     cdef unsigned int _inertial(self, Engine engine, double duration) nogil
-    @cython.locals(disturbed=bint, odd=bint, unknown=bint)
+    @cython.locals(disturbed=bint, odd=bint)
     cdef unsigned int _magnetic(self, Engine engine, double duration) nogil

@@ -5,11 +5,10 @@ import cython
 from scalar_attitude.core import flags
 
 if not cython.compiled:
-    from math import fabs, sqrt
+    from math import sqrt
 
     from .engine import Engine
     from .layout import ALL_AXES
-    from .magnetic import field_energy
     from .rotation import dot
 
 REST = flags.Flag.REST
@@ -53,24 +52,13 @@ class Conditions:
             self.slow
             | (LOOPED if looped else 0)
             | (GAP if engine.clock.gap > 0.0 else 0)
-            | (HAS_HEADING if engine.has_heading else 0)
+            | (HAS_HEADING if engine.observer.has_heading else 0)
             | (NO_STAMPS if engine.clock.unstamped and not engine.clock.guessing else 0)
             | (NO_TIME if engine.clock.guessing else 0)
             | (engine.acc.health() | engine.mag.triad.health() << 6) << HEALTH_SHIFT
         )
 
     def _inertial(self, engine: Engine, duration: float) -> int:
-        variances = engine.output.values
-        variance = variances[7] + variances[8] + (variances[9] if engine.has_heading else 0.0)
-        if engine.is_paper:  # its P is a gain, not a variance
-            at_rest = (
-                engine.monitor.still_time > 1.21
-                and dot(engine.window.rate, engine.window.rate) < 0.0075
-            )
-            converged = engine.has_tilt and engine.paper.misfit + engine.paper.tilt_misfit < 0.03
-        else:
-            at_rest = engine.extended.at_rest
-            converged = variance < 0.03  # 10 degrees
         self.fast_time = max(
             0.0, min(self.fast_time + (duration if engine.gyro.too_large else -0.2 * duration), 1.0)
         )
@@ -81,8 +69,8 @@ class Conditions:
         no_gravity = engine.monitor.weightless_time > 1.5 or self.no_acc_time > 1.5
         in_degrees = engine.monitor.gyro_too_large or self.fast_time > 0.3
         return (
-            (REST if at_rest else 0)
-            | (CONVERGED if converged else 0)
+            (REST if engine.observer.at_rest else 0)
+            | (CONVERGED if engine.observer.converged else 0)
             | (ACC_UNIT if in_g else 0)
             | (NO_GRAVITY if no_gravity and not in_g else 0)
             | (GYRO_UNIT if in_degrees else 0)
@@ -98,29 +86,20 @@ class Conditions:
             return NO_MAG if now > 1.5 else 0
         if now - engine.mag.heard_at > 1.5:
             return MAG_SILENT
-        strength = engine.mag.strength
-        if engine.is_paper:
-            strength /= engine.paper.field_gain
-            unknown = not engine.has_field
-        else:
-            strength *= sqrt(field_energy(engine.extended.bank.leader))
-            unknown = engine.extended.dip_unknown and not self.slow & CONVERGED and now > 5.0
+        strength = engine.mag.strength * sqrt(dot(engine.observer.field, engine.observer.field))
         wrong_unit = not 1e-6 < engine.mag.strength < 2e-3
         # The Earth's field is 22 to 67 microtesla everywhere.
-        odd = not wrong_unit and engine.mag.triad.usable == ALL_AXES
+        odd = engine.observer.has_field and not wrong_unit and engine.mag.triad.usable == ALL_AXES
         odd = odd and not 20e-6 < strength < 70e-6
         self.odd_field_time = self.odd_field_time + duration if odd else 0.0
-        disturbed = engine.extended.disturbed
-        if engine.is_paper and engine.mag.triad.usable == ALL_AXES:
-            field = engine.mag.triad.value
-            disturbed = fabs(sqrt(dot(field, field)) * engine.paper.field_gain - 1.0) > 0.15
+        disturbed = engine.observer.has_field and engine.observer.disturbed
         self.disturbed_time = self.disturbed_time + duration if disturbed else 0.0
         if self.slow & (GYRO_UNIT | ACC_UNIT):  # the field would be blamed for their fault
             self.disturbed_time = self.odd_field_time = 0.0
         return (
             (MAG_DISTURBED if disturbed else 0)
             | (MAG_CLOCK if engine.mag.clocks_disagree else 0)
-            | (MAG_UNIT if wrong_unit else 0)
+            | (MAG_UNIT if wrong_unit and engine.mag.accepted_time > 0.3 else 0)
             | (MAG_UNCALIBRATED if self.odd_field_time > 5.0 or self.disturbed_time > 15.0 else 0)
-            | (NO_FIELD if unknown and now > 1.0 else 0)
+            | (NO_FIELD if engine.observer.lacks_field and engine.mag.accepted_time > 1.0 else 0)
         )

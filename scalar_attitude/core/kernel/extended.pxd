@@ -1,42 +1,48 @@
 cimport cython
-from libc.math cimport fabs
 
 from .bank cimport Bank
+from .gyro cimport Gyro
 from .hypothesis cimport Hypothesis
-from .inertial cimport observe_rest, observe_scalar, observe_velocity, predict
+from .inertial cimport hold_unseen, observe_rest, observe_scalar, observe_velocity, predict
 from .iron cimport IronFinder
 from .layout cimport *
-from .magnetic cimport field_energy, step_field
-from .monitor cimport Monitor
-from .recovery cimport adopt_iron, reopen_tilt, watch_field, watch_tilt
-from .rotation cimport dot, multiply
-from .seeding cimport open_field, seed
+from .magnetic cimport copy_field, field_energy, step_field
+from .observer cimport Observer
+from .recovery cimport adopt_iron, reopen_tilt, watch_bias, watch_field, watch_heading, watch_tilt
+from .rest cimport judge_rest
+from .rotation cimport apply, dot, multiply, turn_in_body
+from .seeding cimport open_field, open_inertial, seed
 from .triad cimport Triad
 from .tuning cimport Tuning
-from .window cimport Window
 
-@cython.final
-cdef class ExtendedObserver:
+cdef class ExtendedObserver(Observer):
     cdef Tuning k[1]
     cdef Bank bank
     cdef IronFinder iron_finder
-    cdef Triad acc, mag, nothing
+    cdef Triad no_axes
     cdef double known_field[3]
-    cdef bint has_reference, has_field, has_heading, dip_unknown, at_rest, disturbed
-    cdef double seed_age, age, partial_time
+    cdef bint has_reference, dip_unknown
+    cdef double age, seed_age, partial_time, liveliness, yaw_variance, yaw_excess
 
-    cdef void start(self, const double* attitude, const double* bias) nogil
+    cdef void start(self, const double* bias) nogil
+    cdef void predict(self, Gyro gyro, int acc_axes, double dt) nogil
+    cdef void take_field(self) nogil
+    cdef bint step(self) nogil
+    cdef void _step(self, Hypothesis h) nogil
+    @cython.locals(lost=bint, whole=bint)
+    cdef void _look_for_better(self) nogil
     cdef void find_tilt(self, bint replace) nogil
     @cython.locals(tilts=bint, whole=bint)
-    cdef void find_field(self, bint replace) nogil
-    cdef void reacquire(self, bint replace) nogil
+    cdef void find_field(self, bint replace, bint with_tilt) nogil
     cdef void widen(self, double variance) nogil
-    @cython.locals(lost=bint, whole=bint)
-    cdef void step(self, Window window, Monitor monitor) nogil
-    cdef void _step(self, Hypothesis h, Window window, Monitor monitor) nogil
-    @cython.locals(crawling=bint, plausible=bint, sees_field=bint)
-    cdef bint _is_at_rest(self, Monitor monitor) nogil
+    cdef void realign(self) nogil
     @cython.locals(lost=bint, tells_heading=bint, tilts=bint)
-    cdef void observe(self, double y, const double* a, const double* b, double noise) nogil
-    @cython.locals(sound=bint)
-    cdef bint is_sound(self) nogil
+    cdef void take_scalar(
+        self, double y, const double* a, const double* b, double noise, double span
+    ) nogil
+    cdef void report(self) nogil
+    @cython.locals(scale=double)
+    cdef void _report_covariance(self, Hypothesis h) nogil
+    cdef void _report_field(self, Hypothesis h) nogil
+    @cython.locals(lead=double)
+    cdef void report_attitude(self) nogil

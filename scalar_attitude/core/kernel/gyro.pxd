@@ -20,7 +20,7 @@ cdef class Gyro:
     cdef double group_sum[3]
     cdef double group_angle[3]
     cdef double group_time, group_size, lost_angle
-    cdef bint saturated, missing, too_large
+    cdef bint blind, saturated, missing, too_large
 
     cdef void reset(self) nogil
     cdef void read(self, const double* raw, Clock clock) nogil

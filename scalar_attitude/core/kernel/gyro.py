@@ -33,6 +33,7 @@ class Gyro:
         self.saturated = self.missing = self.too_large = False
         for i in range(3):
             doubt[i] = self._doubt(i, raw[i] * self.scale[i], clock.dt)
+        self.blind = self.blind_time[0] + self.blind_time[1] + self.blind_time[2] > 0.0
         if doubt[0] + doubt[1] + doubt[2] > 0.0:
             for i in range(3):
                 for j in range(3):
@@ -41,9 +42,11 @@ class Gyro:
 
         # Samples stamped together were not taken together: they share their group's time equally.
         if not clock.bunched:
-            self.group_time = self.group_size = 0.0
+            self.group_time, self.group_size = clock.dt, 1.0
             for i in range(3):
-                self.group_sum[i] = self.group_angle[i] = 0.0
+                self.group_sum[i] = self.rate[i]
+                self.angle[i] = self.group_angle[i] = self.rate[i] * clock.dt
+            return
         self.group_time += clock.dt
         self.group_size += 1.0
         share = self.group_time / self.group_size

@@ -1,22 +1,23 @@
 cimport cython
-from libc.math cimport log
+from libc.math cimport fabs, log
 
 from .layout cimport *
 from .riccati cimport Riccati
-from .rotation cimport turn_in_world
+from .rotation cimport dot, normalise, turn_in_world
 
 # Running averages, which set the noise levels and trigger recovery.
 cdef struct Memory:
     double speed_energy[3]
     double drift[3]
     double force[3]
+    double novelty
     double push[2]
     double tilt_doubt_time, push_time, push_path, tilt_support
-    double anomaly, surprise, misfit, scalar_misfit
+    double anomaly, clutter, clutter_time, surprise, misfit, scalar_misfit
     double confirmed_iron[3]
     double seen_field[3]
     double candidate[3]
-    double candidate_time, field_support
+    double astray_time, candidate_time, field_support
 
 @cython.final
 cdef class Hypothesis(Riccati):
@@ -31,3 +32,5 @@ cdef class Hypothesis(Riccati):
     cdef void copy(self, Hypothesis other) nogil
     cdef void weigh(self, double innovation, double variance) nogil
     cdef void settle(self) nogil
+    @cython.locals(sound=bint)
+    cdef bint is_sound(self) nogil

@@ -3,11 +3,11 @@
 import cython
 
 if not cython.compiled:
-    from math import log
+    from math import fabs, log
 
-    from .layout import ATTITUDE, STATES, VELOCITY
+    from .layout import ACC_BIAS, ATTITUDE, BIAS, STATES, VELOCITY, squared
     from .riccati import Riccati
-    from .rotation import turn_in_world
+    from .rotation import dot, normalise, turn_in_world
 
 
 class Hypothesis(Riccati):
@@ -18,9 +18,11 @@ class Hypothesis(Riccati):
         self.east = self.score = 0.0
         for i in range(STATES):
             self.x[i] = 0.0
-        self.memory.anomaly = self.memory.surprise = 0.0
+        self.memory.anomaly = self.memory.clutter = self.memory.surprise = 0.0
         self.memory.misfit = self.memory.scalar_misfit = self.memory.tilt_doubt_time = 0.0
-        self.memory.candidate_time = self.memory.field_support = 0.0
+        self.memory.push_time = self.memory.push_path = self.memory.tilt_support = 0.0
+        self.memory.novelty = self.memory.push[0] = self.memory.push[1] = 0.0
+        self.memory.astray_time = self.memory.candidate_time = self.memory.field_support = 0.0
         for i in range(3):
             self.memory.speed_energy[i] = self.memory.drift[i] = 0.0
             self.memory.force[i] = self.memory.candidate[i] = self.memory.confirmed_iron[i] = 0.0
@@ -46,7 +48,16 @@ class Hypothesis(Riccati):
         turn_in_world(
             self.attitude, correction[ATTITUDE], correction[ATTITUDE + 1], correction[ATTITUDE + 2]
         )
+        normalise(self.attitude)
         for i in range(VELOCITY, STATES):
             self.x[i] += correction[i]
         for i in range(STATES):
             correction[i] = 0.0
+
+    def is_sound(self) -> bool:
+        """False once absurd input has driven a state beyond anything physical."""
+        sound = fabs(dot(self.attitude, self.attitude) + squared(self.attitude[3]) - 1.0) < 1e-6
+        for i in range(STATES):
+            limit = 1e4 if VELOCITY <= i < BIAS else 1.0 if BIAS <= i < ACC_BIAS else 200.0
+            sound = sound and fabs(self.x[i]) <= limit and self.P[i][i] >= 0.0
+        return sound

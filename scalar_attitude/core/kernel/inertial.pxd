@@ -1,4 +1,5 @@
 cimport cython
+from libc.math cimport sqrt
 
 from .hypothesis cimport Hypothesis
 from .layout cimport *
@@ -16,6 +17,7 @@ cdef void _add_velocity_noise(
 ) nogil
 cdef void observe_velocity(Hypothesis h, Window window, Tuning* k) nogil
 cdef void observe_rest(Hypothesis h, const double* rate, double duration, Tuning* k) nogil
+cdef void hold_unseen(Hypothesis h, double duration, bint at_rest) nogil
 cdef void observe_scalar(
     Hypothesis h, double y, const double* a, const double* b, double noise
 ) nogil

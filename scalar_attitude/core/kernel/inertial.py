@@ -7,6 +7,8 @@ about zero. Movement to and fro cancels in that integral; a wrong tilt does not.
 import cython
 
 if not cython.compiled:
+    from math import sqrt
+
     from .hypothesis import Hypothesis
     from .layout import (
         ACC_BIAS,
@@ -94,10 +96,13 @@ def _add_attitude_noise(h: Hypothesis, window: Window, k: Tuning) -> None:
         + squared(k.gyro_rate_noise) * window.rate_energy
         + squared(k.gyro_roughness) * window.roughness
     )
-    walk = squared(k.bias_walk) * duration + squared(k.bias_motion_walk) * window.rate_energy
+    # A guess is linearised far from the truth, so what it learns early must not last.
+    noise += h.memory.novelty * squared(k.search_walk) * window.rate_energy
+    turned = sqrt(window.rate_energy * duration)
+    h.memory.novelty = h.memory.novelty * k.search_turn / (k.search_turn + turned)
     for i in range(3):
         h.P[ATTITUDE + i][ATTITUDE + i] += noise
-        h.P[BIAS + i][BIAS + i] += walk
+        h.widen(BIAS + i, squared(k.bias_walk) * duration)
         h.widen(GYRO_SCALE + i, squared(k.gyro_scale_stddev) * duration / 3600.0)
         h.widen(ACC_BIAS + i, squared(k.acc_bias_stddev) * duration / 3600.0)
         if window.doubt[i] > 0.0:
@@ -119,22 +124,17 @@ def _add_velocity_noise(h: Hypothesis, blind: Matrix, duration: float, k: Tuning
         speed = h.x[VELOCITY + i]
         energy[i] += duration / (k.velocity_memory + duration) * (speed * speed - energy[i])
         drift[i] += duration / (k.drift_memory + duration) * (speed - drift[i])
-    level = (
-        squared(k.velocity_walk)
-        + squared(k.speed_walk) * 0.5 * (energy[0] + energy[1])
-        + squared(k.drift_walk) * 0.5 * (drift[0] * drift[0] + drift[1] * drift[1])
-    )
-    vertical = (
-        squared(k.velocity_walk)
-        + squared(k.speed_walk) * energy[2]
-        + squared(k.drift_walk) * drift[2] * drift[2]
-    )
+    # A lasting velocity is a vehicle's acceleration, which must not be taken for tilt.
+    level = squared(k.drift_walk) * 0.5 * (squared(drift[0]) + squared(drift[1]))
+    vertical = squared(k.drift_walk * drift[2])
     # Along an axis that is not read, the velocity changes unseen.
     unseen = squared(k.blind_walk) + squared(k.blind_speed_walk) * (
         energy[0] + energy[1] + energy[2]
     )
     for i in range(3):
-        h.P[VELOCITY + i][VELOCITY + i] += (level if i < 2 else vertical) * duration
+        h.widen(
+            VELOCITY + i, (squared(k.velocity_walk) + (level if i < 2 else vertical)) * duration
+        )
         for j in range(3):
             h.P[VELOCITY + i][VELOCITY + j] += unseen * 0.5 * (blind[i][j] + blind[j][i])
 
@@ -157,6 +157,15 @@ def observe_rest(h: Hypothesis, rate: Vector, duration: float, k: Tuning) -> Non
         h.add(BIAS + i, 1.0)
         variance = h.project() + squared(k.rest_noise) / duration
         h.correct(rate[i] - h.x[BIAS + i] - h.predicted, variance)
+
+
+def hold_unseen(h: Hypothesis, duration: float, at_rest: bool) -> None:
+    """Without turns, these states are unseen, and noise would walk them away."""
+    for i in range(3):
+        if at_rest:
+            h.correction[ACC_BIAS + i] = h.correction[GYRO_SCALE + i] = 0.0
+        else:
+            h.correction[ACC_BIAS + i] -= h.x[ACC_BIAS + i] * duration / 900.0
 
 
 def observe_scalar(h: Hypothesis, y: float, a: Vector, b: Vector, noise: float) -> None:

@@ -7,12 +7,11 @@ cdef enum:
     GYRO_SCALE = 9
     ACC_BIAS = 12
     ACC_DELAY = 15
-    DISTURBANCE = 16
-    IRON = 19
-    NORTH = 22
-    UP = 23
-    DELAY = 24
-    STATES = 25
+    IRON = 16
+    NORTH = 19
+    UP = 20
+    DELAY = 21
+    STATES = 22
     # Only the states before this one are driven by others.
     DRIVEN = 6
 

@@ -8,7 +8,6 @@ VELOCITY: int
 BIAS: int
 GYRO_SCALE: int
 ACC_BIAS: int
-DISTURBANCE: int
 IRON: int
 NORTH: int
 UP: int

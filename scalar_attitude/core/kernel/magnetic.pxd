@@ -7,12 +7,13 @@ from .tuning cimport Tuning
 from .window cimport Window
 
 cdef double field_energy(Hypothesis h) nogil
-cdef void total_field(Hypothesis h, double* out) nogil
+cdef void copy_field(Hypothesis h, double* out) nogil
+cdef double offset_energy(Hypothesis h, const double* field) nogil
 cdef void step_field(Hypothesis h, Window window, bint at_rest, Tuning* k) nogil
 cdef void _measure_disturbance(
-    Hypothesis h, Window window, double pointing[3][3], double covered, Tuning* k
+    Hypothesis h, Window window, double pointing[3][3], bint at_rest, Tuning* k
 ) nogil
-cdef void _predict(Hypothesis h, double duration, bint at_rest, Tuning* k) nogil
+cdef void _add_noise(Hypothesis h, double duration, bint at_rest, Tuning* k) nogil
 cdef void _observe(
     Hypothesis h, Window window, int axis, const double* r, const double* sweep, Tuning* k
 ) nogil

@@ -88,20 +88,20 @@ class Magnetometer:
                 return False
             if dot(rate, rate) > 0.03:
                 return False
-        square = 0.0
         for i in range(3):
-            if self.triad.usable >> i & 1:
-                if fabs(self.triad.value[i]) > 50.0:
-                    self.triad.usable = self.triad.usable & ~(1 << i)
-                else:
-                    square += self.triad.value[i] * self.triad.value[i]
-        if self.triad.usable == 0 or (self.triad.usable == ALL_AXES and square < 4e-4):
-            self.rejected_time += min(silence, 0.1)
-            if self.rejected_time > 2.0 and self.triad.health() == 0:  # the scale was the odd one
+            if fabs(self.triad.value[i]) > 50.0:
+                self.triad.usable = self.triad.usable & ~(1 << i)
+        faint = self.triad.present == ALL_AXES and dot(self.triad.value, self.triad.value) < 0.03
+        if faint or self.triad.usable == 0:
+            # The reading that set the scale may have been the odd one.
+            if faint or self.triad.health() == 0:
+                self.rejected_time += min(silence, 0.1)
+            if self.rejected_time > min(self.accepted_time + 0.02, 2.0):
                 self.heard = False
                 self.rescaled = True
             return False
         self.rejected_time = 0.0
+        self.accepted_time += min(silence, 0.1)
         self.coverage = min(now - self.used_at, 0.25)
         self.used_at = now
         return True
@@ -125,7 +125,7 @@ class Magnetometer:
             decade = pow(10.0, floor(log10(ratio) + 0.5))
             if self.reference_strength == 0.0:
                 self.strength = length
-            elif not 0.05 < ratio < 20.0:
+            elif not 0.2 < ratio < 20.0:
                 self.strength = self.strength * decade if 0.7 < ratio / decade < 1.4 else length
         elif ratio > 100.0:  # gauss, microtesla or nanotesla
             self.strength *= 1e4 if ratio < 3e4 else 1e6 if ratio < 1e7 else 1e9
@@ -135,6 +135,7 @@ class Magnetometer:
         for i in range(3):
             self.triad.value[i] = self.triad.reading[i] * self.triad.gain
         self.heard = True
+        self.accepted_time = self.rejected_time = 0.0
         return True
 
     def _point(self, rate: Vector, age: float) -> None:

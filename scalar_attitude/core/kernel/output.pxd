@@ -10,10 +10,8 @@ cdef class Output:
     cdef double body_matrix[3][3]
     cdef bint turns_world, turns_body
     cdef double values[22]
-    cdef double yaw_variance, yaw_excess
 
-    cdef void reset(self) nogil
     cdef void set_attitude(self, const double* attitude) nogil
     cdef void set_uncertainty(
-        self, const double* bias, double attitude[3][3], double bias_covariance[3][3], bint has_heading
+        self, const double* bias, double attitude[3][3], double bias_covariance[3][3]
     ) nogil

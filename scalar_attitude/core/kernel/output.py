@@ -19,9 +19,6 @@ class Output:
         self.turns_world = dot(self.to_world, self.to_world) > 0.0
         self.turns_body = dot(self.from_body, self.from_body) > 0.0
 
-    def reset(self) -> None:
-        self.yaw_variance = self.yaw_excess = 0.0
-
     def set_attitude(self, attitude: Vector) -> None:
         for i in range(4):
             self.values[i] = attitude[i]
@@ -30,15 +27,8 @@ class Output:
         if self.turns_body:
             multiply(self.values, self.from_body, self.values)
 
-    def set_uncertainty(
-        self, bias: Vector, attitude: Matrix, bias_covariance: Matrix, has_heading: bool
-    ) -> None:
+    def set_uncertainty(self, bias: Vector, attitude: Matrix, bias_covariance: Matrix) -> None:
         half = cython.declare(cython.double[3][3])
-        if not has_heading:
-            # Learning the bias shrinks P's yaw, but users should see dead reckoning only worsen.
-            self.yaw_excess += max(self.yaw_variance - attitude[2][2], 0.0)
-            self.yaw_variance = attitude[2][2]
-            attitude[2][2] = min(self.yaw_variance + self.yaw_excess, max(self.yaw_variance, 3.3))
         if self.turns_world:
             product(self.world_matrix, attitude, half)
             for i in range(3):

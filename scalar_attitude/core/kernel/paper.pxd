@@ -2,32 +2,49 @@ cimport cython
 from libc.math cimport atan2, pow, sqrt
 
 from .alignment cimport bearing, fit_scalars, fit_tilt, measured_vector
+from .gyro cimport Gyro
 from .layout cimport *
-from .magnetometer cimport Magnetometer
-from .rotation cimport apply, cross, dot, normalise, to_matrix, turn_in_body, turn_in_world
-from .triad cimport Triad
+from .observer cimport Observer
+from .rotation cimport apply, cross, dot, normalise, rotate, to_matrix, turn_in_body, turn_in_world
 
-@cython.final
-cdef class PaperObserver:
+cdef class PaperObserver(Observer):
     cdef double p0, v, q
-    cdef bint estimate_bias, has_reference, has_field, corrected
-    cdef double attitude[4]
+    cdef bint estimate_bias, has_reference
     cdef double frame[3][3]
-    cdef double bias[3]
-    cdef double field[3]
-    cdef double iron[3]
+    cdef double direction[3]
     cdef double P[6][6]
-    cdef double correction[6]
-    cdef double field_gain, field_count, field_time
-    cdef double misfit, tilt_misfit
+    # C'QC and C'Q times the residuals, over the scalars noted
+    cdef double xx, xy, xz, yy, yz, zz, pull_x, pull_y, pull_z
+    cdef double field_gain, field_count, field_time, misfit, tilt_misfit
 
-    cdef void start(self, const double* attitude, const double* bias) nogil
-    cdef void predict(self, const double* angle, double dt) nogil
-    cdef double observe(self, double y, const double* a, const double* b, double weight) nogil
-    cdef void observe_gravity(self, Triad acc, int usable, double dt) nogil
-    cdef void observe_field(self, Magnetometer mag) nogil
-    cdef void settle(self) nogil
-    cdef void learn_field(self, Triad acc, Magnetometer mag) nogil
-    cdef void align(self, Triad acc, Triad mag, bint tilt) nogil
-    cdef void refresh(self) nogil
+    cdef void start(self, const double* bias) nogil
+    cdef void predict(self, Gyro gyro, int acc_axes, double dt) nogil
+    @cython.final
+    cdef void _propagate(self, const double* angle, double dt) nogil
+    @cython.final
+    cdef double _note(self, double y, const double* r, const double* b, double weight) nogil
+    @cython.final
+    cdef void _note_gravity(self, int usable, double dt) nogil
+    cdef void take_field(self) nogil
+    cdef void take_scalar(
+        self, double y, const double* a, const double* b, double noise, double span
+    ) nogil
+    cdef void end_tick(self) nogil
+    @cython.final
+    cdef void _update(
+        self, double x, double y, double z, double weight, double pull, double* step
+    ) nogil
+    @cython.final
+    cdef void _forget_scalars(self) nogil
+    cdef void _moved(self) nogil
+    @cython.locals(steady=bint)
+    cdef bint study_field(self) nogil
+    cdef void _learn_field(self, double force) nogil
+    cdef bint step(self) nogil
+    cdef void find_tilt(self, bint replace) nogil
+    cdef void find_field(self, bint replace, bint with_tilt) nogil
+    cdef void realign(self) nogil
+    cdef void _align(self, bint with_tilt, int mag_axes) nogil
     cdef void widen(self, double variance) nogil
+    cdef void report(self) nogil
+    cdef void report_attitude(self) nogil

@@ -10,150 +10,270 @@ if not cython.compiled:
     from math import atan2, pow, sqrt
 
     from .alignment import bearing, fit_scalars, fit_tilt, measured_vector
+    from .gyro import Gyro
     from .layout import ALL_AXES, Vector, squared
     from .magnetometer import Magnetometer
-    from .rotation import apply, cross, dot, normalise, to_matrix, turn_in_body, turn_in_world
+    from .observer import Observer
+    from .rotation import (
+        apply,
+        cross,
+        dot,
+        normalise,
+        rotate,
+        to_matrix,
+        turn_in_body,
+        turn_in_world,
+    )
     from .triad import Triad
 
 
-class PaperObserver:
-    def __init__(self, p0: float, v: float, q: float, estimate_bias: bool, field: Vector) -> None:
-        self.p0, self.v, self.q = p0, v, q
-        self.estimate_bias = estimate_bias
-        for i in range(3):
-            self.field[i] = field[i]
-        self.has_reference = dot(self.field, self.field) > 0.0
+class PaperObserver(Observer):
+    """`base` is the attitude itself, and `direction` the field's, as a unit vector."""
 
-    def start(self, attitude: Vector, bias: Vector) -> None:
-        self.has_field = self.has_reference
-        if not self.has_reference:
-            self.field[2] = 0.0
-        self.corrected = False
+    def __init__(
+        self, acc: Triad, mag: Magnetometer, field: Vector, estimate_bias: bool, gains: Vector
+    ) -> None:
+        super().__init__(acc, mag)
+        self.p0, self.v, self.q = gains
+        self.estimate_bias = estimate_bias
+        self.changes_every_tick = True
+        for i in range(3):
+            self.direction[i] = field[i]
+        self.has_reference = dot(self.direction, self.direction) > 0.0
+
+    def start(self, bias: Vector) -> None:
         self.field_gain = 1.0
         self.misfit, self.tilt_misfit = 0.0, 0.1
         self.field_count = self.field_time = 0.0
-        for i in range(4):
-            self.attitude[i] = attitude[i]
-        to_matrix(self.attitude, self.frame)
+        self._moved()
         for i in range(3):
             self.bias[i] = bias[i]
         for i in range(6):
-            self.correction[i] = 0.0
             for j in range(6):
                 self.P[i][j] = self.p0 if i == j and (i < 3 or self.estimate_bias) else 0.0
 
-    def predict(self, angle: Vector, dt: float) -> None:
+    def predict(self, gyro: Gyro, acc_axes: int, dt: float) -> None:
+        self._propagate(gyro.angle, dt)
+        if not self.is_lost:
+            self._note_gravity(acc_axes, dt)
+
+    def _propagate(self, angle: Vector, dt: float) -> None:
         """R by the exponential map, and P = F P F' + V dt with F = [I, -R dt; 0, I]."""
         turn_in_body(
-            self.attitude,
+            self.base,
             angle[0] - self.bias[0] * dt,
             angle[1] - self.bias[1] * dt,
             angle[2] - self.bias[2] * dt,
         )
-        to_matrix(self.attitude, self.frame)
+        to_matrix(self.base, self.frame)
         if self.estimate_bias:
+            # With P = [A, B; B', D] and G = R dt: B -= G D, and A -= G M' + M G' for the mean M of
+            # B before and after, which keeps A exactly symmetric.
+            mean = cython.declare(cython.double[3][3])
+            half = cython.declare(cython.double[3][3])
             for i in range(3):
                 a, b, c = self.frame[i][0] * dt, self.frame[i][1] * dt, self.frame[i][2] * dt
-                for j in range(6):
-                    self.P[i][j] -= a * self.P[3][j] + b * self.P[4][j] + c * self.P[5][j]
+                for j in range(3):
+                    change = a * self.P[3][3 + j] + b * self.P[4][3 + j] + c * self.P[5][3 + j]
+                    mean[i][j] = self.P[i][3 + j] - 0.5 * change
+                    self.P[i][3 + j] -= change
+                    self.P[3 + j][i] = self.P[i][3 + j]
             for i in range(3):
-                for j in range(i + 1):
-                    self.P[i][j] -= dt * (
-                        self.P[i][3] * self.frame[j][0]
-                        + self.P[i][4] * self.frame[j][1]
-                        + self.P[i][5] * self.frame[j][2]
-                    )
-                    self.P[j][i] = self.P[i][j]
-                for j in range(3, 6):
-                    self.P[j][i] = self.P[i][j]
+                for j in range(3):
+                    half[i][j] = dt * dot(self.frame[i], mean[j])
+            for i in range(3):
                 self.P[3 + i][3 + i] += self.v * dt
+                for j in range(3):
+                    self.P[i][j] -= half[i][j] + half[j][i]
         for i in range(3):
             self.P[i][i] += self.v * dt
 
-    def observe(self, y: float, a: Vector, b: Vector, weight: float) -> float:
-        """Take y = a'R'b, of variance 1 / `weight`, and return its residual. `settle` must follow."""
-        r = cython.declare(cython.double[3])
+    def _note(self, y: float, r: Vector, b: Vector, weight: float) -> float:
+        """Note y = r'b, of variance 1 / `weight`, where r = R a. Returns the residual."""
         c = cython.declare(cython.double[3])
-        spread = cython.declare(cython.double[6])
-        apply(self.frame, a, r)
         cross(r, b, c)
-        for i in range(6):
-            spread[i] = c[0] * self.P[0][i] + c[1] * self.P[1][i] + c[2] * self.P[2][i]
-        gain = weight / (1.0 + weight * (c[0] * spread[0] + c[1] * spread[1] + c[2] * spread[2]))
-        residual = y
-        for i in range(3):
-            residual -= r[i] * b[i] + c[i] * self.correction[i]
-        for i in range(6):
-            self.correction[i] += spread[i] * gain * residual
-            for j in range(6):
-                self.P[i][j] -= spread[i] * spread[j] * gain
-        self.corrected = True
+        residual = y - dot(r, b)
+        wx, wy, wz = weight * c[0], weight * c[1], weight * c[2]
+        self.pull_x += wx * residual
+        self.pull_y += wy * residual
+        self.pull_z += wz * residual
+        self.xx += wx * c[0]
+        self.xy += wx * c[1]
+        self.xz += wx * c[2]
+        self.yy += wy * c[1]
+        self.yz += wy * c[2]
+        self.zz += wz * c[2]
         return residual
 
-    def observe_gravity(self, acc: Triad, usable: int, dt: float) -> None:
-        up = acc.direction[2]
+    def _note_gravity(self, usable: int, dt: float) -> None:
+        r = cython.declare(cython.double[3])
+        weight = self.q * dt
         square = 0.0
-        for j in range(3):
-            if usable >> j & 1:
-                square += squared(self.observe(acc.value[j], acc.direction[j], up, self.q * dt))
+        if usable == ALL_AXES:  # the sum over three orthogonal axes, in closed form
+            apply(self.frame, self.acc.value, r)
+            self.xx += weight
+            self.yy += weight
+            self.pull_x += weight * r[1]
+            self.pull_y -= weight * r[0]
+            square = r[0] * r[0] + r[1] * r[1] + squared(r[2] - 1.0)
+        else:
+            for j in range(3):
+                if usable >> j & 1:
+                    r[0], r[1], r[2] = self.frame[0][j], self.frame[1][j], self.frame[2][j]
+                    square += squared(
+                        self._note(self.acc.value[j], r, self.acc.direction[2], weight)
+                    )
         self.tilt_misfit += min(dt, 1.0) * (min(square, 0.1) - self.tilt_misfit)
 
-    def observe_field(self, mag: Magnetometer) -> None:
+    def take_field(self) -> None:
+        if self.is_lost:
+            return
+        r = cython.declare(cython.double[3])
         square = 0.0
         for j in range(3):
-            if mag.triad.usable >> j & 1:
-                y = mag.triad.value[j] * self.field_gain
-                square += squared(
-                    self.observe(y, mag.direction[j], self.field, self.q * mag.coverage)
-                )
-        self.misfit += mag.coverage * (min(square, 1.0) - self.misfit)
+            if self.mag.triad.usable >> j & 1:
+                apply(self.frame, self.mag.direction[j], r)
+                y = self.mag.triad.value[j] * self.field_gain
+                square += squared(self._note(y, r, self.direction, self.q * self.mag.coverage))
+        self.misfit += self.mag.coverage * (min(square, 1.0) - self.misfit)
 
-    def settle(self) -> None:
-        if not self.corrected:
-            normalise(self.attitude)
-            return
-        self.corrected = False
-        turn_in_world(self.attitude, self.correction[0], self.correction[1], self.correction[2])
+    def take_scalar(self, y: float, a: Vector, b: Vector, noise: float, span: float) -> None:
+        r = cython.declare(cython.double[3])
+        rotate(self.base, a, r)
+        # P is a gain here, so a scalar may not outweigh the others however precise it is.
+        self._note(y, r, b, min(self.q * span, 1.0 / squared(noise)))
+        self.end_tick()
+        self.has_heading = self.has_heading or b[2] * b[2] < 0.9
+
+    def end_tick(self) -> None:
+        """Update with the scalars noted. They all bear on three angles, so factoring C'QC as LDL'
+        turns any number of them into three scalar updates with the same result."""
+        step = cython.declare(cython.double[6])
+        for i in range(6):
+            step[i] = 0.0
+        negligible = 1e-13 * (self.xx + self.yy + self.zz) + 1e-100
+        if self.xx > negligible:
+            y, z = self.xy / self.xx, self.xz / self.xx
+            self.yy -= y * self.xy
+            self.yz -= y * self.xz
+            self.zz -= z * self.xz
+            self.pull_y -= y * self.pull_x
+            self.pull_z -= z * self.pull_x
+            self._update(1.0, y, z, self.xx, self.pull_x, step)
+        if self.yy > negligible:
+            z = self.yz / self.yy
+            self.zz -= z * self.yz
+            self.pull_z -= z * self.pull_y
+            self._update(0.0, 1.0, z, self.yy, self.pull_y, step)
+        if self.zz > negligible:
+            self._update(0.0, 0.0, 1.0, self.zz, self.pull_z, step)
+        turn_in_world(self.base, step[0], step[1], step[2])
         for i in range(3):
-            self.bias[i] = max(-10.0, min(self.bias[i] + self.correction[3 + i], 10.0))
-            self.correction[i] = self.correction[3 + i] = 0.0
+            self.bias[i] = max(-10.0, min(self.bias[i] + step[3 + i], 10.0))
+        self._forget_scalars()
 
-    def learn_field(self, acc: Triad, mag: Magnetometer) -> None:
+    def _update(
+        self, x: float, y: float, z: float, weight: float, pull: float, step: Vector
+    ) -> None:
+        """One scalar with C = (x, y, z, 0, 0, 0), whose residual is `pull` / `weight`."""
+        spread = cython.declare(cython.double[6])
+        for i in range(6):
+            spread[i] = x * self.P[0][i] + y * self.P[1][i] + z * self.P[2][i]
+        gain = 1.0 / (1.0 + weight * (x * spread[0] + y * spread[1] + z * spread[2]))
+        innovation = gain * (pull - weight * (x * step[0] + y * step[1] + z * step[2]))
+        gain *= weight
+        for i in range(6):
+            step[i] += spread[i] * innovation
+            for j in range(6):
+                self.P[i][j] -= spread[i] * spread[j] * gain
+
+    def _forget_scalars(self) -> None:
+        self.pull_x = self.pull_y = self.pull_z = 0.0
+        self.xx = self.xy = self.xz = self.yy = self.yz = self.zz = 0.0
+
+    def _moved(self) -> None:
+        """`base` has been set afresh, so what was noted at the old attitude is void."""
+        to_matrix(self.base, self.frame)
+        self._forget_scalars()
+
+    def study_field(self) -> bool:
         """Without a reference, take the field's strength and dip from the last 10 s or so."""
-        self.field_time += mag.coverage
-        if self.has_reference or (self.field_time < 0.0413 and self.field_count > 0.0):
-            return
-        force = sqrt(dot(acc.value, acc.value))
-        if acc.usable != ALL_AXES or mag.triad.usable != ALL_AXES or force < 0.06:
-            return
-        if self.field_count > 25.0 and not 0.9 < force < 1.1:
-            return
+        if self.has_reference:
+            return True
+        if self.mag.rescaled:
+            self.field_count = 0.0
+        self.field_time += self.mag.coverage
+        if self.field_time > 0.0413 or self.field_count == 0.0:
+            force = sqrt(dot(self.acc.value, self.acc.value))
+            steady = 0.9 < force < 1.1 or (force > 0.06 and self.field_count <= 25.0)
+            if steady and self.acc.usable == ALL_AXES and self.mag.triad.usable == ALL_AXES:
+                self._learn_field(force)
+        return self.field_count > 0.0
+
+    def _learn_field(self, force: float) -> None:
         field = cython.declare(cython.double[3])
-        measured_vector(mag.triad, self.iron, field)
+        measured_vector(self.mag.triad, self.iron, field)
         strength = sqrt(dot(field, field))
         self.field_time = 0.0
         self.field_count = min(self.field_count + 1.0, 250.0)
+        if self.field_count == 1.0:
+            self.field_gain, self.direction[2] = 1.0, 0.0
         self.field_gain *= pow(strength * self.field_gain, -1.0 / self.field_count)
-        up = dot(field, acc.value) / (strength * force)
-        self.field[2] += (up - self.field[2]) / self.field_count
-        self.field[1] = sqrt(max(1.0 - self.field[2] * self.field[2], 0.0))
-        self.has_field = True
+        up = dot(field, self.acc.value) / (strength * force)
+        self.direction[2] += (up - self.direction[2]) / self.field_count
+        self.direction[1] = sqrt(max(1.0 - squared(self.direction[2]), 0.0))
 
-    def align(self, acc: Triad, mag: Triad, tilt: bool) -> None:
+    def step(self) -> bool:
+        normalise(self.base)
+        self.widen(max(self.window.doubt[0], self.window.doubt[1], self.window.doubt[2]))
+        rate = self.window.rate
+        self.at_rest = self.monitor.still_time > 1.21 and dot(rate, rate) < 0.0075
+        self.converged = self.acc.usable != 0 and self.misfit + self.tilt_misfit < 0.03
+        self.lacks_field = not self.has_field
+        length = sqrt(dot(self.mag.triad.value, self.mag.triad.value)) * self.field_gain
+        self.disturbed = self.mag.triad.usable == ALL_AXES and not 0.85 < length < 1.15
+        for i in range(3):
+            self.field[i] = self.direction[i] / self.field_gain
+        return dot(self.bias, self.bias) < 3.1  # beyond any gyro's: start again
+
+    def find_tilt(self, replace: bool) -> None:
+        self._moved()
+
+    def find_field(self, replace: bool, with_tilt: bool) -> None:
+        for i in range(3):
+            self.field[i] = self.direction[i] / self.field_gain
+        if replace:
+            self._align(with_tilt, self.mag.triad.usable)
+
+    def realign(self) -> None:
+        self._align(True, self.mag.triad.usable if self.has_field else 0)
+
+    def _align(self, with_tilt: bool, mag_axes: int) -> None:
         field = cython.declare(cython.double[3])
-        if tilt:
-            fit_tilt(self.attitude, acc)
-        if self.has_field and mag.usable == ALL_AXES and acc.usable == ALL_AXES:
-            measured_vector(mag, self.iron, field)
-            north = atan2(self.field[1], self.field[0])
-            turn_in_world(self.attitude, 0.0, 0.0, north - bearing(self.attitude, field))
-        elif self.has_field and mag.usable:
-            fit_scalars(self.attitude, acc, mag, self.field, self.iron)
-        self.refresh()
-
-    def refresh(self) -> None:
-        to_matrix(self.attitude, self.frame)
+        if with_tilt:
+            fit_tilt(self.base, self.acc)
+        if mag_axes == ALL_AXES and self.acc.usable == ALL_AXES:
+            measured_vector(self.mag.triad, self.iron, field)
+            north = atan2(self.direction[1], self.direction[0])
+            turn_in_world(self.base, 0.0, 0.0, north - bearing(self.base, field))
+        elif mag_axes:
+            fit_scalars(self.base, self.acc, self.mag.triad, self.field, self.iron)
+        self._moved()
 
     def widen(self, variance: float) -> None:
         for i in range(3):
             self.P[i][i] += variance
+
+    def report(self) -> None:
+        for i in range(3):
+            self.window.bias[i] = self.bias[i]
+            for j in range(3):
+                self.attitude_covariance[i][j] = self.P[i][j]
+                self.bias_covariance[i][j] = self.P[3 + i][3 + j]
+
+    def report_attitude(self) -> None:
+        for i in range(4):
+            self.attitude[i] = self.base[i]
+
+    def full_covariance(self) -> list[list[float]]:
+        return list(self.P)

@@ -4,7 +4,7 @@ from libc.math cimport atan2, cos, fabs, sin, sqrt
 from .alignment cimport level, measured_vector
 from .hypothesis cimport Hypothesis
 from .layout cimport *
-from .magnetic cimport field_energy, total_field
+from .magnetic cimport copy_field, field_energy, offset_energy
 from .rotation cimport dot, rotate, turn_in_world
 from .triad cimport Triad
 from .tuning cimport Tuning
@@ -13,6 +13,9 @@ cdef void turn_world(Hypothesis h, double angle) nogil
 cdef void reopen_tilt(Hypothesis h, Tuning* k) nogil
 @cython.locals(bent=bint, turned=bint)
 cdef void watch_tilt(Hypothesis h, double duration, Tuning* k) nogil
+cdef void watch_bias(Hypothesis h, double duration, Tuning* k) nogil
 cdef void watch_field(Hypothesis h, double duration, bint whole, bint at_rest, Tuning* k) nogil
+@cython.locals(astray=bint, genuine=bint)
+cdef void watch_heading(Hypothesis h, double duration, Tuning* k) nogil
 cdef void adopt_iron(Hypothesis h, const double* iron, Triad mag, Tuning* k) nogil
 cdef void _adopt_field(Hypothesis h, Tuning* k) nogil

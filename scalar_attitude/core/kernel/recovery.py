@@ -10,7 +10,6 @@ if not cython.compiled:
     from .layout import (
         ATTITUDE,
         BIAS,
-        DISTURBANCE,
         IRON,
         NORTH,
         STATES,
@@ -19,7 +18,7 @@ if not cython.compiled:
         Vector,
         squared,
     )
-    from .magnetic import field_energy, total_field
+    from .magnetic import copy_field, field_energy, offset_energy
     from .rotation import dot, rotate, turn_in_world
     from .triad import Triad
     from .tuning import Tuning
@@ -85,24 +84,28 @@ def watch_tilt(h: Hypothesis, duration: float, k: Tuning) -> None:
             h.widen(BIAS + i, squared(0.01) if k.bias_stddev > 0.0 else 0.0)
 
 
+def watch_bias(h: Hypothesis, duration: float, k: Tuning) -> None:
+    """A bias far beyond its prior is believed only while everything fits."""
+    if dot(h.memory.force, h.memory.force) > 1.0 or h.memory.misfit > 0.01:
+        for i in range(3):
+            if fabs(h.x[BIAS + i]) > max(5.0 * k.bias_stddev, 0.2) and k.bias_stddev > 0.0:
+                h.widen(BIAS + i, squared(h.x[BIAS + i]) * duration)
+
+
 def watch_field(h: Hypothesis, duration: float, whole: bool, at_rest: bool, k: Tuning) -> None:
     """Take a disturbance for the field once it has held for longer than the field did."""
     seen = h.memory.seen_field
     energy = field_energy(h)
-    size = squared(seen[0] - h.east) + squared(seen[1] - h.x[NORTH]) + squared(seen[2] - h.x[UP])
-    disturbance = spread = 0.0
+    spread = 0.0
     for i in range(3):
-        disturbance += squared(h.x[DISTURBANCE + i])
         spread += squared(seen[i] - h.memory.candidate[i])
-    misfit = (disturbance + h.memory.surprise) / energy
-    h.memory.misfit += duration / (3.0 + duration) * (min(misfit, 1.0) - h.memory.misfit)
     # Until the sensor has turned, a change put down to iron may as well be the world's.
     if h.memory.misfit < squared(0.05) and not at_rest:
         for i in range(3):
             if h.P[IRON + i][IRON + i] < squared(0.02) * energy:
                 h.memory.confirmed_iron[i] = h.x[IRON + i]
 
-    if size < squared(0.03 if at_rest else k.adopt_size) * energy:
+    if offset_energy(h, seen) < squared(0.03 if at_rest else k.adopt_size) * energy:
         h.memory.field_support = min(h.memory.field_support + duration, k.adopt_time)
         h.memory.candidate_time = 0.0
     elif spread > squared(k.adopt_spread) * dot(seen, seen):
@@ -120,9 +123,24 @@ def watch_field(h: Hypothesis, duration: float, whole: bool, at_rest: bool, k: T
         turn_world(h, 3.141592653589793)
         h.x[NORTH] *= -1.0
         h.scale(NORTH, -1.0)
-        for i in range(2):
-            h.x[DISTURBANCE + i] *= -1.0
-            h.scale(DISTURBANCE + i, -1.0)
+        copy_field(h, h.memory.seen_field)
+
+
+def watch_heading(h: Hypothesis, duration: float, k: Tuning) -> None:
+    """A field of the right strength and dip that keeps pointing elsewhere means a wrong bias."""
+    seen = h.memory.seen_field
+    excess = sqrt(squared(seen[0]) + squared(seen[1])) - sqrt(squared(h.east) + squared(h.x[NORTH]))
+    energy = field_energy(h)
+    genuine = squared(excess) + squared(seen[2] - h.x[UP]) < squared(0.05) * energy
+    astray = genuine and offset_energy(h, seen) > squared(0.12) * energy
+    h.memory.astray_time = max(
+        h.memory.astray_time + (duration if astray else -2.0 * duration), 0.0
+    )
+    if h.memory.astray_time > 8.0:
+        h.memory.astray_time = 0.0
+        h.widen(ATTITUDE + 2, squared(k.start_stddev))
+        for i in range(3):
+            h.widen(BIAS + i, squared(0.5 * k.bias_stddev))
 
 
 def adopt_iron(h: Hypothesis, iron: Vector, mag: Triad, k: Tuning) -> None:
@@ -150,9 +168,7 @@ def _adopt_field(h: Hypothesis, k: Tuning) -> None:
     h.restart(NORTH, variance)
     h.restart(UP, variance)
     for i in range(3):
-        h.x[DISTURBANCE + i] = 0.0
-        h.restart(DISTURBANCE + i, squared(k.mag_disturbance) * field_energy(h))
         h.widen(BIAS + i, h.P[BIAS + i][BIAS + i])
-    total_field(h, h.memory.seen_field)
+    copy_field(h, h.memory.seen_field)
     h.memory.field_support = min(h.memory.candidate_time, k.adopt_time)
     h.memory.anomaly = h.memory.surprise = h.memory.candidate_time = 0.0

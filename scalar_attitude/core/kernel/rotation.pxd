@@ -60,7 +60,6 @@ cdef inline void turn_in_world(double* q, double x, double y, double z) nogil:
     cdef double turn[4]
     exponential(x, y, z, turn)
     multiply(turn, q, q)
-    normalise(q)
 
 
 cdef inline void turn_in_body(double* q, double x, double y, double z) nogil:

@@ -5,7 +5,7 @@ from .alignment cimport bearing, fit_scalars, fit_tilt, measured_vector
 from .bank cimport Bank
 from .hypothesis cimport Hypothesis
 from .layout cimport *
-from .magnetic cimport field_energy, total_field
+from .magnetic cimport field_energy, copy_field
 from .recovery cimport reopen_tilt, turn_world
 from .rotation cimport rotate, turn_in_world
 from .triad cimport Triad
@@ -19,4 +19,6 @@ cdef void seed(
     Bank bank, Triad acc, Triad mag, bint tilts, bint headings, bint dips, bint replace,
     Tuning* k
 ) nogil
+@cython.locals(whole=bint)
 cdef void _fit(Hypothesis h, Triad acc, Triad mag, bint tilts, bint headings, Tuning* k) nogil
+cdef void open_inertial(Hypothesis h, const double* attitude, const double* bias, Tuning* k) nogil

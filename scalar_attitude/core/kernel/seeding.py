@@ -8,12 +8,41 @@ if not cython.compiled:
     from .alignment import bearing, fit_scalars, fit_tilt, measured_vector
     from .bank import Bank
     from .hypothesis import Hypothesis
-    from .layout import ALL_AXES, ATTITUDE, DELAY, DISTURBANCE, IRON, NORTH, UP, Vector, squared
-    from .magnetic import field_energy, total_field
+    from .layout import (
+        ACC_BIAS,
+        ACC_DELAY,
+        ALL_AXES,
+        ATTITUDE,
+        BIAS,
+        DELAY,
+        GYRO_SCALE,
+        IRON,
+        NORTH,
+        UP,
+        Vector,
+        squared,
+    )
+    from .magnetic import copy_field, field_energy
     from .recovery import reopen_tilt, turn_world
     from .rotation import rotate, turn_in_world
     from .triad import Triad
     from .tuning import Tuning
+
+
+def open_inertial(h: Hypothesis, attitude: Vector, bias: Vector, k: Tuning) -> None:
+    h.clear()
+    for i in range(4):
+        h.attitude[i] = attitude[i]
+    reopen_tilt(h, k)
+    for i in range(2):  # for a given attitude; one found from the data reopens this
+        h.restart(ATTITUDE + i, squared(k.given_stddev))
+    h.restart(ATTITUDE + 2, 1e-6)  # yaw is measured from here
+    h.restart(ACC_DELAY, squared(k.acc_delay_stddev))
+    for i in range(3):
+        h.x[BIAS + i] = bias[i]
+        h.restart(BIAS + i, squared(k.bias_stddev))
+        h.restart(GYRO_SCALE + i, squared(k.gyro_scale_stddev))
+        h.restart(ACC_BIAS + i, squared(k.acc_bias_stddev))
 
 
 def open_field(
@@ -26,8 +55,9 @@ def open_field(
     whole = acc.usable == ALL_AXES and mag.usable == ALL_AXES
     for i in range(3):
         h.memory.confirmed_iron[i] = 0.0
-        h.x[IRON + i] = h.x[DISTURBANCE + i] = reading[i] = 0.0
+        h.x[IRON + i] = reading[i] = 0.0
     h.memory.anomaly = h.memory.surprise = h.memory.field_support = 0.0
+    h.memory.clutter = h.memory.clutter_time = 1.0
     stddev = 0.3
     if certain or (not whole and known[1] * known[1] + known[2] * known[2] > 0.0):
         h.east, h.x[NORTH], h.x[UP] = known[0], known[1], known[2]
@@ -44,12 +74,11 @@ def open_field(
     else:
         h.east, h.x[NORTH], h.x[UP] = 0.0, 0.5, -0.75
     energy = field_energy(h)
-    total_field(h, h.memory.seen_field)
+    copy_field(h, h.memory.seen_field)
     h.restart(NORTH, stddev * stddev * energy)
     h.restart(UP, stddev * stddev * energy)
     h.restart(DELAY, squared(k.mag_delay_stddev))
     for i in range(3):
-        h.restart(DISTURBANCE + i, squared(k.mag_disturbance) * energy)
         h.restart(IRON + i, squared(k.iron_stddev) * energy)
 
 
@@ -85,23 +114,23 @@ def seed(
                 turn_world(bank.spare, 4.0 * quarter * heading / heading_count)
                 _fit(bank.spare, acc, mag, tilts, headings, k)
                 bank.admit(headings)
-    bank.measure_spread(headings, k)
+    bank.measure_spread(headings)
 
 
 def _fit(h: Hypothesis, acc: Triad, mag: Triad, tilts: bool, headings: bool, k: Tuning) -> None:
     field = cython.declare(cython.double[3])
     iron = cython.declare(cython.double[3])
     reading = cython.declare(cython.double[3])
-    field[0], field[1], field[2] = h.east, h.x[NORTH], h.x[UP]
+    copy_field(h, field)
     if tilts:
         fit_tilt(h.attitude, acc)
         reopen_tilt(h, k)
+    whole = acc.usable == ALL_AXES and (mag.usable == ALL_AXES or not headings)
+    h.memory.novelty = 0.0 if whole else 1.0
     if not headings:
         return
     for i in range(3):
         iron[i] = h.x[IRON + i]
-        h.x[DISTURBANCE + i] = 0.0
-        h.restart(DISTURBANCE + i, squared(k.mag_disturbance) * field_energy(h))
     h.memory.anomaly = h.memory.surprise = h.memory.misfit = h.memory.scalar_misfit = 0.0
     if mag.usable == ALL_AXES:
         measured_vector(mag, iron, reading)

@@ -14,7 +14,7 @@ if not cython.compiled:
     from .buffers import fill, read_triple
     from .conditions import HEALTH_SHIFT, Conditions
     from .engine import Engine
-    from .layout import IRON, NORTH, UP, Vector
+    from .layout import Vector
 
 _empty, _ndarray, _float64 = np.empty, np.ndarray, np.dtype(float)
 
@@ -67,7 +67,7 @@ class Stream:
         reference = cython.declare(cython.double[3])
         self._unpack(a, direction, "a")
         self._unpack(b, reference, "b")
-        self._engine.observe(y, direction, reference, noise)
+        self._engine.take_scalar(y, direction, reference, noise)
 
     def outputs(self) -> tuple[float, ...]:
         """Quaternion (4), bias (3), diagonal of P (6) and attitude covariance (9), as floats."""
@@ -175,23 +175,11 @@ class Stream:
 
     def _magnetic_state(self) -> tuple[list[float], list[float]] | None:
         """The field and the hard iron learnt, or None if unknown."""
-        engine = self._engine
-        if not engine.has_field:
+        observer, strength = self._engine.observer, self._engine.mag.strength
+        if not observer.has_field:
             return None
-        strength = engine.mag.strength
-        if engine.is_paper:
-            strength /= engine.paper.field_gain
-            return [strength * engine.paper.field[i] for i in range(3)], [0.0] * 3
-        h = engine.extended.bank.leader
-        field = [strength * h.east, strength * h.x[NORTH], strength * h.x[UP]]
-        iron = [strength * h.x[IRON + i] for i in range(3)]
-        return field, iron
-
-    def _full_covariance(self) -> list[list[float]]:
-        """All of P, in the kernel's own frames and order."""
-        if self._engine.is_paper:
-            return list(self._engine.paper.P)
-        return list(self._engine.extended.bank.leader.P)
+        field = [strength * observer.field[i] for i in range(3)]
+        return field, [strength * observer.iron[i] for i in range(3)]
 
     def _set_axes(self, acc_axes: int, mag_axes: int) -> None:
         self._engine.acc.enabled = acc_axes

@@ -52,13 +52,14 @@ class Triad:
     def read(self, raw: Vector) -> None:
         step = cython.declare(cython.double[3])
         largest_step = 0.0
+        rounding = 1e-12 * (fabs(self.reading[0]) + fabs(self.reading[1]) + fabs(self.reading[2]))
         self.present = self.usable = 0
         for i in range(3):
             reading = raw[i] * self.scale[i] - self.offset[i]
             if self.enabled >> i & 1 and fabs(reading) < self.limit:
                 self.present |= 1 << i
                 step[i] = reading - self.reading[i]
-                if fabs(step[i]) * self.gain < 1e-12 and self.gain > 0.0:  # only rounding
+                if fabs(step[i]) < rounding:
                     step[i] = 0.0
                 largest_step = max(largest_step, fabs(step[i]))
                 self.reading[i] = reading
@@ -81,7 +82,7 @@ class Triad:
         self.resolution = min(self.resolution, fabs(step))
         # & rather than `and`: noise would make the branch unpredictable.
         reversed_widely = (step * self.last_step[axis] < 0.0) & (fabs(step) > 2.5 * self.resolution)
-        weight = min(0.02 * (1 + self.repeats[axis]), 1.0)
+        weight = 0.02 * min(1 + self.repeats[axis], 50)
         self.noisiness[axis] += 0.02 * reversed_widely - weight * self.noisiness[axis]
         self.last_step[axis] = step
         self.lowest[axis] = min(self.lowest[axis], self.reading[axis])

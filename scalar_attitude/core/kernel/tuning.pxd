@@ -1,53 +1,49 @@
 # The fields are explained in core/tuning.py.
 cdef struct Tuning:
-    double step_time
-    double gyro_noise
     double gyro_rate_noise
-    double gyro_roughness
+    double gyro_scale_stddev
     double bias_stddev
     double bias_walk
-    double bias_motion_walk
-    double gyro_scale_stddev
     double acc_bias_stddev
-    double rest_noise
-    double velocity_walk
+    double acc_delay_stddev
     double velocity_noise
-    double velocity_memory
     double speed_noise
-    double speed_walk
-    double drift_memory
+    double velocity_memory
     double drift_walk
-    double blind_walk
+    double drift_memory
     double blind_speed_walk
     double mag_noise
-    double mag_rate_noise
+    double anomaly_noise
+    double anomaly_memory
     double mag_outlier
     double mag_delay_stddev
-    double field_walk
-    double field_anomaly_walk
-    double reference_stddev
-    double mag_disturbance
-    double disturbance_time
-    double disturbance_rest
-    double anomaly_gain
-    double anomaly_memory
-    double surprise_gain
-    double surprise_memory
-    double surprise_floor
     double iron_stddev
     double iron_walk
     double iron_surprise_walk
+    double surprise_floor
+    double surprise_memory
+    double gyro_noise
+    double gyro_delay
+    double gyro_roughness
+    double rest_noise
+    double velocity_walk
+    double blind_walk
+    double field_walk
+    double reference_stddev
+    double usual_misfit
+    double timing_stddev
+    double given_stddev
     double start_stddev
     double start_speed
-    double adopt_delay
-    double given_stddev
+    double search_walk
+    double search_turn
+    double score_memory
+    double score_margin
+    double proven_margin
+    double score_limit
+    double reseed_level
     double adopt_size
     double adopt_spread
     double adopt_time
-    double score_memory
-    double score_margin
-    double score_limit
-    double reseed_level
-    double gyro_delay
-    double acc_delay_stddev
+    double adopt_delay
     double adopt_stddev

@@ -3,7 +3,7 @@ cimport cython
 from .gyro cimport Gyro
 from .layout cimport *
 from .magnetometer cimport Magnetometer
-from .rotation cimport apply, dot, normalise, to_matrix, turn_in_body
+from .rotation cimport apply, dot, to_matrix, turn_in_body
 from .triad cimport Triad
 
 @cython.final
@@ -34,4 +34,5 @@ cdef class Window:
     cdef void add_rates(self, Gyro gyro, Triad acc, double dt) nogil
     cdef void add_motion(self, Gyro gyro, Triad acc, int usable, double dt) nogil
     cdef void add_field(self, Magnetometer mag) nogil
+    cdef double field_time(self) nogil
     cdef void add_field_directions(self, Magnetometer mag) nogil

@@ -9,7 +9,7 @@ import cython
 if not cython.compiled:
     from .gyro import Gyro
     from .magnetometer import Magnetometer
-    from .rotation import apply, dot, normalise, to_matrix, turn_in_body
+    from .rotation import apply, dot, to_matrix, turn_in_body
     from .triad import Triad
 
 
@@ -61,7 +61,6 @@ class Window:
             angle[1] + (last[2] * angle[0] - last[0] * angle[2]) * (1.0 / 12.0),
             angle[2] + (last[0] * angle[1] - last[1] * angle[0]) * (1.0 / 12.0),
         )
-        normalise(self.turn)
         to_matrix(self.turn, self.frame)
         self.rate_energy += dot(self.rate, self.rate) * dt
         for j in range(3):
@@ -82,6 +81,10 @@ class Window:
                 self.mag_count[j] += 1.0
                 self.mag_time[j] += mag.coverage
                 self.mag_sum[j] += mag.triad.value[j]
+
+    def field_time(self) -> float:
+        """The time that this window's magnetometer readings stand for."""
+        return max(self.mag_time[0], self.mag_time[1], self.mag_time[2])
 
     def add_field_directions(self, mag: Magnetometer) -> None:
         direction = cython.declare(cython.double[3])

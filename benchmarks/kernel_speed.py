@@ -1,0 +1,69 @@
+"""The estimator's time per sample over VQF's, in alternating runs on one simulated recording."""
+
+import time
+from collections.abc import Callable
+
+import numpy as np
+import vqf
+
+from scalar_attitude import Estimator, estimate
+from scalar_attitude.recordings.simulator import simulate
+
+RATE = 286.0
+ROUNDS = 21
+TICKS = 10_000
+
+
+def compare(peer: Callable[[], object], runs: dict[str, tuple], samples: int) -> None:
+    calls = [peer, *(call for call, _ in runs.values())]
+    seconds = np.empty((ROUNDS, len(calls)))
+    for row in seconds:
+        for column, call in enumerate(calls):
+            start = time.perf_counter()
+            call()
+            row[column] = time.perf_counter() - start
+    nanoseconds = np.median(seconds, axis=0) / samples * 1e9
+    ratios = np.median(seconds / seconds[:, :1], axis=0)
+    for n, (name, (_, target)) in enumerate(runs.items(), 1):
+        goal = f"target {target}" if target else "no target"
+        print(
+            f"{name:34} {nanoseconds[n]:5.0f} ns  VQF {nanoseconds[0]:5.0f} ns  "
+            f"ratio {ratios[n]:.2f}  ({goal})"
+        )
+
+
+def main() -> None:
+    r = simulate("handheld", rate=RATE, duration=180.0)
+    microtesla = r.mag * 1e6
+
+    def batch(**parameters: object) -> Callable[[], object]:
+        return lambda: estimate(r.t, r.gyr, r.acc, r.mag, **parameters)
+
+    runs = {
+        "estimate(), model: paper": (batch(model="paper"), 0.9),
+        "estimate(), default": (batch(), 1.5),
+        "estimate(), three scalars": (batch(acc_axes="yz", mag_axes="y"), None),
+    }
+    compare(lambda: vqf.VQF(1 / RATE).updateBatch(r.gyr, r.acc, microtesla), runs, len(r.t))
+
+    rows = list(zip(r.t.tolist(), r.gyr, r.acc, r.mag, microtesla, strict=True))[:TICKS]
+
+    def stream() -> list:
+        estimator = Estimator()
+        for t, gyr, acc, mag, _ in rows:
+            estimator.update(t, gyr, acc, mag)
+            quaternion = estimator.quaternion
+        return quaternion
+
+    def stream_peer() -> list:
+        peer = vqf.VQF(1 / RATE)
+        for _, gyr, acc, _, mag in rows:
+            peer.update(gyr, acc, mag)
+            quaternion = peer.getQuat9D()
+        return quaternion
+
+    compare(stream_peer, {"update() and quaternion": (stream, 2)}, TICKS)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,37 @@
+from .gyro cimport Gyro
+from .magnetometer cimport Magnetometer
+from .monitor cimport Monitor
+from .triad cimport Triad
+from .window cimport Window
+
+cdef class Observer:
+    cdef Triad acc
+    cdef Magnetometer mag
+    cdef Window window
+    cdef Monitor monitor
+
+    cdef double base[4]
+    cdef double attitude[4]
+    cdef double bias[3]
+    cdef double attitude_covariance[3][3]
+    cdef double bias_covariance[3][3]
+    cdef double field[3]
+    cdef double iron[3]
+    cdef bint is_lost, has_field, has_heading, at_rest, converged, disturbed, lacks_field
+    cdef bint changes_every_tick
+
+    cdef void start(self, const double* bias) nogil
+    cdef void predict(self, Gyro gyro, int acc_axes, double dt) nogil
+    cdef bint study_field(self) nogil
+    cdef void take_field(self) nogil
+    cdef void end_tick(self) nogil
+    cdef bint step(self) nogil
+    cdef void find_tilt(self, bint replace) nogil
+    cdef void find_field(self, bint replace, bint with_tilt) nogil
+    cdef void widen(self, double variance) nogil
+    cdef void realign(self) nogil
+    cdef void take_scalar(
+        self, double y, const double* a, const double* b, double noise, double span
+    ) nogil
+    cdef void report(self) nogil
+    cdef void report_attitude(self) nogil
