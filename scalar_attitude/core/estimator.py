@@ -214,4 +214,4 @@ def _checked(name: str, values: ArrayLike, shape: tuple[int, ...] | None) -> Arr
         raise InputError(f"{name} must be an array of numbers") from None
     if array.ndim != 1 if shape is None else array.shape != shape:
         raise InputError(f"{name} must have shape {shape or '(N,)'}, not {array.shape}")
-    return np.require(array, requirements="CA")
+    return np.require(array, requirements=["C", "A"])

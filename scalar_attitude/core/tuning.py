@@ -6,28 +6,28 @@ seconds and a `stddev` a prior. Magnetic sizes are fractions of the field's stre
 
 # Fitted by benchmarks/tune.py.
 FITTED = {
-    "gyro_rate_noise": 0.004,  # √s: attitude noise per rad/s of rate
-    "gyro_scale_stddev": 0.0055,
-    "bias_stddev": 0.059,  # rad/s
-    "bias_walk": 7.2e-05,  # rad/s/√s
-    "acc_bias_stddev": 0.031,  # m/s²
-    "acc_delay_stddev": 0.0054,  # s
-    "velocity_noise": 0.066,  # m/s·√s, of the observation that the velocity is zero
-    "speed_noise": 1.4,  # √s: its growth with the recent speed
-    "velocity_memory": 2.9,  # of that speed
-    "drift_walk": 1.3,  # 1/√s: the velocity's drift per m/s of lasting velocity
-    "drift_memory": 3.7,  # of that lasting velocity
-    "blind_speed_walk": 8.2,  # 1/√s: its drift along an unread axis, per m/s of recent speed
-    "mag_noise": 0.082,  # √s
-    "anomaly_noise": 0.81,  # √s: its growth with an error of strength or dip
-    "anomaly_memory": 0.095,  # of that error
-    "mag_outlier": 0.64,  # √s: its growth with the reading's own residual
-    "mag_delay_stddev": 0.0093,  # s
-    "iron_stddev": 0.0037,
-    "iron_walk": 0.0015,  # 1/√s, while moving
-    "iron_surprise_walk": 0.12,  # 1/√s: its growth with the residual beyond `surprise_floor`
-    "surprise_floor": 0.027,
-    "surprise_memory": 0.44,  # of that residual
+    "gyro_rate_noise": 0.0041,  # √s: attitude noise per rad/s of rate
+    "gyro_scale_stddev": 0.0066,
+    "bias_stddev": 0.067,  # rad/s
+    "bias_walk": 0.00011,  # rad/s/√s
+    "acc_bias_stddev": 0.037,  # m/s²
+    "acc_delay_stddev": 0.0085,  # s
+    "velocity_noise": 0.064,  # m/s·√s, of the observation that the velocity is zero
+    "speed_noise": 1.6,  # √s: its growth with the recent speed
+    "velocity_memory": 2.8,  # of that speed
+    "drift_walk": 1.0,  # 1/√s: the velocity's drift per m/s of lasting velocity
+    "drift_memory": 2.6,  # of that lasting velocity
+    "blind_speed_walk": 12.0,  # 1/√s: its drift along an unread axis, per m/s of recent speed
+    "mag_noise": 0.099,  # √s
+    "anomaly_noise": 0.88,  # √s: its growth with an error of strength or dip
+    "anomaly_memory": 0.091,  # of that error
+    "mag_outlier": 0.54,  # √s: its growth with the reading's own residual
+    "mag_delay_stddev": 0.009,  # s
+    "iron_stddev": 0.0036,
+    "iron_walk": 0.0016,  # 1/√s, while moving
+    "iron_surprise_walk": 0.18,  # 1/√s: its growth with the residual beyond `surprise_floor`
+    "surprise_floor": 0.032,
+    "surprise_memory": 0.49,  # of that residual
 }
 
 # Chosen by reasoning or by single experiments: the data hold too few examples to fit them.

@@ -57,6 +57,11 @@ def test_the_covariance_is_wide_while_several_attitudes_fit():
     assert not result.flags[-1] & Flag.CONVERGED
 
 
+def test_it_stays_upright_where_upside_down_fits_as_well():
+    r = simulate("ground_robot", heading=2.0, rate=100.0)
+    assert rms(error(r, run(r, acc_axes="xy"))[r.t > 40]) < 5.0
+
+
 def test_says_what_to_set_where_the_field_cannot_be_learnt():
     assert "latitude" in said(run(still(10.0), mag_axes="y"))["no_field"]
 

@@ -142,6 +142,15 @@ def test_a_failed_axis_is_dropped_named_and_taken_back(model, axis, fault):
     assert f"{axis}_recovered" in said(result)
 
 
+@pytest.mark.parametrize("axis", ["acc_x", "acc_z", "mag_y", "mag_z"])
+def test_an_axis_dead_from_the_start_does_not_spoil_the_start(axis):
+    r = handheld(60.0)
+    getattr(r, axis[:3])[:, "xyz".index(axis[-1])] = 0.0
+    result = run(r)
+    assert f"{axis}_dead" in said(result)
+    assert error(r, result)[r.t > 40.0].max() < 5.0
+
+
 @both_models
 @pytest.mark.parametrize("axis", ["acc_z", "mag_x"])
 def test_a_dead_axis_that_still_carries_noise_is_dropped(model, axis):

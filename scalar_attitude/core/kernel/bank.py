@@ -58,6 +58,8 @@ class Bank:
         best_lead = 0.0
         for i in range(1, self.size):
             score = fade * (cython.cast(Hypothesis, self.slots[i]).score - self.leader.score)
+            handicap = cython.cast(Hypothesis, self.slots[i]).memory.handicap
+            score -= (1.0 - fade) * (handicap - self.leader.memory.handicap)
             cython.cast(Hypothesis, self.slots[i]).score = score
             # Fresh guesses bend to any disturbance, so they must beat a proven leader by far.
             novelty = cython.cast(Hypothesis, self.slots[i]).memory.novelty

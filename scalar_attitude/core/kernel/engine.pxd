@@ -39,6 +39,7 @@ cdef class Engine:
     cdef void tick(self, double t, const double* gyr, const double* acc, double arrival) nogil
     cdef void _take_field(self) nogil
     cdef void _close_window(self) nogil
+    @cython.locals(turning=bint)
     cdef void _review_axes(self) nogil
     cdef void _find_tilt(self) nogil
     @cython.locals(early=bint)

@@ -112,7 +112,8 @@ class Engine:
             return
         self.monitor.review(self.window, self.acc, self.mag.triad)
         self._review_axes()
-        if not self.observer.step():
+        if not self.observer.step() or self.acc.spoilt_start or self.mag.triad.spoilt_start:
+            self.acc.spoilt_start = self.mag.triad.spoilt_start = False
             self._start_observer()
         self.window.clear()
         self._publish_state()
@@ -128,9 +129,12 @@ class Engine:
         frame = cython.declare(cython.double[3][3])
         field = cython.declare(cython.double[3])
         rate = cython.declare(cython.double[3])
-        for i in range(3):  # a gyro in the wrong unit is no witness against the others
-            mean = self.window.gyro_sum[i] / self.window.duration
-            rate[i] = 0.0 if self.monitor.gyro_too_large else mean
+        for i in range(3):
+            rate[i] = self.window.gyro_sum[i] / self.window.duration
+        # The gyro is a witness only to turning that is there with and without the bias.
+        turning = min(dot(rate, rate), dot(self.window.rate, self.window.rate)) > 0.03
+        if self.monitor.gyro_too_large or not turning:
+            rate[0] = rate[1] = rate[2] = 0.0
         if self.monitor.weightless_time == 0.0:
             to_matrix(self.observer.attitude, frame)
             self.acc.review(frame[2], rate, self.window.duration)

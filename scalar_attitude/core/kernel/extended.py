@@ -194,7 +194,9 @@ class ExtendedObserver(Observer):
             self.yaw_excess += max(self.yaw_variance - h.P[ATTITUDE + 2][ATTITUDE + 2], 0.0)
             self.yaw_variance = h.P[ATTITUDE + 2][ATTITUDE + 2]
             covariance[2][2] = max(min(self.yaw_variance + self.yaw_excess, 3.3), covariance[2][2])
-        variance = covariance[0][0] + covariance[1][1] + self.has_heading * covariance[2][2]
+        variance = (
+            covariance[0][0] + covariance[1][1] + (covariance[2][2] if self.has_heading else 0.0)
+        )
         self.converged = variance < squared(0.175)  # 10 degrees
 
     def _report_field(self, h: Hypothesis) -> None:

@@ -61,6 +61,7 @@ class Gyro:
             self.repeats[axis] = min(self.repeats[axis] + 1, 9) if value == self.held[axis] else 0
             self.peak[axis] = max(size, self.peak[axis] * (1.0 - 0.1 * dt))
             self.held[axis] = value
+            self.too_large = self.too_large or size > max(36.0, 1.1 * self.limit)  # 2000 deg/s
             if self.limit > 0.0:
                 clipped = size >= 0.99 * self.limit
             else:  # 125 deg/s is the narrowest common range

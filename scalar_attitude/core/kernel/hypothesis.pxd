@@ -10,7 +10,7 @@ cdef struct Memory:
     double speed_energy[3]
     double drift[3]
     double force[3]
-    double novelty
+    double novelty, handicap
     double push[2]
     double tilt_doubt_time, push_time, push_path, tilt_support
     double anomaly, clutter, clutter_time, surprise, misfit, scalar_misfit

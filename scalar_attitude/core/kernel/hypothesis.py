@@ -21,7 +21,7 @@ class Hypothesis(Riccati):
         self.memory.anomaly = self.memory.clutter = self.memory.surprise = 0.0
         self.memory.misfit = self.memory.scalar_misfit = self.memory.tilt_doubt_time = 0.0
         self.memory.push_time = self.memory.push_path = self.memory.tilt_support = 0.0
-        self.memory.novelty = self.memory.push[0] = self.memory.push[1] = 0.0
+        self.memory.novelty = self.memory.handicap = self.memory.push[0] = self.memory.push[1] = 0.0
         self.memory.astray_time = self.memory.candidate_time = self.memory.field_support = 0.0
         for i in range(3):
             self.memory.speed_energy[i] = self.memory.drift[i] = 0.0

@@ -63,7 +63,7 @@ class Monitor:
         if mag.usable == ALL_AXES and self.mag_silence < 0.2:
             claimed += self.expected_travel[2]
             seen += self.travel[2]
-        self.gyro_too_large = claimed > 2.0 and claimed > 14.0 * seen
+        self.gyro_too_large = claimed > 0.6 and claimed > 14.0 * seen
 
     def _follow(self, sensor: int, mean: Vector, duration: float, tolerance: float) -> bool:
         """Smooth one sensor, and say whether it is where it has been since the last movement."""

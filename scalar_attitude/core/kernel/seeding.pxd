@@ -7,7 +7,7 @@ from .hypothesis cimport Hypothesis
 from .layout cimport *
 from .magnetic cimport field_energy, copy_field
 from .recovery cimport reopen_tilt, turn_world
-from .rotation cimport rotate, turn_in_world
+from .rotation cimport dot, rotate, to_matrix, turn_in_world
 from .triad cimport Triad
 from .tuning cimport Tuning
 
@@ -20,5 +20,7 @@ cdef void seed(
     Tuning* k
 ) nogil
 @cython.locals(whole=bint)
-cdef void _fit(Hypothesis h, Triad acc, Triad mag, bint tilts, bint headings, Tuning* k) nogil
+cdef void _fit(
+    Hypothesis h, Triad acc, Triad mag, bint tilts, bint headings, bint dips, Tuning* k
+) nogil
 cdef void open_inertial(Hypothesis h, const double* attitude, const double* bias, Tuning* k) nogil

@@ -24,7 +24,7 @@ if not cython.compiled:
     )
     from .magnetic import copy_field, field_energy
     from .recovery import reopen_tilt, turn_world
-    from .rotation import rotate, turn_in_world
+    from .rotation import dot, rotate, to_matrix, turn_in_world
     from .triad import Triad
     from .tuning import Tuning
 
@@ -96,8 +96,12 @@ def seed(
     readings at hand. With `replace` the leader is fitted too, being no better a guess than they."""
     quarter = 1.5707963267948966
     if replace:
-        _fit(bank.leader, acc, mag, tilts, headings, k)
+        _fit(bank.leader, acc, mag, tilts, headings, dips, k)
         bank.keep_leader()
+    frame = cython.declare(cython.double[3][3])
+    first_frame = cython.declare(cython.double[3][3])
+    to_matrix(bank.leader.attitude, first_frame)
+    bank.leader.memory.handicap = 0.0
     tilt_count = 6 if tilts and acc.usable != ALL_AXES else 1
     heading_count = 1
     if headings and (mag.usable != ALL_AXES or tilt_count > 1):
@@ -112,12 +116,17 @@ def seed(
                 else:
                     turn_in_world(bank.spare.attitude, 0.0, (2 * tilt - 9) * quarter, 0.0)
                 turn_world(bank.spare, 4.0 * quarter * heading / heading_count)
-                _fit(bank.spare, acc, mag, tilts, headings, k)
+                _fit(bank.spare, acc, mag, tilts, headings, dips, k)
+                # Where nothing else decides, stay upright rather than upside down.
+                to_matrix(bank.spare.attitude, frame)
+                bank.spare.memory.handicap = 40.0 * (1.0 - dot(frame[2], first_frame[2]))
                 bank.admit(headings)
     bank.measure_spread(headings)
 
 
-def _fit(h: Hypothesis, acc: Triad, mag: Triad, tilts: bool, headings: bool, k: Tuning) -> None:
+def _fit(
+    h: Hypothesis, acc: Triad, mag: Triad, tilts: bool, headings: bool, dips: bool, k: Tuning
+) -> None:
     field = cython.declare(cython.double[3])
     iron = cython.declare(cython.double[3])
     reading = cython.declare(cython.double[3])
@@ -135,6 +144,10 @@ def _fit(h: Hypothesis, acc: Triad, mag: Triad, tilts: bool, headings: bool, k: 
     if mag.usable == ALL_AXES:
         measured_vector(mag, iron, reading)
         turn_world(h, atan2(field[1], field[0]) - bearing(h.attitude, reading))
+        if dips:  # each guess at the tilt implies its own field
+            rotate(h.attitude, reading, field)
+            h.x[NORTH], h.x[UP] = field[1], field[2]
+            copy_field(h, h.memory.seen_field)
     if tilts and mag.usable and (mag.usable != ALL_AXES or acc.usable != ALL_AXES):
         fit_scalars(h.attitude, acc, mag, field, iron)
     h.restart(ATTITUDE + 2, 0.5 if mag.usable == ALL_AXES else 2.0 * squared(k.start_stddev))

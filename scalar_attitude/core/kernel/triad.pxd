@@ -10,7 +10,7 @@ cdef class Triad:
     cdef double offset[3]
     cdef double direction[3][3]
     cdef double gain, limit
-    cdef bint feels_motion, repeated, polled
+    cdef bint feels_motion, repeated, polled, spoilt_start
     cdef int enabled, present, usable
     cdef double reading[3]
     cdef double value[3]
@@ -38,8 +38,8 @@ cdef class Triad:
     cdef void _changed(self, int axis, double step) nogil
     @cython.locals(at_rail=bint)
     cdef void _repeated(self, int axis, double largest_step) nogil
+    @cython.locals(never_worked=bint)
     cdef void _condemn(self, int axis) nogil
-    @cython.locals(turning=bint)
     cdef void review(self, const double* vector, const double* rate, double duration) nogil
     @cython.locals(alive=bint, held=bint)
     cdef void _review_hold(self, int axis, double change, double duration) nogil

@@ -32,7 +32,7 @@ class Triad:
     def reset(self) -> None:
         self.present = self.usable = 0
         self.unchanged_time = self.unread_time = self.gain = 0.0
-        self.repeated = self.polled = False
+        self.repeated = self.spoilt_start = self.polled = False
         for i in range(3):
             self.reading[i] = self.value[i] = self.absent_time[i] = 0.0
         self.forget_scale()
@@ -100,27 +100,32 @@ class Triad:
             self.witnesses[axis] = min(self.witnesses[axis] + 1, 1000)
         size = fabs(self.value[axis])
         at_rail = size > 1.5 and not (self.lowest[axis] < self.reading[axis] < self.highest[axis])
-        noisy = self.noisiness[axis]
-        if (at_rail and noisy > 0.02 and self.witnesses[axis] >= (1 if size > 4.0 else 4)) or (
-            self.witnesses[axis] >= 14 and noisy > 0.1
+        noisy, witnesses = self.noisiness[axis], self.witnesses[axis]
+        siblings = min(self.noisiness[(axis + 1) % 3], self.noisiness[(axis + 2) % 3])
+        if (
+            (at_rail and noisy > 0.02 and witnesses >= (1 if size > 4.0 else 4))
+            or (noisy > 0.1 and witnesses >= 14)
+            or (siblings > 0.2 and witnesses >= 80 and self.resolution * self.gain < 0.002)
         ):
             self._condemn(axis)
 
     def _condemn(self, axis: int) -> None:
-        reading = self.reading[axis]
+        reading, size = self.reading[axis], fabs(self.value[axis])
+        never_worked = self.lowest[axis] >= self.highest[axis]
         if reading + self.offset[axis] == 0.0:
             self.fault[axis] = DEAD
-        elif self.lowest[axis] < reading < self.highest[axis]:
+        elif self.lowest[axis] < reading < self.highest[axis] or (never_worked and size < 1.5):
             self.fault[axis] = STUCK
         else:
             self.fault[axis] = SATURATED
         self.usable &= ~(1 << axis)
+        if never_worked:
+            self.spoilt_start = True
 
     def review(self, vector: Vector, rate: Vector, duration: float) -> None:
         """Compare each axis with how `vector` changes for a sensor that turns at `rate`."""
         drift = cython.declare(cython.double[3])
         cross(vector, rate, drift)
-        turning = dot(rate, rate) > 0.03  # more than an unlearnt bias
         self.unread_time += duration
         if not self.polled:
             return
@@ -128,7 +133,7 @@ class Triad:
         self.unchanged_time += duration
         for i in range(3):
             if self.present >> i & 1:
-                change = dot(self.direction[i], drift) * duration if turning else 0.0
+                change = dot(self.direction[i], drift) * duration
                 self._review_hold(i, change, duration)
                 self._review_flatness(i, change, duration)
             elif self.enabled >> i & 1 and (self.present or self.enabled != ALL_AXES):
@@ -166,6 +171,8 @@ class Triad:
         if self.usable != ALL_AXES:
             return
         self.expected_off_anchor[axis] += change
+        if change == 0.0:  # evidence from before a pause may have been an unlearnt bias
+            self.expected_off_anchor[axis] *= 1.0 / (1.0 + duration)
         # Thrust also keeps an axis flat, but not at less than 1 g in all.
         if change != 0.0 and (not self.feels_motion or dot(self.value, self.value) < 0.8):
             self.flat_time[axis] += duration
