@@ -181,7 +181,7 @@ class ExtendedObserver(Observer):
     def _report_covariance(self, h: Hypothesis) -> None:
         covariance = self.attitude_covariance
         # The noise levels are for an average field. Errors follow how well this one has fitted.
-        scale = 0.3 + 0.7 * h.memory.clutter if self.has_field else 1.0
+        scale = 0.2 + 0.55 * h.memory.clutter if self.has_field else 1.0
         for i in range(3):
             for j in range(3):
                 covariance[i][j] = scale * h.P[ATTITUDE + i][ATTITUDE + j]

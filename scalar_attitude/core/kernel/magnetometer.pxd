@@ -14,7 +14,7 @@ cdef class Magnetometer:
     cdef int head, length, seen
     cdef double direction[3][3]
     cdef double sweep[3][3]
-    cdef double coverage, used_at, heard_at, partial_since, accepted_time, rejected_time, skew_time
+    cdef double age, coverage, used_at, heard_at, partial_since, accepted_time, rejected_time, skew_time
     cdef readonly double strength
     cdef bint heard, rescaled, clocks_disagree
     cdef readonly long long readings
@@ -27,4 +27,4 @@ cdef class Magnetometer:
     @cython.locals(faint=bint)
     cdef bint _accept(self, const double* raw, Clock clock, const double* rate) nogil
     cdef bint _choose_gain(self, double now) nogil
-    cdef void _point(self, const double* rate, double age) nogil
+    cdef void point(self, const double* rate) nogil

@@ -65,7 +65,7 @@ class Magnetometer:
                 self.skew_time = clock.elapsed
             self.clocks_disagree = clock.elapsed - self.skew_time > 0.5 and clock.gap == 0.0
             if self._accept(entry, clock, rate):
-                self._point(rate, min(age, 0.1) if stamped and not skewed else 0.0)
+                self.age = min(age, 0.1) if stamped and not skewed else 0.0
                 return True
         self.seen = self.length
         return False
@@ -138,8 +138,9 @@ class Magnetometer:
         self.accepted_time = self.rejected_time = 0.0
         return True
 
-    def _point(self, rate: Vector, age: float) -> None:
-        """Find where each axis pointed `age` seconds ago, in the sensor's present frame."""
+    def point(self, rate: Vector) -> None:
+        """Find where each axis pointed when it was read, in the sensor's present frame."""
+        age = self.age
         bend = cython.declare(cython.double[3])
         for j in range(3):
             cross(rate, self.triad.direction[j], self.sweep[j])

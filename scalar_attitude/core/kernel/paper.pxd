@@ -9,10 +9,10 @@ from .rotation cimport apply, cross, dot, normalise, rotate, to_matrix, turn_in_
 
 cdef class PaperObserver(Observer):
     cdef double p0, v, q
-    cdef bint estimate_bias, has_reference
+    cdef bint estimate_bias, has_reference, square_axes
     cdef double frame[3][3]
     cdef double direction[3]
-    cdef double P[6][6]
+    cdef double P[6][6]  # without its lower left block, which mirrors the upper right
     # C'QC and C'Q times the residuals, over the scalars noted
     cdef double xx, xy, xz, yy, yz, zz, pull_x, pull_y, pull_z
     cdef double field_gain, field_count, field_time, misfit, tilt_misfit
@@ -26,6 +26,8 @@ cdef class PaperObserver(Observer):
     @cython.final
     cdef void _note_gravity(self, int usable, double dt) nogil
     cdef void take_field(self) nogil
+    @cython.final
+    cdef double _note_whole_field(self, double weight) nogil
     cdef void take_scalar(
         self, double y, const double* a, const double* b, double noise, double span
     ) nogil

@@ -39,6 +39,12 @@ class PaperObserver(Observer):
         self.changes_every_tick = True
         for i in range(3):
             self.direction[i] = field[i]
+        axes = self.mag.triad.direction
+        skew = 0.0
+        for i in range(3):
+            for j in range(3):
+                skew += squared(dot(axes[i], axes[j]) - (1.0 if i == j else 0.0))
+        self.square_axes = skew < 1e-20  # not so with soft iron
         self.has_reference = dot(self.direction, self.direction) > 0.0
 
     def start(self, bias: Vector) -> None:
@@ -77,7 +83,6 @@ class PaperObserver(Observer):
                     change = a * self.P[3][3 + j] + b * self.P[4][3 + j] + c * self.P[5][3 + j]
                     mean[i][j] = self.P[i][3 + j] - 0.5 * change
                     self.P[i][3 + j] -= change
-                    self.P[3 + j][i] = self.P[i][3 + j]
             for i in range(3):
                 for j in range(3):
                     half[i][j] = dt * dot(self.frame[i], mean[j])
@@ -129,13 +134,44 @@ class PaperObserver(Observer):
         if self.is_lost:
             return
         r = cython.declare(cython.double[3])
+        weight = self.q * self.mag.coverage
         square = 0.0
-        for j in range(3):
-            if self.mag.triad.usable >> j & 1:
-                apply(self.frame, self.mag.direction[j], r)
-                y = self.mag.triad.value[j] * self.field_gain
-                square += squared(self._note(y, r, self.direction, self.q * self.mag.coverage))
+        if self.mag.triad.usable == ALL_AXES and self.square_axes:
+            square = self._note_whole_field(weight)
+        else:
+            self.mag.point(self.window.rate)
+            for j in range(3):
+                if self.mag.triad.usable >> j & 1:
+                    apply(self.frame, self.mag.direction[j], r)
+                    y = self.mag.triad.value[j] * self.field_gain
+                    square += squared(self._note(y, r, self.direction, weight))
         self.misfit += self.mag.coverage * (min(square, 1.0) - self.misfit)
+
+    def _note_whole_field(self, weight: float) -> float:
+        """The sum over three orthogonal axes, in closed form. Returns the squared residual."""
+        y = cython.declare(cython.double[3])
+        sweep = cython.declare(cython.double[3])
+        r = cython.declare(cython.double[3])
+        axes = self.mag.triad.direction
+        values = self.mag.triad.value
+        for i in range(3):
+            y[i] = axes[0][i] * values[0] + axes[1][i] * values[1] + axes[2][i] * values[2]
+        cross(self.window.rate, y, sweep)
+        cross(self.window.rate, sweep, r)
+        for i in range(3):  # as it would read now
+            y[i] = self.field_gain * (y[i] - self.mag.age * (sweep[i] - 0.5 * self.mag.age * r[i]))
+        apply(self.frame, y, r)
+        east, north, up = self.direction[0], self.direction[1], self.direction[2]
+        self.pull_x += weight * (r[1] * up - r[2] * north)
+        self.pull_y += weight * (r[2] * east - r[0] * up)
+        self.pull_z += weight * (r[0] * north - r[1] * east)
+        self.xx += weight * (north * north + up * up)
+        self.yy += weight * (east * east + up * up)
+        self.zz += weight * (east * east + north * north)
+        self.xy -= weight * east * north
+        self.xz -= weight * east * up
+        self.yz -= weight * north * up
+        return squared(r[0] - east) + squared(r[1] - north) + squared(r[2] - up)
 
     def take_scalar(self, y: float, a: Vector, b: Vector, noise: float, span: float) -> None:
         r = cython.declare(cython.double[3])
@@ -184,8 +220,11 @@ class PaperObserver(Observer):
         gain *= weight
         for i in range(6):
             step[i] += spread[i] * innovation
+        for i in range(3):
             for j in range(6):
                 self.P[i][j] -= spread[i] * spread[j] * gain
+            for j in range(3):
+                self.P[3 + i][3 + j] -= spread[3 + i] * spread[3 + j] * gain
 
     def _forget_scalars(self) -> None:
         self.pull_x = self.pull_y = self.pull_z = 0.0
@@ -276,4 +315,8 @@ class PaperObserver(Observer):
             self.attitude[i] = self.base[i]
 
     def full_covariance(self) -> list[list[float]]:
-        return list(self.P)
+        full = list(self.P)
+        for i in range(3):
+            for j in range(3, 6):
+                full[j][i] = full[i][j]
+        return full

@@ -35,7 +35,7 @@ cdef class Triad:
     cdef void forget_scale(self) nogil
     cdef void read(self, const double* raw) nogil
     @cython.locals(reversed_widely=bint)
-    cdef void _changed(self, int axis, double step) nogil
+    cdef inline void _changed(self, int axis, double step) nogil
     @cython.locals(at_rail=bint)
     cdef void _repeated(self, int axis, double largest_step) nogil
     @cython.locals(never_worked=bint)

@@ -89,6 +89,7 @@ class Window:
     def add_field_directions(self, mag: Magnetometer) -> None:
         direction = cython.declare(cython.double[3])
         sweep = cython.declare(cython.double[3])
+        mag.point(self.rate)
         for j in range(3):
             if mag.triad.usable >> j & 1:
                 apply(self.frame, mag.direction[j], direction)
