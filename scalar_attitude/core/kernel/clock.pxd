@@ -13,6 +13,6 @@ cdef class Clock:
     cdef void reset(self) nogil
     cdef bint has_looped(self, double t) nogil
     cdef void advance(self, double t, double arrival) nogil
-    cdef double microseconds(self, double t) nogil
+    cdef double since(self, double t) nogil
     cdef double _interval(self, double t, double arrival) nogil
     cdef void _judge(self, double interval) nogil

@@ -43,9 +43,11 @@ class Clock:
         self.last_arrival = arrival
         self.elapsed += self.dt + min(self.gap, 1.0)
 
-    def microseconds(self, t: float) -> float:
-        """Rounded, so that the result does not depend on how a float held the stamp."""
-        return (t - self.origin) * 1e6 + _WHOLE - _WHOLE
+    def since(self, t: float) -> float:
+        """From `t` to the latest stamp, in whole microseconds so that it does not depend on how
+        a float held them."""
+        latest = (self.latest - self.origin) * 1e6 + _WHOLE
+        return 1e-6 * (latest - ((t - self.origin) * 1e6 + _WHOLE))
 
     def _interval(self, t: float, arrival: float) -> float:
         if t > self.latest and isfinite(t):
@@ -53,7 +55,7 @@ class Clock:
             if interval > 2.0 or self.unstamped:
                 self.origin = t
             else:
-                interval = 1e-6 * (self.microseconds(t) - self.microseconds(self.latest))
+                interval = fabs(self.since(t))
             self.latest = t
             self.repeats = 0
             self.unstamped = self.guessing = False

@@ -9,7 +9,7 @@ from .rotation cimport apply
 cdef class Gyro:
     cdef double to_sensor[3][3]
     cdef double scale[3]
-    cdef double limit
+    cdef double limit, safe_rate
     cdef double held[3]
     cdef double peak[3]
     cdef double blind_time[3]

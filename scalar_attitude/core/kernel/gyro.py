@@ -13,6 +13,7 @@ if not cython.compiled:
 class Gyro:
     def __init__(self, scale: Vector, to_sensor: Matrix, limit: float) -> None:
         self.limit = limit
+        self.safe_rate = 0.99 * limit if limit > 0.0 else 2.1  # 125 deg/s is the narrowest range
         for i in range(3):
             self.scale[i] = scale[i]
             for j in range(3):
@@ -57,15 +58,18 @@ class Gyro:
 
     def _doubt(self, axis: int, value: float, dt: float) -> float:
         size = fabs(value)
+        if size < self.safe_rate:  # too slow to be clipped
+            self.held[axis], self.repeats[axis], self.blind_time[axis] = value, 0, 0.0
+            self.peak[axis] = max(size, self.peak[axis] * (1.0 - 0.1 * dt))
+            return 0.0
         if size < max(70.0, 1.1 * self.limit):  # 4000 deg/s, the widest common range
             self.repeats[axis] = min(self.repeats[axis] + 1, 9) if value == self.held[axis] else 0
             self.peak[axis] = max(size, self.peak[axis] * (1.0 - 0.1 * dt))
             self.held[axis] = value
             self.too_large = self.too_large or size > max(36.0, 1.1 * self.limit)  # 2000 deg/s
-            if self.limit > 0.0:
-                clipped = size >= 0.99 * self.limit
-            else:  # 125 deg/s is the narrowest common range
-                clipped = self.repeats[axis] >= 3 and size > max(2.1, 0.97 * self.peak[axis])
+            clipped = self.limit > 0.0 or (
+                self.repeats[axis] >= 3 and size > 0.97 * self.peak[axis]
+            )
             if not clipped:
                 self.blind_time[axis] = 0.0
                 return 0.0

@@ -52,7 +52,7 @@ class Magnetometer:
         """Move to the next reading that is due and tells something new, if there is one."""
         while self.length > 0:
             entry = self.queue[self.head]
-            age = 1e-6 * (clock.microseconds(clock.latest) - clock.microseconds(entry[3]))
+            age = 0.0 if entry[3] == clock.latest else clock.since(entry[3])
             stamped = not (clock.unstamped or clock.constant_dt > 0.0) and age == age
             skewed = stamped and fabs(age) > 1.0
             if stamped and not skewed and (age < 0.0 or (age == 0.0 and self.heard)):

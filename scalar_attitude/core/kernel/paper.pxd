@@ -12,7 +12,7 @@ cdef class PaperObserver(Observer):
     cdef bint estimate_bias, has_reference, square_axes
     cdef double frame[3][3]
     cdef double direction[3]
-    cdef double P[6][6]  # without its lower left block, which mirrors the upper right
+    cdef double P[6][6]  # `end_tick` brings the lower left block up to date
     # C'QC and C'Q times the residuals, over the scalars noted
     cdef double xx, xy, xz, yy, yz, zz, pull_x, pull_y, pull_z
     cdef double field_gain, field_count, field_time, misfit, tilt_misfit
@@ -32,10 +32,6 @@ cdef class PaperObserver(Observer):
         self, double y, const double* a, const double* b, double noise, double span
     ) nogil
     cdef void end_tick(self) nogil
-    @cython.final
-    cdef void _update(
-        self, double x, double y, double z, double weight, double pull, double* step
-    ) nogil
     @cython.final
     cdef void _forget_scalars(self) nogil
     cdef void _moved(self) nogil

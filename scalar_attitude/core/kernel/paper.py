@@ -184,47 +184,53 @@ class PaperObserver(Observer):
     def end_tick(self) -> None:
         """Update with the scalars noted. They all bear on three angles, so factoring C'QC as LDL'
         turns any number of them into three scalar updates with the same result."""
+        first = cython.declare(cython.double[6])
+        second = cython.declare(cython.double[6])
+        third = cython.declare(cython.double[6])
         step = cython.declare(cython.double[6])
-        for i in range(6):
-            step[i] = 0.0
+        # The rows are (1, y1, z1), (0, 1, z2) and (0, 0, 1), with weights w and pulls p.
         negligible = 1e-13 * (self.xx + self.yy + self.zz) + 1e-100
+        w1 = p1 = y1 = z1 = z2 = 0.0
         if self.xx > negligible:
-            y, z = self.xy / self.xx, self.xz / self.xx
-            self.yy -= y * self.xy
-            self.yz -= y * self.xz
-            self.zz -= z * self.xz
-            self.pull_y -= y * self.pull_x
-            self.pull_z -= z * self.pull_x
-            self._update(1.0, y, z, self.xx, self.pull_x, step)
-        if self.yy > negligible:
-            z = self.yz / self.yy
-            self.zz -= z * self.yz
-            self.pull_z -= z * self.pull_y
-            self._update(0.0, 1.0, z, self.yy, self.pull_y, step)
-        if self.zz > negligible:
-            self._update(0.0, 0.0, 1.0, self.zz, self.pull_z, step)
+            w1, p1, y1, z1 = self.xx, self.pull_x, self.xy / self.xx, self.xz / self.xx
+        w2, p2, yz = self.yy - y1 * self.xy, self.pull_y - y1 * p1, self.yz - y1 * self.xz
+        if w2 > negligible:
+            z2 = yz / w2
+        else:
+            w2 = p2 = 0.0
+        w3, p3 = self.zz - z1 * self.xz - z2 * yz, self.pull_z - z1 * p1 - z2 * p2
+        if w3 <= negligible:
+            w3 = p3 = 0.0
+
+        # P C' for each row, from the P that the rows before it leave.
+        for i in range(6):
+            first[i] = self.P[0][i] + y1 * self.P[1][i] + z1 * self.P[2][i]
+        g1 = 1.0 / (1.0 + w1 * (first[0] + y1 * first[1] + z1 * first[2]))
+        overlap = first[1] + z2 * first[2]
+        for i in range(6):
+            second[i] = self.P[1][i] + z2 * self.P[2][i] - first[i] * (w1 * g1 * overlap)
+        g2 = 1.0 / (1.0 + w2 * (second[1] + z2 * second[2]))
+        k1, k2 = w1 * g1, w2 * g2
+        for i in range(6):
+            third[i] = self.P[2][i] - first[i] * (k1 * first[2]) - second[i] * (k2 * second[2])
+        g3 = 1.0 / (1.0 + w3 * third[2])
+        k3 = w3 * g3
+
+        e1 = g1 * p1
+        e2 = g2 * (p2 - w2 * overlap * e1)
+        e3 = g3 * (p3 - w3 * (first[2] * e1 + second[2] * e2))
+        for i in range(6):
+            step[i] = first[i] * e1 + second[i] * e2 + third[i] * e3
         turn_in_world(self.base, step[0], step[1], step[2])
         for i in range(3):
             self.bias[i] = max(-10.0, min(self.bias[i] + step[3 + i], 10.0))
-        self._forget_scalars()
-
-    def _update(
-        self, x: float, y: float, z: float, weight: float, pull: float, step: Vector
-    ) -> None:
-        """One scalar with C = (x, y, z, 0, 0, 0), whose residual is `pull` / `weight`."""
-        spread = cython.declare(cython.double[6])
         for i in range(6):
-            spread[i] = x * self.P[0][i] + y * self.P[1][i] + z * self.P[2][i]
-        gain = 1.0 / (1.0 + weight * (x * spread[0] + y * spread[1] + z * spread[2]))
-        innovation = gain * (pull - weight * (x * step[0] + y * step[1] + z * step[2]))
-        gain *= weight
-        for i in range(6):
-            step[i] += spread[i] * innovation
-        for i in range(3):
+            a, b, c = k1 * first[i], k2 * second[i], k3 * third[i]
             for j in range(6):
-                self.P[i][j] -= spread[i] * spread[j] * gain
-            for j in range(3):
-                self.P[3 + i][3 + j] -= spread[3 + i] * spread[3 + j] * gain
+                if j >= i:
+                    self.P[i][j] -= a * first[j] + b * second[j] + c * third[j]
+                    self.P[j][i] = self.P[i][j]
+        self._forget_scalars()
 
     def _forget_scalars(self) -> None:
         self.pull_x = self.pull_y = self.pull_z = 0.0
@@ -315,8 +321,4 @@ class PaperObserver(Observer):
             self.attitude[i] = self.base[i]
 
     def full_covariance(self) -> list[list[float]]:
-        full = list(self.P)
-        for i in range(3):
-            for j in range(3, 6):
-                full[j][i] = full[i][j]
-        return full
+        return list(self.P)

@@ -34,8 +34,10 @@ cdef class Triad:
     cdef void reset(self) nogil
     cdef void forget_scale(self) nogil
     cdef void read(self, const double* raw) nogil
+    @cython.locals(x=double, y=double, z=double, dx=double, dy=double, dz=double)
+    cdef bint _read_ordinary(self, const double* raw, double rounding) nogil
     @cython.locals(reversed_widely=bint)
-    cdef inline void _changed(self, int axis, double step) nogil
+    cdef void _changed(self, int axis, double step) nogil
     @cython.locals(at_rail=bint)
     cdef void _repeated(self, int axis, double largest_step) nogil
     @cython.locals(never_worked=bint)

@@ -51,8 +51,11 @@ class Triad:
 
     def read(self, raw: Vector) -> None:
         step = cython.declare(cython.double[3])
-        largest_step = 0.0
         rounding = 1e-12 * (fabs(self.reading[0]) + fabs(self.reading[1]) + fabs(self.reading[2]))
+        self.polled = True
+        if self.usable == ALL_AXES and self._read_ordinary(raw, rounding):
+            return
+        largest_step = 0.0
         self.present = self.usable = 0
         for i in range(3):
             reading = raw[i] * self.scale[i] - self.offset[i]
@@ -76,7 +79,24 @@ class Triad:
                     self._repeated(i, largest_step)
                 if self.fault[i] == HEALTHY:
                     self.usable |= 1 << i
-        self.polled = True
+
+    def _read_ordinary(self, raw: Vector, rounding: float) -> bool:
+        """The quick way through `read`, if three healthy axes have all changed."""
+        x = raw[0] * self.scale[0] - self.offset[0]
+        y = raw[1] * self.scale[1] - self.offset[1]
+        z = raw[2] * self.scale[2] - self.offset[2]
+        dx, dy, dz = x - self.reading[0], y - self.reading[1], z - self.reading[2]
+        if not fabs(x) + fabs(y) + fabs(z) < self.limit:
+            return False
+        if min(fabs(dx), fabs(dy), fabs(dz)) <= rounding:
+            return False
+        self.reading[0], self.reading[1], self.reading[2] = x, y, z
+        self.value[0], self.value[1], self.value[2] = x * self.gain, y * self.gain, z * self.gain
+        self.repeated, self.unchanged_time = False, 0.0
+        self._changed(0, dx)
+        self._changed(1, dy)
+        self._changed(2, dz)
+        return True
 
     def _changed(self, axis: int, step: float) -> None:
         self.resolution = min(self.resolution, fabs(step))
