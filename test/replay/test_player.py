@@ -37,7 +37,10 @@ def test_every_pass_of_a_loop_gives_the_same_error_in_the_nodes_world_frame(star
 
 def test_no_sample_is_lost_while_the_node_is_frozen(start, tmp_path):
     recording = write_trial(tmp_path / "trial.mat", duration=40.0)
-    node = start(*NODE, "--ros-args", "-p", "qos_overrides./imu/data_raw.subscription.depth:=50")
+    qos = "qos_overrides./imu/data_raw.subscription"  # reliable, as the launch file and demo set it
+    node = start(
+        *NODE, "--ros-args", "-p", f"{qos}.depth:=50", "-p", f"{qos}.reliability:=reliable"
+    )
     player = start(*PLAYER, "trial.mat", "--rate", "20")
     player.says("playing")
     node.popen.send_signal(signal.SIGSTOP)

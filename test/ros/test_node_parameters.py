@@ -109,7 +109,7 @@ def test_it_starts_from_what_it_learnt(new_robot, tmp_path):
 
     second = new_robot()
     second.listen("imu/gyro_bias", Vector3Stamped)
-    second.start(state_file=file).play(*part(recording, 10, 20)[:3])
+    second.start(state_file=file).play(*part(recording, 0, 20)[:3])
     assert xyz(second.collect("imu/gyro_bias", 1)[0].vector) == pytest.approx(bias, abs=2e-3)
     second.says("starting from", str(file))
     assert second.call(Trigger, "save_state").success
