@@ -93,7 +93,8 @@ def check_shared_files(prefix):
 
 @pytest.mark.parametrize("kind", ["wheel", "sdist", "git"])
 def test_pip(kind, source, distributions, tmp_path):
-    url = f"git+{source.as_uri()}" if kind == "git" else distributions[kind].as_uri()
+    # Older pips refuse a git URL without a host.
+    url = f"git+file://localhost{source}" if kind == "git" else distributions[kind].as_uri()
     prefix = tmp_path / "venv"
     venv.create(prefix, with_pip=True, symlinks=True)
     run(prefix / "bin/pip", "install", f"scalar_attitude[ros,tools] @ {url}", cwd=tmp_path)
