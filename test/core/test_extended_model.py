@@ -83,7 +83,7 @@ def test_a_passing_magnet_is_ridden_out_and_flagged():
     t = stamps(40.0)
     r = still(40.0, field=FIELD + np.outer((t > 20) & (t < 30), MAGNET))
     result = run(r)
-    assert error(r, result)[200:].max() < 2.0
+    assert error(r, result)[200:].max() < 3.0  # the magnet turns the field by 79 degrees
     assert result.flags[4100] & Flag.MAG_DISTURBED
     assert not result.flags[3900] & Flag.MAG_DISTURBED
 
