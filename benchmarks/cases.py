@@ -10,6 +10,7 @@ import numpy as np
 import vqf
 
 from scalar_attitude import Estimator, Result
+from scalar_attitude.analysis import paper
 from scalar_attitude.analysis.metrics import errors
 from scalar_attitude.core.parameters import SCALAR_SETS
 from scalar_attitude.recordings.reading import read_recording
@@ -17,7 +18,6 @@ from scalar_attitude.recordings.recording import Recording
 from scalar_attitude.recordings.simulator import simulate
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
-BERLIN_FIELD = [0.0, 15.5e-6, -41.0e-6]
 VEHICLES = ("ground_robot", "car", "multirotor", "fixed_wing", "rest")
 
 
@@ -86,7 +86,7 @@ def backwards(recording: Recording) -> Recording:
 
 def as_in_the_paper(scalars: int) -> dict[str, Any]:
     acc_axes, mag_axes = SCALAR_SETS[scalars]
-    start = {"mag_reference": BERLIN_FIELD, "initial_rpy": [0.0, 0.0, 0.0]}
+    start = {"mag_reference": paper.FIELD, "initial_rpy": [0.0, 0.0, 0.0]}
     return {"acc_axes": acc_axes, "mag_axes": mag_axes, **start}
 
 

@@ -7,10 +7,11 @@ import numpy as np
 from cases import Case, as_in_the_paper, backwards, part, trials, vehicles
 from hardships import accelerations, traps
 
+from scalar_attitude.analysis import paper
 from scalar_attitude.recordings.recording import Recording
 
 # The paper's RMSE in degrees with bias compensation, on sequences A, B and C.
-PUBLISHED = {6: (1.903, 1.295, 3.529), 3: (2.399, 2.552, 3.563), 2: (2.835, 3.242, 3.665)}
+PUBLISHED = {n: paper.PUBLISHED[f"{n} scalars"][1::2] for n in (6, 3, 2)}
 
 
 class Objective:
