@@ -4,7 +4,7 @@ PYTHON ?= python3
 VENV ?= .venv
 PLOT ?= build/demo.png
 BIN := $(VENV)/bin
-KERNEL := $(wildcard scalar_attitude/core/kernel/*.py scalar_attitude/core/kernel/*.pxd)
+KERNEL := $(shell find scalar_attitude/core/kernel -name '*.py' -o -name '*.pxd')
 
 # The shell gets the path as typed, whatever characters it holds.
 override RECORDING := $(value RECORDING)
@@ -48,7 +48,8 @@ bench: $(VENV)/with-dev $(VENV)/kernel
 	$(BIN)/python benchmarks/node_memory.py
 
 clean:
-	rm -rf .venv .venv-jazzy build dist *.egg-info scalar_attitude/core/kernel/*.so
+	rm -rf .venv .venv-jazzy build dist *.egg-info
+	find scalar_attitude -name '*.so' -delete
 
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV) || { echo "On Debian or Ubuntu: sudo apt install python3-venv" >&2; exit 1; }

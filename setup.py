@@ -13,7 +13,7 @@ from setuptools.command.build_ext import build_ext
 
 NAME = "scalar_attitude"
 MANIFEST = ElementTree.parse("package.xml").getroot()
-KERNEL_HEADERS = sorted(Path(NAME, "core", "kernel").glob("*.pxd"))
+KERNEL_HEADERS = sorted(Path(NAME, "core", "kernel").rglob("*.pxd"))
 DIRECTIVES = {
     "language_level": 3,
     "annotation_typing": False,
@@ -46,9 +46,11 @@ DEV = [
     "Cython>=3.0,<4",
     "hypothesis>=6,<7",
     "imufusion==1.3.3",
+    "import-linter==2.18",
     "mcap>=1,<2",
     "mypy==2.5.0",
     "pytest==9.2.0",
+    "pytest-xdist==3.9.0",
     "ruff==0.17.8",
     "types-PyYAML",
     "vqf==2.1.2",
@@ -100,12 +102,13 @@ class BuildKernel(build_ext):
         return extension
 
     def _copy_without_typing(self, source):
-        target = Path(self.build_temp, source)
-        target.parent.mkdir(parents=True, exist_ok=True)
-        for package in source.parents[:-1]:
-            Path(self.build_temp, package, "__init__.py").touch()
         for header in KERNEL_HEADERS:
-            shutil.copy(header, target.parent)
+            target = Path(self.build_temp, header)
+            target.parent.mkdir(parents=True, exist_ok=True)
+            for package in header.parents[:-1]:
+                Path(self.build_temp, package, "__init__.py").touch()
+            shutil.copy(header, target)
+        target = Path(self.build_temp, source)
         tree = WithoutTyping().visit(ast.parse(source.read_text(encoding="utf-8")))
         target.write_text(ast.unparse(tree), encoding="utf-8")
         return str(target)
@@ -128,7 +131,7 @@ def kernel_extensions():
             extra_compile_args=["-O3", "-fno-math-errno", "-g0"],
         )
         for header in KERNEL_HEADERS
-        if header.stem != "__init__" and header.with_suffix(".py").exists()
+        if header.with_suffix(".py").exists()
     ]
 
 
@@ -146,7 +149,7 @@ setup(
     license=MANIFEST.findtext("license"),
     python_requires=">=3.10",
     packages=find_packages(include=[NAME, f"{NAME}.*"]),
-    package_data={NAME: ["py.typed", "core/kernel/*.pyi"]},
+    package_data={NAME: ["py.typed", "core/kernel/*.pyi", "core/kernel/*/*.pyi"]},
     ext_modules=kernel_extensions(),
     cmdclass={"build_ext": BuildKernel},
     data_files=[
@@ -159,8 +162,8 @@ setup(
     extras_require={"ros": ROS, "tools": TOOLS, "wmm": WMM, "dev": DEV, "test": ["pytest"]},
     entry_points={
         "console_scripts": [
-            f"scalar_attitude_node = {NAME}.ros.node:main",
-            f"scalar_attitude_player = {NAME}.ros.replay:main",
+            f"scalar_attitude_node = {NAME}.ros.node.__main__:main",
+            f"scalar_attitude_player = {NAME}.cli.player:main",
             f"scalar-attitude = {NAME}.cli.main:main",
         ]
     },

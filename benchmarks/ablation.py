@@ -7,7 +7,7 @@ from cases import DATA
 from objective import Objective
 from tune import report
 
-from scalar_attitude.core.tuning import TUNING
+from scalar_attitude.core.kernel.extended.tuning import TUNING
 
 # A state with no variance never moves, so zeros remove it.
 WITHOUT = {

@@ -30,15 +30,15 @@ def measure(task: str, minutes: int) -> tuple[float, float]:
 
     start = time.process_time()
     if task == "check":
-        from scalar_attitude.analysis.sensor.check import check
+        from scalar_attitude.analysis.check.checklist import check
 
         check(chunks, {})
     elif task == "calibrate":
-        from scalar_attitude.analysis.sensor.calibrate import calibrate
+        from scalar_attitude.analysis.calibrate import calibrate
 
         calibrate(chunks(), {})
     elif task == "report":
-        from scalar_attitude.analysis.report import RunSummary
+        from scalar_attitude.analysis.plotting.report import RunSummary
 
         estimator, summary = Estimator(), RunSummary()
         for chunk in chunks():

@@ -13,8 +13,8 @@ from pathlib import Path
 import numpy as np
 
 from scalar_attitude import Estimator
+from scalar_attitude.analysis.calibrate import calibrate
 from scalar_attitude.analysis.metrics import rmse
-from scalar_attitude.analysis.sensor.calibrate import calibrate
 from scalar_attitude.errors import InputError
 from scalar_attitude.recordings.feeding import feed
 from scalar_attitude.recordings.reading import read_recording

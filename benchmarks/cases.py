@@ -10,9 +10,9 @@ import numpy as np
 import vqf
 
 from scalar_attitude import Estimator, Result
-from scalar_attitude.analysis import paper
+from scalar_attitude.analysis import paper_experiment
 from scalar_attitude.analysis.metrics import errors
-from scalar_attitude.core.parameters import SCALAR_SETS
+from scalar_attitude.core.parameters.table import SCALAR_SETS
 from scalar_attitude.recordings.reading import read_recording
 from scalar_attitude.recordings.recording import Recording
 from scalar_attitude.recordings.simulator import simulate
@@ -86,7 +86,7 @@ def backwards(recording: Recording) -> Recording:
 
 def as_in_the_paper(scalars: int) -> dict[str, Any]:
     acc_axes, mag_axes = SCALAR_SETS[scalars]
-    start = {"mag_reference": paper.FIELD, "initial_rpy": [0.0, 0.0, 0.0]}
+    start = {"mag_reference": paper_experiment.FIELD, "initial_rpy": [0.0, 0.0, 0.0]}
     return {"acc_axes": acc_axes, "mag_axes": mag_axes, **start}
 
 

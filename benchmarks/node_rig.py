@@ -35,7 +35,7 @@ def start_ros():
     os.environ["ROS_AUTOMATIC_DISCOVERY_RANGE"] = "LOCALHOST"
     os.environ["ROS_DOMAIN_ID"] = str(81 + os.getpid() % 20)
     # For this process alone: else the time to first output is mostly the luck of discovery.
-    profile = Path(__file__).parents[1] / "test" / "ros" / "quick_discovery.xml"
+    profile = Path(__file__).parents[1] / "test" / "support" / "quick_discovery.xml"
     names = ("FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE")
     os.environ.update(dict.fromkeys(names, str(profile)))
     rclpy.init(args=["--ros-args", "--log-level", "error"])  # Kilted warns of the older name

@@ -7,11 +7,11 @@ import numpy as np
 from cases import Case, as_in_the_paper, backwards, part, trials, vehicles
 from hardships import accelerations, traps
 
-from scalar_attitude.analysis import paper
+from scalar_attitude.analysis import paper_experiment
 from scalar_attitude.recordings.recording import Recording
 
 # The paper's RMSE in degrees with bias compensation, on sequences A, B and C.
-PUBLISHED = {n: paper.PUBLISHED[f"{n} scalars"][1::2] for n in (6, 3, 2)}
+PUBLISHED = {n: paper_experiment.PUBLISHED[f"{n} scalars"][1::2] for n in (6, 3, 2)}
 
 
 class Objective:

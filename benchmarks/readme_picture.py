@@ -12,8 +12,8 @@ import numpy as np
 import vqf
 
 from scalar_attitude import Estimator
-from scalar_attitude.analysis import panels, plots
 from scalar_attitude.analysis.metrics import errors, rmse
+from scalar_attitude.analysis.plotting import figures, panels
 from scalar_attitude.core.flags import axis_faults
 from scalar_attitude.recordings.simulator import simulate
 
@@ -40,7 +40,7 @@ def main() -> None:
     shown = slice(None, None, 4)
     t = recording.t[shown]
 
-    figure, (both, close) = plots.stacked([2.5, 1.5], DURATION)
+    figure, (both, close) = figures.stacked([2.5, 1.5], DURATION)
     for name, quaternion, colour in (
         ("VQF", peer, panels.ORANGE),
         ("scalar_attitude", result.quaternion, panels.BLUE),
@@ -67,7 +67,7 @@ def main() -> None:
         both.text((start + stop) / 2, 0.98, f"{name} {what}", **where)
         print(f"{name} was dropped for {(dropped[name] > 0).sum() / RATE:.1f} s")
     figure.align_ylabels()
-    plots.save(figure, Path(sys.argv[1]) if sys.argv[1:] else OUTPUT, dpi=140)
+    figures.save(figure, Path(sys.argv[1]) if sys.argv[1:] else OUTPUT, dpi=140)
 
 
 if __name__ == "__main__":

@@ -4,10 +4,14 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from scalar_attitude.core.estimator_parameters import ESTIMATOR_PARAMETERS
-from scalar_attitude.core.node_parameters import CHANGEABLE, OUTPUT_PARAMETERS, UNUSED_PARAMETERS
-from scalar_attitude.core.parameter import Parameter
-from scalar_attitude.core.source_parameters import SOURCE_PARAMETERS
+from scalar_attitude.core.parameters.for_estimator import ESTIMATOR_PARAMETERS
+from scalar_attitude.core.parameters.for_node import (
+    CHANGEABLE,
+    OUTPUT_PARAMETERS,
+    UNUSED_PARAMETERS,
+)
+from scalar_attitude.core.parameters.for_sources import SOURCE_PARAMETERS
+from scalar_attitude.core.parameters.row import Parameter
 
 PAGE = Path(__file__).with_name("parameters.md")
 

@@ -1,6 +1,10 @@
+import sys
 from pathlib import Path
 
 import pytest
+
+from support.domains import QUICK_DISCOVERY, own_domain
+from support.processes import Process
 
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
@@ -10,3 +14,62 @@ def shared_data():
     if not SHARED_DATA.is_dir():
         pytest.skip("the recordings in ../shared/data are absent")
     return SHARED_DATA
+
+
+@pytest.fixture(scope="session")
+def robot_domain(tmp_path_factory):
+    with own_domain(tmp_path_factory.mktemp("ros_log")) as environment:
+        yield environment
+
+
+@pytest.fixture(scope="session")
+def ros_context(robot_domain):
+    rclpy = pytest.importorskip("rclpy", reason="ROS 2 is not installed")
+    with pytest.MonkeyPatch.context() as patch:
+        for name, value in (robot_domain | QUICK_DISCOVERY).items():
+            patch.setenv(name, value)
+        context = rclpy.Context()
+        rclpy.init(args=[], context=context)
+        # DDS reads the environment with the first node, and leaves the network with the last.
+        keeper = rclpy.create_node("keeper", context=context, start_parameter_services=False)
+    yield context
+    keeper.destroy_node()
+    context.shutdown()
+
+
+@pytest.fixture
+def new_robot(ros_context, robot_domain, tmp_path):
+    from support.robot import Robot
+
+    robots = []
+
+    def make():
+        robots.append(Robot(ros_context, robot_domain, tmp_path))
+        return robots[-1]
+
+    yield make
+    for robot in robots:
+        robot.close()
+
+
+@pytest.fixture
+def robot(new_robot):
+    return new_robot()
+
+
+@pytest.fixture
+def start(tmp_path, monkeypatch):
+    """Start Python modules as processes, in a ROS domain that only they and the test are in."""
+    pytest.importorskip("rclpy", reason="ROS 2 is not installed")
+    processes = []
+
+    def start_python(*arguments):
+        processes.append(Process([sys.executable, *arguments], tmp_path / f"{len(processes)}.log"))
+        return processes[-1]
+
+    with own_domain(tmp_path / "ros_log") as environment:
+        for name, value in (environment | QUICK_DISCOVERY).items():
+            monkeypatch.setenv(name, value)
+        yield start_python
+        for process in processes:
+            process.close()

@@ -1,1 +1,1 @@
-"""Offline analysis: error metrics, the sensor check, calibration, plots and the report."""
+"""Offline analysis of recordings and of runs: scores, the sensor check, calibration and plots."""

@@ -3,13 +3,17 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from scalar_attitude.analysis.sensor import sensor_findings
-from scalar_attitude.analysis.sensor.check import SensorReport
-from scalar_attitude.analysis.sensor.corrections import HARD_IRON_NAMES
-from scalar_attitude.analysis.sensor.diagnosis import Diagnosis
-from scalar_attitude.analysis.sensor.iron import HOW_TO_MOVE
-from scalar_attitude.analysis.sensor.survey import Survey
-from scalar_attitude.core.parameters import resolve
+from scalar_attitude.analysis.check.checklist import SensorReport
+from scalar_attitude.analysis.diagnosis.corrections import HARD_IRON_NAMES
+from scalar_attitude.analysis.diagnosis.findings import (
+    agreement_findings,
+    iron_finding,
+    unit_findings,
+)
+from scalar_attitude.analysis.diagnosis.steps import Diagnosis
+from scalar_attitude.analysis.iron.model_choice import HOW_TO_MOVE
+from scalar_attitude.analysis.survey.one_pass import Survey
+from scalar_attitude.core.parameters.table import resolve
 from scalar_attitude.errors import InputError
 from scalar_attitude.recordings.recording import Recording
 
@@ -31,11 +35,11 @@ def calibrate(chunks: Iterable[Recording], parameters: Mapping[str, Any]) -> Sen
     if diagnosis.iron.objection:
         raise InputError(f"{refusal}: {diagnosis.iron.objection}. To calibrate, {HOW_TO_MOVE}")
     mends = (
-        *sensor_findings.unit_findings(diagnosis),
-        *sensor_findings.agreement_findings(diagnosis),
+        *unit_findings(diagnosis),
+        *agreement_findings(diagnosis),
     )
     findings = [finding for finding in mends if finding.level == "warning"]
-    findings.append(sensor_findings.iron_finding(diagnosis))
+    findings.append(iron_finding(diagnosis))
     corrections = diagnosis.corrections
     if diagnosis.iron.model == "none":
         for name in HARD_IRON_NAMES:

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from scalar_attitude import Estimator
-from scalar_attitude.analysis.frames import truth_in_output_frame
 from scalar_attitude.analysis.metrics import Rmse, RmseAccumulator
+from scalar_attitude.analysis.output_frames import truth_in_output_frame
 from scalar_attitude.errors import InputError, ScalarAttitudeError
 from scalar_attitude.recordings.feeding import Remarks, feed
 from scalar_attitude.recordings.reading import ReadOptions, stream_recording

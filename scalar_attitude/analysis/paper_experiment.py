@@ -7,9 +7,9 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from scalar_attitude import Estimator
-from scalar_attitude.analysis.complementary import complementary_filter
+from scalar_attitude.analysis.complementary_filter import complementary_filter
 from scalar_attitude.analysis.metrics import Array, errors, rmse
-from scalar_attitude.core.parameters import SCALAR_SETS
+from scalar_attitude.core.parameters.table import SCALAR_SETS
 from scalar_attitude.errors import InputError
 from scalar_attitude.recordings.recording import Recording
 

@@ -1,1 +1,1 @@
-"""The scalar-attitude command: one small module per subcommand."""
+"""The programs that users run from a shell: scalar-attitude, the player and the demo."""

@@ -15,17 +15,17 @@ import numpy as np
 
 from scalar_attitude import Estimator, Result
 from scalar_attitude.cli import options
-from scalar_attitude.core.atomic import atomic_output, check_output
+from scalar_attitude.cli.player import Tally, opened, play_once, run_as_command
 from scalar_attitude.errors import ScalarAttitudeError
+from scalar_attitude.files.atomic import atomic_output, check_output
 from scalar_attitude.recordings.reading import stream_recording
 from scalar_attitude.recordings.recording import Floats, Recording
 from scalar_attitude.recordings.simulator import simulate
-from scalar_attitude.ros.replay import Tally, opened, play_once, run_as_command
 
 if TYPE_CHECKING:
     from rclpy.node import Node
 
-    from scalar_attitude.analysis.trace import Trace
+    from scalar_attitude.analysis.plotting.trace import Trace
 
 _DEPTH = 5000  # more than the player sends between two looks at these queues
 _PATIENCE = 10.0
@@ -38,14 +38,14 @@ class _OtherOutputs:
         from geometry_msgs.msg import Vector3Stamped
         from std_msgs.msg import Float64MultiArray
 
-        from scalar_attitude.ros.polling import subscribe
+        from scalar_attitude.ros.replay.polling import subscribe
 
         self._bias = subscribe(node, Vector3Stamped, "imu/gyro_bias", _DEPTH)
         self._p_diagonal = subscribe(node, Float64MultiArray, "imu/p_diagonal", _DEPTH, raw=False)
 
     def result(self, answers: Floats) -> Result:
         from scalar_attitude.ros import wire
-        from scalar_attitude.ros.polling import take_all, wait_for
+        from scalar_attitude.ros.replay.polling import take_all, wait_for
 
         bias: list[Any] = []
         p_diagonal: list[Any] = []
@@ -99,8 +99,8 @@ def _running_node(ros_arguments: Sequence[str]) -> Iterator[None]:
 
 
 def _replay(chunks: Iterator[Recording], trace: "Trace") -> Tally:
-    from scalar_attitude.ros.player import Player
-    from scalar_attitude.ros.polling import temporary_node
+    from scalar_attitude.ros.replay.player import Player
+    from scalar_attitude.ros.replay.polling import temporary_node
 
     tally, settings = Tally(), Estimator()
     with (
@@ -117,8 +117,8 @@ def _replay(chunks: Iterator[Recording], trace: "Trace") -> Tally:
 
 
 def _demo(args: argparse.Namespace) -> None:
-    from scalar_attitude.analysis.plots import check_plot_path, save_trace_plot
-    from scalar_attitude.analysis.trace import Trace
+    from scalar_attitude.analysis.plotting.figures import check_plot_path, save_trace_plot
+    from scalar_attitude.analysis.plotting.trace import Trace
 
     inputs = [args.recording] if args.recording else []
     check_plot_path(args.plot)

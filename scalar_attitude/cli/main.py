@@ -51,7 +51,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"%(prog)s {_version()}")
     subparsers = parser.add_subparsers(title="commands", metavar="COMMAND")
     for command in _COMMANDS:
-        importlib.import_module(f"scalar_attitude.cli.{command}").add_parser(subparsers)
+        importlib.import_module(f"scalar_attitude.cli.commands.{command}").add_parser(subparsers)
     return parser
 
 

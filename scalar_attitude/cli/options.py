@@ -92,7 +92,7 @@ def add_parameter_options(parser: argparse.ArgumentParser) -> None:
 
 def parameters_from(args: argparse.Namespace) -> dict[str, Any]:
     """Return the parameters that the user gave, checked and in canonical form."""
-    from scalar_attitude.core.parameters import SCALAR_SETS, resolve
+    from scalar_attitude.core.parameters.table import SCALAR_SETS, resolve
 
     values: dict[str, Any] = {}
     for path in args.params:
@@ -109,8 +109,8 @@ def parameters_from(args: argparse.Namespace) -> dict[str, Any]:
 
 
 def _parameters_in(path: str) -> dict[str, Any]:
-    from scalar_attitude.core.parameter_file import read_parameter_file
-    from scalar_attitude.core.parameters import PARAMETERS, is_known, unknown_name_message
+    from scalar_attitude.core.parameters.table import PARAMETERS, is_known, unknown_name_message
+    from scalar_attitude.core.parameters.yaml_file import read_parameter_file
 
     values = {}
     for name, value in read_parameter_file(path).items():

@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING, NoReturn
 import numpy as np
 
 from scalar_attitude import Estimator
-from scalar_attitude.analysis.frames import truth_in_output_frame
 from scalar_attitude.analysis.metrics import RmseAccumulator
+from scalar_attitude.analysis.output_frames import truth_in_output_frame
 from scalar_attitude.cli.main import missing_module_message
 from scalar_attitude.cli.options import add_read_options, read_options_from, say
 from scalar_attitude.errors import ScalarAttitudeError
@@ -22,7 +22,7 @@ from scalar_attitude.recordings.reading import stream_recording
 from scalar_attitude.recordings.recording import Floats, Recording
 
 if TYPE_CHECKING:
-    from scalar_attitude.ros.player import Player
+    from scalar_attitude.ros.replay.player import Player
 
 _PROGRAM = "scalar_attitude_player"
 _PROGRESS_PERIOD = 15.0  # s
@@ -127,8 +127,8 @@ def _rate(text: str) -> float:
 
 
 def _replay(args: argparse.Namespace, ros_arguments: Sequence[str]) -> None:
-    from scalar_attitude.ros.player import Player
-    from scalar_attitude.ros.polling import temporary_node
+    from scalar_attitude.ros.replay.player import Player
+    from scalar_attitude.ros.replay.polling import temporary_node
 
     options = replace(read_options_from(args), progress=False)
     chunks = opened(stream_recording(args.recording, options))

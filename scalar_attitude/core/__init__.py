@@ -1,1 +1,1 @@
-"""The estimator and its parameters. Knows no ROS and no file format."""
+"""The estimator and its results, flags, notices, observability and saved state. Knows no ROS."""

@@ -7,16 +7,16 @@ import numpy as np
 
 from scalar_attitude.core.earth_field import earth_field
 from scalar_attitude.core.frames import Frames
-from scalar_attitude.core.kernel.clock import Clock
 from scalar_attitude.core.kernel.engine import Engine
-from scalar_attitude.core.kernel.extended import ExtendedObserver
-from scalar_attitude.core.kernel.gyro import Gyro
-from scalar_attitude.core.kernel.magnetometer import Magnetometer
-from scalar_attitude.core.kernel.observer import Observer
+from scalar_attitude.core.kernel.extended.observer import ExtendedObserver
+from scalar_attitude.core.kernel.extended.tuning import TUNING
+from scalar_attitude.core.kernel.inputs.clock import Clock
+from scalar_attitude.core.kernel.inputs.gyro import Gyro
+from scalar_attitude.core.kernel.inputs.magnetometer import Magnetometer
+from scalar_attitude.core.kernel.inputs.triad import Triad
+from scalar_attitude.core.kernel.observer_interface import Observer
 from scalar_attitude.core.kernel.output import Output
-from scalar_attitude.core.kernel.paper import PaperObserver
-from scalar_attitude.core.kernel.triad import Triad
-from scalar_attitude.core.tuning import TUNING
+from scalar_attitude.core.kernel.paper.equations import PaperObserver
 
 _LARGEST_ACCELERATION = 400.0  # m/s²; beyond any IMU that is used for attitude
 _LARGEST_FIELD = 1e9  # in any unit; the magnetometer narrows this once it knows the scale

@@ -13,7 +13,7 @@ from scalar_attitude.core.flags import AXES, FAULTS, Flag, axis_faults
 from scalar_attitude.core.frames import Frames
 from scalar_attitude.core.kernel.stream import Stream
 from scalar_attitude.core.notices import Notice
-from scalar_attitude.core.parameters import PARAMETERS, resolve
+from scalar_attitude.core.parameters.table import PARAMETERS, resolve
 from scalar_attitude.core.quaternions import Array, to_matrix
 from scalar_attitude.core.results import Result, Status
 from scalar_attitude.errors import InputError

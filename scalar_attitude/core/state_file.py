@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from scalar_attitude.core.atomic import atomic_output
-from scalar_attitude.core.node_parameters import HARD_IRON
-from scalar_attitude.core.parameters import PARAMETERS, resolve
+from scalar_attitude.core.parameters.for_node import HARD_IRON
+from scalar_attitude.core.parameters.table import PARAMETERS, resolve
 from scalar_attitude.errors import InputError, ScalarAttitudeError
+from scalar_attitude.files.atomic import atomic_output
 
 FORMAT = "scalar_attitude state"
 VERSION = 1

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from scalar_attitude import Estimator, Result
-from scalar_attitude.core.node_parameters import UNUSED_PARAMETERS
 from scalar_attitude.core.notices import mag_frame_notice
 from scalar_attitude.core.observability import axes_warning
+from scalar_attitude.core.parameters.for_node import UNUSED_PARAMETERS
 from scalar_attitude.recordings.recording import Recording
 
 

@@ -9,10 +9,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from scalar_attitude.errors import InputError
+from scalar_attitude.files.compression import unpacked
 from scalar_attitude.recordings.bags import folder as bag_folder
 from scalar_attitude.recordings.bags.reader import MAGICS, stream_bag
-from scalar_attitude.recordings.broad import stream_hdf5, stream_mat
-from scalar_attitude.recordings.compression import unpacked
+from scalar_attitude.recordings.broad.reader import stream_hdf5, stream_mat
 from scalar_attitude.recordings.read_options import ReadOptions
 from scalar_attitude.recordings.recording import Recording, concatenate
 from scalar_attitude.recordings.tables.reader import stream_table

@@ -1,1 +1,1 @@
-"""The node and the player: the only code that imports rclpy."""
+"""The only code that imports ROS. Here is what the node and the replay share."""

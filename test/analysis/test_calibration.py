@@ -3,12 +3,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
-from sensor_support import HARD_IRON, SOFT_IRON, clean, error, spoilt, with_iron
 
-from scalar_attitude.analysis.sensor.calibrate import calibrate
+from scalar_attitude.analysis.calibrate import calibrate
 from scalar_attitude.errors import InputError
 from scalar_attitude.recordings.reading import read_recording
 from scalar_attitude.recordings.simulator import FIELD, make_recording
+from support.sensor_faults import HARD_IRON, SOFT_IRON, clean, error, spoilt, with_iron
 
 T = np.arange(2000) / 50
 # With no iron states of its own, this model shows what the calibration alone does.

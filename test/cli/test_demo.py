@@ -1,5 +1,6 @@
 import pytest
-from replay_support import all_answered, offline_rmse, printed_rmse, write_trial
+
+from support.replaying import all_answered, offline_rmse, printed_rmse, write_trial
 
 pytest.importorskip("matplotlib")
 

@@ -3,7 +3,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from core_support import (
+
+from scalar_attitude import Estimator, InputError, estimate
+from scalar_attitude.core.parameters.table import SCALAR_SETS
+from support.estimating import (
     FIELD,
     NOISE_ONLY,
     angle_between,
@@ -14,9 +17,6 @@ from core_support import (
     still,
     tumbling,
 )
-
-from scalar_attitude import Estimator, InputError, estimate
-from scalar_attitude.core.parameters import SCALAR_SETS
 
 
 @both_models

@@ -2,7 +2,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from core_support import (
+from scipy.spatial.transform import Rotation
+
+from scalar_attitude.core.earth_field import earth_field
+from support.estimating import (
     FIELD,
     IDEAL_SENSOR,
     NOISE_ONLY,
@@ -14,9 +17,6 @@ from core_support import (
     tumbling,
     yaw,
 )
-from scipy.spatial.transform import Rotation
-
-from scalar_attitude.core.earth_field import earth_field
 
 
 @both_models

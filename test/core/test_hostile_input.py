@@ -1,9 +1,9 @@
 import numpy as np
-from core_support import angle_between, both_models, tumbling
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from scalar_attitude import Estimator
+from support.estimating import angle_between, both_models, tumbling
 
 CLEAN = tumbling(90.0, rate=100.0)
 values = st.one_of(st.floats(), st.floats(-60.0, 60.0), st.floats(-1e-3, 1e-3))

@@ -4,13 +4,13 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from core_support import BERLIN_FIELD, rms, run, said, vqf_estimate, warnings_of
 from scipy.spatial.transform import Rotation
 
 from scalar_attitude.analysis.metrics import errors, rmse
 from scalar_attitude.core.flags import AXES
-from scalar_attitude.core.parameters import SCALAR_SETS
+from scalar_attitude.core.parameters.table import SCALAR_SETS
 from scalar_attitude.recordings.reading import read_recording
+from support.estimating import BERLIN_FIELD, rms, run, said, vqf_estimate, warnings_of
 
 PUBLISHED = {
     6: (1.903, 1.295, 3.529),

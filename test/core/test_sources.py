@@ -5,7 +5,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from scalar_attitude import Estimator
-from scalar_attitude.core.source_parameters import read_sources
+from scalar_attitude.core.parameters.for_sources import read_sources
 from scalar_attitude.core.sources import Source
 from scalar_attitude.errors import ParameterError
 

@@ -3,7 +3,7 @@ import json
 import numpy as np
 import pytest
 
-from scalar_attitude.core.parameters import resolve
+from scalar_attitude.core.parameters.table import resolve
 from scalar_attitude.core.state_file import OutdatedStateError, load_state, save_state
 from scalar_attitude.errors import InputError, ScalarAttitudeError
 

@@ -3,8 +3,8 @@ import stat
 
 import pytest
 
-from scalar_attitude.core.atomic import atomic_output
 from scalar_attitude.errors import ScalarAttitudeError
+from scalar_attitude.files.atomic import atomic_output
 
 
 def write(path, **settings):

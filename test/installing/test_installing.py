@@ -19,7 +19,7 @@ OLD_CYTHON = {(3, 10): "0.29.28", (3, 11): "0.29.32"}.get(sys.version_info[:2])
 KERNEL_IS_COMPILED = """
 import importlib
 for name in {names}:
-    path = importlib.import_module("scalar_attitude.core.kernel." + name).__file__
+    path = importlib.import_module(name).__file__
     assert path.endswith(".so") and path.startswith({prefix!r}), path
 """
 PRINT_ESTIMATES = """
@@ -67,8 +67,9 @@ def check_main_job(shell_prefix, installed_under, folder):
     def shell(*command):
         return run("bash", "-ec", f'{shell_prefix}; exec "$@"', "-", *command, cwd=folder)
 
-    sources = CHECKOUT.glob("scalar_attitude/core/kernel/[!_]*.py")
-    names = [path.stem for path in sources if path.with_suffix(".pxd").exists()]
+    sources = CHECKOUT.glob("scalar_attitude/core/kernel/**/*.py")
+    compiled = [path for path in sources if path.with_suffix(".pxd").exists()]
+    names = [".".join(path.relative_to(CHECKOUT).with_suffix("").parts) for path in compiled]
     assert names
     shell("python", "-c", KERNEL_IS_COMPILED.format(names=names, prefix=str(installed_under)))
     assert "imu/data_raw" in shell("scalar_attitude_node", "--help")

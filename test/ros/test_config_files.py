@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pytest
 
-from scalar_attitude.core.parameter_file import read_parameter_file
-from scalar_attitude.core.parameters import SCALAR_SETS, resolve
+from scalar_attitude.core.parameters.table import SCALAR_SETS, resolve
+from scalar_attitude.core.parameters.yaml_file import read_parameter_file
 
 ROOT = Path(__file__).parents[2]
 CONFIG = ROOT / "config"

@@ -6,16 +6,16 @@ import sys
 from pathlib import Path
 
 import pytest
-from replay_support import PLAYER, all_answered, offline_rmse, printed_rmse, write_trial
 
-from scalar_attitude.core.parameters import SCALAR_SETS
+from scalar_attitude.core.parameters.table import SCALAR_SETS
+from support.replaying import PLAYER, all_answered, offline_rmse, printed_rmse, write_trial
 
 # Not `launch`: the project's own folder of that name imports too.
 pytest.importorskip("ros2launch", reason="ros2 launch comes with a ROS installation, not from PyPI")
 
 CHECKOUT = Path(__file__).resolve().parents[2]
 ROS2 = "import sys, ros2cli.cli; sys.exit(ros2cli.cli.main())"
-EXECUTABLES = {"scalar_attitude_node": "node", "scalar_attitude_player": "replay"}
+EXECUTABLES = {"scalar_attitude_node": "ros.node", "scalar_attitude_player": "cli.player"}
 
 
 @pytest.fixture
@@ -29,9 +29,7 @@ def launch(start, tmp_path, monkeypatch):
     (prefix / "lib/scalar_attitude").mkdir(parents=True)
     for name, module in EXECUTABLES.items():
         script = prefix / "lib/scalar_attitude" / name
-        script.write_text(
-            f'#!/bin/sh\nexec "{sys.executable}" -m scalar_attitude.ros.{module} "$@"'
-        )
+        script.write_text(f'#!/bin/sh\nexec "{sys.executable}" -m scalar_attitude.{module} "$@"')
         script.chmod(0o755)
     monkeypatch.setenv("AMENT_PREFIX_PATH", str(prefix), prepend=os.pathsep)
     monkeypatch.setenv("PYTHONUNBUFFERED", "1")

@@ -1,9 +1,9 @@
 from pathlib import Path
 
 import yaml
-from replay_support import NODE
 
-from scalar_attitude.core.parameters import PARAMETERS
+from scalar_attitude.core.parameters.table import PARAMETERS
+from support.replaying import NODE
 
 FILE = Path(__file__).resolve().parents[2] / "config" / "attitude.rviz"
 VIEW = yaml.safe_load(FILE.read_text())["Visualization Manager"]
@@ -22,8 +22,8 @@ def test_it_needs_no_tf_and_no_plugin():
 
 
 def test_each_display_reads_a_topic_that_a_replay_publishes(start):
-    from scalar_attitude.ros.player import Player
-    from scalar_attitude.ros.polling import temporary_node
+    from scalar_attitude.ros.replay.player import Player
+    from scalar_attitude.ros.replay.polling import temporary_node
 
     start(*NODE)
     with temporary_node("test") as node:

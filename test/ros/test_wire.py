@@ -9,12 +9,12 @@ pytest.importorskip("rclpy")
 
 from geometry_msgs.msg import PoseWithCovarianceStamped, Vector3Stamped
 from rclpy.serialization import deserialize_message, serialize_message
-from ros_support import xyz, xyzw
 from sensor_msgs.msg import Imu, MagneticField
 from std_msgs.msg import Bool, Float64MultiArray
 
 from scalar_attitude.errors import InputError
 from scalar_attitude.ros import wire
+from support.robot import xyz, xyzw
 
 FRAMES = [*("f" * length for length in range(18)), "größe/センサ", "a b\n", "x" * 5000]
 STAMP = (-5, 999_999_999)

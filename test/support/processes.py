@@ -1,14 +1,11 @@
+"""Runs a command as a user would from a terminal."""
+
 import os
 import signal
 import subprocess
-import sys
 import time
-from pathlib import Path
-
-import pytest
 
 TIMEOUT = 90.0
-DOMAIN = 81 + os.getpid() % 20
 
 
 class Process:
@@ -49,29 +46,10 @@ class Process:
         os.killpg(self.popen.pid, signal.SIGINT)
         return self.finish()
 
-
-@pytest.fixture
-def start(tmp_path, monkeypatch):
-    """Start Python modules as processes, on a loopback-only ROS domain that the test shares."""
-    pytest.importorskip("rclpy", reason="ROS 2 is not installed")
-    monkeypatch.setenv("ROS_AUTOMATIC_DISCOVERY_RANGE", "LOCALHOST")
-    if os.environ.get("ROS_DISTRO") == "humble":
-        monkeypatch.setenv("ROS_LOCALHOST_ONLY", "1")
-    monkeypatch.setenv("ROS_DOMAIN_ID", str(DOMAIN))
-    monkeypatch.setenv("ROS_LOG_DIR", str(tmp_path / "ros_log"))
-    for name in ("FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE"):
-        monkeypatch.setenv(name, str(Path(__file__).parents[1] / "ros" / "quick_discovery.xml"))
-    processes = []
-
-    def start_python(*arguments):
-        processes.append(Process([sys.executable, *arguments], tmp_path / f"{len(processes)}.log"))
-        return processes[-1]
-
-    yield start_python
-    for process in processes:
-        if process.popen.poll() is None:
-            os.killpg(process.popen.pid, signal.SIGINT)
+    def close(self):
+        if self.popen.poll() is None:
+            os.killpg(self.popen.pid, signal.SIGINT)
             try:
-                process.popen.wait(10)
+                self.popen.wait(10)
             except subprocess.TimeoutExpired:
-                os.killpg(process.popen.pid, signal.SIGKILL)
+                os.killpg(self.popen.pid, signal.SIGKILL)

@@ -11,7 +11,7 @@ from scalar_attitude.analysis.metrics import rmse
 from scalar_attitude.recordings.simulator import simulate
 
 NODE = ("-m", "scalar_attitude.ros.node")
-PLAYER = ("-m", "scalar_attitude.ros.replay")
+PLAYER = ("-m", "scalar_attitude.cli.player")
 RATE = 100.0
 
 

@@ -21,10 +21,6 @@ from sensor_msgs.msg import Imu, MagneticField  # noqa: E402
 from std_srvs.srv import Trigger  # noqa: E402
 
 NODE = (sys.executable, "-m", "scalar_attitude.ros.node")
-DOMAIN = 20 + os.getpid() % 60
-ENVIRONMENT = {"ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST", "ROS_DOMAIN_ID": str(DOMAIN)}
-if os.environ.get("ROS_DISTRO") == "humble":
-    ENVIRONMENT["ROS_LOCALHOST_ONLY"] = "1"
 TIMEOUT = 30.0
 START = 1_700_000_000.0
 
@@ -84,11 +80,12 @@ def messages_of(t, gyr, acc, mag=None, mag_t=None, mag_frame="imu_link"):
 class Robot:
     """The node under test in a namespace of its own, and the rest of a robot around it."""
 
-    def __init__(self, context, folder):
+    def __init__(self, context, environment, folder):
         self.namespace = f"/test_{os.getpid()}_{next(_numbers)}"
         self.peer = rclpy.create_node(
             "peer", namespace=self.namespace, context=context, start_parameter_services=False
         )
+        self.environment = {**os.environ, **environment}
         self.publishers = {}
         self.received = defaultdict(list)
         self.process = None
@@ -97,7 +94,6 @@ class Robot:
         self._clients = {}
         self._executor = SingleThreadedExecutor(context=context)
         self._log = folder / f"{self.namespace[1:]}.log"
-        self._environment = {**os.environ, **ENVIRONMENT, "ROS_LOG_DIR": str(folder)}
 
     def advertise(self, topic, message_type, qos=1000):
         self.publishers[topic] = self.peer.create_publisher(message_type, topic, qos)
@@ -114,7 +110,7 @@ class Robot:
                 [*command, "--ros-args", "-r", f"__ns:={self.namespace}", *words, *arguments],
                 stdout=log,
                 stderr=log,
-                env=self._environment,
+                env=self.environment,
             )
 
     def start(self, *arguments, imu="imu/data_raw", output="imu/data", **parameters):

@@ -6,8 +6,8 @@ from functools import cache
 import numpy as np
 
 from scalar_attitude import estimate
+from scalar_attitude.analysis.check.checklist import check
 from scalar_attitude.analysis.metrics import rmse
-from scalar_attitude.analysis.sensor.check import check
 from scalar_attitude.recordings.simulator import simulate
 
 HARD_IRON = np.array([32e-6, -21e-6, 14e-6])

@@ -5,16 +5,22 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
+from scalar_attitude.analysis.check.timing_findings import timing_findings
+from scalar_attitude.analysis.check.trial_run import AxisSet, Trial
+from scalar_attitude.analysis.diagnosis.corrections import Corrections
+from scalar_attitude.analysis.diagnosis.findings import (
+    agreement_findings,
+    dead_axis_findings,
+    iron_finding,
+    rest_findings,
+    unit_findings,
+)
+from scalar_attitude.analysis.diagnosis.sensor_report import Finding, Level
+from scalar_attitude.analysis.diagnosis.steps import Diagnosis
 from scalar_attitude.analysis.json_text import json_text
-from scalar_attitude.analysis.sensor import sensor_findings
-from scalar_attitude.analysis.sensor.corrections import Corrections
-from scalar_attitude.analysis.sensor.diagnosis import Diagnosis
-from scalar_attitude.analysis.sensor.finding import Finding, Level
-from scalar_attitude.analysis.sensor.survey import Survey
-from scalar_attitude.analysis.sensor.timing_findings import timing_findings
-from scalar_attitude.analysis.sensor.trial import AxisSet, Trial
-from scalar_attitude.core.parameter_file import parameter_file_text
-from scalar_attitude.core.parameters import resolve
+from scalar_attitude.analysis.survey.one_pass import Survey
+from scalar_attitude.core.parameters.table import resolve
+from scalar_attitude.core.parameters.yaml_file import parameter_file_text
 from scalar_attitude.recordings.recording import Recording
 
 _MOSTLY = 0.5
@@ -64,12 +70,12 @@ def check(read: Callable[[], Iterable[Recording]], parameters: Mapping[str, Any]
     corrections = diagnosis.corrections
     findings = [
         *timing_findings(survey, corrections),
-        *sensor_findings.unit_findings(diagnosis),
-        *sensor_findings.rest_findings(diagnosis),
+        *unit_findings(diagnosis),
+        *rest_findings(diagnosis),
     ]
-    after_dead_axes = list(sensor_findings.agreement_findings(diagnosis))
+    after_dead_axes = list(agreement_findings(diagnosis))
     if diagnosis.has_mag:
-        iron = sensor_findings.iron_finding(diagnosis)
+        iron = iron_finding(diagnosis)
         if diagnosis.iron.is_serious:
             diagnosis.apply_iron()
         elif iron.level == "info":
@@ -78,7 +84,7 @@ def check(read: Callable[[], Iterable[Recording]], parameters: Mapping[str, Any]
     elif not survey.mag_messages and "use_mag" not in parameters:
         corrections.set("use_mag", False, "The recording has no magnetometer.")
     trial = Trial(read(), corrections.values, survey.time.pace().period)
-    findings += sensor_findings.dead_axis_findings(diagnosis, trial.faults)
+    findings += dead_axis_findings(diagnosis, trial.faults)
     findings += [*after_dead_axes, *_observability_findings(trial, diagnosis)]
     return SensorReport(survey.name, findings, corrections, survey.notes)
 

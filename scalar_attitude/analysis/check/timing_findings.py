@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from scalar_attitude.analysis.sensor.corrections import Corrections
-from scalar_attitude.analysis.sensor.finding import Finding
-from scalar_attitude.analysis.sensor.survey import Survey
+from scalar_attitude.analysis.diagnosis.corrections import Corrections
+from scalar_attitude.analysis.diagnosis.sensor_report import Finding
+from scalar_attitude.analysis.survey.one_pass import Survey
 
 _SLOW_IMU, _SLOW_MAG, _IMPLAUSIBLE_IMU = 25.0, 5.0, 20e3
 _CLOCKS_APART = 0.5

@@ -8,12 +8,12 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from scalar_attitude import Estimator
-from scalar_attitude.analysis import frames
 from scalar_attitude.analysis.metrics import Array
-from scalar_attitude.analysis.sliding import Sampler, SlidingGramians, information
+from scalar_attitude.analysis.output_frames import output_to_enu, sensor_axes
+from scalar_attitude.analysis.sliding_gramians import Sampler, SlidingGramians, information
 from scalar_attitude.analysis.timeline import Timeline
 from scalar_attitude.core.flags import FAULTS, axis_faults
-from scalar_attitude.core.parameters import SCALAR_SETS
+from scalar_attitude.core.parameters.table import SCALAR_SETS
 from scalar_attitude.recordings.feeding import feed
 from scalar_attitude.recordings.recording import Recording
 
@@ -30,7 +30,7 @@ class AxisSet:
         self._gramians = SlidingGramians(hop=2.0)
 
     def add(self, t: Array, rotation: Array, estimator: Estimator) -> None:
-        directions, seen = frames.sensor_axes(estimator), np.zeros_like(rotation)
+        directions, seen = sensor_axes(estimator), np.zeros_like(rotation)
         for sensor, vector in (("acc", _UP), ("mag", estimator.field)):
             if vector is not None:
                 in_use = np.array([axis in self.axes[sensor] for axis in "xyz"])
@@ -61,7 +61,7 @@ class Trial:
             if len(rows := sampler(t)):
                 to_output = Rotation.from_quat(result.quaternion[rows]).as_matrix()
                 for axis_set in (self.own, *self.papers.values()):
-                    axis_set.add(t[rows], frames.output_to_enu(estimator) @ to_output, estimator)
+                    axis_set.add(t[rows], output_to_enu(estimator) @ to_output, estimator)
         self._forget_brief_faults(max(1.0, 0.02 * float(t[-1])))
         self.has_field = estimator.field is not None
 

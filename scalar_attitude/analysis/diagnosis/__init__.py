@@ -1,1 +1,1 @@
-"""What a recording tells about the sensor itself: the check and the calibration."""
+"""What is wrong with a sensor, and the parameters that mend it, for `check` and `calibrate`."""

@@ -9,14 +9,14 @@ from scipy.optimize import minimize
 from scipy.spatial.transform import Rotation
 
 from scalar_attitude.analysis.metrics import Array
-from scalar_attitude.analysis.sensor.misfit import (
+from scalar_attitude.analysis.survey.misfit import (
     QUARTER_TURNS,
     TELLING,
     AccMisfit,
     MagMisfit,
     tolerated,
 )
-from scalar_attitude.analysis.sensor.windows import FEWEST_WINDOWS, Windows, mean
+from scalar_attitude.analysis.survey.windows import FEWEST_WINDOWS, Windows, mean
 
 _SAME = np.eye(3)
 _LEAST_MISALIGNMENT = np.radians(8.0)

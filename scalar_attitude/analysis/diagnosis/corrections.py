@@ -9,9 +9,9 @@ from numpy.typing import ArrayLike
 from scipy.spatial.transform import Rotation
 
 from scalar_attitude.analysis.metrics import Array
-from scalar_attitude.analysis.sensor.survey import SENSORS
-from scalar_attitude.analysis.sensor.windows import Windows
-from scalar_attitude.core.parameters import resolve
+from scalar_attitude.analysis.survey.one_pass import SENSORS
+from scalar_attitude.analysis.survey.windows import Windows
+from scalar_attitude.core.parameters.table import resolve
 
 RPY_NAMES = {"gyro": "gyro_rpy", "acc": "imu_rpy", "mag": "mag_rpy"}
 HARD_IRON_NAMES = ("mag_bias_x", "mag_bias_y", "mag_bias_z")

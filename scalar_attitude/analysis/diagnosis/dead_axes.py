@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from scalar_attitude.analysis.metrics import Array
-from scalar_attitude.analysis.sensor.survey import AXIS_NAMES, AxisCounts
-from scalar_attitude.analysis.sensor.windows import BLOCKS, Windows, deviation, mean
+from scalar_attitude.analysis.survey.one_pass import AXIS_NAMES, AxisCounts
+from scalar_attitude.analysis.survey.windows import BLOCKS, Windows, deviation, mean
 
 _FEWEST_SAMPLES = 50
 _CLEAR_SWING = np.radians(12.0)

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from scalar_attitude.analysis.diagnosis.corrections import RPY_NAMES
+from scalar_attitude.analysis.diagnosis.sensor_report import Finding, Level, vector_text
+from scalar_attitude.analysis.diagnosis.steps import Diagnosis
+from scalar_attitude.analysis.iron.model_choice import HOW_TO_MOVE
 from scalar_attitude.analysis.metrics import Array
-from scalar_attitude.analysis.sensor.corrections import RPY_NAMES
-from scalar_attitude.analysis.sensor.diagnosis import Diagnosis
-from scalar_attitude.analysis.sensor.finding import Finding, Level, vector_text
-from scalar_attitude.analysis.sensor.iron import HOW_TO_MOVE
-from scalar_attitude.analysis.sensor.misfit import TELLING
-from scalar_attitude.analysis.sensor.survey import AXIS_NAMES
+from scalar_attitude.analysis.survey.misfit import TELLING
+from scalar_attitude.analysis.survey.one_pass import AXIS_NAMES
 
 _NAMES = {"gyro": "gyro", "acc": "accelerometer", "mag": "magnetometer"}
 _TUMBLE = "record the sensor being turned slowly about all three axes"

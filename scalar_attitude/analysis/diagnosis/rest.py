@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from scalar_attitude.analysis.metrics import Array
-from scalar_attitude.analysis.sensor.windows import BLOCKS, Windows, deviation, mean
+from scalar_attitude.analysis.survey.windows import BLOCKS, Windows, deviation, mean
 
 _LARGEST_BIAS = np.radians(15.0)
 # With no magnetometer to tell a steady turn from a bias, more than this is taken for a turn.

@@ -6,15 +6,15 @@ from typing import Any
 import numpy as np
 
 from scalar_attitude import Estimator
+from scalar_attitude.analysis.diagnosis import dead_axes, units
+from scalar_attitude.analysis.diagnosis.agreement import Agreement, find_agreement
+from scalar_attitude.analysis.diagnosis.corrections import Corrections
+from scalar_attitude.analysis.diagnosis.rest import Rest, find_rest
+from scalar_attitude.analysis.iron.model_choice import Iron, find_iron
 from scalar_attitude.analysis.metrics import Array
-from scalar_attitude.analysis.sensor import dead_axes, units
-from scalar_attitude.analysis.sensor.agreement import Agreement, find_agreement
-from scalar_attitude.analysis.sensor.corrections import Corrections
-from scalar_attitude.analysis.sensor.iron import Iron, find_iron
-from scalar_attitude.analysis.sensor.misfit import AccMisfit
-from scalar_attitude.analysis.sensor.rest import Rest, find_rest
-from scalar_attitude.analysis.sensor.survey import AXIS_NAMES, SENSORS, Survey
-from scalar_attitude.analysis.sensor.windows import Windows, mean
+from scalar_attitude.analysis.survey.misfit import AccMisfit
+from scalar_attitude.analysis.survey.one_pass import AXIS_NAMES, SENSORS, Survey
+from scalar_attitude.analysis.survey.windows import Windows, mean
 
 _COLUMNS = {"gyro": slice(0, 3), "acc": slice(3, 6), "mag": slice(6, 9)}
 _CLEAR_DIP = 10.0

@@ -6,14 +6,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from scalar_attitude.analysis.sensor.misfit import (
+from scalar_attitude.analysis.survey.misfit import (
     QUARTER_TURNS,
     TELLING,
     AccMisfit,
     MagMisfit,
     tolerated,
 )
-from scalar_attitude.analysis.sensor.windows import FEWEST_WINDOWS, Windows
+from scalar_attitude.analysis.survey.windows import FEWEST_WINDOWS, Windows
 
 GRAVITY = 9.80665
 

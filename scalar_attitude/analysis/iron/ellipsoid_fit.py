@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from scalar_attitude.analysis.iron.gyro_fit import Fit
 from scalar_attitude.analysis.metrics import Array
-from scalar_attitude.analysis.sensor.iron_fit import Fit
 
 _FEWEST_READINGS = 100
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from scalar_attitude.analysis.iron.ellipsoid_fit import fit_ellipsoid, spread_of_strength
+from scalar_attitude.analysis.iron.gyro_fit import Fit, IronProblem
 from scalar_attitude.analysis.metrics import Array
-from scalar_attitude.analysis.sensor.ellipsoid import fit_ellipsoid, spread_of_strength
-from scalar_attitude.analysis.sensor.iron_fit import Fit, IronProblem
-from scalar_attitude.analysis.sensor.misfit import FEWEST_READINGS, MagMisfit
-from scalar_attitude.analysis.sensor.windows import FEWEST_WINDOWS, Windows, mean
+from scalar_attitude.analysis.survey.misfit import FEWEST_READINGS, MagMisfit
+from scalar_attitude.analysis.survey.windows import FEWEST_WINDOWS, Windows, mean
 
 HOW_TO_MOVE = (
     "turn the sensor through a full circle about each of its three axes, or drive a ground robot "

@@ -11,9 +11,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from scalar_attitude import Estimator, Result
-from scalar_attitude.analysis import panels
 from scalar_attitude.analysis.metrics import Array
-from scalar_attitude.analysis.trace import Trace
+from scalar_attitude.analysis.plotting import panels
+from scalar_attitude.analysis.plotting.trace import Trace
 from scalar_attitude.errors import ScalarAttitudeError
 from scalar_attitude.recordings.recording import Recording
 

@@ -9,7 +9,7 @@ from matplotlib.patches import Patch
 from scipy.spatial.transform import Rotation
 
 from scalar_attitude.analysis.metrics import Array, errors
-from scalar_attitude.analysis.trace import HEALTH, Trace, error_vectors
+from scalar_attitude.analysis.plotting.trace import HEALTH, Trace, error_vectors
 from scalar_attitude.core.flags import AXES
 from scalar_attitude.core.observability import ATTITUDE_THRESHOLD
 

@@ -9,9 +9,9 @@ from typing import Any
 from matplotlib.axes import Axes
 
 from scalar_attitude import Estimator, Result
-from scalar_attitude.analysis import panels, plots
-from scalar_attitude.analysis.trace import Trace
-from scalar_attitude.core.estimator_parameters import ESTIMATOR_PARAMETERS
+from scalar_attitude.analysis.plotting import figures, panels
+from scalar_attitude.analysis.plotting.trace import Trace
+from scalar_attitude.core.parameters.for_estimator import ESTIMATOR_PARAMETERS
 from scalar_attitude.recordings.feeding import Remarks
 from scalar_attitude.recordings.recording import Recording
 
@@ -53,7 +53,7 @@ class RunSummary:
         del self._messages[_MOST_MESSAGES:]
 
     def save_plot(self, path: str | Path) -> None:
-        plots.save_trace_plot(self.trace, path)
+        figures.save_trace_plot(self.trace, path)
 
     def save_report(self, path: str | Path) -> None:
         name = escape(self.trace.name)
@@ -77,7 +77,7 @@ class RunSummary:
     def _body(self) -> Iterator[str]:
         trace, world = self.trace, self._parameters["world_frame"]
         yield f"<p>Estimated by scalar_attitude, with the {self._parameters['model']} model.</p>"
-        cards = (f"<div><dt>{name}</dt><dd>{value}</dd></div>" for name, value in self._figures())
+        cards = (f"<div><dt>{name}</dt><dd>{value}</dd></div>" for name, value in self._numbers())
         yield f"<dl>{''.join(cards)}</dl>"
         if self._messages:
             yield f"<ul>{''.join(f'<li>{escape(text)}</li>' for text in self._messages)}</ul>"
@@ -113,7 +113,7 @@ class RunSummary:
         ]
         yield _table(changed) if changed else "<p>All at their defaults.</p>"
 
-    def _figures(self) -> Iterator[tuple[str, str]]:
+    def _numbers(self) -> Iterator[tuple[str, str]]:
         trace = self.trace
         if trace.error.samples:
             for name, value in trace.error.rmse._asdict().items():
@@ -131,14 +131,14 @@ class RunSummary:
         heights: list[float],
         draw: Callable[[list[Axes], Trace], None],
     ) -> str:
-        figure, axes = plots.stacked(heights, self.trace.duration, automatic_margins=False)
+        figure, axes = figures.stacked(heights, self.trace.duration, automatic_margins=False)
         draw(axes, self.trace)
         # Fixed margins line up the time axes of all the sections.
         height = figure.get_figheight()
         figure.subplots_adjust(0.115, 0.5 / height, 0.985, 1 - 0.3 / height, hspace=0.28)
         figure.align_ylabels()
         text = io.StringIO()
-        plots.save(
+        figures.save(
             figure,
             text,
             format="svg",

@@ -6,10 +6,10 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from scalar_attitude import Estimator, Result
-from scalar_attitude.analysis import frames
 from scalar_attitude.analysis.metrics import Array, RmseAccumulator, error_quaternion
-from scalar_attitude.analysis.sliding import Sampler, SlidingGramians, information
-from scalar_attitude.analysis.thinned import Thinned
+from scalar_attitude.analysis.output_frames import output_to_enu, sensor_axes, truth_in_output_frame
+from scalar_attitude.analysis.plotting.thinned_columns import Thinned
+from scalar_attitude.analysis.sliding_gramians import Sampler, SlidingGramians, information
 from scalar_attitude.analysis.timeline import Timeline
 from scalar_attitude.core.flags import AXES, FAULTS, Flag, axis_faults
 from scalar_attitude.recordings.recording import Recording
@@ -44,7 +44,7 @@ class Trace:
         self.samples += len(chunk)
         missing = np.full((len(chunk), 4), np.nan)
         truth, own = (
-            missing if given is None else frames.truth_in_output_frame(given, estimator)
+            missing if given is None else truth_in_output_frame(given, estimator)
             for given in (chunk.truth, chunk.orientation)
         )
         self.has_truth |= bool(np.isfinite(truth).any())
@@ -91,8 +91,8 @@ class Trace:
         return health.astype(np.int8)
 
     def _observe(self, t: Array, quaternion: Array, in_use: Array, estimator: Estimator) -> None:
-        rotation = frames.output_to_enu(estimator) @ Rotation.from_quat(quaternion).as_matrix()
-        axes = frames.sensor_axes(estimator)
+        rotation = output_to_enu(estimator) @ Rotation.from_quat(quaternion).as_matrix()
+        axes = sensor_axes(estimator)
         seen = information(rotation, axes["acc"], _UP, in_use[:, :3])
         if estimator.field is not None:
             seen += information(rotation, axes["mag"], estimator.field, in_use[:, 3:])

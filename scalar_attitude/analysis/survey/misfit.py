@@ -10,7 +10,7 @@ import itertools
 import numpy as np
 
 from scalar_attitude.analysis.metrics import Array
-from scalar_attitude.analysis.sensor.windows import BLOCKS, Windows
+from scalar_attitude.analysis.survey.windows import BLOCKS, Windows
 
 # Below this the gyro explains the readings; above, noise, acceleration or disturbance rule them.
 TELLING = 0.6

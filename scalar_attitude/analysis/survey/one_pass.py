@@ -5,8 +5,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from scalar_attitude.analysis.metrics import Array
-from scalar_attitude.analysis.sensor.stamps import StepCounter
-from scalar_attitude.analysis.sensor.windows import LOWEST_RATE, Windows, WindowSampler, no_windows
+from scalar_attitude.analysis.survey.stamps import StepCounter
+from scalar_attitude.analysis.survey.windows import LOWEST_RATE, Windows, WindowSampler, no_windows
 from scalar_attitude.analysis.timeline import Steps, Timeline
 from scalar_attitude.recordings.recording import Recording
 

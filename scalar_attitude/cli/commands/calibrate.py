@@ -3,7 +3,8 @@
 import argparse
 from typing import Any
 
-from scalar_attitude.cli import options, sensor_input
+from scalar_attitude.cli import options
+from scalar_attitude.cli.commands import sensor_input
 
 _EXAMPLES = """\
 examples:
@@ -29,8 +30,8 @@ def add_parser(subparsers: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from scalar_attitude.analysis.sensor.calibrate import calibrate
-    from scalar_attitude.analysis.sensor.iron import HOW_TO_MOVE
+    from scalar_attitude.analysis.calibrate import calibrate
+    from scalar_attitude.analysis.iron.model_choice import HOW_TO_MOVE
 
     parameters = options.parameters_from(args)
     sensor_input.deliver(calibrate(sensor_input.reader(args, HOW_TO_MOVE)(), parameters), args)

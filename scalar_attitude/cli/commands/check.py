@@ -3,7 +3,8 @@
 import argparse
 from typing import Any
 
-from scalar_attitude.cli import options, sensor_input
+from scalar_attitude.cli import options
+from scalar_attitude.cli.commands import sensor_input
 
 _EXAMPLES = """\
 examples:
@@ -30,7 +31,7 @@ def add_parser(subparsers: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from scalar_attitude.analysis.sensor.check import check
+    from scalar_attitude.analysis.check.checklist import check
 
     parameters = options.parameters_from(args)
     read = sensor_input.reader(

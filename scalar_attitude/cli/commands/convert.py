@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from scalar_attitude.cli import options
-from scalar_attitude.core.atomic import atomic_output
 from scalar_attitude.errors import ScalarAttitudeError
+from scalar_attitude.files.atomic import atomic_output
 
 _EXAMPLES = """\
 examples:

@@ -6,7 +6,7 @@ from typing import Any
 
 from scalar_attitude.cli.options import add_force_option, add_progress_option, say
 from scalar_attitude.errors import ScalarAttitudeError
-from scalar_attitude.recordings.broad_trials import TRIALS, URL
+from scalar_attitude.recordings.broad.catalogue import TRIALS, URL
 
 _EXAMPLES = """\
 examples:
@@ -37,7 +37,7 @@ def add_parser(subparsers: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from scalar_attitude.recordings import download
+    from scalar_attitude.recordings.broad import download
 
     if args.list:
         print("\n".join(TRIALS))

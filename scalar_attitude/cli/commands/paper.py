@@ -43,28 +43,28 @@ def add_parser(subparsers: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from scalar_attitude.analysis import paper
+    from scalar_attitude.analysis import paper_experiment
     from scalar_attitude.analysis.json_text import json_text
-    from scalar_attitude.core.atomic import atomic_output, check_output
-    from scalar_attitude.recordings.download import cache_folder
+    from scalar_attitude.files.atomic import atomic_output, check_output
+    from scalar_attitude.recordings.broad.download import cache_folder
     from scalar_attitude.recordings.reading import read_recording
 
-    paths = _find_trials(args.inputs, cache_folder(), paper.SEQUENCES)
+    paths = _find_trials(args.inputs, cache_folder(), paper_experiment.SEQUENCES)
     plot = _plot_path(args, "B" in paths)
     if plot:
-        from scalar_attitude.analysis.plots import check_plot_path, save_convergence_plot
+        from scalar_attitude.analysis.plotting.figures import check_plot_path, save_convergence_plot
 
         check_plot_path(plot)
         check_output(plot, args.force, paths.values())
     trials = {sequence: read_recording(path) for sequence, path in paths.items()}
-    cells = paper.table(trials)
+    cells = paper_experiment.table(trials)
     if args.json:
         print(json_text({"unit": "deg", "cells": [cell._asdict() for cell in cells]}))
     else:
-        print(paper.table_text(cells), flush=True)
+        print(paper_experiment.table_text(cells), flush=True)
     if plot:
         with atomic_output(plot, args.force) as partial:
-            save_convergence_plot(trials["B"].t, paper.convergence(trials["B"]), partial)
+            save_convergence_plot(trials["B"].t, paper_experiment.convergence(trials["B"]), partial)
         say(f"wrote {plot}")
     return 0
 

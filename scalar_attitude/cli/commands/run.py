@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from scalar_attitude.cli import options
-from scalar_attitude.core.atomic import atomic_output
 from scalar_attitude.errors import ScalarAttitudeError
+from scalar_attitude.files.atomic import atomic_output
 
 if TYPE_CHECKING:
     from scalar_attitude import Estimator, Result
@@ -65,10 +65,10 @@ def add_parser(subparsers: Any) -> None:
 
 def run(args: argparse.Namespace) -> int:
     from scalar_attitude import Estimator
-    from scalar_attitude.analysis.frames import truth_in_output_frame
     from scalar_attitude.analysis.metrics import RmseAccumulator
-    from scalar_attitude.core.node_parameters import with_implied_values
-    from scalar_attitude.core.parameters import resolve
+    from scalar_attitude.analysis.output_frames import truth_in_output_frame
+    from scalar_attitude.core.parameters.for_node import with_implied_values
+    from scalar_attitude.core.parameters.table import resolve
     from scalar_attitude.recordings.feeding import Remarks, feed
     from scalar_attitude.recordings.reading import stream_recording
 
@@ -140,7 +140,7 @@ def _open_outputs(
     if plot or report:
         import matplotlib  # noqa: F401  (if it is missing, say so before the long work)
 
-        from scalar_attitude.analysis.report import RunSummary
+        from scalar_attitude.analysis.plotting.report import RunSummary
 
         summary = RunSummary()
 

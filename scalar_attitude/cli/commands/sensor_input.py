@@ -9,7 +9,7 @@ from scalar_attitude.cli import options
 from scalar_attitude.errors import InputError
 
 if TYPE_CHECKING:
-    from scalar_attitude.analysis.sensor.check import SensorReport
+    from scalar_attitude.analysis.check.checklist import SensorReport
     from scalar_attitude.recordings.recording import Recording
 
 _LONGEST_CAPTURE = 600.0  # a capture is held in memory
@@ -38,7 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser, seconds: float) -> None:
 
 def reader(args: argparse.Namespace, advice: str) -> "Callable[[], Iterable[Recording]]":
     """Return a function that gives the input from its start, each time it is called."""
-    from scalar_attitude.core.atomic import check_output
+    from scalar_attitude.files.atomic import check_output
 
     if args.output:
         check_output(args.output, args.force, [args.input] if args.input else [])
@@ -50,14 +50,14 @@ def reader(args: argparse.Namespace, advice: str) -> "Callable[[], Iterable[Reco
         return lambda: stream_recording(args.input, options.read_options_from(args))
     if args.seconds > _LONGEST_CAPTURE:
         raise InputError(f"--seconds is at most {_LONGEST_CAPTURE:g}: record a bag for longer")
-    from scalar_attitude.ros.capture import capture
+    from scalar_attitude.ros.replay.capture import capture
 
     options.say(f"listening to the live topics for {args.seconds:g} s: {advice}")
     return capture(args.seconds, args.imu_topic, args.mag_topic).chunks
 
 
 def deliver(report: "SensorReport", args: argparse.Namespace) -> None:
-    from scalar_attitude.core.atomic import atomic_output
+    from scalar_attitude.files.atomic import atomic_output
 
     for note in report.notes:
         options.say(note)

@@ -1,8 +1,8 @@
 from libc.math cimport atan2, sqrt
 
-from .layout cimport *
-from .rotation cimport apply, cross, dot, rotate, to_matrix, turn_in_world
-from .triad cimport Triad
+from .sizes cimport *
+from .maths.rotation cimport apply, cross, dot, rotate, to_matrix, turn_in_world
+from .inputs.triad cimport Triad
 
 cdef void level(double* q, const double* up) nogil
 cdef void combine_axes(Triad triad, const double* values, double* out) nogil

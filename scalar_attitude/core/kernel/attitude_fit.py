@@ -5,9 +5,9 @@ import cython
 if not cython.compiled:
     from math import atan2, sqrt
 
-    from .layout import ALL_AXES, Vector
-    from .rotation import apply, cross, dot, rotate, to_matrix, turn_in_world
-    from .triad import Triad
+    from .inputs.triad import Triad
+    from .maths.rotation import apply, cross, dot, rotate, to_matrix, turn_in_world
+    from .sizes import ALL_AXES, Vector
 
 
 def level(q: Vector, up: Vector) -> None:

@@ -1,18 +1,18 @@
 cimport cython
 from libc.math cimport fabs, isfinite, sqrt
 
-from .alignment cimport bearing, fit_tilt, measured_vector
-from .clock cimport Clock
-from .gyro cimport Gyro
+from .attitude_fit cimport bearing, fit_tilt, measured_vector
+from .inputs.clock cimport Clock
+from .inputs.gyro cimport Gyro
 from .history cimport History
-from .layout cimport *
-from .magnetometer cimport Magnetometer
-from .monitor cimport Monitor
-from .observer cimport Observer
+from .sizes cimport *
+from .inputs.magnetometer cimport Magnetometer
+from .inputs.motion_cues cimport Monitor
+from .observer_interface cimport Observer
 from .output cimport Output
-from .rotation cimport dot, rotate, to_matrix, turn_in_world
-from .triad cimport Triad
-from .window cimport Window
+from .maths.rotation cimport dot, rotate, to_matrix, turn_in_world
+from .inputs.triad cimport Triad
+from .inputs.window cimport Window
 
 cdef double WINDOW_TIME
 

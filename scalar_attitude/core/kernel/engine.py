@@ -5,14 +5,14 @@ import cython
 if not cython.compiled:
     from math import fabs, isfinite, sqrt
 
-    from .alignment import bearing, fit_tilt, measured_vector
-    from .clock import Clock
-    from .gyro import Gyro
+    from .attitude_fit import bearing, fit_tilt, measured_vector
     from .history import History
-    from .layout import ALL_AXES, Vector
-    from .observer import Observer
+    from .inputs.clock import Clock
+    from .inputs.gyro import Gyro
+    from .maths.rotation import dot, rotate, to_matrix, turn_in_world
+    from .observer_interface import Observer
     from .output import Output
-    from .rotation import dot, rotate, to_matrix, turn_in_world
+    from .sizes import ALL_AXES, Vector
 
 WINDOW_TIME = 0.0473  # s; not round, so that no common rate ties with it
 

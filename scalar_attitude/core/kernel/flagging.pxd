@@ -2,8 +2,8 @@ cimport cython
 from libc.math cimport sqrt
 
 from .engine cimport Engine
-from .layout cimport *
-from .rotation cimport dot
+from .sizes cimport *
+from .maths.rotation cimport dot
 
 cdef unsigned int REST, MAG_DISTURBED, CONVERGED, HAS_HEADING, NO_MAG, MAG_SILENT, MAG_CLOCK
 cdef unsigned int MAG_UNIT, MAG_UNCALIBRATED, NO_FIELD, NO_GRAVITY, ACC_UNIT, GYRO_UNIT

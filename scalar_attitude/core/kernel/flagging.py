@@ -8,8 +8,8 @@ if not cython.compiled:
     from math import sqrt
 
     from .engine import Engine
-    from .layout import ALL_AXES
-    from .rotation import dot
+    from .maths.rotation import dot
+    from .sizes import ALL_AXES
 
 REST = flags.Flag.REST
 MAG_DISTURBED = flags.Flag.MAG_DISTURBED

@@ -1,7 +1,7 @@
 cimport cython
 
-from .layout cimport *
-from .rotation cimport cross
+from .sizes cimport *
+from .maths.rotation cimport cross
 
 @cython.final
 cdef class History:

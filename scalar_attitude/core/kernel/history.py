@@ -3,8 +3,8 @@
 import cython
 
 if not cython.compiled:
-    from .layout import HISTORY_LENGTH, Vector
-    from .rotation import cross
+    from .maths.rotation import cross
+    from .sizes import HISTORY_LENGTH, Vector
 
 
 class History:

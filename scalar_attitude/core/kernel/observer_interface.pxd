@@ -1,8 +1,8 @@
-from .gyro cimport Gyro
-from .magnetometer cimport Magnetometer
-from .monitor cimport Monitor
-from .triad cimport Triad
-from .window cimport Window
+from .inputs.gyro cimport Gyro
+from .inputs.magnetometer cimport Magnetometer
+from .inputs.motion_cues cimport Monitor
+from .inputs.triad cimport Triad
+from .inputs.window cimport Window
 
 cdef class Observer:
     cdef Triad acc

@@ -3,12 +3,12 @@
 import cython
 
 if not cython.compiled:
-    from .gyro import Gyro
-    from .layout import Vector
-    from .magnetometer import Magnetometer
-    from .monitor import Monitor
-    from .triad import Triad
-    from .window import Window
+    from .inputs.gyro import Gyro
+    from .inputs.magnetometer import Magnetometer
+    from .inputs.motion_cues import Monitor
+    from .inputs.triad import Triad
+    from .inputs.window import Window
+    from .sizes import Vector
 
 
 class Observer:

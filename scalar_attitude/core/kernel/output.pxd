@@ -1,6 +1,6 @@
 cimport cython
 
-from .rotation cimport dot, multiply, product, to_matrix
+from .maths.rotation cimport dot, multiply, product, to_matrix
 
 @cython.final
 cdef class Output:

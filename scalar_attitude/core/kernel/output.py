@@ -3,8 +3,8 @@
 import cython
 
 if not cython.compiled:
-    from .layout import Matrix, Vector
-    from .rotation import dot, multiply, product, to_matrix
+    from .maths.rotation import dot, multiply, product, to_matrix
+    from .sizes import Matrix, Vector
 
 
 class Output:

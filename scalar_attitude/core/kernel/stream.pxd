@@ -2,9 +2,9 @@ cimport cython
 from libc.math cimport NAN, isnan
 
 from .buffers cimport fill, read_triple
-from .conditions cimport HEALTH_SHIFT, Conditions
+from .flagging cimport HEALTH_SHIFT, Conditions
 from .engine cimport Engine
-from .layout cimport *
+from .sizes cimport *
 
 cdef object _empty, _ndarray, _float64
 

@@ -12,9 +12,9 @@ if not cython.compiled:
     from math import nan as NAN
 
     from .buffers import fill, read_triple
-    from .conditions import HEALTH_SHIFT, Conditions
     from .engine import Engine
-    from .layout import Vector
+    from .flagging import HEALTH_SHIFT, Conditions
+    from .sizes import Vector
 
 _empty, _ndarray, _float64 = np.empty, np.ndarray, np.dtype(float)
 

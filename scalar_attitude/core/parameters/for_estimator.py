@@ -1,7 +1,7 @@
 """The parameters that change the estimate, live and offline alike."""
 
-from scalar_attitude.core.kinds import Axes, Boolean, Choice, Number, Scale, Text, Vector
-from scalar_attitude.core.parameter import Parameter
+from scalar_attitude.core.parameters.kinds import Axes, Boolean, Choice, Number, Scale, Text, Vector
+from scalar_attitude.core.parameters.row import Parameter
 
 _RPY = Vector(3, 360.0)
 _ZERO = (0.0, 0.0, 0.0)

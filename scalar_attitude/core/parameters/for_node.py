@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
-from scalar_attitude.core.kinds import Boolean, Number, Text
-from scalar_attitude.core.parameter import Parameter
+from scalar_attitude.core.parameters.kinds import Boolean, Number, Text
+from scalar_attitude.core.parameters.row import Parameter
 
 # fmt: off
 OUTPUT_PARAMETERS = (

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from scalar_attitude.core.kinds import Axes, Boolean, Choice, Number, Text, Vector
-from scalar_attitude.core.parameter import Parameter
+from scalar_attitude.core.parameters.kinds import Axes, Boolean, Choice, Number, Text, Vector
+from scalar_attitude.core.parameters.row import Parameter
 from scalar_attitude.errors import ParameterError
 
 

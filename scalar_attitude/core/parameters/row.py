@@ -4,7 +4,7 @@ from collections.abc import Sized
 from dataclasses import dataclass
 from typing import Any
 
-from scalar_attitude.core.kinds import Kind
+from scalar_attitude.core.parameters.kinds import Kind
 from scalar_attitude.errors import ParameterError
 
 

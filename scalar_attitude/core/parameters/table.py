@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from scalar_attitude.core.estimator_parameters import ESTIMATOR_PARAMETERS
-from scalar_attitude.core.node_parameters import NODE_PARAMETERS
+from scalar_attitude.core.parameters.for_estimator import ESTIMATOR_PARAMETERS
+from scalar_attitude.core.parameters.for_node import NODE_PARAMETERS
 from scalar_attitude.errors import ParameterError
 
 PARAMETERS = {parameter.name: parameter for parameter in (*ESTIMATOR_PARAMETERS, *NODE_PARAMETERS)}

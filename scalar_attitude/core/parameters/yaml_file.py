@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 import yaml
 
-from scalar_attitude.core.parameters import PARAMETERS, is_known
-from scalar_attitude.core.text_encoding import detect_encoding
+from scalar_attitude.core.parameters.table import PARAMETERS, is_known
 from scalar_attitude.errors import ParameterError
+from scalar_attitude.files.text_encoding import detect_encoding
 
 MAX_BYTES = 1 << 20
 _MAX_VALUES = 10_000  # also bounds what YAML's aliases can expand to

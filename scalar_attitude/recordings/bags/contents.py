@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from scalar_attitude.errors import InputError
+from scalar_attitude.files.compression import ZSTD_MAGIC, decompress
 from scalar_attitude.recordings.bags.messages import LAYOUTS, decode
-from scalar_attitude.recordings.compression import ZSTD_MAGIC, decompress
 
 MAX_TOPICS = 256  # of the types that are decoded
 MAX_MESSAGE_BYTES = 8192  # of those types; an Imu takes about 330

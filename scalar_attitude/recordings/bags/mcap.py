@@ -5,8 +5,8 @@ import zlib
 from collections.abc import Callable
 from pathlib import Path
 
+from scalar_attitude.files.compression import decompress, written_size
 from scalar_attitude.recordings.bags.contents import MAX_CHUNK_BYTES, Contents, Topic
-from scalar_attitude.recordings.compression import decompress, written_size
 
 MAGIC = b"\x89MCAP0\r\n"
 _FOOTER, _SCHEMA, _CHANNEL, _MESSAGE, _CHUNK, _DATA_END = 0x02, 0x03, 0x04, 0x05, 0x06, 0x0F

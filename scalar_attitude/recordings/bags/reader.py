@@ -6,12 +6,12 @@ from functools import partial
 from pathlib import Path
 
 from scalar_attitude.errors import InputError
+from scalar_attitude.files.compression import unpacked
 from scalar_attitude.recordings.bags import mcap, ros1, sqlite
 from scalar_attitude.recordings.bags.contents import Contents
 from scalar_attitude.recordings.bags.folder import Listing, list_folder
 from scalar_attitude.recordings.bags.merging import merge
 from scalar_attitude.recordings.bags.selection import Selection, is_wanted, select
-from scalar_attitude.recordings.compression import unpacked
 from scalar_attitude.recordings.progress import Progress
 from scalar_attitude.recordings.read_options import ReadOptions
 from scalar_attitude.recordings.recording import Recording

@@ -4,8 +4,8 @@ import struct
 from collections.abc import Callable
 from pathlib import Path
 
+from scalar_attitude.files.compression import decompress, written_size
 from scalar_attitude.recordings.bags.contents import MAX_CHUNK_BYTES, Contents, Topic
-from scalar_attitude.recordings.compression import decompress, written_size
 
 MAGIC = b"#ROSBAG V2.0\n"
 _MESSAGE, _BAG_HEADER, _CHUNK, _CONNECTION = b"\x02", b"\x03", b"\x05", b"\x07"

@@ -7,10 +7,10 @@ import urllib.error
 import urllib.request
 from pathlib import Path
 
-from scalar_attitude.core.atomic import atomic_output
 from scalar_attitude.errors import InputError, ScalarAttitudeError
-from scalar_attitude.recordings.broad import stream_mat
-from scalar_attitude.recordings.broad_trials import TRIALS
+from scalar_attitude.files.atomic import atomic_output
+from scalar_attitude.recordings.broad.catalogue import TRIALS
+from scalar_attitude.recordings.broad.reader import stream_mat
 from scalar_attitude.recordings.progress import Progress
 from scalar_attitude.recordings.read_options import ReadOptions
 

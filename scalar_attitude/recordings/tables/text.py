@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
 
-from scalar_attitude.core.text_encoding import detect_encoding
 from scalar_attitude.errors import InputError
+from scalar_attitude.files.text_encoding import detect_encoding
 from scalar_attitude.recordings.tables.dates import is_stamp
 from scalar_attitude.recordings.tables.numbers import is_blank, is_number
 

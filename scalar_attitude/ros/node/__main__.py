@@ -48,8 +48,8 @@ def _run(argv: Sequence[str], running: Callable[[], bool]) -> None:
         ) from None
     from rclpy.signals import SignalHandlerOptions
 
-    from scalar_attitude.ros.arguments import Arguments
-    from scalar_attitude.ros.attitude_node import AttitudeNode
+    from scalar_attitude.ros.node.assembly import AttitudeNode
+    from scalar_attitude.ros.node.command_line import Arguments
 
     arguments = Arguments(argv)
     try:

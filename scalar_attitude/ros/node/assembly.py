@@ -8,19 +8,19 @@ from rclpy.node import Node
 from std_srvs.srv import Trigger
 
 from scalar_attitude import Estimator
-from scalar_attitude.core.estimator_parameters import ESTIMATOR_PARAMETERS
-from scalar_attitude.core.node_parameters import HARD_IRON
 from scalar_attitude.core.observability import axes_warning
+from scalar_attitude.core.parameters.for_estimator import ESTIMATOR_PARAMETERS
+from scalar_attitude.core.parameters.for_node import HARD_IRON
 from scalar_attitude.core.state_file import OutdatedStateError, load_state, save_state
 from scalar_attitude.errors import InputError, ScalarAttitudeError
-from scalar_attitude.ros.arguments import Arguments
-from scalar_attitude.ros.diagnostics import Diagnostics
-from scalar_attitude.ros.inlet import Inlet
-from scalar_attitude.ros.inputs import Inputs
-from scalar_attitude.ros.outputs import Outputs
-from scalar_attitude.ros.qos import QosOverrides
-from scalar_attitude.ros.settings import Settings
-from scalar_attitude.ros.source_topics import SourceTopics
+from scalar_attitude.ros.node.command_line import Arguments
+from scalar_attitude.ros.node.declared_parameters import Settings
+from scalar_attitude.ros.node.diagnostics import Diagnostics
+from scalar_attitude.ros.node.dispatcher import Inlet
+from scalar_attitude.ros.node.inputs import Inputs
+from scalar_attitude.ros.node.outputs import Outputs
+from scalar_attitude.ros.node.qos import QosOverrides
+from scalar_attitude.ros.node.source_topics import SourceTopics
 
 SAVE_PERIOD = 60.0
 

@@ -11,8 +11,8 @@ from typing import Any
 
 import yaml
 
-from scalar_attitude.core.parameter_file import read_parameter_sections
-from scalar_attitude.core.parameters import is_known, unknown_name_message
+from scalar_attitude.core.parameters.table import is_known, unknown_name_message
+from scalar_attitude.core.parameters.yaml_file import read_parameter_sections
 from scalar_attitude.errors import ParameterError
 
 Sections = Mapping[str, Mapping[str, Any]]

@@ -7,17 +7,22 @@ from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
 from rclpy.node import Node
 from rclpy.parameter import Parameter as RosParameter
 
-from scalar_attitude.core.kinds import Boolean
-from scalar_attitude.core.node_parameters import (
+from scalar_attitude.core.parameters.for_node import (
     CHANGEABLE,
     UNUSED_PARAMETERS,
     with_implied_values,
 )
-from scalar_attitude.core.parameter import Parameter
-from scalar_attitude.core.parameters import PARAMETERS, is_known, resolve, unknown_name_message
-from scalar_attitude.core.source_parameters import SOURCE_PARAMETERS, read_sources
+from scalar_attitude.core.parameters.for_sources import SOURCE_PARAMETERS, read_sources
+from scalar_attitude.core.parameters.kinds import Boolean
+from scalar_attitude.core.parameters.row import Parameter
+from scalar_attitude.core.parameters.table import (
+    PARAMETERS,
+    is_known,
+    resolve,
+    unknown_name_message,
+)
 from scalar_attitude.errors import ParameterError
-from scalar_attitude.ros.arguments import Given
+from scalar_attitude.ros.node.command_line import Given
 
 _USE_SIM_TIME = Parameter("use_sim_time", False, Boolean(), "", "")
 _UNUSED = [parameter.name for parameter in UNUSED_PARAMETERS]

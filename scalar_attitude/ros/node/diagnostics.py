@@ -10,10 +10,10 @@ from rclpy.node import Node
 
 from scalar_attitude import Notice, Status
 from scalar_attitude.core.observability import assess
-from scalar_attitude.ros.inputs import Inputs
-from scalar_attitude.ros.outputs import Topic
-from scalar_attitude.ros.qos import QosOverrides
-from scalar_attitude.ros.watch import Watch
+from scalar_attitude.ros.node.inputs import Inputs
+from scalar_attitude.ros.node.outputs import Topic
+from scalar_attitude.ros.node.qos import QosOverrides
+from scalar_attitude.ros.node.topic_health import Watch
 
 PERIOD = 1.0
 _LINGER = 3.0  # s on /diagnostics, for what was over as soon as it came, such as a gap

@@ -13,10 +13,10 @@ from scalar_attitude import Estimator
 from scalar_attitude.errors import InputError, ParameterError
 from scalar_attitude.ros import wire
 from scalar_attitude.ros.imu_message import ABSENT, ACC, GYRO
-from scalar_attitude.ros.inlet import Info, Inlet
-from scalar_attitude.ros.outputs import Outputs
-from scalar_attitude.ros.qos import QosOverrides
-from scalar_attitude.ros.source_topics import SourceTopics
+from scalar_attitude.ros.node.dispatcher import Info, Inlet
+from scalar_attitude.ros.node.outputs import Outputs
+from scalar_attitude.ros.node.qos import QosOverrides
+from scalar_attitude.ros.node.source_topics import SourceTopics
 
 IMU_TOPIC = "imu/data_raw"
 MAG_TOPIC = "imu/mag"

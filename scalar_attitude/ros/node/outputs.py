@@ -13,7 +13,7 @@ from std_msgs.msg import Bool, Float64MultiArray
 from scalar_attitude import Estimator
 from scalar_attitude.ros import wire
 from scalar_attitude.ros.imu_message import ACC, GYRO, Numbers, ToBody, minus
-from scalar_attitude.ros.qos import QosOverrides
+from scalar_attitude.ros.node.qos import QosOverrides
 
 GRAVITY = 9.80665
 _ZERO = (0.0, 0.0, 0.0)

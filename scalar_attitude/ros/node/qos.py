@@ -9,8 +9,8 @@ from rclpy import qos
 from rclpy.duration import Duration
 from rclpy.node import Node
 
-from scalar_attitude.core.kinds import Choice, Kind, Number
-from scalar_attitude.core.parameter import Parameter
+from scalar_attitude.core.parameters.kinds import Choice, Kind, Number
+from scalar_attitude.core.parameters.row import Parameter
 from scalar_attitude.errors import ParameterError
 
 # Deep enough to ride out a pause of the process, and a bound on how far it can fall behind.

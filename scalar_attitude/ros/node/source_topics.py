@@ -9,8 +9,8 @@ from typing import Any
 
 from scalar_attitude.core.sources import Source
 from scalar_attitude.errors import ParameterError
-from scalar_attitude.ros.inlet import Info, Inlet
-from scalar_attitude.ros.qos import QosOverrides
+from scalar_attitude.ros.node.dispatcher import Info, Inlet
+from scalar_attitude.ros.node.qos import QosOverrides
 
 AIR_DENSITY = 1.225  # kg/m³ at sea level
 

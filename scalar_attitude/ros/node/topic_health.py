@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from rclpy.node import Node
 
 from scalar_attitude.core.notices import mag_frame_notice
-from scalar_attitude.ros.inputs import Inputs
-from scalar_attitude.ros.source_topics import SourceTopics
+from scalar_attitude.ros.node.inputs import Inputs
+from scalar_attitude.ros.node.source_topics import SourceTopics
 
 PATIENCE = 5.0
 _RATE_WINDOW = 2.0

@@ -16,7 +16,7 @@ from scalar_attitude.recordings.alignment import attach_mag, holds_an_estimate
 from scalar_attitude.recordings.recording import Floats, Recording, unit_quaternions
 from scalar_attitude.ros import wire
 from scalar_attitude.ros.imu_message import ABSENT, ACC, GYRO
-from scalar_attitude.ros.polling import subscribe, take_all, temporary_node, wait_for
+from scalar_attitude.ros.replay.polling import subscribe, take_all, temporary_node, wait_for
 
 _IMU = "sensor_msgs/msg/Imu"
 _MAG = "sensor_msgs/msg/MagneticField"

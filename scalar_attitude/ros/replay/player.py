@@ -14,13 +14,13 @@ from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu, MagneticField
 
-from scalar_attitude.core.parameters import PARAMETERS
+from scalar_attitude.core.parameters.table import PARAMETERS
 from scalar_attitude.errors import ScalarAttitudeError
 from scalar_attitude.recordings.recording import Floats, Recording
 from scalar_attitude.ros import wire
 from scalar_attitude.ros.imu_message import ACC
-from scalar_attitude.ros.player_messages import Messages, Sample
-from scalar_attitude.ros.polling import subscribe, take_all, wait_for
+from scalar_attitude.ros.replay.driver_messages import Messages, Sample
+from scalar_attitude.ros.replay.polling import subscribe, take_all, wait_for
 
 _PATIENCE = 30.0  # s without a sign of the node
 _QUEUE_DEPTH = 1000

@@ -3,9 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
-from sensor_support import HARD_IRON, alarms, checked, clean, error, spoilt, with_iron
 
-from scalar_attitude.analysis.sensor.survey import Survey
+from scalar_attitude.analysis.survey.one_pass import Survey
 from scalar_attitude.recordings.reading import read_recording
 from scalar_attitude.recordings.simulator import (
     CONSUMER_SENSOR,
@@ -16,6 +15,7 @@ from scalar_attitude.recordings.simulator import (
     make_recording,
     simulate,
 )
+from support.sensor_faults import HARD_IRON, alarms, checked, clean, error, spoilt, with_iron
 
 QUARTER_TURN = np.array([[0, -1, 0], [1, 0, 0], [0, 0, 1]])
 MPU_9250 = np.array([[0, 1, 0], [1, 0, 0], [0, 0, -1]])

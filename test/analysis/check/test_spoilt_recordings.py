@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from sensor_support import clean
 
 from scalar_attitude import Estimator
-from scalar_attitude.analysis.sensor.calibrate import calibrate
-from scalar_attitude.analysis.sensor.check import check
+from scalar_attitude.analysis.calibrate import calibrate
+from scalar_attitude.analysis.check.checklist import check
 from scalar_attitude.errors import InputError
+from support.sensor_faults import clean
 
 pytestmark = pytest.mark.filterwarnings("error")
 

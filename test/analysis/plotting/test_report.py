@@ -4,16 +4,16 @@ from html.parser import HTMLParser
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
-from sensor_support import clean
 
 from scalar_attitude import Estimator
 from scalar_attitude.analysis.metrics import rmse
-from scalar_attitude.analysis.panels import euler_degrees, euler_deviations
-from scalar_attitude.analysis.report import RunSummary
-from scalar_attitude.analysis.thinned import Thinned
-from scalar_attitude.analysis.trace import HEALTH
+from scalar_attitude.analysis.plotting.panels import euler_degrees, euler_deviations
+from scalar_attitude.analysis.plotting.report import RunSummary
+from scalar_attitude.analysis.plotting.thinned_columns import Thinned
+from scalar_attitude.analysis.plotting.trace import HEALTH
 from scalar_attitude.core.observability import assess
 from scalar_attitude.recordings.feeding import feed
+from support.sensor_faults import clean
 
 
 class Page(HTMLParser):

@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 import scipy.io
-from sensor_support import clean, error, spoilt, with_iron
 
-from scalar_attitude.analysis.complementary import complementary_filter
+from scalar_attitude.analysis.complementary_filter import complementary_filter
 from scalar_attitude.analysis.metrics import errors
 from scalar_attitude.cli.main import main
-from scalar_attitude.core.parameter_file import read_parameter_file
+from scalar_attitude.core.parameters.yaml_file import read_parameter_file
 from scalar_attitude.recordings.simulator import FIELD, IDEAL_SENSOR, make_recording
+from support.sensor_faults import clean, error, spoilt, with_iron
 
 
 @pytest.fixture

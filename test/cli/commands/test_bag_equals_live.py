@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
-from ros_support import START, imu_message, mag_message, quaternions, xyz
 
 from scalar_attitude.cli.main import main
-from scalar_attitude.core.parameter_file import parameter_file_text
+from scalar_attitude.core.parameters.yaml_file import parameter_file_text
 from scalar_attitude.recordings.simulator import simulate
+from support.robot import START, imu_message, mag_message, quaternions, xyz
 
 rosbag2 = pytest.importorskip("rosbags.rosbag2")
 

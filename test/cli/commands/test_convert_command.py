@@ -4,14 +4,14 @@ import scipy.io
 import yaml
 from rosbags.highlevel import AnyReader
 
-from scalar_attitude.recordings import broad
+from scalar_attitude.recordings.broad import reader as broad_reader
 from scalar_attitude.recordings.reading import read_recording
 from scalar_attitude.recordings.simulator import simulate
 
 
 @pytest.fixture
 def trial(tmp_path, monkeypatch):
-    monkeypatch.setattr(broad, "CHUNK_ROWS", 150)
+    monkeypatch.setattr(broad_reader, "CHUNK_ROWS", 150)
     made = simulate("handheld", duration=5.0, rate=2000 / 7)
     made.truth[[0, 400, *range(700, 720)]] = made.mag[5] = made.acc[6] = np.nan
     variables = {"imu_gyr": made.gyr, "imu_acc": made.acc, "imu_mag": made.mag * 1e6}

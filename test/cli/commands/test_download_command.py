@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 import scipy.io
 
-from scalar_attitude.recordings.broad_trials import TRIALS
-from scalar_attitude.recordings.download import problem_with
+from scalar_attitude.recordings.broad.catalogue import TRIALS
+from scalar_attitude.recordings.broad.download import problem_with
 
 WITH_CHECKSUM = "02_undisturbed_slow_rotation_B.mat"
 WITHOUT_CHECKSUM = "39_disturbed_mixed.mat"

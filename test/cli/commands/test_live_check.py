@@ -1,7 +1,6 @@
 """`check` on live topics, and the node on the files that `check` and `calibrate` write."""
 
 import itertools
-import os
 import subprocess
 import sys
 import time
@@ -12,12 +11,12 @@ import pytest
 
 pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 
-from ros_support import ENVIRONMENT, START, TIMEOUT, messages_of, quaternions
 from sensor_msgs.msg import Imu, MagneticField
 
+from scalar_attitude.analysis.calibrate import calibrate
 from scalar_attitude.analysis.metrics import rmse
-from scalar_attitude.analysis.sensor.calibrate import calibrate
 from scalar_attitude.recordings.simulator import simulate
+from support.robot import START, TIMEOUT, messages_of, quaternions
 
 GOOD = simulate("handheld", rate=50.0, duration=40.0)
 
@@ -39,8 +38,7 @@ def test_a_live_check_mends_the_drivers_units(new_robot, tmp_path):
         messages_of(START + 40.0 * lap + wrong.t, wrong.gyr, wrong.acc, wrong.mag)
         for lap in itertools.count()
     )
-    environment = {**os.environ, **ENVIRONMENT, "ROS_LOG_DIR": str(tmp_path)}
-    with subprocess.Popen(command, env=environment, stdout=subprocess.DEVNULL) as check:
+    with subprocess.Popen(command, env=driver.environment, stdout=subprocess.DEVNULL) as check:
         deadline = time.monotonic() + 3 * TIMEOUT
         while check.poll() is None and time.monotonic() < deadline:
             topic, message = next(endless)

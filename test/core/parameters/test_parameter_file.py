@@ -1,7 +1,7 @@
 import pytest
 import yaml
 
-from scalar_attitude.core.parameter_file import parameter_file_text, read_parameter_file
+from scalar_attitude.core.parameters.yaml_file import parameter_file_text, read_parameter_file
 from scalar_attitude.errors import ParameterError
 
 FLAT = "acc_axes: y\nimu_rpy: [0, -0.5, 1e-3]\nuse_mag: True\nbody_frame: 'base'\n"

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from scalar_attitude import Estimator, ParameterError
-from scalar_attitude.core.parameters import PARAMETERS, resolve
+from scalar_attitude.core.parameters.table import PARAMETERS, resolve
 
 
 @pytest.mark.parametrize(

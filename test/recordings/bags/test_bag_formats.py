@@ -4,11 +4,11 @@ from contextlib import closing
 
 import numpy as np
 import pytest
-from bag_support import assert_holds, ordinary_entries, storage_file, write_bag
 from rosbags.highlevel import AnyReader
 
 from scalar_attitude.errors import InputError
 from scalar_attitude.recordings.reading import read_recording
+from support.bags import assert_holds, ordinary_entries, storage_file, write_bag
 
 COUNT = 3000
 FORMS = [

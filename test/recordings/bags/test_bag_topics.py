@@ -1,11 +1,11 @@
 import numpy as np
 import pytest
-from bag_support import POSE, START, STEP, Messages, assert_holds, readings, write_bag
 from scipy.spatial.transform import Rotation
 
 from scalar_attitude.errors import InputError
 from scalar_attitude.recordings.bags import merging
 from scalar_attitude.recordings.reading import ReadOptions, read_recording
+from support.bags import POSE, START, STEP, Messages, assert_holds, readings, write_bag
 
 make = Messages()
 UP = (0.0, 0.0, 9.8)

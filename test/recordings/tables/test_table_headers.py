@@ -4,7 +4,10 @@ import zipfile
 
 import numpy as np
 import pytest
-from table_support import (
+
+from scalar_attitude.errors import InputError
+from scalar_attitude.recordings.reading import ReadOptions, read_recording
+from support.tables import (
     ACC,
     BODY,
     COUNT,
@@ -17,9 +20,6 @@ from table_support import (
     assert_is_clean,
     rows,
 )
-
-from scalar_attitude.errors import InputError
-from scalar_attitude.recordings.reading import ReadOptions, read_recording
 
 EPOCH = 1_403_636_579
 TICKS = np.arange(COUNT)

@@ -6,7 +6,11 @@ import threading
 import numpy as np
 import pytest
 import zstandard
-from table_support import (
+
+from scalar_attitude.errors import InputError
+from scalar_attitude.recordings.reading import ReadOptions, read_recording
+from scalar_attitude.recordings.tables import text as table_text
+from support.tables import (
     ACC,
     BODY,
     CLEAN,
@@ -19,10 +23,6 @@ from table_support import (
     assert_is_clean,
     rows,
 )
-
-from scalar_attitude.errors import InputError
-from scalar_attitude.recordings.reading import ReadOptions, read_recording
-from scalar_attitude.recordings.tables import text as table_text
 
 TICKS = np.arange(COUNT)
 LINES = CLEAN.splitlines()

@@ -3,7 +3,7 @@
 import pytest
 
 from scalar_attitude.errors import ParameterError
-from scalar_attitude.ros.arguments import Arguments
+from scalar_attitude.ros.node.command_line import Arguments
 
 
 @pytest.fixture

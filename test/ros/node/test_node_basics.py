@@ -9,7 +9,6 @@ import numpy as np
 import pytest
 from geometry_msgs.msg import PoseWithCovarianceStamped, Vector3Stamped
 from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
-from ros_support import START, TIMEOUT, imu_message, quaternions, seconds, xyz, xyzw
 from rosgraph_msgs.msg import Clock
 from scipy.spatial.transform import Rotation
 from sensor_msgs.msg import Imu
@@ -18,15 +17,17 @@ from std_msgs.msg import Float64MultiArray
 import scalar_attitude
 from scalar_attitude.analysis.metrics import errors
 from scalar_attitude.recordings.simulator import FIELD, simulate
+from support.robot import START, TIMEOUT, imu_message, quaternions, seconds, xyz, xyzw
 
-CONFIG = Path(__file__).parents[2] / "config"
+CONFIG = Path(__file__).parents[3] / "config"
 MOTION = simulate("handheld", rate=100, duration=8)
 T = np.round(START + MOTION.t, 6)
 READINGS = (T, MOTION.gyr, MOTION.acc, MOTION.mag)
 FEW = tuple(array[:20] for array in READINGS)
 # As if a distribution had moved its wait set.
 WITHOUT_WAIT_SET = (
-    "from scalar_attitude.ros import inlet, node; inlet._INTERNALS = 'rclpy.moved'; node.main()"
+    "from scalar_attitude.ros.node import __main__, dispatcher; "
+    "dispatcher._INTERNALS = 'rclpy.moved'; __main__.main()"
 )
 
 
@@ -200,7 +201,8 @@ def test_without_the_fast_path_the_executor_gives_the_same(robot):
 
 
 def test_it_loads_no_reader_or_plotting_library(robot):
-    report = "import sys, scalar_attitude.ros.node as n; n.main(); print('loaded', *sys.modules)"
+    report = "import sys; from scalar_attitude.ros.node.__main__ import main; "
+    report += "main(); print('loaded', *sys.modules)"
     robot.start(command=(sys.executable, "-c", report)).play(*FEW)
     robot.status("observability")
     assert robot.stop() == 0

@@ -5,11 +5,11 @@ from importlib.util import find_spec
 import numpy as np
 import pytest
 from geometry_msgs.msg import Vector3Stamped
-from ros_support import START, quaternions, seconds, xyz, xyzw
 from scipy.spatial.transform import Rotation
 from std_msgs.msg import Bool
 
 from scalar_attitude.recordings.simulator import FIELD
+from support.robot import START, quaternions, seconds, xyz, xyzw
 
 HAS_TF = find_spec("tf2_msgs") is not None
 needs_tf = pytest.mark.skipif(not HAS_TF, reason="tf2_msgs is not installed")

@@ -6,7 +6,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from geometry_msgs.msg import Vector3Stamped
-from ros_support import (
+from scipy.spatial.transform import Rotation
+from sensor_msgs.msg import Imu, MagneticField
+
+from scalar_attitude import Estimator
+from scalar_attitude.analysis.metrics import errors
+from scalar_attitude.recordings.reading import read_recording
+from scalar_attitude.recordings.simulator import CONSUMER_SENSOR, make_recording, simulate
+from support.robot import (
     START,
     imu_message,
     messages_of,
@@ -15,13 +22,6 @@ from ros_support import (
     set_stamp,
     set_xyz,
 )
-from scipy.spatial.transform import Rotation
-from sensor_msgs.msg import Imu, MagneticField
-
-from scalar_attitude import Estimator
-from scalar_attitude.analysis.metrics import errors
-from scalar_attitude.recordings.reading import read_recording
-from scalar_attitude.recordings.simulator import CONSUMER_SENSOR, make_recording, simulate
 
 RATE = 100
 

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 from geometry_msgs.msg import Vector3Stamped
 from rcl_interfaces.srv import DescribeParameters
-from ros_support import START, TIMEOUT, quaternions, xyz
 from std_srvs.srv import Trigger
 
 from scalar_attitude.analysis.metrics import errors
-from scalar_attitude.core.parameters import PARAMETERS
+from scalar_attitude.core.parameters.table import PARAMETERS
 from scalar_attitude.recordings.simulator import SensorModel, simulate
+from support.robot import START, TIMEOUT, quaternions, xyz
 
 MOTION = simulate("handheld", rate=100, duration=20)
 

@@ -5,14 +5,14 @@ from pathlib import Path
 import numpy as np
 import pytest
 from geometry_msgs.msg import TwistStamped, Vector3Stamped
-from ros_support import START, imu_message, quaternions, set_stamp, set_xyz
 from scipy.spatial.transform import Rotation
 from sensor_msgs.msg import FluidPressure, Range
 
 from scalar_attitude.analysis.metrics import rmse
 from scalar_attitude.recordings.simulator import make_recording, simulate_motion
+from support.robot import START, imu_message, quaternions, set_stamp, set_xyz
 
-EXAMPLES = Path(__file__).parents[2] / "config" / "sources"
+EXAMPLES = Path(__file__).parents[3] / "config" / "sources"
 RATE = 50
 
 

@@ -11,13 +11,14 @@ from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import Imu, MagneticField
 
 from scalar_attitude.errors import InputError
-from scalar_attitude.ros.capture import capture
-from scalar_attitude.ros.polling import temporary_node
+from scalar_attitude.ros.replay.capture import capture
+from scalar_attitude.ros.replay.polling import temporary_node
 
 
 @pytest.fixture(autouse=True)
 def short_discovery(start, monkeypatch):
-    monkeypatch.setattr("scalar_attitude.ros.capture.DISCOVERY_TIME", 1.0)  # one process publishes
+    # Enough, since this one process is the only publisher.
+    monkeypatch.setattr("scalar_attitude.ros.replay.capture.DISCOVERY_TIME", 1.0)
 
 
 def message_of(message_type, tick):

@@ -9,7 +9,7 @@ from rclpy.serialization import deserialize_message
 from sensor_msgs.msg import Imu, MagneticField
 
 from scalar_attitude.recordings.simulator import simulate
-from scalar_attitude.ros.player_messages import Messages
+from scalar_attitude.ros.replay.driver_messages import Messages
 
 
 def samples_of(**fields):

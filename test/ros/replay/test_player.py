@@ -3,12 +3,12 @@ import time
 
 import numpy as np
 import pytest
-from replay_support import NODE, PLAYER, all_answered, offline_rmse, printed_rmse, write_trial
 
 from scalar_attitude.cli.main import main
 from scalar_attitude.errors import ScalarAttitudeError
 from scalar_attitude.recordings.reading import read_recording
 from scalar_attitude.recordings.simulator import simulate
+from support.replaying import NODE, PLAYER, all_answered, offline_rmse, printed_rmse, write_trial
 
 
 @pytest.mark.parametrize("form", ["mat", "mcap", "sqlite3"])
@@ -54,8 +54,8 @@ def test_the_clock_and_the_truth_are_published_and_the_pace_is_kept(start):
     from geometry_msgs.msg import PoseStamped
     from rosgraph_msgs.msg import Clock
 
-    from scalar_attitude.ros.player import Player
-    from scalar_attitude.ros.polling import subscribe, take_all, temporary_node, wait_for
+    from scalar_attitude.ros.replay.player import Player
+    from scalar_attitude.ros.replay.polling import subscribe, take_all, temporary_node, wait_for
 
     recording = simulate(rate=100, duration=5)
     recording.truth[:10] = np.nan
@@ -79,8 +79,8 @@ def test_the_clock_and_the_truth_are_published_and_the_pace_is_kept(start):
 
 
 def test_a_missing_node_and_one_that_dies_are_named(start):
-    from scalar_attitude.ros.player import Player
-    from scalar_attitude.ros.polling import temporary_node
+    from scalar_attitude.ros.replay.player import Player
+    from scalar_attitude.ros.replay.polling import temporary_node
 
     with temporary_node("test") as node, pytest.raises(ScalarAttitudeError, match="no node reads"):
         Player(node, patience=0.2).connect()
@@ -101,8 +101,8 @@ def test_real_files_give_the_offline_attitude(name, start, shared_data):
     from scalar_attitude import Estimator
     from scalar_attitude.analysis.metrics import errors
     from scalar_attitude.recordings.feeding import feed
-    from scalar_attitude.ros.player import Player
-    from scalar_attitude.ros.polling import temporary_node
+    from scalar_attitude.ros.replay.player import Player
+    from scalar_attitude.ros.replay.polling import temporary_node
 
     recording = read_recording(shared_data / "recordings" / name).rows(0, 2500)
     start(*NODE)

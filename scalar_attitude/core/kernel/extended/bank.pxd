@@ -2,9 +2,9 @@ cimport cython
 from libc.math cimport atan2, exp
 
 from .hypothesis cimport Hypothesis
-from .layout cimport *
-from .rotation cimport difference, dot, turn_in_world
-from .tuning cimport Tuning
+from ..sizes cimport *
+from ..maths.rotation cimport difference, dot, turn_in_world
+from .tuning_struct cimport Tuning
 
 @cython.final
 cdef class Bank:

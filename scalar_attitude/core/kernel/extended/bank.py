@@ -5,10 +5,10 @@ import cython
 if not cython.compiled:
     from math import atan2, exp
 
+    from ..maths.rotation import difference, dot, turn_in_world
+    from ..sizes import HYPOTHESES, UP, Vector, squared
     from .hypothesis import Hypothesis
-    from .layout import HYPOTHESES, UP, Vector, squared
-    from .rotation import difference, dot, turn_in_world
-    from .tuning import Tuning
+    from .tuning_struct import Tuning
 
 
 class Bank:

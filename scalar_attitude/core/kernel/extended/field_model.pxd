@@ -1,10 +1,10 @@
 from libc.math cimport hypot
 
 from .hypothesis cimport Hypothesis
-from .layout cimport *
-from .rotation cimport apply, cross, dot
-from .tuning cimport Tuning
-from .window cimport Window
+from ..sizes cimport *
+from ..maths.rotation cimport apply, cross, dot
+from .tuning_struct cimport Tuning
+from ..inputs.window cimport Window
 
 cdef double field_energy(Hypothesis h) nogil
 cdef void copy_field(Hypothesis h, double* out) nogil

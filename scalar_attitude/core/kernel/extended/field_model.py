@@ -9,11 +9,11 @@ import cython
 if not cython.compiled:
     from math import hypot
 
+    from ..inputs.window import Window
+    from ..maths.rotation import apply, cross, dot
+    from ..sizes import ATTITUDE, DELAY, IRON, NORTH, UP, Matrix, Vector, squared
     from .hypothesis import Hypothesis
-    from .layout import ATTITUDE, DELAY, IRON, NORTH, UP, Matrix, Vector, squared
-    from .rotation import apply, cross, dot
-    from .tuning import Tuning
-    from .window import Window
+    from .tuning_struct import Tuning
 
 
 def field_energy(h: Hypothesis) -> float:

@@ -1,9 +1,9 @@
 cimport cython
 from libc.math cimport fabs, log
 
-from .layout cimport *
-from .riccati cimport Riccati
-from .rotation cimport dot, normalise, turn_in_world
+from ..sizes cimport *
+from ..maths.riccati cimport Riccati
+from ..maths.rotation cimport dot, normalise, turn_in_world
 
 # Running averages, which set the noise levels and trigger recovery.
 cdef struct Memory:

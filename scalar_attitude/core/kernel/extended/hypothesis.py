@@ -5,9 +5,9 @@ import cython
 if not cython.compiled:
     from math import fabs, log
 
-    from .layout import ACC_BIAS, ATTITUDE, BIAS, STATES, VELOCITY, squared
-    from .riccati import Riccati
-    from .rotation import dot, normalise, turn_in_world
+    from ..maths.riccati import Riccati
+    from ..maths.rotation import dot, normalise, turn_in_world
+    from ..sizes import ACC_BIAS, ATTITUDE, BIAS, STATES, VELOCITY, squared
 
 
 class Hypothesis(Riccati):

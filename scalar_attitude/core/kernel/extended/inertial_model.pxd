@@ -2,10 +2,10 @@ cimport cython
 from libc.math cimport sqrt
 
 from .hypothesis cimport Hypothesis
-from .layout cimport *
-from .rotation cimport apply, cross, dot, product, rotate, to_matrix, turn_in_body
-from .tuning cimport Tuning
-from .window cimport Window
+from ..sizes cimport *
+from ..maths.rotation cimport apply, cross, dot, product, rotate, to_matrix, turn_in_body
+from .tuning_struct cimport Tuning
+from ..inputs.window cimport Window
 
 cdef double GRAVITY
 

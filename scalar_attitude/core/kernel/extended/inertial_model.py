@@ -9,8 +9,9 @@ import cython
 if not cython.compiled:
     from math import sqrt
 
-    from .hypothesis import Hypothesis
-    from .layout import (
+    from ..inputs.window import Window
+    from ..maths.rotation import apply, cross, dot, product, rotate, to_matrix, turn_in_body
+    from ..sizes import (
         ACC_BIAS,
         ACC_DELAY,
         ATTITUDE,
@@ -21,9 +22,8 @@ if not cython.compiled:
         Vector,
         squared,
     )
-    from .rotation import apply, cross, dot, product, rotate, to_matrix, turn_in_body
-    from .tuning import Tuning
-    from .window import Window
+    from .hypothesis import Hypothesis
+    from .tuning_struct import Tuning
 
 GRAVITY = 9.81
 

@@ -1,11 +1,11 @@
 cimport cython
 
 from .hypothesis cimport Hypothesis
-from .layout cimport *
-from .rotation cimport apply, cross, dot, multiply, normalise, product, to_matrix
-from .alignment cimport combine_axes
-from .triad cimport Triad
-from .window cimport Window
+from ..sizes cimport *
+from ..maths.rotation cimport apply, cross, dot, multiply, normalise, product, to_matrix
+from ..attitude_fit cimport combine_axes
+from ..inputs.triad cimport Triad
+from ..inputs.window cimport Window
 
 @cython.final
 cdef class IronFinder:

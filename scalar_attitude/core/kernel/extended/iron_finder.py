@@ -7,12 +7,12 @@ squares needs no first guess.
 import cython
 
 if not cython.compiled:
-    from .alignment import combine_axes
+    from ..attitude_fit import combine_axes
+    from ..inputs.triad import Triad
+    from ..inputs.window import Window
+    from ..maths.rotation import apply, cross, dot, multiply, normalise, product, to_matrix
+    from ..sizes import ALL_AXES, IRON, Vector, squared
     from .hypothesis import Hypothesis
-    from .layout import ALL_AXES, IRON, Vector, squared
-    from .rotation import apply, cross, dot, multiply, normalise, product, to_matrix
-    from .triad import Triad
-    from .window import Window
 
 
 class IronFinder:

@@ -1,19 +1,19 @@
 cimport cython
 
 from .bank cimport Bank
-from .gyro cimport Gyro
+from ..inputs.gyro cimport Gyro
 from .hypothesis cimport Hypothesis
-from .inertial cimport hold_unseen, observe_rest, observe_scalar, observe_velocity, predict
-from .iron cimport IronFinder
-from .layout cimport *
-from .magnetic cimport copy_field, field_energy, step_field
-from .observer cimport Observer
+from .inertial_model cimport hold_unseen, observe_rest, observe_scalar, observe_velocity, predict
+from .iron_finder cimport IronFinder
+from ..sizes cimport *
+from .field_model cimport copy_field, field_energy, step_field
+from ..observer_interface cimport Observer
 from .recovery cimport adopt_iron, reopen_tilt, watch_bias, watch_field, watch_heading, watch_tilt
 from .rest cimport judge_rest
-from .rotation cimport apply, dot, multiply, turn_in_body
+from ..maths.rotation cimport apply, dot, multiply, turn_in_body
 from .seeding cimport open_field, open_inertial, seed
-from .triad cimport Triad
-from .tuning cimport Tuning
+from ..inputs.triad cimport Triad
+from .tuning_struct cimport Tuning
 
 cdef class ExtendedObserver(Observer):
     cdef Tuning k[1]

@@ -3,12 +3,12 @@
 import cython
 
 if not cython.compiled:
-    from .bank import Bank
-    from .gyro import Gyro
-    from .hypothesis import Hypothesis
-    from .inertial import hold_unseen, observe_rest, observe_scalar, observe_velocity, predict
-    from .iron import IronFinder
-    from .layout import (
+    from ..inputs.gyro import Gyro
+    from ..inputs.magnetometer import Magnetometer
+    from ..inputs.triad import Triad
+    from ..maths.rotation import apply, dot, multiply, turn_in_body
+    from ..observer_interface import Observer
+    from ..sizes import (
         ALL_AXES,
         ATTITUDE,
         BIAS,
@@ -18,9 +18,11 @@ if not cython.compiled:
         Vector,
         squared,
     )
-    from .magnetic import copy_field, field_energy, step_field
-    from .magnetometer import Magnetometer
-    from .observer import Observer
+    from .bank import Bank
+    from .field_model import copy_field, field_energy, step_field
+    from .hypothesis import Hypothesis
+    from .inertial_model import hold_unseen, observe_rest, observe_scalar, observe_velocity, predict
+    from .iron_finder import IronFinder
     from .recovery import (
         adopt_iron,
         reopen_tilt,
@@ -30,9 +32,7 @@ if not cython.compiled:
         watch_tilt,
     )
     from .rest import judge_rest
-    from .rotation import apply, dot, multiply, turn_in_body
     from .seeding import open_field, open_inertial, seed
-    from .triad import Triad
 
 
 class ExtendedObserver(Observer):

@@ -1,13 +1,13 @@
 cimport cython
 from libc.math cimport atan2, cos, fabs, sin, sqrt
 
-from .alignment cimport level, measured_vector
+from ..attitude_fit cimport level, measured_vector
 from .hypothesis cimport Hypothesis
-from .layout cimport *
-from .magnetic cimport copy_field, field_energy, offset_energy
-from .rotation cimport dot, rotate, turn_in_world
-from .triad cimport Triad
-from .tuning cimport Tuning
+from ..sizes cimport *
+from .field_model cimport copy_field, field_energy, offset_energy
+from ..maths.rotation cimport dot, rotate, turn_in_world
+from ..inputs.triad cimport Triad
+from .tuning_struct cimport Tuning
 
 cdef void turn_world(Hypothesis h, double angle) nogil
 cdef void reopen_tilt(Hypothesis h, Tuning* k) nogil

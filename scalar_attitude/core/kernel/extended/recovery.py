@@ -5,9 +5,10 @@ import cython
 if not cython.compiled:
     from math import atan2, cos, fabs, sin, sqrt
 
-    from .alignment import level, measured_vector
-    from .hypothesis import Hypothesis
-    from .layout import (
+    from ..attitude_fit import level, measured_vector
+    from ..inputs.triad import Triad
+    from ..maths.rotation import dot, rotate, turn_in_world
+    from ..sizes import (
         ATTITUDE,
         BIAS,
         IRON,
@@ -18,10 +19,9 @@ if not cython.compiled:
         Vector,
         squared,
     )
-    from .magnetic import copy_field, field_energy, offset_energy
-    from .rotation import dot, rotate, turn_in_world
-    from .triad import Triad
-    from .tuning import Tuning
+    from .field_model import copy_field, field_energy, offset_energy
+    from .hypothesis import Hypothesis
+    from .tuning_struct import Tuning
 
 
 def turn_world(h: Hypothesis, angle: float) -> None:

@@ -3,11 +3,11 @@
 import cython
 
 if not cython.compiled:
+    from ..inputs.motion_cues import Monitor
+    from ..inputs.triad import Triad
+    from ..maths.rotation import dot
+    from ..sizes import ALL_AXES, BIAS
     from .bank import Bank
-    from .layout import ALL_AXES, BIAS
-    from .monitor import Monitor
-    from .rotation import dot
-    from .triad import Triad
 
 
 def judge_rest(bank: Bank, monitor: Monitor, acc: Triad, mag: Triad, learns_bias: bool) -> bool:

@@ -1,15 +1,15 @@
 cimport cython
 from libc.math cimport atan2, sqrt
 
-from .alignment cimport bearing, fit_scalars, fit_tilt, measured_vector
+from ..attitude_fit cimport bearing, fit_scalars, fit_tilt, measured_vector
 from .bank cimport Bank
 from .hypothesis cimport Hypothesis
-from .layout cimport *
-from .magnetic cimport field_energy, copy_field
+from ..sizes cimport *
+from .field_model cimport field_energy, copy_field
 from .recovery cimport reopen_tilt, turn_world
-from .rotation cimport dot, rotate, to_matrix, turn_in_world
-from .triad cimport Triad
-from .tuning cimport Tuning
+from ..maths.rotation cimport dot, rotate, to_matrix, turn_in_world
+from ..inputs.triad cimport Triad
+from .tuning_struct cimport Tuning
 
 @cython.locals(whole=bint)
 cdef void open_field(

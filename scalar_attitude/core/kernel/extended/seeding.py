@@ -5,10 +5,10 @@ import cython
 if not cython.compiled:
     from math import atan2, sqrt
 
-    from .alignment import bearing, fit_scalars, fit_tilt, measured_vector
-    from .bank import Bank
-    from .hypothesis import Hypothesis
-    from .layout import (
+    from ..attitude_fit import bearing, fit_scalars, fit_tilt, measured_vector
+    from ..inputs.triad import Triad
+    from ..maths.rotation import dot, rotate, to_matrix, turn_in_world
+    from ..sizes import (
         ACC_BIAS,
         ACC_DELAY,
         ALL_AXES,
@@ -22,11 +22,11 @@ if not cython.compiled:
         Vector,
         squared,
     )
-    from .magnetic import copy_field, field_energy
+    from .bank import Bank
+    from .field_model import copy_field, field_energy
+    from .hypothesis import Hypothesis
     from .recovery import reopen_tilt, turn_world
-    from .rotation import dot, rotate, to_matrix, turn_in_world
-    from .triad import Triad
-    from .tuning import Tuning
+    from .tuning_struct import Tuning
 
 
 def open_inertial(h: Hypothesis, attitude: Vector, bias: Vector, k: Tuning) -> None:

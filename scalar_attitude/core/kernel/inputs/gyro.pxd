@@ -2,8 +2,8 @@ cimport cython
 from libc.math cimport fabs
 
 from .clock cimport Clock
-from .layout cimport *
-from .rotation cimport apply
+from ..sizes cimport *
+from ..maths.rotation cimport apply
 
 @cython.final
 cdef class Gyro:

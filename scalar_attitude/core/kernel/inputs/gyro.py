@@ -5,9 +5,9 @@ import cython
 if not cython.compiled:
     from math import fabs
 
+    from ..maths.rotation import apply
+    from ..sizes import Matrix, Vector
     from .clock import Clock
-    from .layout import Matrix, Vector
-    from .rotation import apply
 
 
 class Gyro:

@@ -2,8 +2,8 @@ cimport cython
 from libc.math cimport fabs, floor, log10, pow, sqrt
 
 from .clock cimport Clock
-from .layout cimport *
-from .rotation cimport cross, dot
+from ..sizes cimport *
+from ..maths.rotation cimport cross, dot
 from .triad cimport Triad
 
 @cython.final

@@ -9,9 +9,9 @@ import cython
 if not cython.compiled:
     from math import fabs, floor, log10, pow, sqrt
 
+    from ..maths.rotation import cross, dot
+    from ..sizes import ALL_AXES, QUEUE_LENGTH, Vector
     from .clock import Clock
-    from .layout import ALL_AXES, QUEUE_LENGTH, Vector
-    from .rotation import cross, dot
     from .triad import Triad
 
 

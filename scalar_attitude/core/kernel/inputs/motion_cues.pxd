@@ -1,8 +1,8 @@
 cimport cython
 from libc.math cimport fabs, sqrt
 
-from .layout cimport *
-from .rotation cimport cross, dot
+from ..sizes cimport *
+from ..maths.rotation cimport cross, dot
 from .triad cimport Triad
 from .window cimport Window
 

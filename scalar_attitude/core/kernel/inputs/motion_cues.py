@@ -5,8 +5,8 @@ import cython
 if not cython.compiled:
     from math import fabs, sqrt
 
-    from .layout import ALL_AXES, Vector, squared
-    from .rotation import cross, dot
+    from ..maths.rotation import cross, dot
+    from ..sizes import ALL_AXES, Vector, squared
     from .triad import Triad
     from .window import Window
 

@@ -1,8 +1,8 @@
 cimport cython
 from libc.math cimport fabs
 
-from .layout cimport *
-from .rotation cimport cross, dot
+from ..sizes cimport *
+from ..maths.rotation cimport cross, dot
 
 @cython.final
 cdef class Triad:

@@ -10,8 +10,8 @@ import cython
 if not cython.compiled:
     from math import fabs
 
-    from .layout import ALL_AXES, DEAD, HEALTHY, SATURATED, STUCK, Matrix, Vector
-    from .rotation import cross, dot
+    from ..maths.rotation import cross, dot
+    from ..sizes import ALL_AXES, DEAD, HEALTHY, SATURATED, STUCK, Matrix, Vector
 
 
 class Triad:

@@ -1,9 +1,9 @@
 cimport cython
 
 from .gyro cimport Gyro
-from .layout cimport *
+from ..sizes cimport *
 from .magnetometer cimport Magnetometer
-from .rotation cimport apply, dot, to_matrix, turn_in_body
+from ..maths.rotation cimport apply, dot, to_matrix, turn_in_body
 from .triad cimport Triad
 
 @cython.final

@@ -7,9 +7,9 @@ a'R'b is again such a scalar, with the mean a, so averaging loses nothing but no
 import cython
 
 if not cython.compiled:
+    from ..maths.rotation import apply, dot, to_matrix, turn_in_body
     from .gyro import Gyro
     from .magnetometer import Magnetometer
-    from .rotation import apply, dot, to_matrix, turn_in_body
     from .triad import Triad
 
 

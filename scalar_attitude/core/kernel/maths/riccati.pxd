@@ -1,6 +1,6 @@
 from libc.math cimport sqrt
 
-from .layout cimport *
+from ..sizes cimport *
 
 cdef class Riccati:
     cdef double P[STATES][STATES]

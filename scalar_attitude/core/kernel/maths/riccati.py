@@ -5,7 +5,7 @@ import cython
 if not cython.compiled:
     from math import sqrt
 
-    from .layout import DRIVEN, STATES, StateVector
+    from ..sizes import DRIVEN, STATES, StateVector
 
 
 class Riccati:

@@ -1,6 +1,6 @@
 """What type checkers see of rotation.pxd."""
 
-from .layout import Matrix, Vector
+from ..sizes import Matrix, Vector
 
 def dot(a: Vector, b: Vector) -> float: ...
 def cross(a: Vector, b: Vector, out: Vector) -> None: ...

@@ -1,11 +1,11 @@
 cimport cython
 from libc.math cimport atan2, pow, sqrt
 
-from .alignment cimport bearing, fit_scalars, fit_tilt, measured_vector
-from .gyro cimport Gyro
-from .layout cimport *
-from .observer cimport Observer
-from .rotation cimport apply, cross, dot, normalise, rotate, to_matrix, turn_in_body, turn_in_world
+from ..attitude_fit cimport bearing, fit_scalars, fit_tilt, measured_vector
+from ..inputs.gyro cimport Gyro
+from ..sizes cimport *
+from ..observer_interface cimport Observer
+from ..maths.rotation cimport apply, cross, dot, normalise, rotate, to_matrix, turn_in_body, turn_in_world
 
 cdef class PaperObserver(Observer):
     cdef double p0, v, q

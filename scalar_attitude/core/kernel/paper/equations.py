@@ -9,12 +9,11 @@ import cython
 if not cython.compiled:
     from math import atan2, pow, sqrt
 
-    from .alignment import bearing, fit_scalars, fit_tilt, measured_vector
-    from .gyro import Gyro
-    from .layout import ALL_AXES, Vector, squared
-    from .magnetometer import Magnetometer
-    from .observer import Observer
-    from .rotation import (
+    from ..attitude_fit import bearing, fit_scalars, fit_tilt, measured_vector
+    from ..inputs.gyro import Gyro
+    from ..inputs.magnetometer import Magnetometer
+    from ..inputs.triad import Triad
+    from ..maths.rotation import (
         apply,
         cross,
         dot,
@@ -24,7 +23,8 @@ if not cython.compiled:
         turn_in_body,
         turn_in_world,
     )
-    from .triad import Triad
+    from ..observer_interface import Observer
+    from ..sizes import ALL_AXES, Vector, squared
 
 
 class PaperObserver(Observer):

@@ -2,7 +2,12 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from core_support import (
+from scipy.spatial.transform import Rotation
+
+from scalar_attitude import Estimator, Flag
+from scalar_attitude.core.parameters.table import SCALAR_SETS
+from scalar_attitude.recordings.simulator import make_recording
+from support.estimating import (
     FIELD,
     NOISE_ONLY,
     SensorModel,
@@ -21,11 +26,6 @@ from core_support import (
     turning,
     vqf_estimate,
 )
-from scipy.spatial.transform import Rotation
-
-from scalar_attitude import Estimator, Flag
-from scalar_attitude.core.parameters import SCALAR_SETS
-from scalar_attitude.recordings.simulator import make_recording
 
 MAGNET = np.array([25e-6, -15e-6, 10e-6])
 

@@ -2,7 +2,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from core_support import (
+from scipy.spatial.transform import Rotation
+
+from scalar_attitude import Flag
+from support.estimating import (
     FIELD,
     IDEAL_SENSOR,
     NOISE_ONLY,
@@ -18,9 +21,6 @@ from core_support import (
     warnings_of,
     yaw,
 )
-from scipy.spatial.transform import Rotation
-
-from scalar_attitude import Flag
 
 
 @both_models

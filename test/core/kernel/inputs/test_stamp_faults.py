@@ -2,7 +2,9 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from core_support import (
+
+from scalar_attitude import Estimator
+from support.estimating import (
     IDEAL_SENSOR,
     angle_between,
     both_models,
@@ -16,8 +18,6 @@ from core_support import (
     warnings_of,
     yaw,
 )
-
-from scalar_attitude import Estimator
 
 
 def rows_of(recording, rows):

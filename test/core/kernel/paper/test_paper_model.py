@@ -2,7 +2,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from core_support import (
+from scipy.spatial.transform import Rotation
+
+from scalar_attitude import Estimator
+from scalar_attitude.core.parameters.table import SCALAR_SETS
+from support.estimating import (
     FIELD,
     IDEAL_SENSOR,
     angle_between,
@@ -13,11 +17,7 @@ from core_support import (
     still,
     tumbling,
 )
-from paper_oracle import observe
-from scipy.spatial.transform import Rotation
-
-from scalar_attitude import Estimator
-from scalar_attitude.core.parameters import SCALAR_SETS
+from support.paper_oracle import observe
 
 BIAS = (0.02, -0.03, 0.01)
 BIASED = replace(IDEAL_SENSOR, gyro_bias=BIAS)

@@ -1,0 +1,1 @@
+"""The sensor check: the diagnosis, with findings on timing and observability added."""

@@ -1,0 +1,1 @@
+"""Fits the magnetometer's hard and soft iron."""

@@ -1,0 +1,1 @@
+"""The subcommands of scalar-attitude, one module each."""

@@ -1,0 +1,1 @@
+"""The default model: the paper's observer with more states, and the constants that tune it."""

@@ -1,0 +1,1 @@
+"""Vectors, rotations and the Riccati step, which know of no sensor."""

@@ -1,0 +1,1 @@
+"""Files of any format: whole-or-nothing writes, text encodings and decompression."""

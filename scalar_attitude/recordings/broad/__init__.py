@@ -1,0 +1,1 @@
+"""Trials in BROAD's layout: reading them, and fetching the published ones."""

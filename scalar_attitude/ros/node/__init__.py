@@ -1,0 +1,1 @@
+"""The node: all that runs on the robot."""

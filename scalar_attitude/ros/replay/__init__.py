@@ -1,0 +1,1 @@
+"""The node's counterpart: plays recordings to it, and captures live topics."""
