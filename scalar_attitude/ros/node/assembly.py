@@ -16,7 +16,7 @@ from scalar_attitude.errors import InputError, ScalarAttitudeError
 from scalar_attitude.ros.node.command_line import Arguments
 from scalar_attitude.ros.node.declared_parameters import Settings
 from scalar_attitude.ros.node.diagnostics import Diagnostics
-from scalar_attitude.ros.node.dispatcher import Inlet
+from scalar_attitude.ros.node.dispatcher import Dispatcher
 from scalar_attitude.ros.node.inputs import Inputs
 from scalar_attitude.ros.node.outputs import Outputs
 from scalar_attitude.ros.node.qos import QosOverrides
@@ -38,7 +38,7 @@ class AttitudeNode(Node):
         sources = [SourceTopics(name, values) for name, values in settings.sources.items()]
         self._inputs = Inputs(self, estimator, self._outputs, sources)
         self._diagnostics = Diagnostics(self, qos, self._inputs)
-        self._inlet = Inlet(self, self._diagnostics.update)
+        self._dispatcher = Dispatcher(self, self._diagnostics.update)
 
         self.create_service(Trigger, "~/reset", self._on_reset)
         if self._values["state_file"]:
@@ -46,7 +46,7 @@ class AttitudeNode(Node):
             steady = Clock(clock_type=ClockType.STEADY_TIME)
             self.create_timer(SAVE_PERIOD, self._save_quietly, clock=steady)
         settings.on_change(self._on_change)
-        self._inputs.subscribe(self._inlet, qos, self._values["use_mag"])
+        self._inputs.subscribe(self._dispatcher, qos, self._values["use_mag"])
 
         for remark in settings.remarks:
             self.get_logger().info(remark)
@@ -56,7 +56,7 @@ class AttitudeNode(Node):
 
     def run(self, running: Callable[[], bool]) -> None:
         """Serve the topics and services until `running` returns False."""
-        self._inlet.spin(running)
+        self._dispatcher.spin(running)
         self._diagnostics.log_notices()
         self._save_quietly()
 
@@ -86,7 +86,7 @@ class AttitudeNode(Node):
     def _save(self) -> tuple[bool, str]:
         if not self._state_file:
             return False, f"{self._values['state_file']} is not a state file that may be replaced"
-        with self._inlet.lock:
+        with self._dispatcher.lock:
             learnt = self._inputs.estimator.learnt() if self._inputs.imu_count else {}
         if not learnt:
             return False, "nothing has been learnt yet"
@@ -111,7 +111,7 @@ class AttitudeNode(Node):
             self.get_logger().warning(warning)
 
     def _on_change(self, changes: Mapping[str, Any]) -> None:
-        with self._inlet.lock:
+        with self._dispatcher.lock:
             self._outputs.orientation_stddev = self._values["orientation_stddev"]
             if changes.keys() & set(HARD_IRON):
                 # What was learnt of the field and the hard iron no longer holds.
@@ -122,7 +122,7 @@ class AttitudeNode(Node):
                 self._announce_axes()
 
     def _on_reset(self, _: Any, response: Any) -> Any:
-        with self._inlet.lock:
+        with self._dispatcher.lock:
             self._inputs.estimator.reset()
         response.success, response.message = True, "the estimate starts again"
         self.get_logger().info(f"reset: {response.message}")

@@ -13,7 +13,7 @@ from scalar_attitude.core.observability import assess
 from scalar_attitude.ros.node.inputs import Inputs
 from scalar_attitude.ros.node.outputs import Topic
 from scalar_attitude.ros.node.qos import QosOverrides
-from scalar_attitude.ros.node.topic_health import Watch
+from scalar_attitude.ros.node.topic_health import TopicHealth
 
 PERIOD = 1.0
 _LINGER = 3.0  # s on /diagnostics, for what was over as soon as it came, such as a gap
@@ -23,7 +23,7 @@ class Diagnostics:
     def __init__(self, node: Node, qos: QosOverrides, inputs: Inputs) -> None:
         self._node = node
         self._inputs = inputs
-        self._watch = Watch(node, inputs)
+        self._topic_health = TopicHealth(node, inputs)
         self._topic = Topic(node, qos, DiagnosticArray, "/diagnostics")
         self._name = f"{node.get_namespace()}/{node.get_name()}".lstrip("/")
         self._complaints: list[str] = []
@@ -44,7 +44,7 @@ class Diagnostics:
             return
         self._due = now + PERIOD
         self._inputs.review()
-        self._watch.look()
+        self._topic_health.look()
         self._log_problems()
         if self._topic.is_wanted():
             array = DiagnosticArray(status=list(self._statuses()))
@@ -65,8 +65,8 @@ class Diagnostics:
         return bool(notices)
 
     def _log_problems(self) -> None:
-        sources = self._watch.source_problems.values()
-        problems = {**self._watch.problems, **{text: text for text in sources}}
+        sources = self._topic_health.source_problems.values()
+        problems = {**self._topic_health.problems, **{text: text for text in sources}}
         for key, text in problems.items():
             if key not in self._said:
                 self._node.get_logger().warning(text)
@@ -84,17 +84,17 @@ class Diagnostics:
         yield self._estimate_status(status)
         yield self._observability_status()
         for topics in self._inputs.sources:
-            problem = self._watch.source_problems.get(topics.name)
+            problem = self._topic_health.source_problems.get(topics.name)
             values = {f"received on {topic}": count for topic, count in topics.received.items()}
             values["scalars used"] = topics.source.used
             name = f"source {topics.name}"
             yield self._status(name, [problem] if problem else [], "receiving", values)
 
     def _inputs_status(self, status: Status) -> DiagnosticStatus:
-        inputs, watch = self._inputs, self._watch
+        inputs, health = self._inputs, self._topic_health
         values = {
-            "imu rate (Hz)": round(watch.imu.rate, 1),
-            "mag rate (Hz)": round(watch.mag.rate, 1),
+            "imu rate (Hz)": round(health.imu.rate, 1),
+            "mag rate (Hz)": round(health.mag.rate, 1),
             "imu messages": inputs.imu_count,
             "mag messages": inputs.mag_count,
             "dropped samples": max(inputs.lost, status.missed_ticks),
@@ -105,8 +105,8 @@ class Diagnostics:
             "queue delay (ms)": round(inputs.delay * 1e3, 2),
         }
         fine = "receiving" if inputs.imu_count else f"no message on {inputs.imu_topic} yet"
-        result = self._status("inputs", watch.problems.values(), fine, values)
-        if "waiting" in watch.problems:
+        result = self._status("inputs", health.problems.values(), fine, values)
+        if "waiting" in health.problems:
             result.level = DiagnosticStatus.ERROR
         return result
 

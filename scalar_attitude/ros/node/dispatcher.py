@@ -32,7 +32,7 @@ _EXECUTOR_PAUSE = 0.01
 
 
 class _Polled(MutuallyExclusiveCallbackGroup):
-    """Keeps executors away from subscriptions while the inlet reads them itself."""
+    """Keeps executors away from subscriptions while the dispatcher reads them itself."""
 
     active = False
 
@@ -61,7 +61,7 @@ class _Input:
             self.callback(message, info)
 
 
-class Inlet:
+class Dispatcher:
     """Callbacks and chores run under `lock`, which other threads take to touch their state."""
 
     def __init__(self, node: Node, chores: Callable[[], None]) -> None:

@@ -13,7 +13,7 @@ from scalar_attitude import Estimator
 from scalar_attitude.errors import InputError, ParameterError
 from scalar_attitude.ros import wire
 from scalar_attitude.ros.imu_message import ABSENT, ACC, GYRO
-from scalar_attitude.ros.node.dispatcher import Info, Inlet
+from scalar_attitude.ros.node.dispatcher import Dispatcher, Info
 from scalar_attitude.ros.node.outputs import Outputs
 from scalar_attitude.ros.node.qos import QosOverrides
 from scalar_attitude.ros.node.source_topics import SourceTopics
@@ -52,17 +52,17 @@ class Inputs:
         self._skipped = 0
         self._sim_clock: Any = None
 
-    def subscribe(self, inlet: Inlet, qos: QosOverrides, use_mag: bool) -> None:
-        self._inlet = inlet
+    def subscribe(self, dispatcher: Dispatcher, qos: QosOverrides, use_mag: bool) -> None:
+        self._dispatcher = dispatcher
         self._mag_qos = qos.subscription(MAG_TOPIC)
         imu_qos = qos.subscription(IMU_TOPIC)
         self._follow_use_sim_time()
         for source in self.sources:
-            source.subscribe(inlet, qos)
+            source.subscribe(dispatcher, qos)
         if use_mag:
             self._subscribe_to_mag(MagneticField)
         # Last, so that a publisher that sees this subscription knows that the node is ready.
-        inlet.subscribe(Imu, IMU_TOPIC, self._on_imu, imu_qos, raw=True, is_tick=True)
+        dispatcher.subscribe(Imu, IMU_TOPIC, self._on_imu, imu_qos, raw=True, is_tick=True)
 
     @property
     def wants_mag(self) -> bool:
@@ -87,7 +87,7 @@ class Inputs:
             publishers = self._node.get_publishers_info_by_topic(self.mag_topic)
             offered = [_MAG_TYPES[p.topic_type] for p in publishers if p.topic_type in _MAG_TYPES]
             if offered and self._mag.msg_type not in offered:
-                self._inlet.unsubscribe(self._mag)
+                self._dispatcher.unsubscribe(self._mag)
                 self._mag = None  # DDS allows one type on a topic: the old one must be gone
                 self._subscribe_to_mag(offered[0])
 
@@ -96,7 +96,7 @@ class Inputs:
         self._sim_clock = self._node.get_clock() if use_sim_time else None
 
     def _subscribe_to_mag(self, message_type: Any) -> None:
-        self._mag = self._inlet.subscribe(
+        self._mag = self._dispatcher.subscribe(
             message_type, MAG_TOPIC, self._on_mag, self._mag_qos, raw=True
         )
 

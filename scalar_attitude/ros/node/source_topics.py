@@ -9,7 +9,7 @@ from typing import Any
 
 from scalar_attitude.core.sources import Source
 from scalar_attitude.errors import ParameterError
-from scalar_attitude.ros.node.dispatcher import Info, Inlet
+from scalar_attitude.ros.node.dispatcher import Dispatcher, Info
 from scalar_attitude.ros.node.qos import QosOverrides
 
 AIR_DENSITY = 1.225  # kg/m³ at sea level
@@ -88,20 +88,20 @@ class SourceTopics:
             raise ParameterError(f"parameter {prefix}.ground_pressure must be set")
         self.source = Source(values, reads_vector=self._reading.is_vector, is_barometer=barometer)
 
-    def subscribe(self, inlet: Inlet, qos: QosOverrides) -> None:
+    def subscribe(self, dispatcher: Dispatcher, qos: QosOverrides) -> None:
         for reader, add in ((self._reading, self._add_reading), (self._world, self._add_world)):
             if reader:
-                self._subscribe(inlet, qos, reader, add)
+                self._subscribe(dispatcher, qos, reader, add)
 
     def _subscribe(
-        self, inlet: Inlet, qos: QosOverrides, reader: _Reader, add: Callable[..., None]
+        self, dispatcher: Dispatcher, qos: QosOverrides, reader: _Reader, add: Callable[..., None]
     ) -> None:
         def on_message(message: Any, _: Info) -> None:
             self.received[topic] += 1
             add(message, *reader(message))
 
         profile = qos.subscription(reader.topic)
-        topic = inlet.subscribe(reader.type, reader.topic, on_message, profile).topic_name
+        topic = dispatcher.subscribe(reader.type, reader.topic, on_message, profile).topic_name
         self.received[topic] = 0
         if reader is self._world and self._holds_world:
             self.held_topic = topic

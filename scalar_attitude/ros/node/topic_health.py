@@ -45,7 +45,7 @@ class Counter:
         return self.count > 0 and not self.is_silent
 
 
-class Watch:
+class TopicHealth:
     """`problems` maps a key, which stays the same while a problem lasts, to its text."""
 
     def __init__(self, node: Node, inputs: Inputs) -> None:
