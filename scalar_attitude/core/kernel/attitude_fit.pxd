@@ -1,8 +1,9 @@
 from libc.math cimport atan2, sqrt
 
-from .sizes cimport *
-from .maths.rotation cimport apply, cross, dot, rotate, to_matrix, turn_in_world
+from .inputs.axis_health cimport ALL_AXES
 from .inputs.triad cimport Triad
+from .maths.rotation cimport rotate, to_matrix, turn_in_world
+from .maths.vectors cimport apply, cross, dot
 
 cdef void level(double* q, const double* up) nogil
 cdef void combine_axes(Triad triad, const double* values, double* out) nogil

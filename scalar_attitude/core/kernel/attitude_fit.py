@@ -5,9 +5,10 @@ import cython
 if not cython.compiled:
     from math import atan2, sqrt
 
+    from .inputs.axis_health import ALL_AXES
     from .inputs.triad import Triad
-    from .maths.rotation import apply, cross, dot, rotate, to_matrix, turn_in_world
-    from .sizes import ALL_AXES, Vector
+    from .maths.rotation import rotate, to_matrix, turn_in_world
+    from .maths.vectors import Vector, apply, cross, dot
 
 
 def level(q: Vector, up: Vector) -> None:

@@ -2,17 +2,18 @@ cimport cython
 from libc.math cimport fabs, isfinite, sqrt
 
 from .attitude_fit cimport bearing, fit_tilt, measured_vector
+from .history cimport History
+from .inputs.axis_health cimport ALL_AXES
 from .inputs.clock cimport Clock
 from .inputs.gyro cimport Gyro
-from .history cimport History
-from .sizes cimport *
 from .inputs.magnetometer cimport Magnetometer
-from .inputs.motion_cues cimport Monitor
-from .observer_interface cimport Observer
-from .output cimport Output
-from .maths.rotation cimport dot, rotate, to_matrix, turn_in_world
+from .inputs.motion_cues cimport MotionCues
 from .inputs.triad cimport Triad
 from .inputs.window cimport Window
+from .maths.rotation cimport rotate, to_matrix, turn_in_world
+from .maths.vectors cimport dot
+from .observer_interface cimport Observer
+from .output cimport Output
 
 cdef double WINDOW_TIME
 
@@ -25,7 +26,7 @@ cdef class Engine:
     cdef Gyro gyro
     cdef Triad acc
     cdef Window window
-    cdef Monitor monitor
+    cdef MotionCues cues
     cdef Output output
     cdef bint attitude_given, has_tilt, reviewed
     cdef double first_attitude[4]

@@ -7,12 +7,13 @@ if not cython.compiled:
 
     from .attitude_fit import bearing, fit_tilt, measured_vector
     from .history import History
+    from .inputs.axis_health import ALL_AXES
     from .inputs.clock import Clock
     from .inputs.gyro import Gyro
-    from .maths.rotation import dot, rotate, to_matrix, turn_in_world
+    from .maths.rotation import rotate, to_matrix, turn_in_world
+    from .maths.vectors import Vector, dot
     from .observer_interface import Observer
     from .output import Output
-    from .sizes import ALL_AXES, Vector
 
 WINDOW_TIME = 0.0473  # s; not round, so that no common rate ties with it
 
@@ -33,7 +34,7 @@ class Engine:
     ) -> None:
         self.clock, self.gyro, self.observer, self.output = clock, gyro, observer, output
         self.acc, self.mag = self.observer.acc, self.observer.mag
-        self.window, self.monitor = self.observer.window, self.observer.monitor
+        self.window, self.cues = self.observer.window, self.observer.cues
         self.history = History()
         for i in range(4):
             self.first_attitude[i] = first_attitude[i]
@@ -48,7 +49,7 @@ class Engine:
         self.acc.reset()
         self.acc.gain = 1.0 / 9.81
         self.mag.reset()
-        self.monitor.reset()
+        self.cues.reset()
         self.history.reset()
         self.scalar_at = self.scalar_span = 0.0
         self._start_observer()
@@ -75,7 +76,7 @@ class Engine:
             self._close_window()
         self.gyro.read(gyr, self.clock)
         self.acc.read(acc)
-        coasting = self.monitor.weightless_time > 0.4 and self.acc.enabled == ALL_AXES
+        coasting = self.cues.weightless_time > 0.4 and self.acc.enabled == ALL_AXES
         acc_axes = 0 if coasting else self.acc.usable
 
         self.window.add_rates(self.gyro, self.acc, self.clock.dt)
@@ -110,7 +111,7 @@ class Engine:
     def _close_window(self) -> None:
         if self.window.duration < 1e-9:
             return
-        self.monitor.review(self.window, self.acc, self.mag.triad)
+        self.cues.review(self.window, self.acc, self.mag.triad)
         self._review_axes()
         if not self.observer.step() or self.acc.spoilt_start or self.mag.triad.spoilt_start:
             self.acc.spoilt_start = self.mag.triad.spoilt_start = False
@@ -121,7 +122,7 @@ class Engine:
         self.history.record(
             self.clock.elapsed,
             self.observer.attitude,
-            0 if self.monitor.weightless_time > 0.4 else self.acc.usable,
+            0 if self.cues.weightless_time > 0.4 else self.acc.usable,
             self.mag.triad.usable if self.observer.has_field else 0,
         )
 
@@ -133,9 +134,9 @@ class Engine:
             rate[i] = self.window.gyro_sum[i] / self.window.duration
         # The gyro is a witness only to turning that is there with and without the bias.
         turning = min(dot(rate, rate), dot(self.window.rate, self.window.rate)) > 0.03
-        if self.monitor.gyro_too_large or not turning:
+        if self.cues.gyro_too_large or not turning:
             rate[0] = rate[1] = rate[2] = 0.0
-        if self.monitor.weightless_time == 0.0:
+        if self.cues.weightless_time == 0.0:
             to_matrix(self.observer.attitude, frame)
             self.acc.review(frame[2], rate, self.window.duration)
         if self.mag.heard and self.clock.elapsed - self.mag.heard_at < 1.2:

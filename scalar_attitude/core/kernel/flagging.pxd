@@ -2,15 +2,15 @@ cimport cython
 from libc.math cimport sqrt
 
 from .engine cimport Engine
-from .sizes cimport *
-from .maths.rotation cimport dot
+from .inputs.axis_health cimport ALL_AXES
+from .maths.vectors cimport dot
 
 cdef unsigned int REST, MAG_DISTURBED, CONVERGED, HAS_HEADING, NO_MAG, MAG_SILENT, MAG_CLOCK
 cdef unsigned int MAG_UNIT, MAG_UNCALIBRATED, NO_FIELD, NO_GRAVITY, ACC_UNIT, GYRO_UNIT
 cdef unsigned int GYRO_SATURATED, GYRO_MISSING, NO_STAMPS, NO_TIME, GAP, LOOPED, HEALTH_SHIFT
 
 @cython.final
-cdef class Conditions:
+cdef class Flagger:
     cdef unsigned int slow
     cdef readonly unsigned int flags
     cdef long long resets

@@ -8,8 +8,8 @@ if not cython.compiled:
     from math import sqrt
 
     from .engine import Engine
-    from .maths.rotation import dot
-    from .sizes import ALL_AXES
+    from .inputs.axis_health import ALL_AXES
+    from .maths.vectors import dot
 
 REST = flags.Flag.REST
 MAG_DISTURBED = flags.Flag.MAG_DISTURBED
@@ -33,7 +33,7 @@ LOOPED = flags.Flag.LOOPED
 HEALTH_SHIFT = flags.HEALTH_SHIFT
 
 
-class Conditions:
+class Flagger:
     def reset(self) -> None:
         self.slow = self.flags = 0
         self.reviewed_at = self.odd_field_time = self.disturbed_time = 0.0
@@ -65,9 +65,9 @@ class Conditions:
         self.blind_time = self.blind_time + duration if engine.gyro.missing else 0.0
         unread = engine.acc.enabled and not engine.acc.present
         self.no_acc_time = self.no_acc_time + duration if unread else 0.0
-        in_g = engine.monitor.light_time > 0.7
-        no_gravity = engine.monitor.weightless_time > 1.5 or self.no_acc_time > 1.5
-        in_degrees = engine.monitor.gyro_too_large or self.fast_time > 0.3
+        in_g = engine.cues.light_time > 0.7
+        no_gravity = engine.cues.weightless_time > 1.5 or self.no_acc_time > 1.5
+        in_degrees = engine.cues.gyro_too_large or self.fast_time > 0.3
         return (
             (REST if engine.observer.at_rest else 0)
             | (CONVERGED if engine.observer.converged else 0)

@@ -1,7 +1,7 @@
 cimport cython
 
-from .sizes cimport *
-from .maths.rotation cimport cross
+from .maths.vectors cimport cross
+from .sizes cimport HISTORY_LENGTH
 
 @cython.final
 cdef class History:

@@ -3,8 +3,8 @@
 import cython
 
 if not cython.compiled:
-    from .maths.rotation import cross
-    from .sizes import HISTORY_LENGTH, Vector
+    from .maths.vectors import Vector, cross
+    from .sizes import HISTORY_LENGTH
 
 
 class History:

@@ -1,6 +1,6 @@
 from .inputs.gyro cimport Gyro
 from .inputs.magnetometer cimport Magnetometer
-from .inputs.motion_cues cimport Monitor
+from .inputs.motion_cues cimport MotionCues
 from .inputs.triad cimport Triad
 from .inputs.window cimport Window
 
@@ -8,7 +8,7 @@ cdef class Observer:
     cdef Triad acc
     cdef Magnetometer mag
     cdef Window window
-    cdef Monitor monitor
+    cdef MotionCues cues
 
     cdef double base[4]
     cdef double attitude[4]

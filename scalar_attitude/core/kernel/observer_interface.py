@@ -5,10 +5,10 @@ import cython
 if not cython.compiled:
     from .inputs.gyro import Gyro
     from .inputs.magnetometer import Magnetometer
-    from .inputs.motion_cues import Monitor
+    from .inputs.motion_cues import MotionCues
     from .inputs.triad import Triad
     from .inputs.window import Window
-    from .sizes import Vector
+    from .maths.vectors import Vector
 
 
 class Observer:
@@ -17,7 +17,7 @@ class Observer:
 
     def __init__(self, acc: Triad, mag: Magnetometer) -> None:
         self.acc, self.mag = acc, mag
-        self.window, self.monitor = Window(), Monitor()
+        self.window, self.cues = Window(), MotionCues()
 
     def start(self, bias: Vector) -> None:
         """Forget everything."""

@@ -1,6 +1,7 @@
 cimport cython
 
-from .maths.rotation cimport dot, multiply, product, to_matrix
+from .maths.rotation cimport multiply, to_matrix
+from .maths.vectors cimport dot, product
 
 @cython.final
 cdef class Output:

@@ -3,8 +3,8 @@
 import cython
 
 if not cython.compiled:
-    from .maths.rotation import dot, multiply, product, to_matrix
-    from .sizes import Matrix, Vector
+    from .maths.rotation import multiply, to_matrix
+    from .maths.vectors import Matrix, Vector, dot, product
 
 
 class Output:

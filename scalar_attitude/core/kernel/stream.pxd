@@ -2,15 +2,14 @@ cimport cython
 from libc.math cimport NAN, isnan
 
 from .buffers cimport fill, read_triple
-from .flagging cimport HEALTH_SHIFT, Conditions
 from .engine cimport Engine
-from .sizes cimport *
+from .flagging cimport HEALTH_SHIFT, Flagger
 
 cdef object _empty, _ndarray, _float64
 
 cdef class Stream:
     cdef readonly Engine _engine
-    cdef Conditions _conditions
+    cdef Flagger _flagger
     cdef unsigned int _seen
     cdef int _seen_faults[6]
 

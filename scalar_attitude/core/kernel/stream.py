@@ -13,8 +13,8 @@ if not cython.compiled:
 
     from .buffers import fill, read_triple
     from .engine import Engine
-    from .flagging import HEALTH_SHIFT, Conditions
-    from .sizes import Vector
+    from .flagging import HEALTH_SHIFT, Flagger
+    from .maths.vectors import Vector
 
 _empty, _ndarray, _float64 = np.empty, np.ndarray, np.dtype(float)
 
@@ -22,7 +22,7 @@ _empty, _ndarray, _float64 = np.empty, np.ndarray, np.dtype(float)
 class Stream:
     def __init__(self, engine: Engine) -> None:
         self._engine = engine
-        self._conditions = Conditions()
+        self._flagger = Flagger()
 
     def update(
         self, t: float, gyr: Any, acc: Any = None, mag: Any = None, arrival: float = np.nan
@@ -96,7 +96,7 @@ class Stream:
     @property
     def flags(self) -> int:
         """The bits of `Flag` at the latest tick."""
-        return self._conditions.flags
+        return self._flagger.flags
 
     def _array(self, start: int, size: int) -> Any:
         array = _empty(size)
@@ -123,10 +123,10 @@ class Stream:
             self._engine.mag.push(mag, t)
 
     def _tick(self, t: float, gyr: Vector, acc: Vector, arrival: float) -> None:
-        before = self._conditions.flags
+        before = self._flagger.flags
         self._engine.tick(t, gyr, acc, arrival)
-        self._conditions.update(self._engine)
-        flags = self._conditions.flags
+        self._flagger.update(self._engine)
+        flags = self._flagger.flags
         if flags != before:
             self._seen |= flags
             for axis in range(6):
@@ -162,7 +162,7 @@ class Stream:
                     self._queue(cython.address(mag[n, 0]), mag_t[n])
                 arrived = arrival[n] if arrival.shape[0] > 0 else NAN
                 self._tick(t[n], cython.address(gyr[n, 0]), cython.address(acc[n, 0]), arrived)
-                flags[n] = self._conditions.flags
+                flags[n] = self._flagger.flags
                 for i in range(4):
                     quaternion[n, i] = values[i]
                 for i in range(3):
@@ -192,5 +192,5 @@ class Stream:
         self._engine.resets += 1
         self._engine.mag.length = self._engine.mag.seen = 0
         self._engine.restart()
-        self._conditions.reset()
-        self._conditions.resets = self._engine.resets
+        self._flagger.reset()
+        self._flagger.resets = self._engine.resets

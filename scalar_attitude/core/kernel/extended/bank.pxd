@@ -1,9 +1,11 @@
 cimport cython
 from libc.math cimport atan2, exp
 
+from ..maths.rotation cimport difference, turn_in_world
+from ..maths.vectors cimport dot, squared
+from ..sizes cimport HYPOTHESES
 from .hypothesis cimport Hypothesis
-from ..sizes cimport *
-from ..maths.rotation cimport difference, dot, turn_in_world
+from .states cimport UP
 from .tuning_struct cimport Tuning
 
 @cython.final

@@ -5,9 +5,11 @@ import cython
 if not cython.compiled:
     from math import atan2, exp
 
-    from ..maths.rotation import difference, dot, turn_in_world
-    from ..sizes import HYPOTHESES, UP, Vector, squared
+    from ..maths.rotation import difference, turn_in_world
+    from ..maths.vectors import Vector, dot, squared
+    from ..sizes import HYPOTHESES
     from .hypothesis import Hypothesis
+    from .states import UP
     from .tuning_struct import Tuning
 
 

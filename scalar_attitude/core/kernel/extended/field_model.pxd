@@ -1,10 +1,10 @@
 from libc.math cimport hypot
 
-from .hypothesis cimport Hypothesis
-from ..sizes cimport *
-from ..maths.rotation cimport apply, cross, dot
-from .tuning_struct cimport Tuning
 from ..inputs.window cimport Window
+from ..maths.vectors cimport apply, cross, dot, squared
+from .hypothesis cimport Hypothesis
+from .states cimport ATTITUDE, DELAY, IRON, NORTH, UP
+from .tuning_struct cimport Tuning
 
 cdef double field_energy(Hypothesis h) nogil
 cdef void copy_field(Hypothesis h, double* out) nogil

@@ -10,9 +10,9 @@ if not cython.compiled:
     from math import hypot
 
     from ..inputs.window import Window
-    from ..maths.rotation import apply, cross, dot
-    from ..sizes import ATTITUDE, DELAY, IRON, NORTH, UP, Matrix, Vector, squared
+    from ..maths.vectors import Matrix, Vector, apply, cross, dot, squared
     from .hypothesis import Hypothesis
+    from .states import ATTITUDE, DELAY, IRON, NORTH, UP
     from .tuning_struct import Tuning
 
 

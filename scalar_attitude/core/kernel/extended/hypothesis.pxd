@@ -1,9 +1,11 @@
 cimport cython
 from libc.math cimport fabs, log
 
-from ..sizes cimport *
 from ..maths.riccati cimport Riccati
-from ..maths.rotation cimport dot, normalise, turn_in_world
+from ..maths.rotation cimport normalise, turn_in_world
+from ..maths.vectors cimport dot, squared
+from ..sizes cimport STATES
+from .states cimport ACC_BIAS, ATTITUDE, BIAS, VELOCITY
 
 # Running averages, which set the noise levels and trigger recovery.
 cdef struct Memory:

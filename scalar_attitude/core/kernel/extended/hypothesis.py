@@ -6,8 +6,10 @@ if not cython.compiled:
     from math import fabs, log
 
     from ..maths.riccati import Riccati
-    from ..maths.rotation import dot, normalise, turn_in_world
-    from ..sizes import ACC_BIAS, ATTITUDE, BIAS, STATES, VELOCITY, squared
+    from ..maths.rotation import normalise, turn_in_world
+    from ..maths.vectors import dot, squared
+    from ..sizes import STATES
+    from .states import ACC_BIAS, ATTITUDE, BIAS, VELOCITY
 
 
 class Hypothesis(Riccati):

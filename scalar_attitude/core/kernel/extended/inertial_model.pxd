@@ -1,11 +1,12 @@
 cimport cython
 from libc.math cimport sqrt
 
-from .hypothesis cimport Hypothesis
-from ..sizes cimport *
-from ..maths.rotation cimport apply, cross, dot, product, rotate, to_matrix, turn_in_body
-from .tuning_struct cimport Tuning
 from ..inputs.window cimport Window
+from ..maths.rotation cimport rotate, to_matrix, turn_in_body
+from ..maths.vectors cimport apply, cross, dot, product, squared
+from .hypothesis cimport Hypothesis
+from .states cimport ACC_BIAS, ACC_DELAY, ATTITUDE, BIAS, GYRO_SCALE, VELOCITY
+from .tuning_struct cimport Tuning
 
 cdef double GRAVITY
 

@@ -10,19 +10,10 @@ if not cython.compiled:
     from math import sqrt
 
     from ..inputs.window import Window
-    from ..maths.rotation import apply, cross, dot, product, rotate, to_matrix, turn_in_body
-    from ..sizes import (
-        ACC_BIAS,
-        ACC_DELAY,
-        ATTITUDE,
-        BIAS,
-        GYRO_SCALE,
-        VELOCITY,
-        Matrix,
-        Vector,
-        squared,
-    )
+    from ..maths.rotation import rotate, to_matrix, turn_in_body
+    from ..maths.vectors import Matrix, Vector, apply, cross, dot, product, squared
     from .hypothesis import Hypothesis
+    from .states import ACC_BIAS, ACC_DELAY, ATTITUDE, BIAS, GYRO_SCALE, VELOCITY
     from .tuning_struct import Tuning
 
 GRAVITY = 9.81

@@ -8,11 +8,13 @@ import cython
 
 if not cython.compiled:
     from ..attitude_fit import combine_axes
+    from ..inputs.axis_health import ALL_AXES
     from ..inputs.triad import Triad
     from ..inputs.window import Window
-    from ..maths.rotation import apply, cross, dot, multiply, normalise, product, to_matrix
-    from ..sizes import ALL_AXES, IRON, Vector, squared
+    from ..maths.rotation import multiply, normalise, to_matrix
+    from ..maths.vectors import Vector, apply, cross, dot, product, squared
     from .hypothesis import Hypothesis
+    from .states import IRON
 
 
 class IronFinder:

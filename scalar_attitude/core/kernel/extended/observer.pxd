@@ -1,18 +1,20 @@
 cimport cython
 
-from .bank cimport Bank
+from ..inputs.axis_health cimport ALL_AXES
 from ..inputs.gyro cimport Gyro
+from ..inputs.triad cimport Triad
+from ..maths.rotation cimport multiply, turn_in_body
+from ..maths.vectors cimport apply, dot, squared
+from ..observer_interface cimport Observer
+from .bank cimport Bank
+from .field_model cimport copy_field, field_energy, step_field
 from .hypothesis cimport Hypothesis
 from .inertial_model cimport hold_unseen, observe_rest, observe_scalar, observe_velocity, predict
 from .iron_finder cimport IronFinder
-from ..sizes cimport *
-from .field_model cimport copy_field, field_energy, step_field
-from ..observer_interface cimport Observer
 from .recovery cimport adopt_iron, reopen_tilt, watch_bias, watch_field, watch_heading, watch_tilt
 from .rest cimport judge_rest
-from ..maths.rotation cimport apply, dot, multiply, turn_in_body
 from .seeding cimport open_field, open_inertial, seed
-from ..inputs.triad cimport Triad
+from .states cimport ATTITUDE, BIAS, DELAY, GYRO_SCALE, IRON
 from .tuning_struct cimport Tuning
 
 cdef class ExtendedObserver(Observer):

@@ -3,21 +3,13 @@
 import cython
 
 if not cython.compiled:
+    from ..inputs.axis_health import ALL_AXES
     from ..inputs.gyro import Gyro
     from ..inputs.magnetometer import Magnetometer
     from ..inputs.triad import Triad
-    from ..maths.rotation import apply, dot, multiply, turn_in_body
+    from ..maths.rotation import multiply, turn_in_body
+    from ..maths.vectors import Vector, apply, dot, squared
     from ..observer_interface import Observer
-    from ..sizes import (
-        ALL_AXES,
-        ATTITUDE,
-        BIAS,
-        DELAY,
-        GYRO_SCALE,
-        IRON,
-        Vector,
-        squared,
-    )
     from .bank import Bank
     from .field_model import copy_field, field_energy, step_field
     from .hypothesis import Hypothesis
@@ -33,6 +25,7 @@ if not cython.compiled:
     )
     from .rest import judge_rest
     from .seeding import open_field, open_inertial, seed
+    from .states import ATTITUDE, BIAS, DELAY, GYRO_SCALE, IRON
 
 
 class ExtendedObserver(Observer):
@@ -71,7 +64,7 @@ class ExtendedObserver(Observer):
         self.seed_age += duration
         self.liveliness += (self.window.rate_energy - self.liveliness * duration) / (0.5 + duration)
         self.at_rest = judge_rest(
-            self.bank, self.monitor, self.acc, self.mag.triad, self.k.bias_stddev > 0.0
+            self.bank, self.cues, self.acc, self.mag.triad, self.k.bias_stddev > 0.0
         )
         for n in range(self.bank.size):
             self._step(cython.cast(Hypothesis, self.bank.slots[n]))
@@ -85,10 +78,10 @@ class ExtendedObserver(Observer):
         observe_velocity(h, self.window, self.k)
         if self.at_rest:
             # An older rate, since a movement is noticed only some time after it begins.
-            observe_rest(h, self.monitor.recent_rates[self.monitor.oldest], duration, self.k)
+            observe_rest(h, self.cues.recent_rates[self.cues.oldest], duration, self.k)
         if self.has_field:
             step_field(h, self.window, self.at_rest, self.k)
-        hold_unseen(h, duration, self.at_rest or (self.age < 1.3 and self.monitor.still_time > 0.0))
+        hold_unseen(h, duration, self.at_rest or (self.age < 1.3 and self.cues.still_time > 0.0))
         h.settle()
         multiply(h.attitude, self.window.turn, h.attitude)
         watch_bias(h, duration, self.k)

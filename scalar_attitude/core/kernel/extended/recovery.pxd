@@ -2,11 +2,13 @@ cimport cython
 from libc.math cimport atan2, cos, fabs, sin, sqrt
 
 from ..attitude_fit cimport level, measured_vector
-from .hypothesis cimport Hypothesis
-from ..sizes cimport *
-from .field_model cimport copy_field, field_energy, offset_energy
-from ..maths.rotation cimport dot, rotate, turn_in_world
 from ..inputs.triad cimport Triad
+from ..maths.rotation cimport rotate, turn_in_world
+from ..maths.vectors cimport dot, squared
+from ..sizes cimport STATES
+from .field_model cimport copy_field, field_energy, offset_energy
+from .hypothesis cimport Hypothesis
+from .states cimport ATTITUDE, BIAS, IRON, NORTH, UP, VELOCITY
 from .tuning_struct cimport Tuning
 
 cdef void turn_world(Hypothesis h, double angle) nogil

@@ -7,20 +7,12 @@ if not cython.compiled:
 
     from ..attitude_fit import level, measured_vector
     from ..inputs.triad import Triad
-    from ..maths.rotation import dot, rotate, turn_in_world
-    from ..sizes import (
-        ATTITUDE,
-        BIAS,
-        IRON,
-        NORTH,
-        STATES,
-        UP,
-        VELOCITY,
-        Vector,
-        squared,
-    )
+    from ..maths.rotation import rotate, turn_in_world
+    from ..maths.vectors import Vector, dot, squared
+    from ..sizes import STATES
     from .field_model import copy_field, field_energy, offset_energy
     from .hypothesis import Hypothesis
+    from .states import ATTITUDE, BIAS, IRON, NORTH, UP, VELOCITY
     from .tuning_struct import Tuning
 
 

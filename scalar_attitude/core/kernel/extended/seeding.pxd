@@ -2,13 +2,15 @@ cimport cython
 from libc.math cimport atan2, sqrt
 
 from ..attitude_fit cimport bearing, fit_scalars, fit_tilt, measured_vector
-from .bank cimport Bank
-from .hypothesis cimport Hypothesis
-from ..sizes cimport *
-from .field_model cimport field_energy, copy_field
-from .recovery cimport reopen_tilt, turn_world
-from ..maths.rotation cimport dot, rotate, to_matrix, turn_in_world
+from ..inputs.axis_health cimport ALL_AXES
 from ..inputs.triad cimport Triad
+from ..maths.rotation cimport rotate, to_matrix, turn_in_world
+from ..maths.vectors cimport dot, squared
+from .bank cimport Bank
+from .field_model cimport field_energy, copy_field
+from .hypothesis cimport Hypothesis
+from .recovery cimport reopen_tilt, turn_world
+from .states cimport ACC_BIAS, ACC_DELAY, ATTITUDE, BIAS, DELAY, GYRO_SCALE, IRON, NORTH, UP
 from .tuning_struct cimport Tuning
 
 @cython.locals(whole=bint)

@@ -6,26 +6,15 @@ if not cython.compiled:
     from math import atan2, sqrt
 
     from ..attitude_fit import bearing, fit_scalars, fit_tilt, measured_vector
+    from ..inputs.axis_health import ALL_AXES
     from ..inputs.triad import Triad
-    from ..maths.rotation import dot, rotate, to_matrix, turn_in_world
-    from ..sizes import (
-        ACC_BIAS,
-        ACC_DELAY,
-        ALL_AXES,
-        ATTITUDE,
-        BIAS,
-        DELAY,
-        GYRO_SCALE,
-        IRON,
-        NORTH,
-        UP,
-        Vector,
-        squared,
-    )
+    from ..maths.rotation import rotate, to_matrix, turn_in_world
+    from ..maths.vectors import Vector, dot, squared
     from .bank import Bank
     from .field_model import copy_field, field_energy
     from .hypothesis import Hypothesis
     from .recovery import reopen_tilt, turn_world
+    from .states import ACC_BIAS, ACC_DELAY, ATTITUDE, BIAS, DELAY, GYRO_SCALE, IRON, NORTH, UP
     from .tuning_struct import Tuning
 
 

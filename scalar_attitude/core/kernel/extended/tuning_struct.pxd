@@ -1,4 +1,4 @@
-# The fields are explained in core/tuning.py.
+# The fields are explained in tuning.py.
 cdef struct Tuning:
     double gyro_rate_noise
     double gyro_scale_stddev

@@ -1,4 +1,4 @@
-"""What type checkers see of tuning.pxd."""
+"""What type checkers see of tuning_struct.pxd."""
 
 class Tuning:
     def __getattr__(self, name: str) -> float: ...

@@ -1,1 +1,1 @@
-"""Conditions the raw stamps and readings for either model. Depends on no attitude estimate."""
+"""Flagger the raw stamps and readings for either model. Depends on no attitude estimate."""

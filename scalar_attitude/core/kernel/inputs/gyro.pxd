@@ -1,9 +1,8 @@
 cimport cython
 from libc.math cimport fabs
 
+from ..maths.vectors cimport apply
 from .clock cimport Clock
-from ..sizes cimport *
-from ..maths.rotation cimport apply
 
 @cython.final
 cdef class Gyro:

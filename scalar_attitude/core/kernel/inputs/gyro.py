@@ -5,8 +5,7 @@ import cython
 if not cython.compiled:
     from math import fabs
 
-    from ..maths.rotation import apply
-    from ..sizes import Matrix, Vector
+    from ..maths.vectors import Matrix, Vector, apply
     from .clock import Clock
 
 

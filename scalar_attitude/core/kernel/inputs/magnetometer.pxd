@@ -1,9 +1,10 @@
 cimport cython
 from libc.math cimport fabs, floor, log10, pow, sqrt
 
+from ..maths.vectors cimport cross, dot
+from ..sizes cimport QUEUE_LENGTH
+from .axis_health cimport ALL_AXES
 from .clock cimport Clock
-from ..sizes cimport *
-from ..maths.rotation cimport cross, dot
 from .triad cimport Triad
 
 @cython.final

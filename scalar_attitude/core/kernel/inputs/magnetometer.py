@@ -9,8 +9,9 @@ import cython
 if not cython.compiled:
     from math import fabs, floor, log10, pow, sqrt
 
-    from ..maths.rotation import cross, dot
-    from ..sizes import ALL_AXES, QUEUE_LENGTH, Vector
+    from ..maths.vectors import Vector, cross, dot
+    from ..sizes import QUEUE_LENGTH
+    from .axis_health import ALL_AXES
     from .clock import Clock
     from .triad import Triad
 

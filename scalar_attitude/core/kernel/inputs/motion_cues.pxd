@@ -1,13 +1,13 @@
 cimport cython
 from libc.math cimport fabs, sqrt
 
-from ..sizes cimport *
-from ..maths.rotation cimport cross, dot
+from ..maths.vectors cimport cross, dot, squared
+from .axis_health cimport ALL_AXES
 from .triad cimport Triad
 from .window cimport Window
 
 @cython.final
-cdef class Monitor:
+cdef class MotionCues:
     cdef double smooth[3][3]
     cdef double anchor[3][3]
     cdef double recent_rates[8][3]

@@ -5,13 +5,13 @@ import cython
 if not cython.compiled:
     from math import fabs, sqrt
 
-    from ..maths.rotation import cross, dot
-    from ..sizes import ALL_AXES, Vector, squared
+    from ..maths.vectors import Vector, cross, dot, squared
+    from .axis_health import ALL_AXES
     from .triad import Triad
     from .window import Window
 
 
-class Monitor:
+class MotionCues:
     """Rows 0, 1 and 2 of each table are the gyro, the accelerometer and the magnetometer."""
 
     def reset(self) -> None:

@@ -1,8 +1,8 @@
 cimport cython
 from libc.math cimport fabs
 
-from ..sizes cimport *
-from ..maths.rotation cimport cross, dot
+from ..maths.vectors cimport cross, dot
+from .axis_health cimport ALL_AXES, DEAD, HEALTHY, SATURATED, STUCK
 
 @cython.final
 cdef class Triad:

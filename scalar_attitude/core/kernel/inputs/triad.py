@@ -10,8 +10,8 @@ import cython
 if not cython.compiled:
     from math import fabs
 
-    from ..maths.rotation import cross, dot
-    from ..sizes import ALL_AXES, DEAD, HEALTHY, SATURATED, STUCK, Matrix, Vector
+    from ..maths.vectors import Matrix, Vector, cross, dot
+    from .axis_health import ALL_AXES, DEAD, HEALTHY, SATURATED, STUCK
 
 
 class Triad:

@@ -1,9 +1,9 @@
 cimport cython
 
+from ..maths.rotation cimport to_matrix, turn_in_body
+from ..maths.vectors cimport apply, dot
 from .gyro cimport Gyro
-from ..sizes cimport *
 from .magnetometer cimport Magnetometer
-from ..maths.rotation cimport apply, dot, to_matrix, turn_in_body
 from .triad cimport Triad
 
 @cython.final

@@ -7,7 +7,8 @@ a'R'b is again such a scalar, with the mean a, so averaging loses nothing but no
 import cython
 
 if not cython.compiled:
-    from ..maths.rotation import apply, dot, to_matrix, turn_in_body
+    from ..maths.rotation import to_matrix, turn_in_body
+    from ..maths.vectors import apply, dot
     from .gyro import Gyro
     from .magnetometer import Magnetometer
     from .triad import Triad

@@ -1,6 +1,6 @@
 from libc.math cimport sqrt
 
-from ..sizes cimport *
+from ..sizes cimport DRIVEN, STATES, StateVector
 
 cdef class Riccati:
     cdef double P[STATES][STATES]

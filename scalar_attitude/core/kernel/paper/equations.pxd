@@ -2,10 +2,11 @@ cimport cython
 from libc.math cimport atan2, pow, sqrt
 
 from ..attitude_fit cimport bearing, fit_scalars, fit_tilt, measured_vector
+from ..inputs.axis_health cimport ALL_AXES
 from ..inputs.gyro cimport Gyro
-from ..sizes cimport *
+from ..maths.rotation cimport normalise, rotate, to_matrix, turn_in_body, turn_in_world
+from ..maths.vectors cimport apply, cross, dot, squared
 from ..observer_interface cimport Observer
-from ..maths.rotation cimport apply, cross, dot, normalise, rotate, to_matrix, turn_in_body, turn_in_world
 
 cdef class PaperObserver(Observer):
     cdef double p0, v, q

@@ -10,21 +10,13 @@ if not cython.compiled:
     from math import atan2, pow, sqrt
 
     from ..attitude_fit import bearing, fit_scalars, fit_tilt, measured_vector
+    from ..inputs.axis_health import ALL_AXES
     from ..inputs.gyro import Gyro
     from ..inputs.magnetometer import Magnetometer
     from ..inputs.triad import Triad
-    from ..maths.rotation import (
-        apply,
-        cross,
-        dot,
-        normalise,
-        rotate,
-        to_matrix,
-        turn_in_body,
-        turn_in_world,
-    )
+    from ..maths.rotation import normalise, rotate, to_matrix, turn_in_body, turn_in_world
+    from ..maths.vectors import Vector, apply, cross, dot, squared
     from ..observer_interface import Observer
-    from ..sizes import ALL_AXES, Vector, squared
 
 
 class PaperObserver(Observer):
@@ -272,7 +264,7 @@ class PaperObserver(Observer):
         normalise(self.base)
         self.widen(max(self.window.doubt[0], self.window.doubt[1], self.window.doubt[2]))
         rate = self.window.rate
-        self.at_rest = self.monitor.still_time > 1.21 and dot(rate, rate) < 0.0075
+        self.at_rest = self.cues.still_time > 1.21 and dot(rate, rate) < 0.0075
         self.converged = self.acc.usable != 0 and self.misfit + self.tilt_misfit < 0.03
         self.lacks_field = not self.has_field
         length = sqrt(dot(self.mag.triad.value, self.mag.triad.value)) * self.field_gain
