@@ -16,7 +16,9 @@ from scalar_attitude.core.kernel.inputs.magnetometer import Magnetometer
 from scalar_attitude.core.kernel.inputs.triad import Triad
 from scalar_attitude.core.kernel.observer_interface import Observer
 from scalar_attitude.core.kernel.output import Output
-from scalar_attitude.core.kernel.paper.equations import PaperObserver
+from scalar_attitude.core.kernel.paper.equations import Equations
+from scalar_attitude.core.kernel.paper.field_learning import FieldLearner
+from scalar_attitude.core.kernel.paper.observer import PaperObserver
 
 _LARGEST_ACCELERATION = 400.0  # m/s²; beyond any IMU that is used for attitude
 _LARGEST_FIELD = 1e9  # in any unit; the magnetometer narrows this once it knows the scale
@@ -47,8 +49,8 @@ def assemble(parameters: Mapping[str, Any], frames: Frames) -> Engine:
     magnetometer = Magnetometer(mag, strength)
     observer: Observer
     if parameters["model"] == "paper":
-        gains = [parameters["p0"], parameters["v"], parameters["q"]]
-        observer = PaperObserver(acc, magnetometer, direction, estimate_bias, gains)
+        equations = Equations(parameters["p0"], parameters["v"], parameters["q"], estimate_bias)
+        observer = PaperObserver(acc, magnetometer, equations, FieldLearner(direction))
     else:
         tuning = _tuning(parameters, estimate_bias)
         observer = ExtendedObserver(acc, magnetometer, direction, reference is not None, tuning)

@@ -1,0 +1,40 @@
+cimport cython
+from libc.math cimport atan2, sqrt
+
+from ..attitude_fit cimport bearing, fit_scalars, fit_tilt, measured_vector
+from ..inputs.axis_health cimport ALL_AXES
+from ..inputs.gyro cimport Gyro
+from ..maths.rotation cimport normalise, rotate, to_matrix, turn_in_world
+from ..maths.vectors cimport apply, cross, dot, squared
+from ..observer_interface cimport Observer
+from .equations cimport Equations
+from .field_learning cimport FieldLearner
+
+cdef class PaperObserver(Observer):
+    cdef Equations equations
+    cdef FieldLearner learner
+    cdef bint square_axes
+    cdef double misfit, tilt_misfit
+
+    cdef void start(self, const double* bias) nogil
+    cdef void predict(self, Gyro gyro, int acc_axes, double dt) nogil
+    @cython.final
+    cdef void _note_gravity(self, int usable, double dt) nogil
+    cdef void take_field(self) nogil
+    @cython.final
+    cdef double _note_whole_field(self, double weight) nogil
+    cdef void take_scalar(
+        self, double y, const double* a, const double* b, double noise, double span
+    ) nogil
+    cdef void end_tick(self) nogil
+    cdef bint study_field(self) nogil
+    cdef bint step(self) nogil
+    cdef void find_tilt(self, bint replace) nogil
+    cdef void find_field(self, bint replace, bint with_tilt) nogil
+    cdef void realign(self) nogil
+    cdef void _align(self, bint with_tilt, int mag_axes) nogil
+    cdef void _moved(self) nogil
+    cdef void widen(self, double variance) nogil
+    cdef void _report_field(self) nogil
+    cdef void report(self) nogil
+    cdef void report_attitude(self) nogil

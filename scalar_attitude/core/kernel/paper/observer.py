@@ -1,0 +1,177 @@
+"""Runs the paper's equations for the engine: turns its readings into the outputs of (7)."""
+
+import cython
+
+if not cython.compiled:
+    from math import atan2, sqrt
+
+    from ..attitude_fit import bearing, fit_scalars, fit_tilt, measured_vector
+    from ..inputs.axis_health import ALL_AXES
+    from ..inputs.gyro import Gyro
+    from ..inputs.magnetometer import Magnetometer
+    from ..inputs.triad import Triad
+    from ..maths.rotation import normalise, rotate, to_matrix, turn_in_world
+    from ..maths.vectors import Vector, apply, cross, dot, squared
+    from ..observer_interface import Observer
+    from .equations import Equations
+    from .field_learning import FieldLearner
+
+
+class PaperObserver(Observer):
+    """`base` is R̂ itself."""
+
+    def __init__(
+        self, acc: Triad, mag: Magnetometer, equations: Equations, learner: FieldLearner
+    ) -> None:
+        super().__init__(acc, mag)
+        self.equations, self.learner = equations, learner
+        self.changes_every_tick = True
+        axes = self.mag.triad.direction
+        skew = 0.0
+        for i in range(3):
+            for j in range(3):
+                skew += squared(dot(axes[i], axes[j]) - (1.0 if i == j else 0.0))
+        self.square_axes = skew < 1e-20  # not so with soft iron
+
+    def start(self, bias: Vector) -> None:
+        """The initial values of (5) and (8)."""
+        self.equations.start()
+        self.learner.start()
+        self.misfit, self.tilt_misfit = 0.0, 0.1
+        self._moved()
+        for i in range(3):
+            self.bias[i] = bias[i]
+
+    def predict(self, gyro: Gyro, acc_axes: int, dt: float) -> None:
+        """(8) on the gyro's Ω, then the accelerometer's outputs."""
+        self.equations.predict(self.base, self.bias, gyro.angle, dt)
+        if not self.is_lost:
+            self._note_gravity(acc_axes, dt)
+
+    def _note_gravity(self, usable: int, dt: float) -> None:
+        """(7) with b = e₃: one output for each of the accelerometer's axes."""
+        r = cython.declare(cython.double[3])
+        up, frame = self.acc.direction[2], self.equations.frame
+        weight = self.equations.q * dt
+        square = 0.0
+        if usable == ALL_AXES:
+            square = self.equations.note_gravity(self.acc.value, weight)
+        else:
+            for j in range(3):
+                if usable >> j & 1:
+                    r[0], r[1], r[2] = frame[0][j], frame[1][j], frame[2][j]
+                    square += self.equations.note_scalar(self.acc.value[j], r, up, weight)
+        self.tilt_misfit += min(dt, 1.0) * (min(square, 0.1) - self.tilt_misfit)
+
+    def take_field(self) -> None:
+        """(7) with b = m₀: one output for each of the magnetometer's axes."""
+        if self.is_lost:
+            return
+        r = cython.declare(cython.double[3])
+        weight = self.equations.q * self.mag.coverage
+        square = 0.0
+        if self.mag.triad.usable == ALL_AXES and self.square_axes:
+            square = self._note_whole_field(weight)
+        else:
+            self.mag.point(self.window.rate)
+            for j in range(3):
+                if self.mag.triad.usable >> j & 1:
+                    apply(self.equations.frame, self.mag.direction[j], r)
+                    y = self.mag.triad.value[j] * self.learner.gain
+                    square += self.equations.note_scalar(y, r, self.learner.direction, weight)
+        self.misfit += self.mag.coverage * (min(square, 1.0) - self.misfit)
+
+    def _note_whole_field(self, weight: float) -> float:
+        """(7) with b = m₀ and Λ = I, the reading turned to what it would be now."""
+        y = cython.declare(cython.double[3])
+        sweep = cython.declare(cython.double[3])
+        bend = cython.declare(cython.double[3])
+        axes, values, age = self.mag.triad.direction, self.mag.triad.value, self.mag.age
+        for i in range(3):
+            y[i] = axes[0][i] * values[0] + axes[1][i] * values[1] + axes[2][i] * values[2]
+        cross(self.window.rate, y, sweep)
+        cross(self.window.rate, sweep, bend)
+        for i in range(3):
+            y[i] = self.learner.gain * (y[i] - age * (sweep[i] - 0.5 * age * bend[i]))
+        return self.equations.note_vector(y, self.learner.direction, weight)
+
+    def take_scalar(self, y: float, a: Vector, b: Vector, noise: float, span: float) -> None:
+        """(7) for any other sensor, and (8) at once."""
+        r = cython.declare(cython.double[3])
+        rotate(self.base, a, r)
+        # P is a gain here, so a scalar may not outweigh the others however precise it is.
+        self.equations.note_scalar(y, r, b, min(self.equations.q * span, 1.0 / squared(noise)))
+        self.end_tick()
+        self.has_heading = self.has_heading or b[2] * b[2] < 0.9
+
+    def end_tick(self) -> None:
+        """(8): the terms in Δ."""
+        self.equations.correct(self.base, self.bias)
+
+    # The rest is not in the paper: the field, a first attitude, missed turns and the status.
+
+    def study_field(self) -> bool:
+        return self.learner.study(self.mag, self.acc, self.iron)
+
+    def step(self) -> bool:
+        normalise(self.base)
+        self.widen(max(self.window.doubt[0], self.window.doubt[1], self.window.doubt[2]))
+        rate = self.window.rate
+        self.at_rest = self.cues.still_time > 1.21 and dot(rate, rate) < 0.0075
+        self.converged = self.acc.usable != 0 and self.misfit + self.tilt_misfit < 0.03
+        self.lacks_field = not self.has_field
+        length = sqrt(dot(self.mag.triad.value, self.mag.triad.value)) * self.learner.gain
+        self.disturbed = self.mag.triad.usable == ALL_AXES and not 0.85 < length < 1.15
+        self._report_field()
+        return dot(self.bias, self.bias) < 3.1  # beyond any gyro's: start again
+
+    def find_tilt(self, replace: bool) -> None:
+        self._moved()
+
+    def find_field(self, replace: bool, with_tilt: bool) -> None:
+        self._report_field()
+        if replace:
+            self._align(with_tilt, self.mag.triad.usable)
+
+    def realign(self) -> None:
+        self._align(True, self.mag.triad.usable if self.has_field else 0)
+
+    def _align(self, with_tilt: bool, mag_axes: int) -> None:
+        field = cython.declare(cython.double[3])
+        if with_tilt:
+            fit_tilt(self.base, self.acc)
+        if mag_axes == ALL_AXES and self.acc.usable == ALL_AXES:
+            measured_vector(self.mag.triad, self.iron, field)
+            north = atan2(self.learner.direction[1], self.learner.direction[0])
+            turn_in_world(self.base, 0.0, 0.0, north - bearing(self.base, field))
+        elif mag_axes:
+            fit_scalars(self.base, self.acc, self.mag.triad, self.field, self.iron)
+        self._moved()
+
+    def _moved(self) -> None:
+        """`base` has been set afresh, so what was noted at the old attitude is void."""
+        to_matrix(self.base, self.equations.frame)
+        self.equations.forget_outputs()
+
+    def widen(self, variance: float) -> None:
+        P = self.equations.P
+        for i in range(3):
+            P[i][i] += variance
+
+    def _report_field(self) -> None:
+        for i in range(3):
+            self.field[i] = self.learner.direction[i] / self.learner.gain
+
+    def report(self) -> None:
+        for i in range(3):
+            self.window.bias[i] = self.bias[i]
+            for j in range(3):
+                self.attitude_covariance[i][j] = self.equations.P[i][j]
+                self.bias_covariance[i][j] = self.equations.P[3 + i][3 + j]
+
+    def report_attitude(self) -> None:
+        for i in range(4):
+            self.attitude[i] = self.base[i]
+
+    def full_covariance(self) -> list[list[float]]:
+        return list(self.equations.P)
