@@ -3,7 +3,6 @@
 import ast
 import copy
 import os
-import shutil
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from xml.etree import ElementTree
@@ -89,25 +88,26 @@ class BuildKernel(build_ext):
         from Cython.Build import cythonize
 
         extension = copy.copy(extension)  # Later commands list the original's sources.
-        if Cython.__version__.startswith("0."):  # Ubuntu 22.04's, which compiles typing too.
-            extension.sources = [self._copy_without_typing(Path(extension.sources[0]))]
+        folder = self.build_temp
+        if Cython.__version__.startswith("0."):  # Ubuntu 22.04's
+            extension.sources = [self._copy_for_old_cython(Path(extension.sources[0]))]
+            folder = None  # The copy is in the build folder already.
+            # Its own memoryview code has variables that it never uses.
             extension.extra_compile_args = [*extension.extra_compile_args, "-Wno-unused-variable"]
-            directives, folder = DIRECTIVES, None  # The copy is in the build folder already.
-        else:
-            directives, folder = {**DIRECTIVES, "legacy_implicit_noexcept": True}, self.build_temp
         [translated] = cythonize(
-            [extension], build_dir=folder, compiler_directives=directives, force=True
+            [extension], build_dir=folder, compiler_directives=DIRECTIVES, force=True
         )
         extension.sources = translated.sources
         return extension
 
-    def _copy_without_typing(self, source):
+    def _copy_for_old_cython(self, source):
+        """Cython 0.29 would compile the typing, and may not know `noexcept`, its default."""
         for header in KERNEL_HEADERS:
             target = Path(self.build_temp, header)
             target.parent.mkdir(parents=True, exist_ok=True)
             for package in header.parents[:-1]:
                 Path(self.build_temp, package, "__init__.py").touch()
-            shutil.copy(header, target)
+            target.write_bytes(header.read_bytes().replace(b" noexcept", b""))
         target = Path(self.build_temp, source)
         tree = WithoutTyping().visit(ast.parse(source.read_text(encoding="utf-8")))
         target.write_text(ast.unparse(tree), encoding="utf-8")

@@ -31,13 +31,29 @@ print([float(x) for s in settings for x in estimate(r.t, r.gyr, r.acc, r.mag, **
 """
 
 
-def run(*command, cwd):
+def finished(*command, cwd):
     # The ROS wheels of this environment set these, and must not be used by the new one.
-    dropped = ("LD_LIBRARY_PATH", "_ROS_WHEELS_BOOTSTRAP_COMPLETE", "PYTHONPATH")
+    dropped = ["LD_LIBRARY_PATH", "_ROS_WHEELS_BOOTSTRAP_COMPLETE", "PYTHONPATH"]
+    dropped.append("PYTHONDONTWRITEBYTECODE")  # with it, setuptools warns on any package
     environment = {name: value for name, value in os.environ.items() if name not in dropped}
     done = subprocess.run(command, cwd=cwd, env=environment, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
+    return done
+
+
+def run(*command, cwd):
+    return finished(*command, cwd=cwd).stdout
+
+
+def warnings_of(*build, cwd):
+    """All that colcon would show, and any warning that it would only log."""
+    done = finished(sys.executable, *build, cwd=cwd)
+    return done.stderr + "".join(re.findall(r"(?im)^.*warning.*\n", done.stdout))
+
+
+def add_unreachable_code(checkout):
+    with (checkout / "scalar_attitude/core/kernel/history.py").open("a") as module:
+        module.write("def flawed():\n    return\n    print()\n")
 
 
 @pytest.fixture(scope="module")
@@ -108,13 +124,16 @@ def test_pip(kind, source, distributions, tmp_path):
 def test_colcon(flags, source, tmp_path):
     run("git", "clone", source, "workspace/src/scalar_attitude", cwd=tmp_path)
     workspace = tmp_path / "workspace"
-    run(sys.executable, "-m", "colcon", "build", *flags, cwd=workspace)
+    build = ("-m", "colcon", "build", *flags)
+    assert warnings_of(*build, cwd=workspace) == ""
     prefix = workspace / "install/scalar_attitude"
     check_shared_files(prefix)
     assert os.access(prefix / "lib/scalar_attitude/scalar_attitude_node", os.X_OK)
     assert run("git", "status", "--porcelain", cwd=workspace / "src/scalar_attitude") == ""
     setup = f"PATH={Path(sys.executable).parent}:$PATH; . {workspace}/install/setup.bash"
     check_main_job(setup, workspace, tmp_path)
+    add_unreachable_code(workspace / "src/scalar_attitude")
+    assert "Unreachable code" in warnings_of(*build, cwd=workspace)
 
 
 @pytest.mark.skipif(not OLD_CYTHON, reason="Cython 0.29 goes with Python 3.10 and 3.11")
@@ -123,7 +142,10 @@ def test_cython_0_29_builds_the_same_kernel(source, tmp_path):
     run("git", "clone", source, clone, cwd=tmp_path)
     # Beside setup.py, it is found before this environment's.
     run(sys.executable, "-m", "pip", "install", "--target=.", f"Cython=={OLD_CYTHON}", cwd=clone)
-    run(sys.executable, "setup.py", "build_ext", "--inplace", cwd=clone)
+    build = ("setup.py", "build_ext", "--inplace")
+    assert warnings_of(*build, cwd=clone) == ""
     assert f"Cython {OLD_CYTHON}" in next(clone.glob("build/**/*.c")).read_text()
     old, new = (run(sys.executable, "-c", PRINT_ESTIMATES, cwd=tree) for tree in (clone, CHECKOUT))
     assert json.loads(old) == pytest.approx(json.loads(new), abs=1e-6)
+    add_unreachable_code(clone)
+    assert "Unreachable code" in warnings_of(*build, cwd=clone)

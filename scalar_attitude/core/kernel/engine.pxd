@@ -34,20 +34,22 @@ cdef class Engine:
     cdef double first_yaw, lost_at, scalar_at, scalar_span
     cdef readonly long long ticks, resets
 
-    cdef void restart(self) nogil
-    cdef void _start_observer(self) nogil
+    cdef void restart(self) noexcept nogil
+    cdef void _start_observer(self) noexcept nogil
     @cython.locals(coasting=bint)
-    cdef void tick(self, double t, const double* gyr, const double* acc, double arrival) nogil
-    cdef void _take_field(self) nogil
-    cdef void _close_window(self) nogil
+    cdef void tick(
+        self, double t, const double* gyr, const double* acc, double arrival
+    ) noexcept nogil
+    cdef void _take_field(self) noexcept nogil
+    cdef void _close_window(self) noexcept nogil
     @cython.locals(turning=bint)
-    cdef void _review_axes(self) nogil
-    cdef void _find_tilt(self) nogil
+    cdef void _review_axes(self) noexcept nogil
+    cdef void _find_tilt(self) noexcept nogil
     @cython.locals(early=bint)
-    cdef void _find_field(self) nogil
-    cdef void _bridge(self, double angle) nogil
+    cdef void _find_field(self) noexcept nogil
+    cdef void _bridge(self, double angle) noexcept nogil
     @cython.locals(waiting=bint)
-    cdef void _realign(self) nogil
-    cdef void take_scalar(self, double y, double* a, double* b, double noise) nogil
-    cdef void _publish_attitude(self) nogil
-    cdef void _publish_state(self) nogil
+    cdef void _realign(self) noexcept nogil
+    cdef void take_scalar(self, double y, double* a, double* b, double noise) noexcept nogil
+    cdef void _publish_attitude(self) noexcept nogil
+    cdef void _publish_state(self) noexcept nogil

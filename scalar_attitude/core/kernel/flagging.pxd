@@ -16,10 +16,10 @@ cdef class Flagger:
     cdef long long resets
     cdef double reviewed_at, odd_field_time, disturbed_time, fast_time, blind_time, no_acc_time
 
-    cdef void reset(self) nogil
+    cdef void reset(self) noexcept nogil
     @cython.locals(looped=bint)
-    cdef void update(self, Engine engine) nogil
+    cdef void update(self, Engine engine) noexcept nogil
     @cython.locals(in_degrees=bint, in_g=bint, no_gravity=bint, unread=bint)
-    cdef unsigned int _inertial(self, Engine engine, double duration) nogil
+    cdef unsigned int _inertial(self, Engine engine, double duration) noexcept nogil
     @cython.locals(disturbed=bint, odd=bint)
-    cdef unsigned int _magnetic(self, Engine engine, double duration) nogil
+    cdef unsigned int _magnetic(self, Engine engine, double duration) noexcept nogil

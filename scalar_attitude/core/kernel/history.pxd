@@ -10,6 +10,8 @@ cdef class History:
     cdef double other_count, recorded_at
     cdef int head, length
 
-    cdef void reset(self) nogil
-    cdef void add_scalar(self, const double* r, const double* b) nogil
-    cdef void record(self, double now, const double* attitude, int acc_axes, int mag_axes) nogil
+    cdef void reset(self) noexcept nogil
+    cdef void add_scalar(self, const double* r, const double* b) noexcept nogil
+    cdef void record(
+        self, double now, const double* attitude, int acc_axes, int mag_axes
+    ) noexcept nogil

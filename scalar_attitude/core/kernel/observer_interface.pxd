@@ -20,18 +20,18 @@ cdef class Observer:
     cdef bint is_lost, has_field, has_heading, at_rest, converged, disturbed, lacks_field
     cdef bint changes_every_tick
 
-    cdef void start(self, const double* bias) nogil
-    cdef void predict(self, Gyro gyro, int acc_axes, double dt) nogil
-    cdef bint study_field(self) nogil
-    cdef void take_field(self) nogil
-    cdef void end_tick(self) nogil
-    cdef bint step(self) nogil
-    cdef void find_tilt(self, bint replace) nogil
-    cdef void find_field(self, bint replace, bint with_tilt) nogil
-    cdef void widen(self, double variance) nogil
-    cdef void realign(self) nogil
+    cdef void start(self, const double* bias) noexcept nogil
+    cdef void predict(self, Gyro gyro, int acc_axes, double dt) noexcept nogil
+    cdef bint study_field(self) noexcept nogil
+    cdef void take_field(self) noexcept nogil
+    cdef void end_tick(self) noexcept nogil
+    cdef bint step(self) noexcept nogil
+    cdef void find_tilt(self, bint replace) noexcept nogil
+    cdef void find_field(self, bint replace, bint with_tilt) noexcept nogil
+    cdef void widen(self, double variance) noexcept nogil
+    cdef void realign(self) noexcept nogil
     cdef void take_scalar(
         self, double y, const double* a, const double* b, double noise, double span
-    ) nogil
-    cdef void report(self) nogil
-    cdef void report_attitude(self) nogil
+    ) noexcept nogil
+    cdef void report(self) noexcept nogil
+    cdef void report_attitude(self) noexcept nogil

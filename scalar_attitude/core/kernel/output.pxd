@@ -12,7 +12,7 @@ cdef class Output:
     cdef bint turns_world, turns_body
     cdef double values[22]
 
-    cdef void set_attitude(self, const double* attitude) nogil
+    cdef void set_attitude(self, const double* attitude) noexcept nogil
     cdef void set_uncertainty(
         self, const double* bias, double attitude[3][3], double bias_covariance[3][3]
-    ) nogil
+    ) noexcept nogil

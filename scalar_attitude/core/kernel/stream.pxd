@@ -13,8 +13,10 @@ cdef class Stream:
     cdef unsigned int _seen
     cdef int _seen_faults[6]
 
-    cdef void _queue(self, const double* mag, double t) nogil
-    cdef void _tick(self, double t, const double* gyr, const double* acc, double arrival) nogil
+    cdef void _queue(self, const double* mag, double t) noexcept nogil
+    cdef void _tick(
+        self, double t, const double* gyr, const double* acc, double arrival
+    ) noexcept nogil
     cdef object _array(self, int start, int size)
     cdef int _unpack(self, object reading, double* out, str name) except -1
     @cython.locals(arrived=double)

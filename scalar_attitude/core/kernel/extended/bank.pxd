@@ -17,12 +17,16 @@ cdef class Bank:
     cdef double review_time
     cdef double spread[3][3]
 
-    cdef void keep_leader(self) nogil
-    cdef void admit(self, bint has_heading) nogil
-    cdef void widen(self, int state, double variance) nogil
+    cdef void keep_leader(self) noexcept nogil
+    cdef void admit(self, bint has_heading) noexcept nogil
+    cdef void widen(self, int state, double variance) noexcept nogil
     @cython.locals(margin=double)
-    cdef void review(self, double duration, bint has_heading, bint at_rest, Tuning* k) nogil
-    cdef void _offset(self, Hypothesis a, Hypothesis b, bint has_heading, double* out) nogil
-    cdef bint _alike(self, Hypothesis a, Hypothesis b, bint has_heading) nogil
-    cdef void _drop(self, int index) nogil
-    cdef void measure_spread(self, bint has_heading) nogil
+    cdef void review(
+        self, double duration, bint has_heading, bint at_rest, Tuning* k
+    ) noexcept nogil
+    cdef void _offset(
+        self, Hypothesis a, Hypothesis b, bint has_heading, double* out
+    ) noexcept nogil
+    cdef bint _alike(self, Hypothesis a, Hypothesis b, bint has_heading) noexcept nogil
+    cdef void _drop(self, int index) noexcept nogil
+    cdef void measure_spread(self, bint has_heading) noexcept nogil

@@ -6,14 +6,14 @@ from .hypothesis cimport Hypothesis
 from .states cimport ATTITUDE, DELAY, IRON, NORTH, UP
 from .tuning_struct cimport Tuning
 
-cdef double field_energy(Hypothesis h) nogil
-cdef void copy_field(Hypothesis h, double* out) nogil
-cdef double offset_energy(Hypothesis h, const double* field) nogil
-cdef void step_field(Hypothesis h, Window window, bint at_rest, Tuning* k) nogil
+cdef double field_energy(Hypothesis h) noexcept nogil
+cdef void copy_field(Hypothesis h, double* out) noexcept nogil
+cdef double offset_energy(Hypothesis h, const double* field) noexcept nogil
+cdef void step_field(Hypothesis h, Window window, bint at_rest, Tuning* k) noexcept nogil
 cdef void _measure_disturbance(
     Hypothesis h, Window window, double pointing[3][3], bint at_rest, Tuning* k
-) nogil
-cdef void _add_noise(Hypothesis h, double duration, bint at_rest, Tuning* k) nogil
+) noexcept nogil
+cdef void _add_noise(Hypothesis h, double duration, bint at_rest, Tuning* k) noexcept nogil
 cdef void _observe(
     Hypothesis h, Window window, int axis, const double* r, const double* sweep, Tuning* k
-) nogil
+) noexcept nogil

@@ -30,9 +30,9 @@ cdef class Hypothesis(Riccati):
     cdef bint scored
     cdef Memory memory
 
-    cdef void clear(self) nogil
-    cdef void copy(self, Hypothesis other) nogil
-    cdef void weigh(self, double innovation, double variance) nogil
-    cdef void settle(self) nogil
+    cdef void clear(self) noexcept nogil
+    cdef void copy(self, Hypothesis other) noexcept nogil
+    cdef void weigh(self, double innovation, double variance) noexcept nogil
+    cdef void settle(self) noexcept nogil
     @cython.locals(sound=bint)
-    cdef bint is_sound(self) nogil
+    cdef bint is_sound(self) noexcept nogil

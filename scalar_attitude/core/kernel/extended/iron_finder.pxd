@@ -18,7 +18,7 @@ cdef class IronFinder:
     cdef double mean_square, span, solved_age
     cdef double iron[3]
 
-    cdef void reset(self) nogil
-    cdef void add(self, Window window, Triad mag, double delay) nogil
-    cdef bint finds_better(self, Hypothesis h, Triad mag) nogil
-    cdef double _scatter(self, const double* iron, double* field) nogil
+    cdef void reset(self) noexcept nogil
+    cdef void add(self, Window window, Triad mag, double delay) noexcept nogil
+    cdef bint finds_better(self, Hypothesis h, Triad mag) noexcept nogil
+    cdef double _scatter(self, const double* iron, double* field) noexcept nogil

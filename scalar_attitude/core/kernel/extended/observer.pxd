@@ -26,25 +26,25 @@ cdef class ExtendedObserver(Observer):
     cdef bint has_reference, dip_unknown
     cdef double age, seed_age, partial_time, liveliness, yaw_variance, yaw_excess
 
-    cdef void start(self, const double* bias) nogil
-    cdef void predict(self, Gyro gyro, int acc_axes, double dt) nogil
-    cdef void take_field(self) nogil
-    cdef bint step(self) nogil
-    cdef void _step(self, Hypothesis h) nogil
+    cdef void start(self, const double* bias) noexcept nogil
+    cdef void predict(self, Gyro gyro, int acc_axes, double dt) noexcept nogil
+    cdef void take_field(self) noexcept nogil
+    cdef bint step(self) noexcept nogil
+    cdef void _step(self, Hypothesis h) noexcept nogil
     @cython.locals(lost=bint, whole=bint)
-    cdef void _look_for_better(self) nogil
-    cdef void find_tilt(self, bint replace) nogil
+    cdef void _look_for_better(self) noexcept nogil
+    cdef void find_tilt(self, bint replace) noexcept nogil
     @cython.locals(tilts=bint, whole=bint)
-    cdef void find_field(self, bint replace, bint with_tilt) nogil
-    cdef void widen(self, double variance) nogil
-    cdef void realign(self) nogil
+    cdef void find_field(self, bint replace, bint with_tilt) noexcept nogil
+    cdef void widen(self, double variance) noexcept nogil
+    cdef void realign(self) noexcept nogil
     @cython.locals(lost=bint, tells_heading=bint, tilts=bint)
     cdef void take_scalar(
         self, double y, const double* a, const double* b, double noise, double span
-    ) nogil
-    cdef void report(self) nogil
+    ) noexcept nogil
+    cdef void report(self) noexcept nogil
     @cython.locals(scale=double)
-    cdef void _report_covariance(self, Hypothesis h) nogil
-    cdef void _report_field(self, Hypothesis h) nogil
+    cdef void _report_covariance(self, Hypothesis h) noexcept nogil
+    cdef void _report_field(self, Hypothesis h) noexcept nogil
     @cython.locals(lead=double)
-    cdef void report_attitude(self) nogil
+    cdef void report_attitude(self) noexcept nogil

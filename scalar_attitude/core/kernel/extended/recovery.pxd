@@ -11,13 +11,15 @@ from .hypothesis cimport Hypothesis
 from .states cimport ATTITUDE, BIAS, IRON, NORTH, UP, VELOCITY
 from .tuning_struct cimport Tuning
 
-cdef void turn_world(Hypothesis h, double angle) nogil
-cdef void reopen_tilt(Hypothesis h, Tuning* k) nogil
+cdef void turn_world(Hypothesis h, double angle) noexcept nogil
+cdef void reopen_tilt(Hypothesis h, Tuning* k) noexcept nogil
 @cython.locals(bent=bint, turned=bint)
-cdef void watch_tilt(Hypothesis h, double duration, Tuning* k) nogil
-cdef void watch_bias(Hypothesis h, double duration, Tuning* k) nogil
-cdef void watch_field(Hypothesis h, double duration, bint whole, bint at_rest, Tuning* k) nogil
+cdef void watch_tilt(Hypothesis h, double duration, Tuning* k) noexcept nogil
+cdef void watch_bias(Hypothesis h, double duration, Tuning* k) noexcept nogil
+cdef void watch_field(
+    Hypothesis h, double duration, bint whole, bint at_rest, Tuning* k
+) noexcept nogil
 @cython.locals(astray=bint, genuine=bint)
-cdef void watch_heading(Hypothesis h, double duration, Tuning* k) nogil
-cdef void adopt_iron(Hypothesis h, const double* iron, Triad mag, Tuning* k) nogil
-cdef void _adopt_field(Hypothesis h, Tuning* k) nogil
+cdef void watch_heading(Hypothesis h, double duration, Tuning* k) noexcept nogil
+cdef void adopt_iron(Hypothesis h, const double* iron, Triad mag, Tuning* k) noexcept nogil
+cdef void _adopt_field(Hypothesis h, Tuning* k) noexcept nogil

@@ -8,4 +8,6 @@ from .bank cimport Bank
 from .states cimport BIAS
 
 @cython.locals(crawling=bint, plausible=bint, sees_field=bint)
-cdef bint judge_rest(Bank bank, MotionCues cues, Triad acc, Triad mag, bint learns_bias) nogil
+cdef bint judge_rest(
+    Bank bank, MotionCues cues, Triad acc, Triad mag, bint learns_bias
+) noexcept nogil

@@ -16,13 +16,15 @@ from .tuning_struct cimport Tuning
 @cython.locals(whole=bint)
 cdef void open_field(
     Hypothesis h, const double* known, bint certain, Triad acc, Triad mag, Tuning* k
-) nogil
+) noexcept nogil
 cdef void seed(
     Bank bank, Triad acc, Triad mag, bint tilts, bint headings, bint dips, bint replace,
     Tuning* k
-) nogil
+) noexcept nogil
 @cython.locals(whole=bint)
 cdef void _fit(
     Hypothesis h, Triad acc, Triad mag, bint tilts, bint headings, bint dips, Tuning* k
-) nogil
-cdef void open_inertial(Hypothesis h, const double* attitude, const double* bias, Tuning* k) nogil
+) noexcept nogil
+cdef void open_inertial(
+    Hypothesis h, const double* attitude, const double* bias, Tuning* k
+) noexcept nogil

@@ -10,9 +10,9 @@ cdef class Clock:
     cdef bint started, bunched, unstamped, guessing
     cdef readonly long long missed_ticks, gaps
 
-    cdef void reset(self) nogil
-    cdef bint has_looped(self, double t) nogil
-    cdef void advance(self, double t, double arrival) nogil
-    cdef double since(self, double t) nogil
-    cdef double _interval(self, double t, double arrival) nogil
-    cdef void _judge(self, double interval) nogil
+    cdef void reset(self) noexcept nogil
+    cdef bint has_looped(self, double t) noexcept nogil
+    cdef void advance(self, double t, double arrival) noexcept nogil
+    cdef double since(self, double t) noexcept nogil
+    cdef double _interval(self, double t, double arrival) noexcept nogil
+    cdef void _judge(self, double interval) noexcept nogil

@@ -21,7 +21,7 @@ cdef class Gyro:
     cdef double group_time, group_size, lost_angle
     cdef bint blind, saturated, missing, too_large
 
-    cdef void reset(self) nogil
-    cdef void read(self, const double* raw, Clock clock) nogil
+    cdef void reset(self) noexcept nogil
+    cdef void read(self, const double* raw, Clock clock) noexcept nogil
     @cython.locals(clipped=bint)
-    cdef double _doubt(self, int axis, double value, double dt) nogil
+    cdef double _doubt(self, int axis, double value, double dt) noexcept nogil

@@ -20,12 +20,12 @@ cdef class Magnetometer:
     cdef bint heard, rescaled, clocks_disagree
     cdef readonly long long readings
 
-    cdef void reset(self) nogil
-    cdef void keep_newest(self, double t) nogil
-    cdef void push(self, const double* raw, double stamp) nogil
+    cdef void reset(self) noexcept nogil
+    cdef void keep_newest(self, double t) noexcept nogil
+    cdef void push(self, const double* raw, double stamp) noexcept nogil
     @cython.locals(skewed=bint, stamped=bint)
-    cdef bint take(self, Clock clock, const double* rate) nogil
+    cdef bint take(self, Clock clock, const double* rate) noexcept nogil
     @cython.locals(faint=bint)
-    cdef bint _accept(self, const double* raw, Clock clock, const double* rate) nogil
-    cdef bint _choose_gain(self, double now) nogil
-    cdef void point(self, const double* rate) nogil
+    cdef bint _accept(self, const double* raw, Clock clock, const double* rate) noexcept nogil
+    cdef bint _choose_gain(self, double now) noexcept nogil
+    cdef void point(self, const double* rate) noexcept nogil

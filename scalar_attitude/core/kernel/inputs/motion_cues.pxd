@@ -18,11 +18,13 @@ cdef class MotionCues:
     cdef double still_time, age, mag_age, mag_silence, weightless_time, light_time
     cdef bint gyro_too_large
 
-    cdef void reset(self) nogil
+    cdef void reset(self) noexcept nogil
     @cython.locals(still=bint)
-    cdef void review(self, Window window, Triad acc, Triad mag) nogil
-    cdef bint _follow(self, int sensor, const double* mean, double duration, double tolerance) nogil
+    cdef void review(self, Window window, Triad acc, Triad mag) noexcept nogil
+    cdef bint _follow(
+        self, int sensor, const double* mean, double duration, double tolerance
+    ) noexcept nogil
     @cython.locals(about_one=bint, weightless=bint)
-    cdef void _weigh(self, Window window, Triad acc, const double* force) nogil
-    cdef bint field_stays(self, const double* rate) nogil
-    cdef bint confirms_stillness(self, const double* rate, Triad acc, Triad mag) nogil
+    cdef void _weigh(self, Window window, Triad acc, const double* force) noexcept nogil
+    cdef bint field_stays(self, const double* rate) noexcept nogil
+    cdef bint confirms_stillness(self, const double* rate, Triad acc, Triad mag) noexcept nogil

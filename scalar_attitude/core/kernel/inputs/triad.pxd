@@ -31,20 +31,20 @@ cdef class Triad:
     cdef int sibling_moves[3]
     cdef bint flat[3]
 
-    cdef void reset(self) nogil
-    cdef void forget_scale(self) nogil
-    cdef void read(self, const double* raw) nogil
+    cdef void reset(self) noexcept nogil
+    cdef void forget_scale(self) noexcept nogil
+    cdef void read(self, const double* raw) noexcept nogil
     @cython.locals(x=double, y=double, z=double, dx=double, dy=double, dz=double)
-    cdef bint _read_ordinary(self, const double* raw, double rounding) nogil
+    cdef bint _read_ordinary(self, const double* raw, double rounding) noexcept nogil
     @cython.locals(reversed_widely=bint)
-    cdef void _changed(self, int axis, double step) nogil
+    cdef void _changed(self, int axis, double step) noexcept nogil
     @cython.locals(at_rail=bint)
-    cdef void _repeated(self, int axis, double largest_step) nogil
+    cdef void _repeated(self, int axis, double largest_step) noexcept nogil
     @cython.locals(never_worked=bint)
-    cdef void _condemn(self, int axis) nogil
-    cdef void review(self, const double* vector, const double* rate, double duration) nogil
+    cdef void _condemn(self, int axis) noexcept nogil
+    cdef void review(self, const double* vector, const double* rate, double duration) noexcept nogil
     @cython.locals(alive=bint, held=bint)
-    cdef void _review_hold(self, int axis, double change, double duration) nogil
+    cdef void _review_hold(self, int axis, double change, double duration) noexcept nogil
     @cython.locals(overdue=bint)
-    cdef void _review_flatness(self, int axis, double change, double duration) nogil
-    cdef int health(self) nogil
+    cdef void _review_flatness(self, int axis, double change, double duration) noexcept nogil
+    cdef int health(self) noexcept nogil

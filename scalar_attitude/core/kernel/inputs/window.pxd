@@ -29,10 +29,10 @@ cdef class Window:
     cdef double mag_direction[3][3]
     cdef double mag_sweep[3][3]
 
-    cdef void reset(self) nogil
-    cdef void clear(self) nogil
-    cdef void add_rates(self, Gyro gyro, Triad acc, double dt) nogil
-    cdef void add_motion(self, Gyro gyro, Triad acc, int usable, double dt) nogil
-    cdef void add_field(self, Magnetometer mag) nogil
-    cdef double field_time(self) nogil
-    cdef void add_field_directions(self, Magnetometer mag) nogil
+    cdef void reset(self) noexcept nogil
+    cdef void clear(self) noexcept nogil
+    cdef void add_rates(self, Gyro gyro, Triad acc, double dt) noexcept nogil
+    cdef void add_motion(self, Gyro gyro, Triad acc, int usable, double dt) noexcept nogil
+    cdef void add_field(self, Magnetometer mag) noexcept nogil
+    cdef double field_time(self) noexcept nogil
+    cdef void add_field_directions(self, Magnetometer mag) noexcept nogil

@@ -12,14 +12,14 @@ cdef class Riccati:
     cdef int sources[40]
     cdef double weights[40]
 
-    cdef void clear_covariance(self) nogil
-    cdef void copy_covariance(self, Riccati other) nogil
-    cdef void drive(self, int target, int source, double weight) nogil
-    cdef void propagate(self) nogil
-    cdef void add(self, int source, double weight) nogil
-    cdef double project(self) nogil
-    cdef void correct(self, double innovation, double variance) nogil
-    cdef void scale(self, int state, double factor) nogil
-    cdef void widen(self, int state, double variance) nogil
-    cdef void limit(self, int state, double variance) nogil
-    cdef void restart(self, int state, double variance) nogil
+    cdef void clear_covariance(self) noexcept nogil
+    cdef void copy_covariance(self, Riccati other) noexcept nogil
+    cdef void drive(self, int target, int source, double weight) noexcept nogil
+    cdef void propagate(self) noexcept nogil
+    cdef void add(self, int source, double weight) noexcept nogil
+    cdef double project(self) noexcept nogil
+    cdef void correct(self, double innovation, double variance) noexcept nogil
+    cdef void scale(self, int state, double factor) noexcept nogil
+    cdef void widen(self, int state, double variance) noexcept nogil
+    cdef void limit(self, int state, double variance) noexcept nogil
+    cdef void restart(self, int state, double variance) noexcept nogil

@@ -5,7 +5,7 @@ from libc.math cimport atan2, cos, sin, sqrt
 from .vectors cimport apply, dot
 
 
-cdef inline void multiply(const double* a, const double* b, double* out) nogil:
+cdef inline void multiply(const double* a, const double* b, double* out) noexcept nogil:
     # `out` may be `a` or `b`.
     x = a[3] * b[0] + a[0] * b[3] + a[1] * b[2] - a[2] * b[1]
     y = a[3] * b[1] + a[1] * b[3] + a[2] * b[0] - a[0] * b[2]
@@ -16,7 +16,7 @@ cdef inline void multiply(const double* a, const double* b, double* out) nogil:
     out[2] = z
 
 
-cdef inline void exponential(double x, double y, double z, double* out) nogil:
+cdef inline void exponential(double x, double y, double z, double* out) noexcept nogil:
     square = x * x + y * y + z * z
     if square < 0.01:  # the series is good to 1e-14 here, and much cheaper
         gain = 0.5 + square * (-1.0 / 48.0 + square * (1.0 / 3840.0 - square * (1.0 / 645120.0)))
@@ -30,26 +30,26 @@ cdef inline void exponential(double x, double y, double z, double* out) nogil:
     out[2] = gain * z
 
 
-cdef inline void normalise(double* q) nogil:
+cdef inline void normalise(double* q) noexcept nogil:
     # One Newton step: enough for a quaternion that only rounding has moved off the sphere.
     gain = 1.5 - 0.5 * (dot(q, q) + q[3] * q[3])
     for i in range(4):
         q[i] *= gain
 
 
-cdef inline void turn_in_world(double* q, double x, double y, double z) nogil:
+cdef inline void turn_in_world(double* q, double x, double y, double z) noexcept nogil:
     cdef double turn[4]
     exponential(x, y, z, turn)
     multiply(turn, q, q)
 
 
-cdef inline void turn_in_body(double* q, double x, double y, double z) nogil:
+cdef inline void turn_in_body(double* q, double x, double y, double z) noexcept nogil:
     cdef double turn[4]
     exponential(x, y, z, turn)
     multiply(q, turn, q)
 
 
-cdef inline void to_matrix(const double* q, double m[3][3]) nogil:
+cdef inline void to_matrix(const double* q, double m[3][3]) noexcept nogil:
     x, y, z, w = q[0], q[1], q[2], q[3]
     m[0][0] = 1.0 - 2.0 * (y * y + z * z)
     m[0][1] = 2.0 * (x * y - z * w)
@@ -62,13 +62,13 @@ cdef inline void to_matrix(const double* q, double m[3][3]) nogil:
     m[2][2] = 1.0 - 2.0 * (x * x + y * y)
 
 
-cdef inline void rotate(const double* q, const double* v, double* out) nogil:
+cdef inline void rotate(const double* q, const double* v, double* out) noexcept nogil:
     cdef double m[3][3]
     to_matrix(q, m)
     apply(m, v, out)
 
 
-cdef inline void difference(const double* a, const double* b, double* out) nogil:
+cdef inline void difference(const double* a, const double* b, double* out) noexcept nogil:
     # The shortest world-frame rotation vector that takes `b` to `a`.
     cdef double q[4]
     for i in range(3):

@@ -1,25 +1,25 @@
 # Vectors and matrices of three, in place on C arrays. Inline, as in rotation.pxd.
 
-cdef inline double squared(double x) nogil:
+cdef inline double squared(double x) noexcept nogil:
     return x * x
 
 
-cdef inline double dot(const double* a, const double* b) nogil:
+cdef inline double dot(const double* a, const double* b) noexcept nogil:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
-cdef inline void cross(const double* a, const double* b, double* out) nogil:
+cdef inline void cross(const double* a, const double* b, double* out) noexcept nogil:
     out[0] = a[1] * b[2] - a[2] * b[1]
     out[1] = a[2] * b[0] - a[0] * b[2]
     out[2] = a[0] * b[1] - a[1] * b[0]
 
 
-cdef inline void apply(double m[3][3], const double* v, double* out) nogil:
+cdef inline void apply(double m[3][3], const double* v, double* out) noexcept nogil:
     for i in range(3):
         out[i] = dot(m[i], v)
 
 
-cdef inline void product(double a[3][3], double b[3][3], double out[3][3]) nogil:
+cdef inline void product(double a[3][3], double b[3][3], double out[3][3]) noexcept nogil:
     for i in range(3):
         for j in range(3):
             out[i][j] = a[i][0] * b[0][j] + a[i][1] * b[1][j] + a[i][2] * b[2][j]

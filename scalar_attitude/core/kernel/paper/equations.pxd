@@ -12,12 +12,16 @@ cdef class Equations:
     # C'QC and C'Q times the residuals, over the outputs noted
     cdef double xx, xy, xz, yy, yz, zz, pull_x, pull_y, pull_z
 
-    cdef void _innovate(self, double* delta) nogil
-    cdef void start(self) nogil
-    cdef void _propagate(self, double dt) nogil
-    cdef void predict(self, double* attitude, const double* bias, const double* angle, double dt) nogil
-    cdef void correct(self, double* attitude, double* bias) nogil
-    cdef void forget_outputs(self) nogil
-    cdef double note_scalar(self, double y, const double* r, const double* b, double weight) nogil
-    cdef double note_vector(self, const double* y, const double* b, double weight) nogil
-    cdef double note_gravity(self, const double* y, double weight) nogil
+    cdef void _innovate(self, double* delta) noexcept nogil
+    cdef void start(self) noexcept nogil
+    cdef void _propagate(self, double dt) noexcept nogil
+    cdef void predict(
+        self, double* attitude, const double* bias, const double* angle, double dt
+    ) noexcept nogil
+    cdef void correct(self, double* attitude, double* bias) noexcept nogil
+    cdef void forget_outputs(self) noexcept nogil
+    cdef double note_scalar(
+        self, double y, const double* r, const double* b, double weight
+    ) noexcept nogil
+    cdef double note_vector(self, const double* y, const double* b, double weight) noexcept nogil
+    cdef double note_gravity(self, const double* y, double weight) noexcept nogil

@@ -13,7 +13,7 @@ cdef class FieldLearner:
     cdef double gain, count, waited
     cdef bint has_reference
 
-    cdef void start(self) nogil
+    cdef void start(self) noexcept nogil
     @cython.locals(steady=bint)
-    cdef bint study(self, Magnetometer mag, Triad acc, const double* iron) nogil
-    cdef void _learn(self, Triad mag, Triad acc, const double* iron, double force) nogil
+    cdef bint study(self, Magnetometer mag, Triad acc, const double* iron) noexcept nogil
+    cdef void _learn(self, Triad mag, Triad acc, const double* iron, double force) noexcept nogil

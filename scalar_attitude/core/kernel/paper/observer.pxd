@@ -16,25 +16,25 @@ cdef class PaperObserver(Observer):
     cdef bint square_axes
     cdef double misfit, tilt_misfit
 
-    cdef void start(self, const double* bias) nogil
-    cdef void predict(self, Gyro gyro, int acc_axes, double dt) nogil
+    cdef void start(self, const double* bias) noexcept nogil
+    cdef void predict(self, Gyro gyro, int acc_axes, double dt) noexcept nogil
     @cython.final
-    cdef void _note_gravity(self, int usable, double dt) nogil
-    cdef void take_field(self) nogil
+    cdef void _note_gravity(self, int usable, double dt) noexcept nogil
+    cdef void take_field(self) noexcept nogil
     @cython.final
-    cdef double _note_whole_field(self, double weight) nogil
+    cdef double _note_whole_field(self, double weight) noexcept nogil
     cdef void take_scalar(
         self, double y, const double* a, const double* b, double noise, double span
-    ) nogil
-    cdef void end_tick(self) nogil
-    cdef bint study_field(self) nogil
-    cdef bint step(self) nogil
-    cdef void find_tilt(self, bint replace) nogil
-    cdef void find_field(self, bint replace, bint with_tilt) nogil
-    cdef void realign(self) nogil
-    cdef void _align(self, bint with_tilt, int mag_axes) nogil
-    cdef void _moved(self) nogil
-    cdef void widen(self, double variance) nogil
-    cdef void _report_field(self) nogil
-    cdef void report(self) nogil
-    cdef void report_attitude(self) nogil
+    ) noexcept nogil
+    cdef void end_tick(self) noexcept nogil
+    cdef bint study_field(self) noexcept nogil
+    cdef bint step(self) noexcept nogil
+    cdef void find_tilt(self, bint replace) noexcept nogil
+    cdef void find_field(self, bint replace, bint with_tilt) noexcept nogil
+    cdef void realign(self) noexcept nogil
+    cdef void _align(self, bint with_tilt, int mag_axes) noexcept nogil
+    cdef void _moved(self) noexcept nogil
+    cdef void widen(self, double variance) noexcept nogil
+    cdef void _report_field(self) noexcept nogil
+    cdef void report(self) noexcept nogil
+    cdef void report_attitude(self) noexcept nogil
