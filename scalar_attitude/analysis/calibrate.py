@@ -3,13 +3,13 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from scalar_attitude.analysis.check.checklist import SensorReport
 from scalar_attitude.analysis.diagnosis.corrections import HARD_IRON_NAMES
 from scalar_attitude.analysis.diagnosis.findings import (
     agreement_findings,
     iron_finding,
     unit_findings,
 )
+from scalar_attitude.analysis.diagnosis.sensor_report import SensorReport
 from scalar_attitude.analysis.diagnosis.steps import Diagnosis
 from scalar_attitude.analysis.iron.model_choice import HOW_TO_MOVE
 from scalar_attitude.analysis.survey.one_pass import Survey

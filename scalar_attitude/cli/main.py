@@ -1,4 +1,4 @@
-"""The entry point: picks the command, and turns failures into one line and an exit status."""
+"""`scalar-attitude`: picks the command, and turns failures into one line and an exit status."""
 
 import argparse
 import importlib
@@ -9,11 +9,11 @@ import sys
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
+from scalar_attitude.cli.failures import missing_module_message
 from scalar_attitude.cli.options import say
 from scalar_attitude.errors import ScalarAttitudeError
 
 _COMMANDS = ("run", "evaluate", "paper", "check", "calibrate", "convert", "download")
-_TOOLS = ("rosbags", "h5py", "matplotlib", "tqdm", "yaml", "zstandard", "lz4", "scipy")
 _EXAMPLES = """\
 examples:
   scalar-attitude run my_bag -o attitude.csv --report report.html
@@ -53,21 +53,6 @@ def build_parser() -> argparse.ArgumentParser:
     for command in _COMMANDS:
         importlib.import_module(f"scalar_attitude.cli.commands.{command}").add_parser(subparsers)
     return parser
-
-
-def missing_module_message(error: ImportError) -> str:
-    """Name the install command for a library that could not be imported."""
-    module = (error.name or "").split(".")[0]
-    if module == "rclpy" or module.endswith("_msgs"):
-        return (
-            f"this needs ROS 2 ({module} is missing): source your ROS setup, "
-            'or run pip install ".[ros]" in the scalar_attitude checkout'
-        )
-    if module in _TOOLS:
-        apt = "" if module == "rosbags" else f", or apt install python3-{module}"
-        install = 'run pip install ".[tools]" in the scalar_attitude checkout'
-        return f"this needs {module}: {install}{apt}"
-    return f"the installation is incomplete: {error}"
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -2,113 +2,17 @@
 
 import argparse
 import math
-import signal
 import sys
-import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import chain
-from typing import TYPE_CHECKING, NoReturn
+from typing import NoReturn
 
-import numpy as np
-
-from scalar_attitude import Estimator
-from scalar_attitude.analysis.metrics import RmseAccumulator
-from scalar_attitude.analysis.output_frames import truth_in_output_frame
-from scalar_attitude.cli.main import missing_module_message
+from scalar_attitude.cli.failures import run_as_command
 from scalar_attitude.cli.options import add_read_options, read_options_from, say
-from scalar_attitude.errors import ScalarAttitudeError
+from scalar_attitude.cli.scored_replay import Tally, opened, play_once
 from scalar_attitude.recordings.reading import stream_recording
-from scalar_attitude.recordings.recording import Floats, Recording
-
-if TYPE_CHECKING:
-    from scalar_attitude.ros.replay.player import Player
 
 _PROGRAM = "scalar_attitude_player"
-_PROGRESS_PERIOD = 15.0  # s
-
-
-class Tally:
-    """How many samples of one pass the node answered, and how well."""
-
-    def __init__(self) -> None:
-        self.sent = self.answered = 0
-        self._errors = RmseAccumulator()
-
-    def add(self, part: Recording, answers: Floats) -> None:
-        quaternion = answers[:, :4]
-        answered = np.isfinite(quaternion).all(axis=1)
-        self.sent += len(part)
-        self.answered += int(answered.sum())
-        if part.truth is not None:
-            scored = answered if part.scored is None else answered & part.scored
-            self._errors.add(quaternion, part.truth, scored)
-
-    def report(self) -> None:
-        print(f"The node answered {self.answered} of {self.sent} IMU samples.")
-        if self._errors.samples:
-            total, heading, inclination = self._errors.rmse
-            print(
-                f"RMSE {total:.2f}° (heading {heading:.2f}°, inclination {inclination:.2f}°) "
-                f"over {self._errors.samples} scored samples."
-            )
-        else:
-            print("No sample has a ground truth to score against.")
-        sys.stdout.flush()
-
-    def require_all_answered(self) -> None:
-        if self.answered < self.sent:
-            raise ScalarAttitudeError(f"{self.sent - self.answered} samples got no answer")
-
-
-def opened(chunks: Iterator[Recording]) -> Iterator[Recording]:
-    """Read the first chunk now, so that a bad file is refused before any waiting."""
-    return chain([next(chunks)], chunks)
-
-
-def play_once(
-    player: "Player", chunks: Iterable[Recording], rate: float, tally: Tally
-) -> Iterator[tuple[Recording, Floats]]:
-    """As `Player.play`, with the truth in the node's world frame, and telling the user."""
-    frames = Estimator(world_frame=player.parameters["world_frame"])
-    reframed = (
-        chunk
-        if chunk.truth is None
-        else replace(chunk, truth=truth_in_output_frame(chunk.truth, frames))
-        for chunk in chunks
-    )
-    next_progress = time.monotonic() + _PROGRESS_PERIOD
-    for part, answers in player.play(reframed, rate):
-        tally.add(part, answers)
-        while player.notes:
-            say(player.notes.pop(0))
-        if time.monotonic() > next_progress:
-            say(f"{tally.sent} samples played")
-            next_progress = time.monotonic() + _PROGRESS_PERIOD
-        yield part, answers
-
-
-def run_as_command(program: str, job: Callable[[], None], interrupted: int = 0) -> int:
-    """Return the exit status, having turned a failure into one line."""
-
-    def interrupt(*_: object) -> NoReturn:
-        for number in (signal.SIGINT, signal.SIGTERM):  # `ros2 launch` repeats the terminal's
-            signal.signal(number, signal.SIG_IGN)
-        raise KeyboardInterrupt
-
-    signal.signal(signal.SIGINT, interrupt)
-    signal.signal(signal.SIGTERM, interrupt)
-    try:
-        job()
-    except KeyboardInterrupt:
-        return interrupted
-    except ImportError as error:
-        say(f"{program}: error: {missing_module_message(error)}")
-    except (ScalarAttitudeError, OSError) as error:
-        say(f"{program}: error: {error}")
-    else:
-        return 0
-    return 1
 
 
 class _Parser(argparse.ArgumentParser):

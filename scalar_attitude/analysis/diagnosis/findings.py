@@ -1,4 +1,4 @@
-"""What the check says of units, noise, bias, axes and iron."""
+"""What the report says of units, noise, bias, axes and iron."""
 
 from collections.abc import Iterator
 
