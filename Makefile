@@ -23,7 +23,7 @@ help:
 	@echo "make demo [RECORDING=path]  replay a recording through the node, and plot the result"
 	@echo "make test                   run the tests"
 	@echo "make test-install           install as a wheel, an sdist, a git URL and with colcon"
-	@echo "make lint                   run ruff and mypy"
+	@echo "make lint                   run ruff, mypy and import-linter"
 	@echo "make bench                  measure the kernel and the node beside their peers"
 	@echo "make clean                  remove the virtual environments and all that was built"
 
@@ -41,6 +41,7 @@ lint: $(VENV)/with-dev
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
 
 bench: $(VENV)/with-dev $(VENV)/kernel
 	$(BIN)/python benchmarks/kernel_speed.py
