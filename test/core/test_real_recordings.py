@@ -99,6 +99,7 @@ def test_any_axis_may_fail_midway(trials, axis, fault):
 
 @pytest.mark.parametrize("model", ["extended", "paper"])
 def test_undisturbed_trials_raise_no_alarm(trials, model):
-    for trial in trials["broad"]:
-        if "undisturbed" in trial.name:
-            assert warnings_of(run(trial, model=model)) == []
+    undisturbed = [trial for trial in trials["broad"] if "undisturbed" in trial.name]
+    assert undisturbed
+    for trial in undisturbed:
+        assert warnings_of(run(trial, model=model)) == []

@@ -50,7 +50,9 @@ def test_ros_itself_reads_each_file_alike(path, ros_context):
         automatically_declare_parameters_from_overrides=True,
     )
     try:
-        for name, value in read_parameter_file(path).items():
+        ours = read_parameter_file(path)
+        assert ours
+        for name, value in ours.items():
             theirs = node.get_parameter(name).value
             assert value == (list(theirs) if isinstance(value, list) else theirs)
     finally:

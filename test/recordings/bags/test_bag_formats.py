@@ -1,3 +1,4 @@
+import re
 import shutil
 import sqlite3
 from contextlib import closing
@@ -52,7 +53,8 @@ def test_a_bag_cut_short_gives_what_survives_and_says_so(tmp_path, form, compres
     assert_holds(recording, COUNT, slice(len(recording)))
     (note,) = recording.notes
     assert "cut short" in note and f"the {len(recording)} readable" in note
-    assert form == "ros1" or f"{COUNT - len(recording)} of {COUNT} are lost" in note
+    lost = [] if form == "ros1" else [f"{COUNT - len(recording)} of {COUNT}"]  # it has no metadata
+    assert re.findall(r"(\S+ of \S+) are lost", note) == lost
 
 
 @pytest.mark.parametrize(("form", "compression"), FORMS)

@@ -59,7 +59,8 @@ def test_any_frame_id_and_byte_order(tmp_path, ros1, little_endian):
 def test_topics_are_found_by_type_and_then_by_rep_145(read, imus, mags):
     recording = read(on_topics(imus, mags))
     assert (recording.gyr[0, 0], recording.mag[0, 0]) == (0, 0)
-    assert len(imus) == 1 or f"reading {imus[0]} and {mags[0]};" in recording.notes[0]
+    choice = [f"reading {imus[0]} and {mags[0]}"] if len(imus) > 1 else []
+    assert [note.partition(";")[0] for note in recording.notes] == choice
 
 
 def test_a_choice_that_names_do_not_settle_is_left_to_a_flag(read):

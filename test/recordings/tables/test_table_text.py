@@ -103,7 +103,7 @@ def test_the_unit_of_time_is_inferred_and_stated(read, start, per_second):
         timed(start + T if per_second == 1 else start * per_second + TICKS * per_second // 100)
     )
     assert_is_clean(recording, start)
-    assert per_second == 1 or "100 Hz" in recording.notes[0]
+    assert ["100 Hz" in note for note in recording.notes] == ([] if per_second == 1 else [True])
 
 
 @pytest.mark.parametrize("step", [1, 0.5, 125])

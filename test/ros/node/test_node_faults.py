@@ -153,18 +153,23 @@ def test_zero_stamps_with_constant_dt(robot):
     says(robot, "stamps are zero", "constant_dt")
 
 
-def test_zero_stamps_take_the_arrival_time(robot):
+@pytest.mark.parametrize("pause", [0.0, 0.6])
+def test_zero_stamps_take_the_arrival_time(robot, pause):
     robot.start(use_mag=False)
     tick = [("imu/data_raw", imu_message(0, (0, 0, 0.1), (0, 0, 9.81)))]
-    sent, answered = [], []
-    for _ in range(30):
-        sent.append(time.monotonic())
+    sent, answered = np.empty((2, 30))
+    for k in range(30):
+        sent[k] = time.monotonic()
         robot.send(tick)
-        answered.append(time.monotonic())
-        time.sleep(0.02)
+        answered[k] = time.monotonic()
+        time.sleep(0.02 + pause * (k == 15))
+    # A step of over 0.3 s is a gap, and is not integrated. A stall of the machine may add others.
+    longest_steps = answered[1:] - sent[:-1]
+    possible_gaps = longest_steps[longest_steps > 0.3]
+    assert bool(pause) <= int(robot.status("inputs", fresh=True)[1]["gaps"]) <= len(possible_gaps)
+    least, most = sent[-1] - answered[0] - possible_gaps.sum(), answered[-1] - sent[0] - pause
     turned = Rotation.from_quat(quaternions(robot.received["imu/data"])[-1]).magnitude()
-    gaps = int(robot.status("inputs", fresh=True)[1]["gaps"])  # only where the machine stalls
-    assert gaps or 0.09 * (sent[-1] - answered[0]) < turned < 0.11 * (answered[-1] - sent[0])
+    assert 0 < 0.09 * least < turned < 0.11 * most
     says(robot, "stamps are zero", "arrival time")
 
 
@@ -262,13 +267,15 @@ def test_tilt_recovers_from_a_long_acceleration(robot):
     assert error[-100:].max() < 2
 
 
-def test_a_large_hard_iron_is_learnt_or_named(robot):
-    recording = handheld(25, mag_bias=(40e-6, -30e-6, 10e-6))
-    result, error = live(robot, recording)
-    if "mag_uncalibrated" in [notice.code for notice in result.notices]:
-        says(robot, "calibration")
-    else:
-        assert error[-100:].max() < 3
+def test_a_large_hard_iron_is_learnt_in_motion(robot):
+    result, error = live(robot, handheld(25, mag_bias=(40e-6, -30e-6, 10e-6)))
+    assert error[-100:].max() < 3
+    assert not result.notices
+
+
+def test_a_large_hard_iron_is_named_at_rest(robot):
+    live(robot, level(np.zeros(1500), mag_bias=(60e-6, 0.0, 0.0)))
+    says(robot, "calibration")
 
 
 def test_a_malformed_message_is_skipped(robot):
