@@ -4,6 +4,8 @@ PYTHON ?= python3
 VENV ?= .venv
 PLOT ?= build/demo.png
 BIN := $(VENV)/bin
+# A worker for each core, but no more than the tests have ROS domains for.
+PYTEST := $(BIN)/pytest --numprocesses=auto --maxprocesses=16 --dist=worksteal
 KERNEL := $(shell find scalar_attitude/core/kernel -name '*.py' -o -name '*.pxd')
 
 # The shell gets the path as typed, whatever characters it holds.
@@ -21,7 +23,7 @@ endif
 
 help:
 	@echo "make demo [RECORDING=path]  replay a recording through the node, and plot the result"
-	@echo "make test                   run the tests"
+	@echo "make test                   run the tests, on all cores"
 	@echo "make test-install           install as a wheel, an sdist, a git URL and with colcon"
 	@echo "make lint                   run ruff, mypy and import-linter"
 	@echo "make bench                  measure the kernel and the node beside their peers"
@@ -32,10 +34,10 @@ demo: $(VENV)/with-tools $(VENV)/kernel
 	@$(BIN)/python -m scalar_attitude.ros.demo --plot "$(PLOT)" --force $(READ_OPTIONS) $${RECORDING:+-- "$$RECORDING"}
 
 test: $(VENV)/with-dev $(VENV)/kernel
-	$(BIN)/pytest
+	$(PYTEST)
 
 test-install: $(VENV)/with-dev $(VENV)/kernel
-	$(BIN)/pytest -m installs test/installing
+	$(PYTEST) -m installs test/installing
 
 lint: $(VENV)/with-dev
 	$(BIN)/ruff check

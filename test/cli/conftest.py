@@ -21,6 +21,7 @@ class Outcome(NamedTuple):
 def command(capsys, tmp_path, monkeypatch):
     """Run scalar-attitude in an empty folder."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
 
     def run(*arguments):
         try:
