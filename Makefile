@@ -4,8 +4,8 @@ PYTHON ?= python3
 VENV ?= .venv
 PLOT ?= build/demo.png
 BIN := $(VENV)/bin
-# A worker for each core, but no more than the tests have ROS domains for.
-PYTEST := $(BIN)/pytest --numprocesses=auto --maxprocesses=16 --dist=worksteal
+# One thread on each core, but no more workers than the tests have ROS domains for.
+PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=auto --maxprocesses=16 --dist=worksteal
 KERNEL := $(shell find scalar_attitude/core/kernel -name '*.py' -o -name '*.pxd')
 
 # The shell gets the path as typed, whatever characters it holds.

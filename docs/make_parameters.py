@@ -20,7 +20,7 @@ def page() -> str:
     return f"""\
 # Parameters
 
-<!-- Made by `python docs/make_parameters.py`. Edit the tables in scalar_attitude/core instead. -->
+<!-- Made by `python docs/make_parameters.py`. Edit scalar_attitude/core/parameters instead. -->
 
 The same names serve the node, parameter files, `--set name=value` and Python keywords.
 [config/default.yaml](../config/default.yaml) is a commented file to start from.
