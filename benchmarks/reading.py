@@ -52,8 +52,8 @@ def write_csv(path, hours):
 
 
 def write_ros2(path, hours, storage):
-    from scalar_attitude.recordings.bags.topics import InputTopics
     from scalar_attitude.recordings.bags.writer import bag_writer
+    from scalar_attitude.recordings.bags.written_topics import InputTopics
 
     topics = InputTopics()
     with bag_writer(path, storage) as writer:
@@ -65,7 +65,7 @@ def write_ros1(path, hours):
     from rosbags.rosbag1 import Writer
     from rosbags.typesys import Stores, get_typestore
 
-    from scalar_attitude.recordings.bags.topics import InputTopics
+    from scalar_attitude.recordings.bags.written_topics import InputTopics
 
     store, connections = get_typestore(Stores.ROS1_NOETIC), {}
     with Writer(path) as writer:

@@ -36,8 +36,8 @@ def add_parser(subparsers: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from scalar_attitude.recordings.bags.topics import InputTopics
     from scalar_attitude.recordings.bags.writer import bag_writer
+    from scalar_attitude.recordings.bags.written_topics import InputTopics
     from scalar_attitude.recordings.reading import stream_recording
 
     if args.bag and args.output:

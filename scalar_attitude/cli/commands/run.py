@@ -132,8 +132,8 @@ def _open_outputs(
         file = stack.enter_context(table.open("w", encoding="ascii")) if table else sys.stdout
         yield ResultTable(file).write
     if bag:
-        from scalar_attitude.recordings.bags.topics import output_batches
         from scalar_attitude.recordings.bags.writer import bag_writer
+        from scalar_attitude.recordings.bags.written_topics import output_batches
 
         writer = stack.enter_context(bag_writer(bag, args.storage))
         yield lambda chunk, out: writer.write(chunk, output_batches(chunk, out, estimator, values))

@@ -8,8 +8,8 @@ from scipy.spatial.transform import Rotation
 
 from scalar_attitude import Estimator, estimate
 from scalar_attitude.analysis.metrics import rmse
-from scalar_attitude.recordings.bags.topics import InputTopics
 from scalar_attitude.recordings.bags.writer import bag_writer
+from scalar_attitude.recordings.bags.written_topics import InputTopics
 from scalar_attitude.recordings.reading import read_recording
 from scalar_attitude.recordings.simulator import simulate
 from scalar_attitude.recordings.tables import text as table_text
