@@ -1,3 +1,4 @@
+from functools import partial
 from pathlib import Path
 
 import yaml
@@ -23,11 +24,12 @@ def test_it_needs_no_tf_and_no_plugin():
 
 def test_each_display_reads_a_topic_that_a_replay_publishes(start):
     from scalar_attitude.ros.replay.player import Player
-    from scalar_attitude.ros.replay.polling import temporary_node
+    from scalar_attitude.ros.replay.polling import temporary_node, wait_for
 
     start(*NODE)
     with temporary_node("test") as node:
         Player(node).connect()
-        published = dict(node.get_topic_names_and_types())
-    for display in VIEW["Displays"][1:]:
-        assert published[f"/{display['Topic']['Value']}"] == [MESSAGE_TYPES[display["Class"]]]
+        for display in VIEW["Displays"][1:]:
+            topic = f"/{display['Topic']['Value']}"
+            publishers = wait_for(partial(node.get_publishers_info_by_topic, topic), 20)
+            assert [each.topic_type for each in publishers] == [MESSAGE_TYPES[display["Class"]]]

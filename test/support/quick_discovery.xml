@@ -13,6 +13,16 @@
             </leaseAnnouncement>
           </discovery_config>
         </builtin>
+        <!-- Fast DDS 3 asks a new node for the types it does not know. If that node ends before it
+             answers, the endpoints of those types go unseen on later nodes too. -->
+        <propertiesPolicy>
+          <properties>
+            <property>
+              <name>fastdds.type_propagation</name>
+              <value>disabled</value>
+            </property>
+          </properties>
+        </propertiesPolicy>
       </rtps>
     </participant>
   </profiles>
