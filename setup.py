@@ -41,6 +41,7 @@ DEV = [
     "build>=1",
     "cma>=4,<5",
     "colcon-bash==0.5.0",
+    "colcon-metadata==0.3.1",
     "colcon-ros==0.5.0",
     "Cython>=3.0,<4",
     "hypothesis>=6,<7",

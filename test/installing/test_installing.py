@@ -88,6 +88,9 @@ def check_main_job(shell_prefix, installed_under, folder):
     names = [".".join(path.relative_to(CHECKOUT).with_suffix("").parts) for path in compiled]
     assert names
     shell("python", "-c", KERNEL_IS_COMPILED.format(names=names, prefix=str(installed_under)))
+    # This environment has commands of the same names, which must not stand in for them.
+    for command in ("scalar-attitude", "scalar_attitude_node", "scalar_attitude_player"):
+        assert Path(shell("which", command).strip()).is_relative_to(installed_under)
     assert "imu/data_raw" in shell("scalar_attitude_node", "--help")
     assert "--loop" in shell("scalar_attitude_player", "--help")
 
