@@ -1,4 +1,4 @@
-"""The paper's equations, in its order and under its numbers. Nothing else is in this file.
+"""The paper's equations, in its order and under its numbers.
 
 A tick calls `predict`, notes each output, and calls `correct`. The error is (world-frame rotation
 from the estimate to the truth, true bias minus estimate), which differs from the paper's x only in
