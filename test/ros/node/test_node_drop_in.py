@@ -121,6 +121,13 @@ def test_level_and_east_in_each_world_frame(robot, world_frame):
     expected = Rotation.from_euler("xyz", CONVENTIONS[world_frame], degrees=True)
     assert degrees_between(xyzw(last.orientation), expected) < 0.5
     assert xyz(last.linear_acceleration) == pytest.approx([0, 0, 0], abs=0.1)
+
+    def inputs_nodes():
+        inputs = robot.peer.get_subscriptions_info_by_topic(f"{robot.namespace}/imu/data_raw")
+        return [each.node_name for each in inputs]
+
+    # Which node owns what is announced apart from the topics, and this one is made last.
+    robot.wait(lambda: inputs_nodes() == [robot.name], "the node in the graph")
     published = robot.peer.get_publisher_names_and_types_by_node(robot.name, robot.namespace)
     assert "/tf" not in dict(published)
     assert f"{robot.namespace}/imu/data" in dict(published)
