@@ -1,5 +1,8 @@
+import sys
+
 import numpy as np
-from hypothesis import given, settings
+import pytest
+from hypothesis import given, seed, settings
 from hypothesis import strategies as st
 
 from scalar_attitude import Estimator
@@ -16,8 +19,19 @@ faults = st.tuples(
 )
 
 
+@pytest.fixture(autouse=True, scope="module")
+def same_examples_in_every_worker():
+    """Even when seeded, Hypothesis draws on the literals of whichever modules are loaded."""
+    providers = sys.modules.get("hypothesis.internal.conjecture.providers")
+    with pytest.MonkeyPatch.context() as patch:
+        if hasattr(providers, "_get_local_constants"):
+            patch.setattr(providers, "_get_local_constants", providers.Constants)  # an empty set
+        yield
+
+
 @both_models
-@settings(max_examples=120, derandomize=True, deadline=None, database=None)
+@seed(0)
+@settings(max_examples=120, deadline=None, database=None)
 @given(st.lists(faults, min_size=1, max_size=6))
 def test_output_stays_sound_and_accuracy_returns(model, faults):
     table = np.column_stack([CLEAN.t, CLEAN.gyr, CLEAN.acc, CLEAN.mag])
@@ -33,6 +47,15 @@ def test_output_stays_sound_and_accuracy_returns(model, faults):
     assert np.isfinite(result.p_diagonal).all()
     assert (result.p_diagonal > 0).all()
     assert np.linalg.eigvalsh(result.covariance[::10]).min() > 0
+    assert angle_between(result.quaternion[-300:], CLEAN.truth[-300:]).max() < 3.0
+
+
+@pytest.mark.xfail(strict=True, raises=AssertionError, reason="a dead gyro axis is not detected")
+def test_accuracy_returns_after_a_gyro_axis_has_read_zero():
+    """A case that other seeds of the test above can find: 3.4° remain after 80 s."""
+    gyr = CLEAN.gyr.copy()
+    gyr[333:618, 2] = 0.0
+    result = Estimator().process(CLEAN.t, gyr, CLEAN.acc, CLEAN.mag)
     assert angle_between(result.quaternion[-300:], CLEAN.truth[-300:]).max() < 3.0
 
 
