@@ -13,17 +13,12 @@ from scalar_attitude.recordings.bags.written_topics import InputTopics
 from scalar_attitude.recordings.reading import read_recording
 from scalar_attitude.recordings.simulator import simulate
 from scalar_attitude.recordings.tables import text as table_text
+from support.saving import save_csv
 
 
 @pytest.fixture
 def made():
     return simulate("handheld", duration=10.0, rate=100.0)
-
-
-def save_csv(made, path="imu.csv"):
-    table = np.column_stack([made.t, made.gyr, made.acc, made.mag])
-    np.savetxt(path, table, delimiter=",", header="t,gx,gy,gz,ax,ay,az,mx,my,mz", comments="")
-    return path
 
 
 def save_bag(made, folder):
@@ -38,7 +33,11 @@ def columns(text):
 
 def test_the_csv_has_a_row_per_sample_and_equals_estimate(command, made, tmp_path, monkeypatch):
     monkeypatch.setattr(table_text, "_BLOCK", 20_000)
-    assert command("run", save_csv(made), "-o", "out.csv") == (0, f"{len(made)} samples\n", "")
+    assert command("run", save_csv("imu.csv", made), "-o", "out.csv") == (
+        0,
+        f"{len(made)} samples\n",
+        "",
+    )
     text = (tmp_path / "out.csv").read_text()
     assert text.startswith("t,qx,qy,qz,qw,")
     table, result = columns(text), estimate(made.t, made.gyr, made.acc, made.mag)
@@ -54,7 +53,7 @@ def test_the_csv_has_a_row_per_sample_and_equals_estimate(command, made, tmp_pat
 def test_set_wins_over_scalars_and_that_over_the_file(command, made, tmp_path):
     (tmp_path / "p.yaml").write_text("acc_axes: x\nmag_axes: x\nyaw_offset: 1\n")
     flags = ["--params", "p.yaml", "--scalars", "4", "--set", "mag_axes=xyz"]
-    table = columns(command("run", save_csv(made), *flags).out)
+    table = columns(command("run", save_csv("imu.csv", made), *flags).out)
     result = estimate(made.t, made.gyr, made.acc, made.mag, acc_axes="yz", yaw_offset=1)
     np.testing.assert_allclose(table[:, 1:5], result.quaternion, atol=1e-14)
 
@@ -106,7 +105,7 @@ def test_each_remark_is_one_line_on_standard_error(command, made, tmp_path, monk
 def test_the_bag_holds_the_nodes_topics(command, made, tmp_path):
     settings = {"imu_rpy": "0,0,1.5", "remove_gravity_vector": "true", "fixed_frame": "map"}
     flags = [f"--set={name}={value}" for name, value in settings.items()]
-    assert command("run", save_csv(made), "--bag", "out", *flags).status == 0
+    assert command("run", save_csv("imu.csv", made), "--bag", "out", *flags).status == 0
     topics = {}
     with AnyReader([tmp_path / "out"]) as reader:
         for connection, _, data in reader.messages():
@@ -132,7 +131,7 @@ def test_the_bag_holds_the_nodes_topics(command, made, tmp_path):
 
 
 def test_plot_and_report(command, made, tmp_path):
-    assert command("run", save_csv(made), "--plot", "--report", "page.html").status == 0
+    assert command("run", save_csv("imu.csv", made), "--plot", "--report", "page.html").status == 0
     assert (tmp_path / "attitude.png").read_bytes().startswith(b"\x89PNG")
     assert "</html>" in (tmp_path / "page.html").read_text()
 
@@ -158,7 +157,7 @@ def test_plot_and_report(command, made, tmp_path):
     ],
 )
 def test_a_refusal_is_one_line_and_changes_nothing(command, made, tmp_path, flags, message):
-    save_csv(made.rows(0, 20))
+    save_csv("imu.csv", made.rows(0, 20))
     for name, text in {"old.csv": "mine", "p.yaml": "q: 1", "typo.yaml": "_use_mag: true"}.items():
         (tmp_path / name).write_text(text)
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
