@@ -191,9 +191,15 @@ class Robot:
             self._clients[name] = self.peer.create_client(service_type, f"{self.name}/{name}")
         client = self._clients[name]
         self.wait(client.service_is_ready, f"the service {name}")
-        future = client.call_async(service_type.Request(**fields))
+        request, deadline = service_type.Request(**fields), time.monotonic() + TIMEOUT
+        dropped = self.lines("failed to send response")
+        future = client.call_async(request)
         self._executor.add_node(self.peer)
-        self._executor.spin_until_future_complete(future, TIMEOUT)
+        while not future.done() and time.monotonic() < deadline:
+            self._executor.spin_once(0.05)
+            # Fast DDS drops the answer to a client that it has not matched yet, and says so.
+            if dropped != (dropped := self.lines("failed to send response")):
+                future = client.call_async(request)
         self._executor.remove_node(self.peer)
         assert future.done(), f"no answer from {name}:\n{self.log}"
         return future.result()
