@@ -42,6 +42,7 @@ def simulate_motion(
     seed: int = 0,
     heading: float = 0.0,
     vibration: float = 1.0,
+    start: float = 0.0,
 ) -> Motion:
     """Return the true motion that `simulate` measures. Its path does not depend on `rate`."""
     if scenario not in SCENARIOS:
@@ -50,9 +51,13 @@ def simulate_motion(
     duration = chosen.duration if duration is None else duration
     if not (rate > 0 and 2 <= duration * rate < np.inf):
         raise InputError(f"{duration} s at {rate} Hz does not make a recording")
-    t = np.arange(round(duration * rate)) / rate
+    if not 0 <= start < np.inf:
+        raise InputError(f"start must be 0 or more seconds, not {start}")
+    skipped = round(start * rate)
+    t = np.arange(skipped + round(duration * rate)) / rate
     motion = chosen.move(t, np.random.default_rng([seed, 0])).turned(heading)
-    return shake(motion, chosen.vibration, vibration, np.random.default_rng([seed, 1]))
+    motion = shake(motion, chosen.vibration, vibration, np.random.default_rng([seed, 1]))
+    return motion.after(skipped)
 
 
 def simulate(
@@ -65,11 +70,12 @@ def simulate(
     sensor: SensorModel = CONSUMER_SENSOR,
     field: ArrayLike = FIELD,
     heading: float = 0.0,
+    start: float = 0.0,
 ) -> Recording:
     """Return one of `SCENARIOS` as `sensor` reads it, at `rate` Hz for `duration` seconds.
 
     Every scenario starts level and at rest, with x forward, y left and z up, and x pointing
-    `heading` radians anticlockwise from east.
+    `heading` radians anticlockwise from east. The sensor is switched on `start` seconds later.
     """
     motion = simulate_motion(
         scenario,
@@ -78,6 +84,7 @@ def simulate(
         seed=seed,
         heading=heading,
         vibration=sensor.vibration,
+        start=start,
     )
     recording = make_recording(
         motion.t,

@@ -21,6 +21,17 @@ class Motion:
     acceleration: np.ndarray
     activity: np.ndarray  # How hard the vehicle vibrates: 0 when off, 1 at its usual speed.
 
+    def after(self, samples: int) -> "Motion":
+        """Without the first samples, and with the clock at 0 again."""
+        rest = slice(samples, None)
+        return Motion(
+            self.t[: len(self.t) - samples],
+            self.rotation[rest],
+            self.velocity[rest],
+            self.acceleration[rest],
+            self.activity[rest],
+        )
+
     def turned(self, heading: float) -> "Motion":
         if heading == 0.0:
             return self

@@ -144,11 +144,80 @@ def _fixed_wing(t: np.ndarray, rng: np.random.Generator) -> Motion:
     return Motion(t, rotation, velocity, acceleration, ramp(t, 5.0, 1.0))
 
 
+def _boat(t: np.ndarray, rng: np.random.Generator) -> Motion:
+    """The waves rise, then it gets under way at 3 m/s and changes course now and then."""
+    speed = schedule([(0, 0), (40, 0), (55, 3), (56, 3)], t[-1], repeat_from=55)
+    yaw_rate = schedule(
+        [(0, 0), (70, 0), (74, 0.12), (86, 0.12), (90, 0), (120, 0), (124, -0.08), (140, -0.08),
+         (144, 0)],
+        t[-1],
+        repeat_from=55,
+    )  # fmt: skip
+    rocking = sway(rng, rms=(0.04, 0.06, 0.13), low=0.12, high=0.45)
+    orbits = sway(rng, rms=(0.4, 0.4, 0.5), low=0.1, high=0.3)
+
+    def waves(t: np.ndarray) -> np.ndarray:
+        return ramp(t, 4.0, 6.0)[:, None] * orbits(t)
+
+    yaw, velocity, acceleration = _steer(t, speed, yaw_rate)
+    swing, pitch, roll = ramp(t, 4.0, 6.0) * rocking(t).T
+    rotation = from_yaw_pitch_roll(yaw + swing, pitch, roll)
+    return Motion(
+        t, rotation, velocity + waves(t), acceleration + derivative(waves, t), speed(t) / 3
+    )
+
+
+def _legged(t: np.ndarray, rng: np.random.Generator) -> Motion:
+    """The ground robot's route at a trot, with steps to the side."""
+    route = _ground_robot(t, rng)
+    bouncing = sway(rng, rms=(0.08, 0.1, 0.15), low=1.5, high=4.0)
+    rocking = sway(rng, rms=(0.01, 0.02, 0.025), low=0.3, high=4.0)
+    sidestep = sway(rng, rms=(0.15, 0.15, 0.02), low=0.05, high=0.4)
+
+    def gait(t: np.ndarray) -> np.ndarray:
+        return ramp(t, 4.0, 1.0)[:, None] * (bouncing(t) + sidestep(t))
+
+    trotting = ramp(t, 4.0, 1.0)
+    return Motion(
+        t,
+        route.rotation * from_yaw_pitch_roll(*(trotting * rocking(t).T)),
+        route.velocity + gait(t),
+        route.acceleration + derivative(gait, t),
+        trotting,
+    )
+
+
+def _arm(t: np.ndarray, rng: np.random.Generator) -> Motion:
+    """At the wrist of an arm 0.7 m long, which moves from pose to pose and mostly pauses there."""
+    times, poses = [0.0, 4.0], [np.zeros(4), np.zeros(4)]
+    while times[-1] <= t[-1]:
+        arrival = times[-1] + rng.uniform(1.2, 4.0)
+        times += [arrival, arrival + rng.uniform(0.05, 2.5)]
+        poses += 2 * [rng.uniform(-1.0, 1.0, 4) * [1.5, 0.6, 0.8, 1.2]]
+    joints = CubicHermiteSpline(times, poses, np.zeros_like(poses))
+
+    def position(t: np.ndarray) -> np.ndarray:
+        base, shoulder = joints(t).T[:2]
+        return from_yaw_pitch_roll(base, shoulder, 0 * t).apply([0.7, 0.0, 0.0])
+
+    base, shoulder, bend, twist = joints(t).T
+    return Motion(
+        t,
+        from_yaw_pitch_roll(base, shoulder + bend, twist),
+        derivative(position, t),
+        derivative(lambda t: derivative(position, t), t),
+        np.linalg.norm(joints(t, 1), axis=1),
+    )
+
+
 SCENARIOS = {
     "handheld": Scenario(_handheld, 60.0, Vibration(9.0, acc=0.05, gyro=0.01)),
     "ground_robot": Scenario(_ground_robot, 180.0, Vibration(23.0, 0.6, 0.015, bump_every=17.0)),
     "car": Scenario(_car, 180.0, Vibration(31.0, 0.7, 0.01, bump_every=37.0)),
     "multirotor": Scenario(_multirotor, 180.0, Vibration(83.0, 4.0, 0.1)),
     "fixed_wing": Scenario(_fixed_wing, 210.0, Vibration(67.0, 2.0, 0.04)),
+    "boat": Scenario(_boat, 180.0, Vibration(19.0, 0.3, 0.005)),
+    "legged": Scenario(_legged, 120.0, Vibration(13.0, 2.0, 0.08)),
+    "arm": Scenario(_arm, 120.0, Vibration(17.0, 0.15, 0.005)),
     "rest": Scenario(_rest, 3600.0),
 }

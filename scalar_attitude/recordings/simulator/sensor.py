@@ -41,6 +41,8 @@ class SensorModel:
     wander_time: float = 200.0  # s, the drift's correlation time
     bits: int | None = 16  # over each range; None does not round
     vibration: float = 1.0  # multiplies the vehicle's vibration: 0 is a perfect soft mount
+    gyro_warming: PerAxis = 0.0  # how far the bias moves as the chip warms after turn-on
+    warming_time: float = 120.0  # s, its time constant
 
 
 CONSUMER_SENSOR = SensorModel()
@@ -65,7 +67,7 @@ IDEAL_SENSOR = SensorModel(
 
 # Each error has a random stream of its own, so changing one leaves the others as they were.
 _GYRO, _ACC, _MAG = 2, 3, 4
-_BIAS, _WANDER, _SCALE, _NOISE = range(4)
+_BIAS, _WANDER, _SCALE, _NOISE, _WARMING = range(5)
 
 
 def make_recording(
@@ -142,7 +144,9 @@ def make_recording(
 def gyro_bias(t: ArrayLike, *, sensor: SensorModel = CONSUMER_SENSOR, seed: int = 0) -> np.ndarray:
     """Return the true gyro bias, (N, 3), in a recording with these stamps, sensor and seed."""
     t = np.asarray(t, dtype=float)
-    return _bias(t, sensor.gyro_bias, sensor.gyro_wander, sensor.wander_time, [seed, _GYRO])
+    cold = _bias(t, sensor.gyro_bias, sensor.gyro_wander, sensor.wander_time, [seed, _GYRO])
+    warmth = 1 - np.exp(-(t - t[0]) / sensor.warming_time)
+    return cold + np.outer(warmth, _per_axis(sensor.gyro_warming, [seed, _GYRO, _WARMING]))
 
 
 def _mean_step(t: np.ndarray) -> float:
