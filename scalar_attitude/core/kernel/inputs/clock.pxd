@@ -1,8 +1,6 @@
 cimport cython
 from libc.math cimport fabs, isfinite
 
-cdef double _WHOLE
-
 @cython.final
 cdef class Clock:
     cdef double constant_dt, first, origin, latest, last_arrival, period, dt, gap, elapsed

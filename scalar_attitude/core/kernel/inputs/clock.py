@@ -5,7 +5,34 @@ import cython
 if not cython.compiled:
     from math import fabs, isfinite
 
-_WHOLE = 6755399441055744.0  # 1.5 * 2^52: adding it rounds to an integer, quicker than a call
+# 1.5 * 2^52: adding it rounds to an integer, quicker than a call.
+_WHOLE = cython.declare(cython.double, 6755399441055744.0)
+
+# The usual step, `period`
+DEFAULT_PERIOD = cython.declare(cython.double, 0.01)  # s: a common rate, until stamps tell better
+SHORTEST_PERIOD = cython.declare(cython.double, 1e-6)  # s: the stamps' resolution, and never zero
+PERIOD_STEPS = cython.declare(cython.int, 100)  # steps that it is the mean of: evens out jitter
+BUNCHED_PERIODS = cython.declare(cython.double, 0.2)  # periods: any closer, samples came in a burst
+MISSED_PERIODS = cython.declare(cython.double, 1.8)  # periods: two steps, less some jitter
+MOST_MISSED = cython.declare(cython.double, 1e6)  # ticks in one step: fits an int
+
+# Gaps
+SHORTEST_GAP = cython.declare(cython.double, 0.3)  # s: a shorter step can still be integrated
+GAP_PERIODS = cython.declare(cython.double, 4.0)  # periods: a slow sensor's steps are not gaps
+CERTAIN_GAP = cython.declare(cython.double, 2.0)  # s: a gap whatever the period
+LONGEST_GAP = cython.declare(cython.double, 1e6)  # s: keeps the turn that it may hide finite
+LONGEST_COUNTED_GAP = cython.declare(cython.double, 1.0)  # s: a wild stamp must not count as time
+GAP_GAIN = cython.declare(cython.double, 0.02)  # per gap: a lasting slow rate stops being gaps
+
+# Replays that loop
+LOOP_JUMP = cython.declare(cython.double, 0.2)  # s back: more than stamps that are out of order
+LOOP_PERIODS = cython.declare(cython.double, 5.0)  # periods back: the same, for a slow sensor
+LOOP_TOLERANCE = cython.declare(cython.double, 0.1)  # s: a stamp this near is the replay's start
+
+# Stamps that do not advance
+FROZEN_REPEATS = cython.declare(cython.int, 64)  # ticks: until then, a good stamp makes up for them
+ZERO_REPEATS = cython.declare(cython.int, 3)  # ticks: a recording may really start at zero
+LARGEST_COUNT = cython.declare(cython.int, 1000)  # above every threshold, and cannot overflow
 
 
 class Clock:
@@ -17,14 +44,15 @@ class Clock:
         self.started = self.bunched = self.unstamped = self.guessing = False
         self.dt = self.gap = self.elapsed = 0.0
         self.repeats = self.steps = 0
-        self.period = 0.01
+        self.period = DEFAULT_PERIOD
 
     def has_looped(self, t: float) -> bool:
         """Whether this stamp is so far back that a replay must have started again."""
-        if not (self.started and self.latest - t > max(0.2, 5.0 * self.period) and isfinite(t)):
+        jump = max(LOOP_JUMP, LOOP_PERIODS * self.period)
+        if not (self.started and self.latest - t > jump and isfinite(t)):
             return False
         if self.constant_dt > 0.0 or t == 0.0:
-            return fabs(t - self.first) < 0.1
+            return fabs(t - self.first) < LOOP_TOLERANCE
         return True
 
     def advance(self, t: float, arrival: float) -> None:
@@ -41,7 +69,7 @@ class Clock:
         else:
             self._judge(self._interval(t, arrival))
         self.last_arrival = arrival
-        self.elapsed += self.dt + min(self.gap, 1.0)
+        self.elapsed += self.dt + min(self.gap, LONGEST_COUNTED_GAP)
 
     def since(self, t: float) -> float:
         """From `t` to the latest stamp, in whole microseconds so that it does not depend on how
@@ -52,7 +80,7 @@ class Clock:
     def _interval(self, t: float, arrival: float) -> float:
         if t > self.latest and isfinite(t):
             interval = self.period if self.unstamped else t - self.latest
-            if interval > 2.0 or self.unstamped:
+            if interval > CERTAIN_GAP or self.unstamped:
                 self.origin = t
             else:
                 interval = fabs(self.since(t))
@@ -62,12 +90,14 @@ class Clock:
             return interval
         waited = arrival - self.last_arrival
         if not isfinite(t) or (t == 0.0 and self.latest != 0.0):
-            self.repeats = min(self.repeats + 1, 1000)
-            if self.repeats < 64:  # a few lost stamps: the next good one settles the account
+            self.repeats = min(self.repeats + 1, LARGEST_COUNT)
+            if self.repeats < FROZEN_REPEATS:
                 return 0.0
         elif t == self.latest:
-            self.repeats = min(self.repeats + 1, 1000)
-            if self.repeats < 64 and not (t == 0.0 and (self.repeats > 3 or isfinite(waited))):
+            self.repeats = min(self.repeats + 1, LARGEST_COUNT)
+            if self.repeats < FROZEN_REPEATS and not (
+                t == 0.0 and (self.repeats > ZERO_REPEATS or isfinite(waited))
+            ):
                 return 0.0
         else:
             return 0.0
@@ -77,18 +107,27 @@ class Clock:
 
     def _judge(self, interval: float) -> None:
         self.dt = interval
-        self.bunched = interval < 0.2 * self.period and (self.steps > 0 or interval == 0.0)
-        if interval > 2.0 or (interval > max(0.3, 4.0 * self.period) and self.steps > 0):
-            self.gap = min(interval, 1e6)
+        self.bunched = interval < BUNCHED_PERIODS * self.period and (
+            self.steps > 0 or interval == 0.0
+        )
+        if interval > CERTAIN_GAP or (
+            interval > max(SHORTEST_GAP, GAP_PERIODS * self.period) and self.steps > 0
+        ):
+            self.gap = min(interval, LONGEST_GAP)
             self.gaps += 1
             self.dt = self.period
-            # A sensor that has really become this slow stops counting as gaps.
-            self.period += 0.02 * (min(interval, 1.0) - self.period)
+            self.period += GAP_GAIN * (min(interval, LONGEST_COUNTED_GAP) - self.period)
             return
-        if self.steps >= 100 and interval > 1.8 * self.period and not self.unstamped:
-            self.missed_ticks += cython.cast(cython.int, min(interval / self.period - 0.5, 1e6))
+        if (
+            self.steps >= PERIOD_STEPS
+            and interval > MISSED_PERIODS * self.period
+            and not self.unstamped
+        ):
+            self.missed_ticks += cython.cast(
+                cython.int, min(interval / self.period - 0.5, MOST_MISSED)
+            )
         elif self.bunched and self.missed_ticks > 0:  # it was late, not lost
             self.missed_ticks -= 1
         if interval > 0.0 or self.steps > 0:
-            self.steps = min(self.steps + 1, 100)
-            self.period = max(self.period + (interval - self.period) / self.steps, 1e-6)
+            self.steps = min(self.steps + 1, PERIOD_STEPS)
+            self.period = max(self.period + (interval - self.period) / self.steps, SHORTEST_PERIOD)

@@ -27,5 +27,6 @@ cdef class Magnetometer:
     cdef bint take(self, Clock clock, const double* rate) noexcept nogil
     @cython.locals(faint=bint)
     cdef bint _accept(self, const double* raw, Clock clock, const double* rate) noexcept nogil
+    @cython.locals(other_unit=bint)
     cdef bint _choose_gain(self, double now) noexcept nogil
     cdef void point(self, const double* rate) noexcept nogil

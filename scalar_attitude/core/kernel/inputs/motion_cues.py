@@ -10,6 +10,40 @@ if not cython.compiled:
     from .triad import Triad
     from .window import Window
 
+TINY = cython.declare(cython.double, 1e-9)  # s or lengths: guards a division by zero
+TINY_SQUARE = cython.declare(cython.double, 1e-300)  # g²: the same, for a vector that may be faint
+
+# Stillness
+SMOOTHING_TIME = cython.declare(cython.double, 0.25)  # s: evens out noise, yet soon shows motion
+ANCHOR_TIME = cython.declare(cython.double, 20.0)  # s: so that a sensor's slow drift is not motion
+ANCHOR_AFTER = cython.declare(cython.double, 0.2)  # s: until then the smoothed value is too noisy
+GYRO_JOLT = cython.declare(cython.double, 0.04)  # rad/s in one window: smoothing would show it late
+GYRO_TOLERANCE = cython.declare(cython.double, 0.008)  # rad/s: room for the smoothed noise
+ACC_TOLERANCE = cython.declare(cython.double, 0.015)  # g: the same; about 1° of tilt
+MAG_TOLERANCE = cython.declare(cython.double, 0.02)  # strengths: the same; about 1° of the field
+MAG_TOLERANCE_GROWTH = cython.declare(cython.double, 0.2)  # strengths/s: few readings, more noise
+LONGEST_MAG_STEP = cython.declare(cython.double, 0.1)  # s: no one reading may take over the mean
+RECENT_WINDOWS = cython.declare(cython.int, 8)  # rows of `recent_rates`: motion is noticed late
+
+# A gyro in the wrong unit
+TRAVEL_AFTER = cython.declare(cython.double, 0.3)  # s: until then the smoothing itself moves
+TRAVEL_TIME = cython.declare(cython.double, 2.0)  # s: evens out the delays between the sensors
+FRESH_FIELD_TIME = cython.declare(cython.double, 0.2)  # s: a field silent for longer is no witness
+HEAVIEST_WITNESS = cython.declare(cython.double, 1.1)  # g: a spin's pull is steady as it turns
+LEAST_CLAIM = cython.declare(cython.double, 0.6)  # rad/s: less may be a bias
+CLAIM_RATIO = cython.declare(cython.double, 14.0)  # claimed to seen: a quarter of the 57 of °/s
+
+# Missing gravity. "Now" is one window's force, and "lately" its mean.
+WEIGHING_TIME = cython.declare(cython.double, 1.0)  # s: motion to and fro cancels over it
+FALLING_SQUARED = cython.declare(cython.double, 0.04)  # g²: under 0.2 g now is no weight at once
+WEIGHTLESS_LATELY_SQUARED = cython.declare(cython.double, 0.09)  # g²: under 0.3 g, gravity is gone
+WEIGHTLESS_NOW_SQUARED = cython.declare(cython.double, 0.5)  # g²: over 0.7 g, it is back
+# An accelerometer in g reads about 1 m/s², which is 0.102 g, or 0.0104 g².
+LEAST_IN_G_LATELY_SQUARED = cython.declare(cython.double, 0.007)  # g²: room for an error of scale
+MOST_IN_G_LATELY_SQUARED = cython.declare(cython.double, 0.014)  # g²
+LEAST_IN_G_NOW_SQUARED = cython.declare(cython.double, 0.003)  # g²: room for motion too
+MOST_IN_G_NOW_SQUARED = cython.declare(cython.double, 0.03)  # g²
+
 
 class MotionCues:
     """Rows 0, 1 and 2 of each table are the gyro, the accelerometer and the magnetometer."""
@@ -33,23 +67,24 @@ class MotionCues:
         still = window.doubt[0] + window.doubt[1] + window.doubt[2] == 0.0
         for i in range(3):
             mean[i] = window.gyro_sum[i] / duration
-            still = still and fabs(mean[i] - self.smooth[0][i]) < 0.04
+            still = still and fabs(mean[i] - self.smooth[0][i]) < GYRO_JOLT
         for i in range(3):
             self.recent_rates[self.oldest][i] = mean[i]
-        self.oldest = (self.oldest + 1) % 8
-        still = self._follow(0, mean, duration, 0.008) and still
+        self.oldest = (self.oldest + 1) % RECENT_WINDOWS
+        still = self._follow(0, mean, duration, GYRO_TOLERANCE) and still
         if window.acc_time > 0.0:
             for i in range(3):
                 mean[i] = window.acc_sum[i] / window.acc_time
-            still = self._follow(1, mean, duration, 0.015) and still
+            still = self._follow(1, mean, duration, ACC_TOLERANCE) and still
             self._weigh(window, acc, mean)
         if window.mag_count[0] + window.mag_count[1] + window.mag_count[2] > 0.0:
             for i in range(3):
                 count = window.mag_count[i]
                 mean[i] = window.mag_sum[i] / count if count > 0.0 else self.smooth[2][i]
             self.mag_age += self.mag_silence
-            tolerance = 0.02 + 0.2 * min(self.mag_silence, 0.1)  # few readings, more noise
-            still = self._follow(2, mean, min(self.mag_silence, 0.1), tolerance) and still
+            mag_step = min(self.mag_silence, LONGEST_MAG_STEP)
+            tolerance = MAG_TOLERANCE + MAG_TOLERANCE_GROWTH * mag_step
+            still = self._follow(2, mean, mag_step, tolerance) and still
             self.mag_silence = 0.0
         if not still:
             self.still_time = 0.0
@@ -60,10 +95,10 @@ class MotionCues:
         # The gyro claims far more turning than gravity and the field show.
         claimed = self.expected_travel[1] if acc.usable == ALL_AXES else 0.0
         seen = self.travel[1] if acc.usable == ALL_AXES else 0.0
-        if mag.usable == ALL_AXES and self.mag_silence < 0.2:
+        if mag.usable == ALL_AXES and self.mag_silence < FRESH_FIELD_TIME:
             claimed += self.expected_travel[2]
             seen += self.travel[2]
-        self.gyro_too_large = claimed > 0.6 and claimed > 14.0 * seen
+        self.gyro_too_large = claimed > LEAST_CLAIM and claimed > CLAIM_RATIO * seen
 
     def _follow(self, sensor: int, mean: Vector, duration: float, tolerance: float) -> bool:
         """Smooth one sensor, and say whether it is where it has been since the last movement."""
@@ -71,21 +106,20 @@ class MotionCues:
         smooth = self.smooth[sensor]
         anchor = self.anchor[sensor]
         age = self.mag_age if sensor == 2 else self.age
-        gain = duration / min(age + 1e-9, 0.25 + duration)
-        anchor_gain = duration / min(self.still_time + duration, 20.0)
+        gain = duration / min(age + TINY, SMOOTHING_TIME + duration)
+        anchor_gain = duration / min(self.still_time + duration, ANCHOR_TIME)
         step = distance = 0.0
         for i in range(3):
             change = min(gain, 1.0) * (mean[i] - smooth[i])
             smooth[i] += change
-            anchor[i] += (1.0 if age < 0.2 else anchor_gain) * (smooth[i] - anchor[i])
+            anchor[i] += (1.0 if age < ANCHOR_AFTER else anchor_gain) * (smooth[i] - anchor[i])
             step += change * change
             distance += (smooth[i] - anchor[i]) * (smooth[i] - anchor[i])
-        if sensor > 0 and age > 0.3:
+        if sensor > 0 and age > TRAVEL_AFTER:
             cross(self.smooth[0], smooth, drift)
-            length = sqrt(dot(smooth, smooth)) + 1e-9
-            # Off the axis of a fast spin, an accelerometer is steady without being at 1 g.
-            claim = sqrt(dot(drift, drift)) if sensor == 2 or length < 1.1 else 0.0
-            fade = duration / (2.0 + duration)
+            length = sqrt(dot(smooth, smooth)) + TINY
+            claim = sqrt(dot(drift, drift)) if sensor == 2 or length < HEAVIEST_WITNESS else 0.0
+            fade = duration / (TRAVEL_TIME + duration)
             self.travel[sensor] += fade * (sqrt(step) / (duration * length) - self.travel[sensor])
             self.expected_travel[sensor] += fade * (claim / length - self.expected_travel[sensor])
         return distance < tolerance * tolerance
@@ -99,15 +133,20 @@ class MotionCues:
         duration = window.duration
         cross(self.gravity, window.rate, drift)
         before = dot(self.gravity, self.gravity)
-        shrink = sqrt(before / (before + dot(drift, drift) * duration * duration + 1e-300))
-        gain = duration / min(self.age, 1.0 + duration)
+        shrink = sqrt(before / (before + dot(drift, drift) * duration * duration + TINY_SQUARE))
+        gain = duration / min(self.age, WEIGHING_TIME + duration)
         for i in range(3):
             self.gravity[i] = (self.gravity[i] + drift[i] * duration) * shrink
             self.gravity[i] += gain * (force[i] - self.gravity[i])
         now, lately = dot(force, force), dot(self.gravity, self.gravity)
-        weightless = now < 0.04 or (lately < 0.09 and now < 0.5)
+        weightless = now < FALLING_SQUARED or (
+            lately < WEIGHTLESS_LATELY_SQUARED and now < WEIGHTLESS_NOW_SQUARED
+        )
         self.weightless_time = self.weightless_time + duration if weightless else 0.0
-        about_one = 0.007 < lately < 0.014 and 0.003 < now < 0.03  # 1 m/s² is 0.102 g
+        about_one = (
+            LEAST_IN_G_LATELY_SQUARED < lately < MOST_IN_G_LATELY_SQUARED
+            and LEAST_IN_G_NOW_SQUARED < now < MOST_IN_G_NOW_SQUARED
+        )
         self.light_time = self.light_time + duration if about_one else 0.0
 
     def field_stays(self, rate: Vector) -> bool:

@@ -38,7 +38,7 @@ cdef class Triad:
     cdef bint _read_ordinary(self, const double* raw, double rounding) noexcept nogil
     @cython.locals(reversed_widely=bint)
     cdef void _changed(self, int axis, double step) noexcept nogil
-    @cython.locals(at_rail=bint)
+    @cython.locals(at_rail=bint, fine=bint)
     cdef void _repeated(self, int axis, double largest_step) noexcept nogil
     @cython.locals(never_worked=bint)
     cdef void _condemn(self, int axis) noexcept nogil

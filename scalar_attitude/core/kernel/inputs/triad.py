@@ -13,6 +13,54 @@ if not cython.compiled:
     from ..maths.vectors import Matrix, Vector, cross, dot
     from .axis_health import ALL_AXES, DEAD, HEALTHY, SATURATED, STUCK
 
+# A length is that of the vector: 1 g, or the field's strength.
+BEYOND_ANY_READING = cython.declare(cython.double, 1e300)  # starts a running minimum or maximum
+ROUNDING = cython.declare(cython.double, 1e-12)  # of the reading: a smaller step is no change
+LARGEST_COUNT = cython.declare(cython.int, 1000)  # above every threshold, and cannot overflow
+LONGEST_REVIEW = cython.declare(cython.double, 0.5)  # s: the present rate says little of a silence
+DEAD_AFTER = cython.declare(cython.double, 0.5)  # s unread: more than a few lost samples
+
+# Noisiness is the share of recent samples that turned back by a wide step.
+WIDE_STEP = cython.declare(cython.double, 2.5)  # resolutions: more than a flicker of the last bit
+NOISINESS_GAIN = cython.declare(cython.double, 0.02)  # per sample: a mean over about 50
+NOISINESS_SAMPLES = cython.declare(cython.int, 50)  # 1 / NOISINESS_GAIN: a hold this long resets it
+
+# An axis that holds while a sibling takes a wide step has a witness. The less likely the hold is
+# by chance, the fewer witnesses condemn it.
+RAIL = cython.declare(cython.double, 1.5)  # lengths: an extreme beyond it may be the range's end
+RAIL_NOISINESS = cython.declare(cython.double, 0.02)  # share: at a rail, a trace of noise will do
+RAIL_WITNESSES = cython.declare(cython.int, 4)  # samples: a real peak does not stay flat
+FAR_RAIL = cython.declare(cython.double, 4.0)  # lengths: only a shock gets here, and it never holds
+FAR_RAIL_WITNESSES = cython.declare(cython.int, 1)  # sample: each one used does much harm
+OWN_NOISINESS = cython.declare(cython.double, 0.1)  # share: such an axis seldom repeats itself
+OWN_WITNESSES = cython.declare(cython.int, 14)  # samples: too many for a noisy axis's chance
+SIBLING_NOISINESS = cython.declare(cython.double, 0.2)  # share: the axis should be as noisy as they
+SIBLING_WITNESSES = cython.declare(cython.int, 80)  # samples: more, as the evidence is indirect
+FINE_RESOLUTION = cython.declare(cython.double, 0.002)  # lengths: a coarser axis may rightly hold
+
+# An axis that holds while the gyro says that it should change
+ACC_HOLD_TIME = cython.declare(cython.double, 0.12)  # s: motion may cancel a turn for a moment
+MAG_HOLD_TIME = cython.declare(cython.double, 0.4)  # s: longer, as magnetometers are slower
+HELD_WITNESSES = cython.declare(cython.int, 8)  # samples: few, as the gyro is a witness too
+HELD_REPEATS = cython.declare(cython.int, 20)  # samples: more, as small steps count too
+# All axes holding together may be a slow sensor whose driver repeats it.
+LONGEST_ACC_INTERVAL = cython.declare(cython.double, 0.3)  # s: slower than a working accelerometer
+LONGEST_MAG_INTERVAL = cython.declare(cython.double, 1.2)  # s: a 1 Hz magnetometer stays in use
+ALIVE_NOISINESS = cython.declare(cython.double, 0.05)  # share: a real sensor, not an ideal one
+MISSED_CHANGE = cython.declare(cython.double, 0.06)  # lengths: over 3° of turning, which must show
+MISSED_STEPS = cython.declare(cython.double, 4.0)  # resolutions on top: a coarse axis shows it late
+COARSEST_RESOLUTION = cython.declare(cython.double, 0.1)  # lengths: it is unknown before a step
+
+# An axis that carries only noise
+NOISE_BAND = cython.declare(cython.double, 0.08)  # lengths: a smaller change may be only noise
+RECOVERY_BAND = cython.declare(cython.double, 0.12)  # lengths: wider, so the verdict is steady
+PAUSE_MEMORY = cython.declare(cython.double, 1.0)  # s: old evidence may have been an unlearnt bias
+LIGHT_SQUARED = cython.declare(cython.double, 0.8)  # g²: thrust flattens an axis, but not under 1 g
+ACC_FLAT_TIME = cython.declare(cython.double, 0.5)  # s: motion may cancel a turn for a while
+MAG_FLAT_TIME = cython.declare(cython.double, 1.5)  # s: longer, as magnetometers are slower
+SIBLING_MOVES = cython.declare(cython.int, 3)  # out of their bands: the vector has really turned
+FLAT_CHANGE = cython.declare(cython.double, 0.55)  # lengths: about 30° of turning
+
 
 class Triad:
     """`reading` is in SI; `value` is `reading` * `gain`, in units of the vector's length."""
@@ -38,20 +86,21 @@ class Triad:
         self.forget_scale()
 
     def forget_scale(self) -> None:
-        self.resolution = 1e300
+        self.resolution = BEYOND_ANY_READING
         for i in range(3):
             self.last_step[i] = self.noisiness[i] = self.anchor[i] = 0.0
             self.expected[i] = self.expected_off_anchor[i] = 0.0
             self.held_time[i] = self.flat_time[i] = 0.0
-            self.lowest[i] = 1e300
-            self.highest[i] = -1e300
+            self.lowest[i] = BEYOND_ANY_READING
+            self.highest[i] = -BEYOND_ANY_READING
             self.repeats[i] = self.witnesses[i] = self.sibling_moves[i] = 0
             self.fault[i] = HEALTHY
             self.flat[i] = False
 
     def read(self, raw: Vector) -> None:
         step = cython.declare(cython.double[3])
-        rounding = 1e-12 * (fabs(self.reading[0]) + fabs(self.reading[1]) + fabs(self.reading[2]))
+        size = fabs(self.reading[0]) + fabs(self.reading[1]) + fabs(self.reading[2])
+        rounding = ROUNDING * size
         self.polled = True
         if self.usable == ALL_AXES and self._read_ordinary(raw, rounding):
             return
@@ -100,10 +149,11 @@ class Triad:
 
     def _changed(self, axis: int, step: float) -> None:
         self.resolution = min(self.resolution, fabs(step))
+        wide_step = WIDE_STEP * self.resolution
         # & rather than `and`: noise would make the branch unpredictable.
-        reversed_widely = (step * self.last_step[axis] < 0.0) & (fabs(step) > 2.5 * self.resolution)
-        weight = 0.02 * min(1 + self.repeats[axis], 50)
-        self.noisiness[axis] += 0.02 * reversed_widely - weight * self.noisiness[axis]
+        reversed_widely = (step * self.last_step[axis] < 0.0) & (fabs(step) > wide_step)
+        weight = NOISINESS_GAIN * min(1 + self.repeats[axis], NOISINESS_SAMPLES)
+        self.noisiness[axis] += NOISINESS_GAIN * reversed_widely - weight * self.noisiness[axis]
         self.last_step[axis] = step
         self.lowest[axis] = min(self.lowest[axis], self.reading[axis])
         self.highest[axis] = max(self.highest[axis], self.reading[axis])
@@ -115,17 +165,19 @@ class Triad:
     def _repeated(self, axis: int, largest_step: float) -> None:
         if self.fault[axis] != HEALTHY:
             return
-        self.repeats[axis] = min(self.repeats[axis] + 1, 1000)
-        if largest_step > 2.5 * self.resolution:
-            self.witnesses[axis] = min(self.witnesses[axis] + 1, 1000)
+        self.repeats[axis] = min(self.repeats[axis] + 1, LARGEST_COUNT)
+        if largest_step > WIDE_STEP * self.resolution:
+            self.witnesses[axis] = min(self.witnesses[axis] + 1, LARGEST_COUNT)
         size = fabs(self.value[axis])
-        at_rail = size > 1.5 and not (self.lowest[axis] < self.reading[axis] < self.highest[axis])
+        at_rail = size > RAIL and not (self.lowest[axis] < self.reading[axis] < self.highest[axis])
         noisy, witnesses = self.noisiness[axis], self.witnesses[axis]
         siblings = min(self.noisiness[(axis + 1) % 3], self.noisiness[(axis + 2) % 3])
+        rail_witnesses = FAR_RAIL_WITNESSES if size > FAR_RAIL else RAIL_WITNESSES
+        fine = self.resolution * self.gain < FINE_RESOLUTION
         if (
-            (at_rail and noisy > 0.02 and witnesses >= (1 if size > 4.0 else 4))
-            or (noisy > 0.1 and witnesses >= 14)
-            or (siblings > 0.2 and witnesses >= 80 and self.resolution * self.gain < 0.002)
+            (at_rail and noisy > RAIL_NOISINESS and witnesses >= rail_witnesses)
+            or (noisy > OWN_NOISINESS and witnesses >= OWN_WITNESSES)
+            or (siblings > SIBLING_NOISINESS and witnesses >= SIBLING_WITNESSES and fine)
         ):
             self._condemn(axis)
 
@@ -134,7 +186,7 @@ class Triad:
         never_worked = self.lowest[axis] >= self.highest[axis]
         if reading + self.offset[axis] == 0.0:
             self.fault[axis] = DEAD
-        elif self.lowest[axis] < reading < self.highest[axis] or (never_worked and size < 1.5):
+        elif self.lowest[axis] < reading < self.highest[axis] or (never_worked and size < RAIL):
             self.fault[axis] = STUCK
         else:
             self.fault[axis] = SATURATED
@@ -149,7 +201,7 @@ class Triad:
         self.unread_time += duration
         if not self.polled:
             return
-        duration, self.unread_time, self.polled = min(self.unread_time, 0.5), 0.0, False
+        duration, self.unread_time, self.polled = min(self.unread_time, LONGEST_REVIEW), 0.0, False
         self.unchanged_time += duration
         for i in range(3):
             if self.present >> i & 1:
@@ -158,53 +210,55 @@ class Triad:
                 self._review_flatness(i, change, duration)
             elif self.enabled >> i & 1 and (self.present or self.enabled != ALL_AXES):
                 self.absent_time[i] += duration
-                if self.absent_time[i] > 0.5:
+                if self.absent_time[i] > DEAD_AFTER:
                     self.fault[i] = DEAD
 
     def _review_hold(self, axis: int, change: float, duration: float) -> None:
         self.expected[axis] += change
         self.held_time[axis] += duration
         if self.fault[axis] != HEALTHY or self.held_time[axis] < (
-            0.12 if self.feels_motion else 0.4
+            ACC_HOLD_TIME if self.feels_motion else MAG_HOLD_TIME
         ):
             return
-        held = self.witnesses[axis] >= 8 or self.repeats[axis] >= 20
-        # All axes holding together may be a slow sensor whose driver repeats it.
-        held = held or self.unchanged_time > (0.3 if self.feels_motion else 1.2)
+        held = self.witnesses[axis] >= HELD_WITNESSES or self.repeats[axis] >= HELD_REPEATS
+        longest_interval = LONGEST_ACC_INTERVAL if self.feels_motion else LONGEST_MAG_INTERVAL
+        held = held or self.unchanged_time > longest_interval
         # An aircraft turns its thrust with it, so an ideal accelerometer may never change.
         alive = self.lowest[axis] < self.highest[axis] or not self.feels_motion
-        alive = alive or max(self.noisiness[0], self.noisiness[1], self.noisiness[2]) > 0.05
-        coarseness = 4.0 * min(self.resolution * self.gain, 0.1)
-        if held and alive and fabs(self.expected[axis]) > 0.06 + coarseness:
+        noisiest = max(self.noisiness[0], self.noisiness[1], self.noisiness[2])
+        alive = alive or noisiest > ALIVE_NOISINESS
+        coarseness = MISSED_STEPS * min(self.resolution * self.gain, COARSEST_RESOLUTION)
+        if held and alive and fabs(self.expected[axis]) > MISSED_CHANGE + coarseness:
             self._condemn(axis)
 
     def _review_flatness(self, axis: int, change: float, duration: float) -> None:
         """Catch a failed axis that still carries noise."""
         offset = self.value[axis] - self.anchor[axis]
-        if fabs(offset) > (0.12 if self.flat[axis] else 0.08):
+        if fabs(offset) > (RECOVERY_BAND if self.flat[axis] else NOISE_BAND):
             self.anchor[axis] = self.value[axis]
             self.expected_off_anchor[axis] = self.flat_time[axis] = 0.0
             self.flat[axis] = False
             for i in range(3):
-                self.sibling_moves[i] = 0 if i == axis else min(self.sibling_moves[i] + 1, 1000)
+                self.sibling_moves[i] = (
+                    0 if i == axis else min(self.sibling_moves[i] + 1, LARGEST_COUNT)
+                )
             return
         if self.usable != ALL_AXES:
             return
         self.expected_off_anchor[axis] += change
-        if change == 0.0:  # evidence from before a pause may have been an unlearnt bias
-            self.expected_off_anchor[axis] *= 1.0 / (1.0 + duration)
-        # Thrust also keeps an axis flat, but not at less than 1 g in all.
-        if change != 0.0 and (not self.feels_motion or dot(self.value, self.value) < 0.8):
+        if change == 0.0:
+            self.expected_off_anchor[axis] *= PAUSE_MEMORY / (PAUSE_MEMORY + duration)
+        if change != 0.0 and (not self.feels_motion or dot(self.value, self.value) < LIGHT_SQUARED):
             self.flat_time[axis] += duration
-        overdue = self.flat_time[axis] > (0.5 if self.feels_motion else 1.5)
+        overdue = self.flat_time[axis] > (ACC_FLAT_TIME if self.feels_motion else MAG_FLAT_TIME)
         if (
             overdue
-            and self.sibling_moves[axis] >= 3
-            and fabs(self.expected_off_anchor[axis]) > 0.55
+            and self.sibling_moves[axis] >= SIBLING_MOVES
+            and fabs(self.expected_off_anchor[axis]) > FLAT_CHANGE
         ):
             self.flat[axis] = True
             self.anchor[axis] = self.value[axis]
-            self.fault[axis] = DEAD if fabs(self.value[axis]) < 0.08 else STUCK
+            self.fault[axis] = DEAD if fabs(self.value[axis]) < NOISE_BAND else STUCK
             self.usable &= ~(1 << axis)
 
     def health(self) -> int:
