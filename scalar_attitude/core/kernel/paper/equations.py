@@ -11,6 +11,10 @@ if not cython.compiled:
     from ..maths.rotation import to_matrix, turn_in_body, turn_in_world
     from ..maths.vectors import Vector, apply, cross, dot, squared
 
+NEGLIGIBLE_SHARE = cython.declare(cython.double, 1e-13)  # of C'QC's trace: less is only rounding
+NEGLIGIBLE_WEIGHT = cython.declare(cython.double, 1e-100)  # 1/rad²: guards a division by zero
+LARGEST_BIAS = cython.declare(cython.double, 10.0)  # rad/s: lest absurd readings overflow it
+
 
 class Equations:
     """`frame` is R̂ as a matrix. Without `estimate_bias`, this is the unbiased case of III-A."""
@@ -30,7 +34,7 @@ class Equations:
         second = cython.declare(cython.double[6])
         third = cython.declare(cython.double[6])
         # The rows are (1, y1, z1), (0, 1, z2) and (0, 0, 1), with weights w and pulls p.
-        negligible = 1e-13 * (self.xx + self.yy + self.zz) + 1e-100
+        negligible = NEGLIGIBLE_SHARE * (self.xx + self.yy + self.zz) + NEGLIGIBLE_WEIGHT
         w1 = p1 = y1 = z1 = z2 = 0.0
         if self.xx > negligible:
             w1, p1, y1, z1 = self.xx, self.pull_x, self.xy / self.xx, self.xz / self.xx
@@ -115,8 +119,8 @@ class Equations:
         delta = cython.declare(cython.double[6])
         self._innovate(delta)
         turn_in_world(attitude, delta[0], delta[1], delta[2])
-        for i in range(3):  # bounded only so that absurd readings cannot overflow it
-            bias[i] = max(-10.0, min(bias[i] + delta[3 + i], 10.0))
+        for i in range(3):
+            bias[i] = max(-LARGEST_BIAS, min(bias[i] + delta[3 + i], LARGEST_BIAS))
         self.forget_outputs()
 
     def forget_outputs(self) -> None:

@@ -11,6 +11,13 @@ if not cython.compiled:
     from ..inputs.triad import Triad
     from ..maths.vectors import Vector, dot, squared
 
+SAMPLE_INTERVAL = cython.declare(cython.double, 0.0413)  # s: not round, so no common rate ties
+MEAN_SAMPLES = cython.declare(cython.double, 250.0)  # samples in the running means: about 10 s
+FIRST_SAMPLES = cython.declare(cython.double, 25.0)  # samples: taken even in motion, to get started
+LEAST_STEADY_FORCE = cython.declare(cython.double, 0.9)  # g: near 1 g, the force shows the vertical
+MOST_STEADY_FORCE = cython.declare(cython.double, 1.1)  # g
+LEAST_GRAVITY = cython.declare(cython.double, 0.06)  # g: a reading in g still passes
+
 
 class FieldLearner:
     """`direction` is the paper's m₀, a unit vector. `gain` scales the readings to its length."""
@@ -31,9 +38,10 @@ class FieldLearner:
         if mag.rescaled:
             self.count = 0.0
         self.waited += mag.coverage
-        if self.waited > 0.0413 or self.count == 0.0:
+        if self.waited > SAMPLE_INTERVAL or self.count == 0.0:
             force = sqrt(dot(acc.value, acc.value))
-            steady = 0.9 < force < 1.1 or (force > 0.06 and self.count <= 25.0)
+            steady = LEAST_STEADY_FORCE < force < MOST_STEADY_FORCE
+            steady = steady or (force > LEAST_GRAVITY and self.count <= FIRST_SAMPLES)
             if steady and acc.usable == ALL_AXES and mag.triad.usable == ALL_AXES:
                 self._learn(mag.triad, acc, iron, force)
         return self.count > 0.0
@@ -43,7 +51,7 @@ class FieldLearner:
         measured_vector(mag, iron, field)
         strength = sqrt(dot(field, field))
         self.waited = 0.0
-        self.count = min(self.count + 1.0, 250.0)
+        self.count = min(self.count + 1.0, MEAN_SAMPLES)
         if self.count == 1.0:
             self.gain, self.direction[2] = 1.0, 0.0
         self.gain *= pow(strength * self.gain, -1.0 / self.count)

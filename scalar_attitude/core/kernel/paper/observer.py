@@ -16,6 +16,20 @@ if not cython.compiled:
     from .equations import Equations
     from .field_learning import FieldLearner
 
+LARGEST_SKEW_SQUARED = cython.declare(cython.double, 1e-20)  # of the axes: more is soft iron
+STEEPEST_SQUARED = cython.declare(cython.double, 0.9)  # b's up²: within 18° of vertical, no heading
+ABSURD_BIAS_SQUARED = cython.declare(cython.double, 3.1)  # (rad/s)²: 100°/s, beyond any gyro's
+
+# The status. A misfit is a running mean of |ỹ|², for vectors of unit length.
+MISFIT_RATE = cython.declare(cython.double, 1.0)  # 1/s: the mean is over the last second or so
+LARGEST_TILT_MISFIT = cython.declare(cython.double, 0.1)  # so that a shock is soon forgotten
+LARGEST_FIELD_MISFIT = cython.declare(cython.double, 1.0)  # so that an outlier is soon forgotten
+CONVERGED_MISFIT = cython.declare(cython.double, 0.03)  # both together: about 10° of error
+REST_AFTER = cython.declare(cython.double, 1.21)  # s of stillness: more than a pause in a motion
+REST_RATE_SQUARED = cython.declare(cython.double, 0.0075)  # (rad/s)²: over 5°/s is a steady turn
+WEAKEST_UNDISTURBED = cython.declare(cython.double, 0.85)  # strengths: room for noise and some iron
+STRONGEST_UNDISTURBED = cython.declare(cython.double, 1.15)  # strengths
+
 
 class PaperObserver(Observer):
     """`base` is R̂ itself."""
@@ -31,13 +45,13 @@ class PaperObserver(Observer):
         for i in range(3):
             for j in range(3):
                 skew += squared(dot(axes[i], axes[j]) - (1.0 if i == j else 0.0))
-        self.square_axes = skew < 1e-20  # not so with soft iron
+        self.square_axes = skew < LARGEST_SKEW_SQUARED
 
     def start(self, bias: Vector) -> None:
         """The initial values of (5) and (8)."""
         self.equations.start()
         self.learner.start()
-        self.misfit, self.tilt_misfit = 0.0, 0.1
+        self.misfit, self.tilt_misfit = 0.0, LARGEST_TILT_MISFIT
         self._moved()
         for i in range(3):
             self.bias[i] = bias[i]
@@ -61,7 +75,8 @@ class PaperObserver(Observer):
                 if usable >> j & 1:
                     r[0], r[1], r[2] = frame[0][j], frame[1][j], frame[2][j]
                     square += self.equations.note_scalar(self.acc.value[j], r, up, weight)
-        self.tilt_misfit += min(dt, 1.0) * (min(square, 0.1) - self.tilt_misfit)
+        gain = min(MISFIT_RATE * dt, 1.0)
+        self.tilt_misfit += gain * (min(square, LARGEST_TILT_MISFIT) - self.tilt_misfit)
 
     def take_field(self) -> None:
         """(7) with b = m₀: one output for each of the magnetometer's axes."""
@@ -79,7 +94,8 @@ class PaperObserver(Observer):
                     apply(self.equations.frame, self.mag.direction[j], r)
                     y = self.mag.triad.value[j] * self.learner.gain
                     square += self.equations.note_scalar(y, r, self.learner.direction, weight)
-        self.misfit += self.mag.coverage * (min(square, 1.0) - self.misfit)
+        gain = MISFIT_RATE * self.mag.coverage
+        self.misfit += gain * (min(square, LARGEST_FIELD_MISFIT) - self.misfit)
 
     def _note_whole_field(self, weight: float) -> float:
         """(7) with b = m₀ and Λ = I, the reading turned to what it would be now."""
@@ -102,7 +118,7 @@ class PaperObserver(Observer):
         # P is a gain here, so a scalar may not outweigh the others however precise it is.
         self.equations.note_scalar(y, r, b, min(self.equations.q * span, 1.0 / squared(noise)))
         self.end_tick()
-        self.has_heading = self.has_heading or b[2] * b[2] < 0.9
+        self.has_heading = self.has_heading or b[2] * b[2] < STEEPEST_SQUARED
 
     def end_tick(self) -> None:
         """(8): the terms in Δ."""
@@ -117,13 +133,15 @@ class PaperObserver(Observer):
         normalise(self.base)
         self.widen(max(self.window.doubt[0], self.window.doubt[1], self.window.doubt[2]))
         rate = self.window.rate
-        self.at_rest = self.cues.still_time > 1.21 and dot(rate, rate) < 0.0075
-        self.converged = self.acc.usable != 0 and self.misfit + self.tilt_misfit < 0.03
+        self.at_rest = self.cues.still_time > REST_AFTER and dot(rate, rate) < REST_RATE_SQUARED
+        self.converged = self.acc.usable != 0 and self.misfit + self.tilt_misfit < CONVERGED_MISFIT
         self.lacks_field = not self.has_field
         length = sqrt(dot(self.mag.triad.value, self.mag.triad.value)) * self.learner.gain
-        self.disturbed = self.mag.triad.usable == ALL_AXES and not 0.85 < length < 1.15
+        self.disturbed = self.mag.triad.usable == ALL_AXES and not (
+            WEAKEST_UNDISTURBED < length < STRONGEST_UNDISTURBED
+        )
         self._report_field()
-        return dot(self.bias, self.bias) < 3.1  # beyond any gyro's: start again
+        return dot(self.bias, self.bias) < ABSURD_BIAS_SQUARED  # or else start again
 
     def find_tilt(self, replace: bool) -> None:
         self._moved()
