@@ -15,8 +15,6 @@ from .maths.vectors cimport dot
 from .observer_interface cimport Observer
 from .output cimport Output
 
-cdef double WINDOW_TIME
-
 @cython.final
 cdef class Engine:
     cdef readonly Clock clock

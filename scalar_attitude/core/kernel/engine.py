@@ -15,7 +15,36 @@ if not cython.compiled:
     from .observer_interface import Observer
     from .output import Output
 
-WINDOW_TIME = 0.0473  # s; not round, so that no common rate ties with it
+GRAVITY = cython.declare(cython.double, 9.81)  # m/s²: the unit of the accelerometer's values
+WINDOW_TIME = cython.declare(cython.double, 0.0473)  # s: not round, so no common rate ties with it
+SHORTEST_WINDOW = cython.declare(cython.double, 1e-9)  # s: its sums are divided by its duration
+COAST_AFTER = cython.declare(cython.double, 0.4)  # s without weight: a fall shows no tilt
+TURNING_RATE_SQUARED = cython.declare(cython.double, 0.03)  # (rad/s)²: 10°/s, beyond a usual bias
+LONGEST_MAG_INTERVAL = cython.declare(cython.double, 1.2)  # s: a 1 Hz magnetometer stays in use
+
+# Starting
+WAIT_FOR_AXES = cython.declare(cython.double, 0.1)  # s: the first tilt is best from all axes
+WAIT_FOR_TILT = cython.declare(cython.double, 0.5)  # s: the field's dip depends on the tilt
+EARLY_TIME = cython.declare(cython.double, 1.0)  # s: too short for dead reckoning to stray
+LEAST_GRAVITY_SQUARED = cython.declare(cython.double, 0.0036)  # g²: a reading in g still passes
+MOST_GRAVITY_SQUARED = cython.declare(cython.double, 25.0)  # g²: beyond 5 g it is a shock
+
+# Turns that the gyro has missed
+UNSEEN_RATE = cython.declare(cython.double, 0.5)  # rad/s: a turn may begin during a gap
+NEGLIGIBLE_TURN = cython.declare(cython.double, 0.1)  # rad: left to the ordinary corrections
+LOST_TURN = cython.declare(cython.double, 0.4)  # rad: beyond it the attitude is found again
+LARGEST_WIDENING = cython.declare(cython.double, 1.0)  # rad²: P describes only small angles
+WAIT_FOR_FIELD = cython.declare(cython.double, 0.3)  # s: a slow magnetometer must not delay tilt
+
+# Other sensors' scalars. Their values and noise are in units of their length, |a||b|.
+SHORTEST_SCALAR = cython.declare(cython.double, 1e-12)  # length: guards a division by zero
+LONGEST_SCALAR = cython.declare(cython.double, 1e12)  # length: keeps out infinity and overflow
+ABSURD_SCALAR = cython.declare(cython.double, 1e3)  # lengths: no measurement at all, so dropped
+LARGEST_SCALAR = cython.declare(cython.double, 3.0)  # lengths: a true one is at most 1
+DEFAULT_NOISE = cython.declare(cython.double, 0.05)  # lengths: about 3°, where none is given
+LEAST_NOISE = cython.declare(cython.double, 1e-5)  # lengths: keeps the weight finite
+MOST_NOISE = cython.declare(cython.double, 1e6)  # lengths: keeps the variance finite
+LONGEST_COVERAGE = cython.declare(cython.double, 0.25)  # s: a silence adds no weight to a reading
 
 
 class Engine:
@@ -47,7 +76,7 @@ class Engine:
         self.clock.reset()
         self.gyro.reset()
         self.acc.reset()
-        self.acc.gain = 1.0 / 9.81
+        self.acc.gain = 1.0 / GRAVITY
         self.mag.reset()
         self.cues.reset()
         self.history.reset()
@@ -76,7 +105,7 @@ class Engine:
             self._close_window()
         self.gyro.read(gyr, self.clock)
         self.acc.read(acc)
-        coasting = self.cues.weightless_time > 0.4 and self.acc.enabled == ALL_AXES
+        coasting = self.cues.weightless_time > COAST_AFTER and self.acc.enabled == ALL_AXES
         acc_axes = 0 if coasting else self.acc.usable
 
         self.window.add_rates(self.gyro, self.acc, self.clock.dt)
@@ -84,7 +113,8 @@ class Engine:
         if acc_axes and not self.has_tilt:
             self._find_tilt()
         if self.clock.gap > 0.0:
-            self._bridge(self.clock.gap * (0.5 + sqrt(dot(self.window.rate, self.window.rate))))
+            speed = sqrt(dot(self.window.rate, self.window.rate))
+            self._bridge(self.clock.gap * (UNSEEN_RATE + speed))
         elif self.gyro.lost_angle > 0.0 and not self.gyro.blind:
             self._bridge(self.gyro.lost_angle)
         while self.mag.take(self.clock, self.window.rate):
@@ -109,7 +139,7 @@ class Engine:
             self.observer.take_field()
 
     def _close_window(self) -> None:
-        if self.window.duration < 1e-9:
+        if self.window.duration < SHORTEST_WINDOW:
             return
         self.cues.review(self.window, self.acc, self.mag.triad)
         self._review_axes()
@@ -122,7 +152,7 @@ class Engine:
         self.history.record(
             self.clock.elapsed,
             self.observer.attitude,
-            0 if self.cues.weightless_time > 0.4 else self.acc.usable,
+            0 if self.cues.weightless_time > COAST_AFTER else self.acc.usable,
             self.mag.triad.usable if self.observer.has_field else 0,
         )
 
@@ -133,22 +163,26 @@ class Engine:
         for i in range(3):
             rate[i] = self.window.gyro_sum[i] / self.window.duration
         # The gyro is a witness only to turning that is there with and without the bias.
-        turning = min(dot(rate, rate), dot(self.window.rate, self.window.rate)) > 0.03
+        turning = (
+            min(dot(rate, rate), dot(self.window.rate, self.window.rate)) > TURNING_RATE_SQUARED
+        )
         if self.cues.gyro_too_large or not turning:
             rate[0] = rate[1] = rate[2] = 0.0
         if self.cues.weightless_time == 0.0:
             to_matrix(self.observer.attitude, frame)
             self.acc.review(frame[2], rate, self.window.duration)
-        if self.mag.heard and self.clock.elapsed - self.mag.heard_at < 1.2:
+        if self.mag.heard and self.clock.elapsed - self.mag.heard_at < LONGEST_MAG_INTERVAL:
             measured_vector(self.mag.triad, self.observer.iron, field)
             self.mag.triad.review(field, rate, self.window.duration)
         else:
             self.mag.triad.usable = 0
 
     def _find_tilt(self) -> None:
-        if self.acc.usable != self.acc.enabled and self.clock.elapsed < 0.1:
+        if self.acc.usable != self.acc.enabled and self.clock.elapsed < WAIT_FOR_AXES:
             return
-        if self.acc.usable == ALL_AXES and not 0.0036 < dot(self.acc.value, self.acc.value) < 25.0:
+        if self.acc.usable == ALL_AXES and not (
+            LEAST_GRAVITY_SQUARED < dot(self.acc.value, self.acc.value) < MOST_GRAVITY_SQUARED
+        ):
             return  # no sign of gravity, in m/s² or in g
         self._close_window()
         self.has_tilt = True
@@ -162,11 +196,11 @@ class Engine:
         self._publish_state()
 
     def _find_field(self) -> None:
-        if self.acc.enabled and not self.has_tilt and self.clock.elapsed < 0.5:
+        if self.acc.enabled and not self.has_tilt and self.clock.elapsed < WAIT_FOR_TILT:
             return
         self._close_window()
         # A given attitude is kept, unless dead reckoning has had time to spoil it.
-        early = self.clock.elapsed < 1.0
+        early = self.clock.elapsed < EARLY_TIME
         self.observer.find_field(not (self.attitude_given and early), early or not self.has_tilt)
         self.observer.has_field = self.observer.has_heading = True
         self._publish_state()
@@ -174,11 +208,11 @@ class Engine:
     def _bridge(self, angle: float) -> None:
         """The gyro has missed a turn of up to about `angle`."""
         self.gyro.lost_angle = 0.0
-        if angle < 0.1:
+        if angle < NEGLIGIBLE_TURN:
             return
         self._close_window()
-        self.observer.widen(min(angle * angle, 1.0))
-        if angle > 0.4:
+        self.observer.widen(min(angle * angle, LARGEST_WIDENING))
+        if angle > LOST_TURN:
             self.observer.is_lost = True
             self.lost_at = self.clock.elapsed
         self._publish_state()
@@ -186,7 +220,7 @@ class Engine:
     def _realign(self) -> None:
         """After a large missed turn, once the magnetometer has a reading from after it."""
         waiting = self.observer.has_field and self.mag.used_at <= self.lost_at
-        if waiting and self.clock.elapsed - self.lost_at < 0.3:
+        if waiting and self.clock.elapsed - self.lost_at < WAIT_FOR_FIELD:
             return
         self._close_window()
         self.observer.is_lost = False
@@ -198,18 +232,22 @@ class Engine:
         r = cython.declare(cython.double[3])
         a_length, b_length = sqrt(dot(a, a)), sqrt(dot(b, b))
         length = a_length * b_length
-        if not (1e-12 < length < 1e12 and fabs(y) < 1e3 * length):
+        if not (SHORTEST_SCALAR < length < LONGEST_SCALAR and fabs(y) < ABSURD_SCALAR * length):
             return
         for i in range(3):
             a[i] /= a_length
             b[i] /= b_length
-        noise = max(1e-5, min(fabs(noise) / length, 1e6)) if isfinite(noise) else 0.05
+        if isfinite(noise):
+            noise = max(LEAST_NOISE, min(fabs(noise) / length, MOST_NOISE))
+        else:
+            noise = DEFAULT_NOISE
         if self.clock.elapsed > self.scalar_at:
-            self.scalar_span = min(self.clock.elapsed - self.scalar_at, 0.25)
+            self.scalar_span = min(self.clock.elapsed - self.scalar_at, LONGEST_COVERAGE)
             self.scalar_at = self.clock.elapsed
         rotate(self.observer.attitude, a, r)
         self.history.add_scalar(r, b)
-        self.observer.take_scalar(max(-3.0, min(y / length, 3.0)), a, b, noise, self.scalar_span)
+        y = max(-LARGEST_SCALAR, min(y / length, LARGEST_SCALAR))
+        self.observer.take_scalar(y, a, b, noise, self.scalar_span)
         self._publish_state()
         self._publish_attitude()
 

@@ -21,5 +21,5 @@ cdef class Flagger:
     cdef void update(self, Engine engine) noexcept nogil
     @cython.locals(in_degrees=bint, in_g=bint, no_gravity=bint, unread=bint)
     cdef unsigned int _inertial(self, Engine engine, double duration) noexcept nogil
-    @cython.locals(disturbed=bint, odd=bint)
+    @cython.locals(disturbed=bint, no_field=bint, odd=bint, uncalibrated=bint)
     cdef unsigned int _magnetic(self, Engine engine, double duration) noexcept nogil

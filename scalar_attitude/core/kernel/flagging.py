@@ -32,6 +32,26 @@ GAP = flags.Flag.GAP
 LOOPED = flags.Flag.LOOPED
 HEALTH_SHIFT = flags.HEALTH_SHIFT
 
+# How long a sign must last before its flag is raised
+ACC_UNIT_AFTER = cython.declare(cython.double, 0.7)  # s: before it could be taken for no gravity
+NO_GRAVITY_AFTER = cython.declare(cython.double, 1.5)  # s: longer than a jump or a short drop
+GYRO_UNIT_AFTER = cython.declare(cython.double, 0.3)  # s beyond the range: more than a spike
+GYRO_MISSING_AFTER = cython.declare(cython.double, 0.5)  # s: more than a few lost samples
+LONGEST_SILENCE = cython.declare(cython.double, 1.5)  # s: slower than any working magnetometer
+MAG_UNIT_AFTER = cython.declare(cython.double, 0.3)  # s: the first reading may be an odd one
+LONGEST_ODD_FIELD = cython.declare(cython.double, 5.0)  # s: more than passing by some iron
+LONGEST_DISTURBANCE = cython.declare(cython.double, 15.0)  # s: a shorter disturbance is ordinary
+NO_FIELD_AFTER = cython.declare(cython.double, 1.0)  # s of readings: the model has had its chance
+
+FAST_TIME_DECAY = cython.declare(cython.double, 0.2)  # s per s: slow, so that bursts add up
+LONGEST_FAST_TIME = cython.declare(cython.double, 1.0)  # s: so that the flag clears again
+
+WEAKEST_IN_TESLA = cython.declare(cython.double, 1e-6)  # T: far below the Earth's field
+STRONGEST_IN_TESLA = cython.declare(cython.double, 2e-3)  # T: room for iron, far below gauss
+# The Earth's field is 22 to 67 microtesla everywhere.
+WEAKEST_EARTH_FIELD = cython.declare(cython.double, 20e-6)  # T
+STRONGEST_EARTH_FIELD = cython.declare(cython.double, 70e-6)  # T
+
 
 class Flagger:
     def reset(self) -> None:
@@ -59,15 +79,16 @@ class Flagger:
         )
 
     def _inertial(self, engine: Engine, duration: float) -> int:
-        self.fast_time = max(
-            0.0, min(self.fast_time + (duration if engine.gyro.too_large else -0.2 * duration), 1.0)
-        )
+        change = duration if engine.gyro.too_large else -FAST_TIME_DECAY * duration
+        self.fast_time = max(0.0, min(self.fast_time + change, LONGEST_FAST_TIME))
         self.blind_time = self.blind_time + duration if engine.gyro.missing else 0.0
         unread = engine.acc.enabled and not engine.acc.present
         self.no_acc_time = self.no_acc_time + duration if unread else 0.0
-        in_g = engine.cues.light_time > 0.7
-        no_gravity = engine.cues.weightless_time > 1.5 or self.no_acc_time > 1.5
-        in_degrees = engine.cues.gyro_too_large or self.fast_time > 0.3
+        in_g = engine.cues.light_time > ACC_UNIT_AFTER
+        no_gravity = (
+            engine.cues.weightless_time > NO_GRAVITY_AFTER or self.no_acc_time > NO_GRAVITY_AFTER
+        )
+        in_degrees = engine.cues.gyro_too_large or self.fast_time > GYRO_UNIT_AFTER
         return (
             (REST if engine.observer.at_rest else 0)
             | (CONVERGED if engine.observer.converged else 0)
@@ -75,7 +96,7 @@ class Flagger:
             | (NO_GRAVITY if no_gravity and not in_g else 0)
             | (GYRO_UNIT if in_degrees else 0)
             | (GYRO_SATURATED if engine.gyro.saturated else 0)
-            | (GYRO_MISSING if self.blind_time > 0.5 and not in_degrees else 0)
+            | (GYRO_MISSING if self.blind_time > GYRO_MISSING_AFTER and not in_degrees else 0)
         )
 
     def _magnetic(self, engine: Engine, duration: float) -> int:
@@ -83,23 +104,26 @@ class Flagger:
         if not engine.mag.triad.enabled:
             return 0
         if not engine.mag.heard:
-            return NO_MAG if now > 1.5 else 0
-        if now - engine.mag.heard_at > 1.5:
+            return NO_MAG if now > LONGEST_SILENCE else 0
+        if now - engine.mag.heard_at > LONGEST_SILENCE:
             return MAG_SILENT
         strength = engine.mag.strength * sqrt(dot(engine.observer.field, engine.observer.field))
-        wrong_unit = not 1e-6 < engine.mag.strength < 2e-3
-        # The Earth's field is 22 to 67 microtesla everywhere.
+        wrong_unit = not WEAKEST_IN_TESLA < engine.mag.strength < STRONGEST_IN_TESLA
         odd = engine.observer.has_field and not wrong_unit and engine.mag.triad.usable == ALL_AXES
-        odd = odd and not 20e-6 < strength < 70e-6
+        odd = odd and not WEAKEST_EARTH_FIELD < strength < STRONGEST_EARTH_FIELD
         self.odd_field_time = self.odd_field_time + duration if odd else 0.0
         disturbed = engine.observer.has_field and engine.observer.disturbed
         self.disturbed_time = self.disturbed_time + duration if disturbed else 0.0
         if self.slow & (GYRO_UNIT | ACC_UNIT):  # the field would be blamed for their fault
             self.disturbed_time = self.odd_field_time = 0.0
+        uncalibrated = (
+            self.odd_field_time > LONGEST_ODD_FIELD or self.disturbed_time > LONGEST_DISTURBANCE
+        )
+        no_field = engine.observer.lacks_field and engine.mag.accepted_time > NO_FIELD_AFTER
         return (
             (MAG_DISTURBED if disturbed else 0)
             | (MAG_CLOCK if engine.mag.clocks_disagree else 0)
-            | (MAG_UNIT if wrong_unit and engine.mag.accepted_time > 0.3 else 0)
-            | (MAG_UNCALIBRATED if self.odd_field_time > 5.0 or self.disturbed_time > 15.0 else 0)
-            | (NO_FIELD if engine.observer.lacks_field and engine.mag.accepted_time > 1.0 else 0)
+            | (MAG_UNIT if wrong_unit and engine.mag.accepted_time > MAG_UNIT_AFTER else 0)
+            | (MAG_UNCALIBRATED if uncalibrated else 0)
+            | (NO_FIELD if no_field else 0)
         )

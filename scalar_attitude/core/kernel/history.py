@@ -6,6 +6,8 @@ if not cython.compiled:
     from .maths.vectors import Vector, cross
     from .sizes import HISTORY_LENGTH
 
+ROW_INTERVAL = cython.declare(cython.double, 0.096)  # s: just under 0.1, so the rows span 10 s
+
 
 class History:
     def reset(self) -> None:
@@ -25,7 +27,7 @@ class History:
                 self.others[i][j] += slope[i] * slope[j]
 
     def record(self, now: float, attitude: Vector, acc_axes: int, mag_axes: int) -> None:
-        if now - self.recorded_at < 0.096:
+        if now - self.recorded_at < ROW_INTERVAL:
             return
         self.recorded_at = now
         row = self.rows[self.head]

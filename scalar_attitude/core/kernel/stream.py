@@ -18,6 +18,8 @@ if not cython.compiled:
 
 _empty, _ndarray, _float64 = np.empty, np.ndarray, np.dtype(float)
 
+LONGEST_QUOTE = cython.declare(cython.int, 60)  # characters of a bad reading: keeps an error short
+
 
 class Stream:
     def __init__(self, engine: Engine) -> None:
@@ -113,7 +115,8 @@ class Stream:
             x, y, z = reading
             out[0], out[1], out[2] = x, y, z
         except (TypeError, ValueError, OverflowError):
-            raise InputError(f"{name} must be three numbers, not {repr(reading)[:60]}") from None
+            quote = repr(reading)[:LONGEST_QUOTE]
+            raise InputError(f"{name} must be three numbers, not {quote}") from None
         return 0
 
     def _queue(self, mag: Vector, t: float) -> None:
