@@ -8,6 +8,7 @@ import numpy as np
 from scalar_attitude.core.earth_field import earth_field
 from scalar_attitude.core.frames import Frames
 from scalar_attitude.core.kernel.engine import Engine
+from scalar_attitude.core.kernel.extended.accounts import GYROS, MOTIONS
 from scalar_attitude.core.kernel.extended.observer import ExtendedObserver
 from scalar_attitude.core.kernel.extended.tuning import TUNING
 from scalar_attitude.core.kernel.inputs.clock import Clock
@@ -22,12 +23,9 @@ from scalar_attitude.core.kernel.paper.observer import PaperObserver
 
 _LARGEST_ACCELERATION = 400.0  # m/s²; beyond any IMU that is used for attitude
 _LARGEST_FIELD = 1e9  # in any unit; the magnetometer narrows this once it knows the scale
-_KNOBS = {
-    "gyro_noise": "gyro_noise",
-    "gyro_bias_stddev": "bias_stddev",
-    "gyro_delay": "gyro_delay",
-    "mag_noise": "mag_noise",
-}
+_KNOBS = ("gyro_noise", "gyro_delay", "mag_noise")
+# A bias that is not estimated is still there, and has to be allowed for as noise.
+_WITHOUT_BIAS = {"bias_walk": 0.0, "jump_stddev": 0.0, "gyro_noise": 5e-3, "rest_tolerance": 0.014}
 
 
 def assemble(parameters: Mapping[str, Any], frames: Frames) -> Engine:
@@ -68,12 +66,17 @@ def assemble(parameters: Mapping[str, Any], frames: Frames) -> Engine:
     )
 
 
-def _tuning(parameters: Mapping[str, Any], estimate_bias: bool) -> dict[str, float]:
-    tuning = dict(TUNING)
+def _tuning(parameters: Mapping[str, Any], estimate_bias: bool) -> dict[str, Any]:
+    tuning: dict[str, Any] = dict(TUNING)
+    stddevs, log_priors = zip(*GYROS.values(), strict=True)
+    if parameters["gyro_bias_stddev"] is not None:
+        stddevs = (parameters["gyro_bias_stddev"],) * len(GYROS)
     if not estimate_bias:
-        # The bias is still there, and has to be allowed for as noise.
-        tuning.update(bias_stddev=0.0, bias_walk=0.0, bias_motion_walk=0.0, gyro_noise=5e-3)
-    for knob, constant in _KNOBS.items():
-        if parameters[knob] is not None and tuning[constant] > 0.0:
-            tuning[constant] = parameters[knob]
-    return tuning
+        stddevs = (0.0,) * len(GYROS)
+        tuning.update(_WITHOUT_BIAS)
+    tuning.update({name: parameters[name] for name in _KNOBS if parameters[name] is not None})
+    motions = [
+        vars(motion) | ({} if parameters["motion"] in ("auto", name) else {"bearings": 0})
+        for name, motion in MOTIONS.items()
+    ]
+    return tuning | {"motions": motions, "bias_stddevs": stddevs, "bias_log_priors": log_priors}

@@ -1,8 +1,8 @@
 # The lengths of the kernel's arrays. As compile-time constants, they let the C compiler unroll and
 # vectorise the loops over them.
 cdef enum:
-    STATES = 22  # laid out in extended/states.pxd
-    DRIVEN = 6  # only the states before this one are driven by others
+    STATES = 25  # laid out in extended/filter/states.pxd
+    COUPLED = 6  # only the states before this one are driven by others
     HYPOTHESES = 50
     QUEUE_LENGTH = 2048
     HISTORY_LENGTH = 100

@@ -1,7 +1,7 @@
 """What type checkers see of sizes.pxd."""
 
 STATES: int
-DRIVEN: int
+COUPLED: int
 HYPOTHESES: int
 QUEUE_LENGTH: int
 HISTORY_LENGTH: int

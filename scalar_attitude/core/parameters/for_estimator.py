@@ -54,6 +54,8 @@ ESTIMATOR_PARAMETERS = (
               "Soft iron S, row by row: field = S · (reading · `mag_scale` - hard iron)."),
     Parameter("gyro_range", None, Number(0.1, 1e3), "rad/s",
               "The gyro's full scale. Unset: saturation is recognised from the readings."),
+    Parameter("motion", "auto", Choice(("auto", "carried", "roaming", "driven", "multirotor")), "",
+              "`extended`: how the body moves. `auto` weighs them all."),
     Parameter("gyro_noise", None, Number(1e-7, 0.1), "rad/s/√Hz",
               "`extended`: the gyro's noise density. Unset: a consumer MEMS gyro's."),
     Parameter("gyro_bias_stddev", None, Number(1e-6, 1.0), "rad/s",

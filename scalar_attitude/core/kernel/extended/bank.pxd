@@ -1,12 +1,12 @@
 cimport cython
-from libc.math cimport atan2, exp
+from libc.math cimport fabs
 
-from ..maths.rotation cimport difference, turn_in_world
+from ..maths.rotation cimport difference, twist
 from ..maths.vectors cimport dot, squared
 from ..sizes cimport HYPOTHESES
-from .hypothesis cimport Hypothesis
-from .states cimport UP
-from .tuning_struct cimport Tuning
+from .filter.hypothesis cimport Hypothesis
+from .filter.states cimport ATTITUDE, BIAS, DRIVEN, UP
+from .filter.tuning_struct cimport Tuning
 
 @cython.final
 cdef class Bank:
@@ -14,19 +14,18 @@ cdef class Bank:
     cdef Hypothesis leader, spare
     cdef void* slots[HYPOTHESES]
     cdef int size
-    cdef double review_time
-    cdef double spread[3][3]
 
     cdef void keep_leader(self) noexcept nogil
-    cdef void admit(self, bint has_heading) noexcept nogil
-    cdef void widen(self, int state, double variance) noexcept nogil
-    @cython.locals(margin=double)
-    cdef void review(
-        self, double duration, bint has_heading, bint at_rest, Tuning* k
-    ) noexcept nogil
-    cdef void _offset(
-        self, Hypothesis a, Hypothesis b, bint has_heading, double* out
-    ) noexcept nogil
-    cdef bint _alike(self, Hypothesis a, Hypothesis b, bint has_heading) noexcept nogil
-    cdef void _drop(self, int index) noexcept nogil
-    cdef void measure_spread(self, bint has_heading) noexcept nogil
+    cdef void add_rival(self, double score, double floor) noexcept nogil
+    cdef void add_guess(self, bint has_heading, Tuning* k) noexcept nogil
+    cdef void _add(self) noexcept nogil
+    cdef bint is_searching(self) noexcept nogil
+    @cython.locals(best=int)
+    cdef void review(self, double duration, Tuning* k) noexcept nogil
+    cdef double _lead(self, Hypothesis h, double duration, Tuning* k) noexcept nogil
+    @cython.locals(elsewhere=bint)
+    cdef void _crown(self, Hypothesis best, Tuning* k) noexcept nogil
+    cdef bint _is_needless(self, Hypothesis h, Tuning* k) noexcept nogil
+
+cdef bint _same_attitude(Hypothesis a, Hypothesis b) noexcept nogil
+cdef bint _same_account(Hypothesis a, Hypothesis b) noexcept nogil

@@ -1,20 +1,37 @@
-"""Rival hypotheses, kept while the data fit several attitudes. The leader is the output."""
+"""The hypotheses in play, and their scores.
+
+A rival gives another account of the leader's attitude. A guess is at another attitude altogether,
+and is kept while too few axes leave several that fit.
+"""
 
 import cython
 
 if not cython.compiled:
-    from math import atan2, exp
+    from math import fabs
 
-    from ..maths.rotation import difference, turn_in_world
-    from ..maths.vectors import Vector, dot, squared
+    from ..maths.rotation import difference, twist
+    from ..maths.vectors import dot, squared
     from ..sizes import HYPOTHESES
-    from .hypothesis import Hypothesis
-    from .states import UP
-    from .tuning_struct import Tuning
+    from .filter.hypothesis import Hypothesis
+    from .filter.states import ATTITUDE, BIAS, DRIVEN, UP
+    from .filter.tuning_struct import Tuning
+
+REST_MEMORY = cython.declare(cython.double, 3.0)  # s: a long rest must not decide between guesses
+PROVEN_NOVELTY = cython.declare(cython.double, 0.05)  # of a guess's: the leader has turned far more
+
+# Twins, of which only the better is kept
+SAME_ATTITUDE = cython.declare(cython.double, 0.995)  # cos² of half of 8°: they will soon meet
+SAME_DIP = cython.declare(cython.double, 0.5)  # strengths: the other sign is further off
+SAME_TRACK = cython.declare(cython.double, 0.98)  # cos of 11°: each can learn its way to the other
+SAME_CERTAINTY = cython.declare(cython.double, 2.0)  # ratio of the variances of their biases
+TWINS_AFTER = cython.declare(cython.double, 1.0)  # s: a new rival has had no time to differ
 
 
 class Bank:
-    """`slots` points into `owned`, since a Python list cannot be read without the GIL."""
+    """`slots` points into `owned`, since a Python list cannot be read without the GIL.
+
+    A new hypothesis is made in `spare`, and then added.
+    """
 
     def __init__(self) -> None:
         self.owned = [Hypothesis() for _ in range(HYPOTHESES)]
@@ -27,110 +44,122 @@ class Bank:
 
     def keep_leader(self) -> None:
         self.size = 1
-        self.review_time = self.leader.score = 0.0
-        self.leader.scored = False
-        for i in range(3):
-            for j in range(3):
-                self.spread[i][j] = 0.0
+        self.leader.standing.score, self.leader.standing.guess = 0.0, False
 
-    def admit(self, has_heading: bool) -> None:
-        """Add a copy of `spare`, unless it has a twin already."""
-        for i in range(self.size):
-            if self._alike(self.spare, cython.cast(Hypothesis, self.slots[i]), has_heading):
+    def add_rival(self, score: float, floor: float) -> None:
+        """It is dropped when its score falls below `floor`."""
+        self.spare.standing.guess = False
+        self.spare.standing.score, self.spare.standing.floor = score, floor
+        self._add()
+
+    def add_guess(self, has_heading: bool, k: Tuning) -> None:
+        if not has_heading:
+            self.spare.turn_world(twist(self.leader.attitude, self.spare.attitude))
+        for n in range(self.size):
+            if _same_attitude(self.spare, cython.cast(Hypothesis, self.slots[n])):
                 return
+        self.spare.standing.guess = True
+        self.spare.standing.score, self.spare.standing.floor = 0.0, -k.score_limit
+        self._add()
+
+    def _add(self) -> None:
         if self.size < HYPOTHESES:
+            self.spare.standing.age = 0.0
             cython.cast(Hypothesis, self.slots[self.size]).copy(self.spare)
-            cython.cast(Hypothesis, self.slots[self.size]).scored = True
-            self.leader.scored = True
             self.size += 1
 
-    def widen(self, state: int, variance: float) -> None:
-        for n in range(self.size):
-            cython.cast(Hypothesis, self.slots[n]).widen(state, variance)
-
-    def review(self, duration: float, has_heading: bool, at_rest: bool, k: Tuning) -> None:
-        """Crown the best, and drop those that have lost or have joined another."""
-        self.review_time += duration
-        if self.size == 1 or self.review_time < 0.09:
-            return
-        # Old evidence fades, so that a long rest cannot decide between equally good fits.
-        fade = 1.0 / (1.0 + self.review_time / (3.0 if at_rest else k.score_memory))
-        self.review_time = 0.0
-        best = cython.declare(cython.int, 0)
-        best_lead = 0.0
-        for i in range(1, self.size):
-            score = fade * (cython.cast(Hypothesis, self.slots[i]).score - self.leader.score)
-            handicap = cython.cast(Hypothesis, self.slots[i]).memory.handicap
-            score -= (1.0 - fade) * (handicap - self.leader.memory.handicap)
-            cython.cast(Hypothesis, self.slots[i]).score = score
-            # Fresh guesses bend to any disturbance, so they must beat a proven leader by far.
-            novelty = cython.cast(Hypothesis, self.slots[i]).memory.novelty
-            margin = (
-                k.proven_margin if self.leader.memory.novelty < 0.05 * novelty else k.score_margin
-            )
-            if score - margin > best_lead:
-                best, best_lead = i, score - margin
-        self.leader.score = 0.0
-        if best > 0:
-            self.spare.copy(self.leader)
-            self.leader.copy(cython.cast(Hypothesis, self.slots[best]))
-            cython.cast(Hypothesis, self.slots[best]).copy(self.spare)
-        for i in range(self.size - 1, 0, -1):
-            score = cython.cast(Hypothesis, self.slots[i]).score
-            lost = not score > self.leader.score - k.score_limit
-            for j in range(self.size):
-                if lost:
-                    break
-                if j == 0 or cython.cast(Hypothesis, self.slots[j]).score > score:
-                    lost = self._alike(
-                        cython.cast(Hypothesis, self.slots[i]),
-                        cython.cast(Hypothesis, self.slots[j]),
-                        has_heading,
-                    )
-            if lost:
-                self._drop(i)
-        if self.size == 1:
-            self.keep_leader()
-        else:
-            self.measure_spread(has_heading)
-
-    def _offset(self, a: Hypothesis, b: Hypothesis, has_heading: bool, out: Vector) -> None:
-        q = cython.declare(cython.double[4])
-        for i in range(4):
-            q[i] = a.attitude[i]
-        if not has_heading:  # take out the twist about the vertical
-            p = b.attitude
-            twist = q[2] * p[3] - q[3] * p[2] - q[0] * p[1] + q[1] * p[0]
-            turn_in_world(q, 0.0, 0.0, -2.0 * atan2(twist, dot(q, p) + q[3] * p[3]))
-        difference(q, b.attitude, out)
-
-    def _alike(self, a: Hypothesis, b: Hypothesis, has_heading: bool) -> bool:
-        if has_heading:
-            cosine = dot(a.attitude, b.attitude) + a.attitude[3] * b.attitude[3]
-            return cosine * cosine > 0.995 and squared(a.x[UP] - b.x[UP]) < 0.25  # within 8 degrees
-        offset = cython.declare(cython.double[3])
-        self._offset(a, b, has_heading, offset)
-        return dot(offset, offset) < 0.02
-
-    def _drop(self, index: int) -> None:
-        self.size -= 1
-        self.slots[index], self.slots[self.size] = self.slots[self.size], self.slots[index]
-
-    def measure_spread(self, has_heading: bool) -> None:
-        """The rivals' scatter about the leader, weighted by score, for the published covariance."""
-        offset = cython.declare(cython.double[3])
-        total = 1.0
-        for i in range(3):
-            for j in range(3):
-                self.spread[i][j] = 0.0
+    def is_searching(self) -> bool:
         for n in range(1, self.size):
-            behind = self.leader.score - cython.cast(Hypothesis, self.slots[n]).score
-            weight = exp(-max(behind, 0.0) / 12.0)
-            self._offset(cython.cast(Hypothesis, self.slots[n]), self.leader, has_heading, offset)
-            total += weight
-            for i in range(3):
-                for j in range(3):
-                    self.spread[i][j] += weight * (offset[i] * offset[j])
-        for i in range(3):
-            for j in range(3):
-                self.spread[i][j] /= total
+            if cython.cast(Hypothesis, self.slots[n]).standing.guess:
+                return True
+        return False
+
+    def review(self, duration: float, k: Tuning) -> None:
+        """Count the stride's evidence, crown the best, and drop those that are of no more use."""
+        best, best_lead = 0, 0.0
+        for n in range(1, self.size):
+            lead = self._lead(cython.cast(Hypothesis, self.slots[n]), duration, k)
+            if lead > best_lead:
+                best, best_lead = n, lead
+        self.leader.standing.age = self.leader.standing.age + duration
+        self.leader.motion_evidence = self.leader.field_evidence = 0.0
+        if best > 0:
+            self._crown(cython.cast(Hypothesis, self.slots[best]), k)
+        for n in range(self.size - 1, 0, -1):
+            if self._is_needless(cython.cast(Hypothesis, self.slots[n]), k):
+                self.size -= 1
+                self.slots[n], self.slots[self.size] = self.slots[self.size], self.slots[n]
+
+    def _lead(self, h: Hypothesis, duration: float, k: Tuning) -> float:
+        """Bring the score up to date, and return how far it is beyond what taking over needs."""
+        its, leaders = cython.address(h.standing), cython.address(self.leader.standing)
+        by_field = h.field_evidence - self.leader.field_evidence
+        its.score += h.motion_evidence - self.leader.motion_evidence
+        its.score += by_field if its.guess else k.field_weight * by_field
+        its.age += duration
+        h.motion_evidence = h.field_evidence = 0.0
+        if not h.is_sound():
+            its.score = its.floor - 2.0 * k.account_limit
+        if not its.guess:
+            return its.score
+        memory = REST_MEMORY if self.leader.account.at_rest else k.score_memory
+        its.score += duration / (memory + duration) * (leaders.handicap - its.handicap - its.score)
+        # Fresh guesses bend to any disturbance, so they must beat a proven leader by far.
+        if leaders.novelty < PROVEN_NOVELTY * its.novelty:
+            return its.score - k.proven_margin
+        return its.score - k.score_margin
+
+    def _crown(self, best: Hypothesis, k: Tuning) -> None:
+        lead, elsewhere = best.standing.score, best.standing.guess
+        self.spare.copy(self.leader)
+        self.leader.copy(best)
+        best.copy(self.spare)
+        best.standing.floor = -k.account_limit
+        self.leader.standing.guess = False
+        for n in range(self.size):
+            its = cython.address(cython.cast(Hypothesis, self.slots[n]).standing)
+            its.score -= lead
+            if elsewhere and n > 0:
+                its.guess, its.floor = True, -k.score_limit
+
+    def _is_needless(self, h: Hypothesis, k: Tuning) -> bool:
+        # A new rival first pays for its wider covariance, and must have time to earn that back.
+        credit = k.account_limit if h.standing.age < k.trial_time else 0.0
+        if not h.standing.score > h.standing.floor - credit:
+            return True
+        for n in range(self.size):
+            if n == 0 or cython.cast(Hypothesis, self.slots[n]).standing.score > h.standing.score:
+                if h.standing.guess:
+                    if _same_attitude(h, cython.cast(Hypothesis, self.slots[n])):
+                        return True
+                elif _same_account(h, cython.cast(Hypothesis, self.slots[n])):
+                    return True
+        return False
+
+
+def _same_attitude(a: Hypothesis, b: Hypothesis) -> bool:
+    cosine = dot(a.attitude, b.attitude) + a.attitude[3] * b.attitude[3]
+    return cosine * cosine > SAME_ATTITUDE and fabs(a.x[UP] - b.x[UP]) < SAME_DIP
+
+
+def _same_account(a: Hypothesis, b: Hypothesis) -> bool:
+    """Whether `a` assumes what `b` does, and is within a standard deviation of it."""
+    offset = cython.declare(cython.double[3])
+    if a.account.motion != b.account.motion or a.account.unsteady != b.account.unsteady:
+        return False
+    if a.standing.age < TWINS_AFTER:
+        return False
+    if a.account.motion >= DRIVEN and fabs(dot(a.account.track[2], b.account.track[2])) < SAME_TRACK:
+        return False
+    own = other = distance = 0.0
+    for i in range(BIAS, BIAS + 3):
+        own += a.P[i][i]
+        other += b.P[i][i]
+        distance += squared(a.x[i] - b.x[i])
+    if max(own, other) > SAME_CERTAINTY * min(own, other) or distance > other:
+        return False
+    difference(a.attitude, b.attitude, offset)
+    tilt = b.P[ATTITUDE][ATTITUDE] + b.P[ATTITUDE + 1][ATTITUDE + 1]
+    if squared(offset[0]) + squared(offset[1]) > tilt:
+        return False
+    return squared(offset[2]) < tilt + b.P[ATTITUDE + 2][ATTITUDE + 2]

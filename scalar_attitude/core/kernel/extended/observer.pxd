@@ -7,19 +7,27 @@ from ..maths.rotation cimport multiply, turn_in_body
 from ..maths.vectors cimport apply, dot, squared
 from ..observer_interface cimport Observer
 from .bank cimport Bank
-from .field_model cimport copy_field, field_energy, step_field
-from .hypothesis cimport Hypothesis
-from .inertial_model cimport hold_unseen, observe_rest, observe_scalar, observe_velocity, predict
-from .iron_finder cimport IronFinder
-from .recovery cimport adopt_iron, reopen_tilt, watch_bias, watch_field, watch_heading, watch_tilt
-from .rest cimport judge_rest
-from .seeding cimport open_field, open_inertial, seed
-from .states cimport ATTITUDE, BIAS, DELAY, GYRO_SCALE, IRON
-from .tuning_struct cimport Tuning
+from .blend cimport Blend
+from .filter.field_changes cimport adopt_iron, watch_field
+from .filter.field_model cimport copy_field, field_energy, step_field
+from .filter.hypothesis cimport Hypothesis
+from .filter.inertial_model cimport UNKNOWN_ANGLE, hold_unseen, predict
+from .filter.iron_finder cimport IronFinder
+from .filter.motion_model cimport follow_track, observe_motion
+from .filter.rest cimport observe_stillness
+from .filter.scalar_model cimport observe_scalar
+from .filter.states cimport ATTITUDE, DELAY, IRON, MULTIROTOR
+from .filter.stride cimport Stride
+from .filter.tuning_struct cimport Tuning
+from .rivals cimport Rivals
+from .seeding cimport fit_guess, open_field, open_inertial, reopen_tilt, seed
 
 cdef class ExtendedObserver(Observer):
     cdef Tuning k[1]
+    cdef Stride stride
     cdef Bank bank
+    cdef Rivals rivals
+    cdef Blend blend
     cdef IronFinder iron_finder
     cdef Triad no_axes
     cdef double known_field[3]
@@ -30,6 +38,8 @@ cdef class ExtendedObserver(Observer):
     cdef void predict(self, Gyro gyro, int acc_axes, double dt) noexcept nogil
     cdef void take_field(self) noexcept nogil
     cdef bint step(self) noexcept nogil
+    cdef void _end_stride(self) noexcept nogil
+    @cython.locals(may_be_resting=bint)
     cdef void _step(self, Hypothesis h) noexcept nogil
     @cython.locals(lost=bint, whole=bint)
     cdef void _look_for_better(self) noexcept nogil
@@ -44,7 +54,7 @@ cdef class ExtendedObserver(Observer):
     ) noexcept nogil
     cdef void report(self) noexcept nogil
     @cython.locals(scale=double)
-    cdef void _report_covariance(self, Hypothesis h) noexcept nogil
+    cdef void _report_covariance(self) noexcept nogil
     cdef void _report_field(self, Hypothesis h) noexcept nogil
     @cython.locals(lead=double)
     cdef void report_attitude(self) noexcept nogil

@@ -1,4 +1,6 @@
-"""The extended model: steps every hypothesis, and decides when new ones are needed."""
+"""The extended model: steps every hypothesis, and decides when new guesses are needed."""
+
+from typing import Any
 
 import cython
 
@@ -11,21 +13,40 @@ if not cython.compiled:
     from ..maths.vectors import Vector, apply, dot, squared
     from ..observer_interface import Observer
     from .bank import Bank
-    from .field_model import copy_field, field_energy, step_field
-    from .hypothesis import Hypothesis
-    from .inertial_model import hold_unseen, observe_rest, observe_scalar, observe_velocity, predict
-    from .iron_finder import IronFinder
-    from .recovery import (
-        adopt_iron,
-        reopen_tilt,
-        watch_bias,
-        watch_field,
-        watch_heading,
-        watch_tilt,
-    )
-    from .rest import judge_rest
-    from .seeding import open_field, open_inertial, seed
-    from .states import ATTITUDE, BIAS, DELAY, GYRO_SCALE, IRON
+    from .blend import Blend
+    from .filter.field_changes import adopt_iron, watch_field
+    from .filter.field_model import copy_field, field_energy, step_field
+    from .filter.hypothesis import Hypothesis
+    from .filter.inertial_model import UNKNOWN_ANGLE, hold_unseen, predict
+    from .filter.iron_finder import IronFinder
+    from .filter.motion_model import follow_track, observe_motion
+    from .filter.rest import observe_stillness
+    from .filter.scalar_model import observe_scalar
+    from .filter.states import ATTITUDE, DELAY, IRON, MULTIROTOR
+    from .filter.stride import Stride
+    from .rivals import Rivals
+    from .seeding import fit_guess, open_field, open_inertial, reopen_tilt, seed
+
+STILL_AFTER = cython.declare(cython.double, 1.21)  # s of steady readings: longer than a pause
+SETTLING_TIME = cython.declare(cython.double, 3.0)  # s in which the first bias's yaw is taken back
+
+# Searching again, with too few axes to see the attitude at once
+SEARCH_AFTER = cython.declare(cython.double, 8.0)  # s: a dropout, or the last search, may end first
+LOST_FORCE_SQUARED = cython.declare(cython.double, 4.0)  # (m/s²)²: 12° of tilt
+LOST_SCALAR_MISFIT = cython.declare(cython.double, 15.0)  # variances: about four sigma
+HEADING_SIGNAL = cython.declare(cython.double, 9.0)  # variances: a level part of three sigma
+HEADING_NOISE = cython.declare(cython.double, 0.05)  # the most variance that counts against it
+UPRIGHT_SQUARED = cython.declare(cython.double, 0.9)  # a vector so near the vertical needs no yaw
+
+# The report
+LIVELINESS_MEMORY = cython.declare(cython.double, 0.5)  # s: of the rate that a delay turns to error
+CLEAN_SCALE = cython.declare(cython.double, 0.2)  # of P, in a field that has fitted perfectly
+CLUTTER_SCALE = cython.declare(cython.double, 0.55)  # more, per clutter
+CONVERGED_ANGLE = cython.declare(cython.double, 0.175)  # rad: 10°, in all
+CONVERGED_TILT = cython.declare(cython.double, 0.087)  # rad: 5°, so that 10° of tilt is rare
+DISTURBED_ENERGY = cython.declare(cython.double, 0.01)  # of the field's: a tenth of its strength
+DIP_KNOWN_AFTER = cython.declare(cython.double, 60.0)  # s: a wrong sign would have shown by then
+NO_FIELD_AFTER = cython.declare(cython.double, 5.0)  # s: time for a first search
 
 
 class ExtendedObserver(Observer):
@@ -35,11 +56,12 @@ class ExtendedObserver(Observer):
         mag: Magnetometer,
         field: Vector,
         is_reference: bool,
-        tuning: dict[str, float],
+        tuning: dict[str, Any],
     ) -> None:
         super().__init__(acc, mag)
         self.k[0] = tuning
-        self.bank, self.iron_finder = Bank(), IronFinder()
+        self.stride, self.bank, self.blend = Stride(), Bank(), Blend()
+        self.rivals, self.iron_finder = Rivals(self.bank), IronFinder()
         self.no_axes = Triad([1.0] * 3, [0.0] * 3, [[0.0] * 3] * 3, 0.0, False)
         self.has_reference = is_reference
         for i in range(3):
@@ -49,8 +71,11 @@ class ExtendedObserver(Observer):
         self.dip_unknown = self.lacks_field = False
         self.age = self.seed_age = self.partial_time = 0.0
         self.liveliness = self.yaw_variance = self.yaw_excess = 0.0
+        self.stride.clear()
         open_inertial(self.bank.leader, self.base, bias, self.k)
         self.bank.keep_leader()
+        self.rivals.start(bias, self.k)
+        self.blend.mix(self.bank, self.k)
 
     def predict(self, gyro: Gyro, acc_axes: int, dt: float) -> None:
         self.window.add_motion(gyro, self.acc, acc_axes, dt)
@@ -62,149 +87,191 @@ class ExtendedObserver(Observer):
         duration = self.window.duration
         self.age += duration
         self.seed_age += duration
-        self.liveliness += (self.window.rate_energy - self.liveliness * duration) / (0.5 + duration)
-        self.at_rest = judge_rest(
-            self.bank, self.cues, self.acc, self.mag.triad, self.k.bias_stddev > 0.0
-        )
-        for n in range(self.bank.size):
-            self._step(cython.cast(Hypothesis, self.bank.slots[n]))
-        self.bank.review(duration, self.has_heading, self.at_rest, self.k)
+        change = self.window.rate_energy - self.liveliness * duration
+        self.liveliness += change / (LIVELINESS_MEMORY + duration)
+        self.stride.add(self.window)
+        if self.has_field:
+            self.iron_finder.add(self.window, self.mag.triad, self.bank.leader.x[DELAY])
+        if self.stride.duration < self.k.stride:
+            return True
         self._look_for_better()
         return self.bank.leader.is_sound()
 
+    def _end_stride(self) -> None:
+        if self.stride.duration == 0.0:
+            return
+        for n in range(self.bank.size):
+            self._step(cython.cast(Hypothesis, self.bank.slots[n]))
+        multiply(self.blend.attitude, self.stride.turn, self.blend.attitude)
+        if not self.has_heading and (self.age > SETTLING_TIME or self.bank.is_searching()):
+            self.blend.keep_heading(self.bank)
+        if self.stride.duration >= self.k.stride:
+            self.rivals.review(self.stride, self.k)
+        self.bank.review(self.stride.duration, self.k)
+        self.blend.mix(self.bank, self.k)
+        self.stride.clear()
+
     def _step(self, h: Hypothesis) -> None:
-        duration = self.window.duration
-        predict(h, self.window, self.k)
-        observe_velocity(h, self.window, self.k)
-        if self.at_rest:
-            # An older rate, since a movement is noticed only some time after it begins.
-            observe_rest(h, self.cues.recent_rates[self.cues.oldest], duration, self.k)
+        duration = self.stride.duration
+        predict(h, self.stride, self.k)
+        if h.account.motion != MULTIROTOR or self.stride.acc_time > 0.0:
+            observe_motion(h, self.stride, self.k)
+        h.account.at_rest = False
+        if self.cues.still_time > STILL_AFTER:
+            observe_stillness(h, self.stride, self.cues.smooth[0], self.k)
+        at_rest = h.account.at_rest
         if self.has_field:
-            step_field(h, self.window, self.at_rest, self.k)
-        hold_unseen(h, duration, self.at_rest or (self.age < 1.3 and self.cues.still_time > 0.0))
+            step_field(h, self.stride, at_rest, self.k)
+        may_be_resting = self.age < STILL_AFTER + self.k.stride and self.cues.still_time > 0.0
+        hold_unseen(h, duration, at_rest or may_be_resting)
         h.settle()
-        multiply(h.attitude, self.window.turn, h.attitude)
-        watch_bias(h, duration, self.k)
-        if self.acc.usable == ALL_AXES:
-            watch_tilt(h, duration, self.k)
-        covered = self.window.field_time()
+        follow_track(h)
+        covered = self.stride.field_time()
         if self.has_field and covered > 0.0:
-            watch_field(h, covered, self.mag.triad.usable == ALL_AXES, self.at_rest, self.k)
-            if self.mag.triad.usable == ALL_AXES and not self.at_rest:
-                watch_heading(h, covered, self.k)
+            watch_field(h, covered, self.mag.triad.usable == ALL_AXES, at_rest, self.k)
 
     def _look_for_better(self) -> None:
         mag_axes = self.mag.triad.usable if self.has_field else 0
-        if self.has_field:
-            self.iron_finder.add(self.window, self.mag.triad, self.bank.leader.x[DELAY])
-            if self.iron_finder.finds_better(self.bank.leader, self.mag.triad):
-                adopt_iron(self.bank.leader, self.iron_finder.iron, self.mag.triad, self.k)
         # With whole triads there are surer ways out; a brief dropout does not need this one.
         whole = self.acc.usable == ALL_AXES and (mag_axes == ALL_AXES or mag_axes == 0)
-        self.partial_time = 0.0 if whole else self.partial_time + self.window.duration
+        self.partial_time = 0.0 if whole else self.partial_time + self.stride.duration
+        self._end_stride()
+        if self.has_field and self.iron_finder.finds_better(self.bank.leader, self.mag.triad):
+            for n in range(self.bank.size):
+                adopt_iron(cython.cast(Hypothesis, self.bank.slots[n]), self.iron_finder.iron, self.mag.triad, self.k)
+            self.blend.mix(self.bank, self.k)
         if mag_axes:
-            lost = self.bank.leader.memory.misfit > squared(self.k.reseed_level)
+            lost = self.bank.leader.field.misfit > squared(self.k.reseed_level)
         else:
-            lost = dot(self.bank.leader.memory.force, self.bank.leader.memory.force) > 4.0
-        if lost and min(self.partial_time, self.seed_age) > 8.0:
+            lost = dot(self.bank.leader.force, self.bank.leader.force) > LOST_FORCE_SQUARED
+        if lost and min(self.partial_time, self.seed_age) > SEARCH_AFTER:
             self.realign()
 
     def find_tilt(self, replace: bool) -> None:
+        self._end_stride()
+        self.bank.keep_leader()
+        self.rivals.opened = False
         if replace:
             for i in range(4):
                 self.bank.leader.attitude[i] = self.base[i]
         elif self.acc.usable == ALL_AXES:  # three axes know better than the user
             reopen_tilt(self.bank.leader, self.k)
         seed(self.bank, self.acc, self.no_axes, True, False, False, replace, self.k)
+        self.blend.mix(self.bank, self.k)
 
     def find_field(self, replace: bool, with_tilt: bool) -> None:
-        self.bank.keep_leader()
+        self._end_stride()
         self.iron_finder.reset()
-        open_field(
-            self.bank.leader, self.known_field, self.has_reference, self.acc, self.mag.triad, self.k
-        )
         whole = self.acc.usable == ALL_AXES and self.mag.triad.usable == ALL_AXES
         self.dip_unknown = not whole and dot(self.known_field, self.known_field) == 0.0
-        if not replace:
-            self.bank.leader.widen(ATTITUDE + 2, 0.5 if whole else squared(self.k.given_stddev))
         tilts = with_tilt or self.acc.usable != ALL_AXES
-        seed(self.bank, self.acc, self.mag.triad, tilts, True, self.dip_unknown, replace, self.k)
-        if whole:  # six axes know better than the user
-            self.bank.leader.score = -2.0 * self.k.score_margin
         self.seed_age = 0.0
+        if tilts or not whole or self.bank.is_searching():
+            self.bank.keep_leader()
+            self.rivals.opened = self.rivals.opened and not tilts
+        for n in range(self.bank.size):
+            open_field(cython.cast(Hypothesis, self.bank.slots[n]), self.known_field, self.has_reference, self.acc, self.mag.triad, self.k)
+        if self.bank.size > 1:  # each account keeps its tilt, and takes the heading that gives
+            for n in range(self.bank.size):
+                fit_guess(cython.cast(Hypothesis, self.bank.slots[n]), self.acc, self.mag.triad, False, True, False, self.k)
+        else:
+            if not replace:
+                self.bank.leader.widen(ATTITUDE + 2, 0.5 if whole else squared(self.k.given_stddev))
+            seed(self.bank, self.acc, self.mag.triad, tilts, True, self.dip_unknown, replace, self.k)
+            if whole and self.bank.size > 1:  # six axes know better than the user
+                cython.cast(Hypothesis, self.bank.slots[1]).standing.score = 2.0 * self.k.score_margin
+        self.blend.mix(self.bank, self.k)
 
     def widen(self, variance: float) -> None:
-        for i in range(3):
-            self.bank.widen(ATTITUDE + i, variance)
+        self._end_stride()
+        for n in range(self.bank.size):
+            for i in range(3):
+                cython.cast(Hypothesis, self.bank.slots[n]).widen(ATTITUDE + i, variance)
+        self.blend.mix(self.bank, self.k)
 
     def realign(self) -> None:
+        self._end_stride()
         self.seed_age = 0.0
         self.iron_finder.reset()
         if self.has_field and self.mag.triad.usable:
             seed(self.bank, self.acc, self.mag.triad, True, True, self.dip_unknown, False, self.k)
         else:
             seed(self.bank, self.acc, self.no_axes, True, False, False, False, self.k)
+        self.blend.mix(self.bank, self.k)
 
     def take_scalar(self, y: float, a: Vector, b: Vector, noise: float, span: float) -> None:
-        tells_heading = b[0] * b[0] + b[1] * b[1] > 9.0 * min(noise * noise, 0.05)
-        lost = self.bank.leader.memory.scalar_misfit > 15.0 and self.seed_age > 8.0
-        if (tells_heading and not self.has_heading) or (lost and not self.has_field):
+        earlier = cython.declare(cython.double[3])
+        first = cython.declare(cython.double[3])
+        level = b[0] * b[0] + b[1] * b[1]
+        tells_heading = level > HEADING_SIGNAL * min(noise * noise, HEADING_NOISE)
+        lost = self.bank.leader.field.scalar_misfit > LOST_SCALAR_MISFIT
+        lost = lost and self.seed_age > SEARCH_AFTER and not self.has_field
+        if lost or (tells_heading and not self.has_heading):
             self.has_heading = self.has_heading or tells_heading
             tilts = self.acc.usable != ALL_AXES
-            self.bank.leader.widen(ATTITUDE + 2, squared(self.k.start_stddev))
+            self.bank.keep_leader()
+            self.bank.leader.widen(ATTITUDE + 2, squared(self.k.heading_stddev))
             seed(self.bank, self.acc, self.no_axes, tilts, self.has_heading, False, False, self.k)
             self.seed_age = 0.0
-        if self.has_heading or b[2] * b[2] > 0.9:  # else it would lean on an arbitrary yaw
-            earlier = cython.declare(cython.double[3])
+        if self.has_heading or b[2] * b[2] > UPRIGHT_SQUARED:  # else it leans on an arbitrary yaw
             apply(self.window.frame, a, earlier)
+            apply(self.stride.frame, earlier, first)
             for n in range(self.bank.size):
-                observe_scalar(cython.cast(Hypothesis, self.bank.slots[n]), y, earlier, b, noise)
+                observe_scalar(cython.cast(Hypothesis, self.bank.slots[n]), y, first, b, noise)
+        self.blend.mix(self.bank, self.k)
 
     def report(self) -> None:
-        for i in range(4):
-            self.base[i] = self.bank.leader.attitude[i]
+        multiply(self.blend.attitude, self.stride.turn, self.base)
         for i in range(3):
-            self.bias[i] = self.bank.leader.x[BIAS + i]
-            if self.window.duration == 0.0:
+            self.bias[i] = self.blend.bias[i]
+            if self.window.duration + self.stride.duration == 0.0:
                 self.window.bias[i] = self.bias[i]
-                self.window.gyro_scale[i] = self.bank.leader.x[GYRO_SCALE + i]
-        self._report_covariance(self.bank.leader)
+                self.window.gyro_scale[i] = self.blend.gyro_scale[i]
+        self.at_rest = self.bank.leader.account.at_rest and self.cues.still_time > STILL_AFTER
+        self.motion = self.blend.motion
+        self._report_covariance()
         self._report_field(self.bank.leader)
 
-    def _report_covariance(self, h: Hypothesis) -> None:
+    def _report_covariance(self) -> None:
         covariance = self.attitude_covariance
         # The noise levels are for an average field. Errors follow how well this one has fitted.
-        scale = 0.2 + 0.55 * h.memory.clutter if self.has_field else 1.0
+        scale = CLEAN_SCALE + CLUTTER_SCALE * self.bank.leader.field.clutter if self.has_field else 1.0
         for i in range(3):
             for j in range(3):
-                covariance[i][j] = scale * h.P[ATTITUDE + i][ATTITUDE + j]
-                covariance[i][j] += self.bank.spread[i][j]
-                self.bias_covariance[i][j] = h.P[BIAS + i][BIAS + j]
+                covariance[i][j] = scale * self.blend.own_covariance[i][j] + self.blend.spread[i][j]
+                self.bias_covariance[i][j] = self.blend.bias_covariance[i][j]
             # No state can see how late the gyro is, but it puts the output off while turning.
             covariance[i][i] += scale * squared(self.k.timing_stddev) * self.liveliness
         if not self.has_heading:
             # Learning the bias shrinks P's yaw, but users should see dead reckoning only worsen.
-            self.yaw_excess += max(self.yaw_variance - h.P[ATTITUDE + 2][ATTITUDE + 2], 0.0)
-            self.yaw_variance = h.P[ATTITUDE + 2][ATTITUDE + 2]
-            covariance[2][2] = max(min(self.yaw_variance + self.yaw_excess, 3.3), covariance[2][2])
-        variance = (
-            covariance[0][0] + covariance[1][1] + (covariance[2][2] if self.has_heading else 0.0)
-        )
-        self.converged = variance < squared(0.175)  # 10 degrees
+            self.yaw_excess += max(self.yaw_variance - self.blend.own_covariance[2][2], 0.0)
+            self.yaw_variance = self.blend.own_covariance[2][2]
+            grown = min(self.yaw_variance + self.yaw_excess, UNKNOWN_ANGLE)
+            covariance[2][2] = max(grown, covariance[2][2])
+        tilt = covariance[0][0] + covariance[1][1]
+        whole = tilt + (covariance[2][2] if self.has_heading else 0.0)
+        self.converged = tilt < squared(CONVERGED_TILT) and whole < squared(CONVERGED_ANGLE)
 
     def _report_field(self, h: Hypothesis) -> None:
         copy_field(h, self.field)
         for i in range(3):
             self.iron[i] = h.x[IRON + i]
-        self.disturbed = h.memory.anomaly + h.memory.surprise > 0.01 * field_energy(h)
-        self.dip_unknown = self.dip_unknown and not (self.converged and self.age > 60.0)
-        self.lacks_field = self.dip_unknown and not self.converged and self.age > 5.0
+        self.disturbed = h.field.anomaly + h.field.surprise > DISTURBED_ENERGY * field_energy(h)
+        self.dip_unknown = self.dip_unknown and not (self.converged and self.age > DIP_KNOWN_AFTER)
+        self.lacks_field = self.dip_unknown and not self.converged and self.age > NO_FIELD_AFTER
 
     def report_attitude(self) -> None:
-        multiply(self.bank.leader.attitude, self.window.turn, self.attitude)
+        multiply(self.base, self.window.turn, self.attitude)
         lead = self.k.gyro_delay if self.age + self.window.duration > 0.0 else 0.0
         rate = self.window.rate
         turn_in_body(self.attitude, lead * rate[0], lead * rate[1], lead * rate[2])
 
     def full_covariance(self) -> list[list[float]]:
         return list(self.bank.leader.P)
+
+    def debug(self):
+        out = []
+        for n in range(self.bank.size):
+            h = cython.cast(Hypothesis, self.bank.slots[n])
+            out.append((h.account, h.standing, h.x, h.attitude, h.force, h.field))
+        return out

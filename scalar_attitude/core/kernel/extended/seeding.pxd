@@ -7,12 +7,13 @@ from ..inputs.triad cimport Triad
 from ..maths.rotation cimport rotate, to_matrix, turn_in_world
 from ..maths.vectors cimport dot, squared
 from .bank cimport Bank
-from .field_model cimport field_energy, copy_field
-from .hypothesis cimport Hypothesis
-from .recovery cimport reopen_tilt, turn_world
-from .states cimport ACC_BIAS, ACC_DELAY, ATTITUDE, BIAS, DELAY, GYRO_SCALE, IRON, NORTH, UP
-from .tuning_struct cimport Tuning
+from .filter.field_model cimport field_energy, copy_field
+from .filter.hypothesis cimport Hypothesis
+from .filter.motion_model cimport assume_motion
+from .filter.states cimport ACC_BIAS, ACC_DELAY, ATTITUDE, BIAS, DELAY, GYRO_SCALE, IRON, NORTH, UP
+from .filter.tuning_struct cimport Tuning
 
+cdef void reopen_tilt(Hypothesis h, Tuning* k) noexcept nogil
 @cython.locals(whole=bint)
 cdef void open_field(
     Hypothesis h, const double* known, bint certain, Triad acc, Triad mag, Tuning* k
@@ -22,7 +23,7 @@ cdef void seed(
     Tuning* k
 ) noexcept nogil
 @cython.locals(whole=bint)
-cdef void _fit(
+cdef void fit_guess(
     Hypothesis h, Triad acc, Triad mag, bint tilts, bint headings, bint dips, Tuning* k
 ) noexcept nogil
 cdef void open_inertial(

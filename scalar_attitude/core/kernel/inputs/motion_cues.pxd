@@ -1,7 +1,7 @@
 cimport cython
 from libc.math cimport fabs, sqrt
 
-from ..maths.vectors cimport cross, dot, squared
+from ..maths.vectors cimport cross, dot
 from .axis_health cimport ALL_AXES
 from .triad cimport Triad
 from .window cimport Window
@@ -10,8 +10,6 @@ from .window cimport Window
 cdef class MotionCues:
     cdef double smooth[3][3]
     cdef double anchor[3][3]
-    cdef double recent_rates[8][3]
-    cdef int oldest
     cdef double travel[3]
     cdef double expected_travel[3]
     cdef double gravity[3]
@@ -26,5 +24,3 @@ cdef class MotionCues:
     ) noexcept nogil
     @cython.locals(about_one=bint, weightless=bint)
     cdef void _weigh(self, Window window, Triad acc, const double* force) noexcept nogil
-    cdef bint field_stays(self, const double* rate) noexcept nogil
-    cdef bint confirms_stillness(self, const double* rate, Triad acc, Triad mag) noexcept nogil

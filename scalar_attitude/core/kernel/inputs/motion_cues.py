@@ -5,7 +5,7 @@ import cython
 if not cython.compiled:
     from math import fabs, sqrt
 
-    from ..maths.vectors import Vector, cross, dot, squared
+    from ..maths.vectors import Vector, cross, dot
     from .axis_health import ALL_AXES
     from .triad import Triad
     from .window import Window
@@ -23,7 +23,6 @@ ACC_TOLERANCE = cython.declare(cython.double, 0.015)  # g: the same; about 1° o
 MAG_TOLERANCE = cython.declare(cython.double, 0.02)  # strengths: the same; about 1° of the field
 MAG_TOLERANCE_GROWTH = cython.declare(cython.double, 0.2)  # strengths/s: few readings, more noise
 LONGEST_MAG_STEP = cython.declare(cython.double, 0.1)  # s: no one reading may take over the mean
-RECENT_WINDOWS = cython.declare(cython.int, 8)  # rows of `recent_rates`: motion is noticed late
 
 # A gyro in the wrong unit
 TRAVEL_AFTER = cython.declare(cython.double, 0.3)  # s: until then the smoothing itself moves
@@ -68,9 +67,6 @@ class MotionCues:
         for i in range(3):
             mean[i] = window.gyro_sum[i] / duration
             still = still and fabs(mean[i] - self.smooth[0][i]) < GYRO_JOLT
-        for i in range(3):
-            self.recent_rates[self.oldest][i] = mean[i]
-        self.oldest = (self.oldest + 1) % RECENT_WINDOWS
         still = self._follow(0, mean, duration, GYRO_TOLERANCE) and still
         if window.acc_time > 0.0:
             for i in range(3):
@@ -148,24 +144,3 @@ class MotionCues:
             and LEAST_IN_G_NOW_SQUARED < now < MOST_IN_G_NOW_SQUARED
         )
         self.light_time = self.light_time + duration if about_one else 0.0
-
-    def field_stays(self, rate: Vector) -> bool:
-        """A quicker, weaker test: the field has not begun to drift as turning at `rate` would."""
-        drift = cython.declare(cython.double[3])
-        cross(self.smooth[2], rate, drift)
-        lead = 0.5 * min(self.still_time, 20.0) - 0.25  # of the smoothed field over its mean
-        moved = dot(self.smooth[2], drift) - dot(self.anchor[2], drift)
-        expected = dot(drift, drift) * lead
-        return expected * lead > squared(0.014) and moved < 0.4 * expected
-
-    def confirms_stillness(self, rate: Vector, acc: Triad, mag: Triad) -> bool:
-        """Whether turning at `rate` all this while would have moved gravity or the field."""
-        drift = cython.declare(cython.double[3])
-        moved = 0.0
-        if mag.usable == ALL_AXES and self.mag_silence < 0.5:
-            cross(rate, self.smooth[2], drift)
-            moved += dot(drift, drift)
-            if acc.usable == ALL_AXES:  # alone, it is steady in a banked turn too
-                cross(rate, self.smooth[1], drift)
-                moved = min(moved + dot(drift, drift), 9.0 * moved)
-        return sqrt(moved) * min(self.still_time, 40.0) > 0.15

@@ -14,7 +14,7 @@ cdef class Window:
     cdef double last_angle[3]
     cdef double turn[4]
     cdef double frame[3][3]
-    cdef double duration, roughness, rate_energy, acc_time
+    cdef double duration, rate_energy, acc_time
     cdef double gyro_sum[3]
     cdef double acc_sum[3]
     cdef double doubt[3]
@@ -34,5 +34,4 @@ cdef class Window:
     cdef void add_rates(self, Gyro gyro, Triad acc, double dt) noexcept nogil
     cdef void add_motion(self, Gyro gyro, Triad acc, int usable, double dt) noexcept nogil
     cdef void add_field(self, Magnetometer mag) noexcept nogil
-    cdef double field_time(self) noexcept nogil
     cdef void add_field_directions(self, Magnetometer mag) noexcept nogil

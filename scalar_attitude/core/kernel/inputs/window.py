@@ -21,12 +21,11 @@ class Window:
         self.clear()
 
     def clear(self) -> None:
-        self.duration = self.roughness = self.rate_energy = self.acc_time = 0.0
+        self.duration = self.rate_energy = self.acc_time = 0.0
         self.turn[3] = 1.0
         for i in range(3):
-            self.turn[i] = self.rate_sum[i] = self.gyro_sum[i] = self.acc_sum[i] = self.force_sum[
-                i
-            ] = 0.0
+            self.turn[i] = self.rate_sum[i] = self.gyro_sum[i] = 0.0
+            self.acc_sum[i] = self.force_sum[i] = 0.0
             self.mag_count[i] = self.mag_time[i] = self.mag_sum[i] = self.doubt[i] = 0.0
             for j in range(3):
                 self.frame[i][j] = 1.0 if i == j else 0.0
@@ -40,10 +39,7 @@ class Window:
         if acc.usable:
             self.acc_time += dt
         for i in range(3):
-            rate = gyro.rate[i] - self.bias[i]
-            jump = (rate - self.rate[i]) * dt
-            self.roughness += jump * jump
-            self.rate[i] = rate
+            self.rate[i] = gyro.rate[i] - self.bias[i]
             self.gyro_sum[i] += gyro.angle[i]
             self.doubt[i] += gyro.doubt[i]
             gyro.doubt[i] = 0.0
@@ -82,10 +78,6 @@ class Window:
                 self.mag_count[j] += 1.0
                 self.mag_time[j] += mag.coverage
                 self.mag_sum[j] += mag.triad.value[j]
-
-    def field_time(self) -> float:
-        """The time that this window's magnetometer readings stand for."""
-        return max(self.mag_time[0], self.mag_time[1], self.mag_time[2])
 
     def add_field_directions(self, mag: Magnetometer) -> None:
         direction = cython.declare(cython.double[3])

@@ -1,6 +1,6 @@
 from libc.math cimport sqrt
 
-from ..sizes cimport DRIVEN, STATES, StateVector
+from ..sizes cimport COUPLED, STATES, StateVector
 
 cdef class Riccati:
     cdef double P[STATES][STATES]
@@ -8,9 +8,9 @@ cdef class Riccati:
     cdef double spread[STATES]
     cdef double predicted
     cdef int terms
-    cdef int targets[40]
-    cdef int sources[40]
-    cdef double weights[40]
+    cdef int targets[48]
+    cdef int sources[48]
+    cdef double weights[48]
 
     cdef void clear_covariance(self) noexcept nogil
     cdef void copy_covariance(self, Riccati other) noexcept nogil
@@ -20,6 +20,7 @@ cdef class Riccati:
     cdef double project(self) noexcept nogil
     cdef void correct(self, double innovation, double variance) noexcept nogil
     cdef void scale(self, int state, double factor) noexcept nogil
+    cdef void turn_pair(self, int first, double c, double s) noexcept nogil
     cdef void widen(self, int state, double variance) noexcept nogil
     cdef void limit(self, int state, double variance) noexcept nogil
     cdef void restart(self, int state, double variance) noexcept nogil

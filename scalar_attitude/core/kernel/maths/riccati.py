@@ -5,7 +5,7 @@ import cython
 if not cython.compiled:
     from math import sqrt
 
-    from ..sizes import DRIVEN, STATES, StateVector
+    from ..sizes import COUPLED, STATES, StateVector
 
 
 class Riccati:
@@ -36,9 +36,9 @@ class Riccati:
                 target[j] += weight * source[j]
         for k in range(self.terms):
             column, origin, weight = self.targets[k], self.sources[k], self.weights[k]
-            for i in range(DRIVEN):
+            for i in range(COUPLED):
                 self.P[i][column] += weight * self.P[i][origin]
-        for i in range(DRIVEN):
+        for i in range(COUPLED):
             for j in range(i + 1, STATES):
                 self.P[j][i] = self.P[i][j]
         self.terms = 0
@@ -85,6 +85,18 @@ class Riccati:
             self.P[state][j] *= factor
         for j in range(STATES):
             self.P[j][state] *= factor
+
+    def turn_pair(self, first: int, c: float, s: float) -> None:
+        """Turn two neighbouring states by the angle with this cosine and sine."""
+        x, y = self.P[first], self.P[first + 1]
+        for j in range(STATES):
+            x[j], y[j] = c * x[j] - s * y[j], s * x[j] + c * y[j]
+        x[first], x[first + 1] = c * x[first] - s * x[first + 1], s * x[first] + c * x[first + 1]
+        y[first + 1] = s * y[first] + c * y[first + 1]
+        for j in range(STATES):
+            self.P[j][first] = x[j]
+        for j in range(STATES):
+            self.P[j][first + 1] = y[j]
 
     def widen(self, state: int, variance: float) -> None:
         self.P[state][state] += variance

@@ -79,3 +79,9 @@ cdef inline void difference(const double* a, const double* b, double* out) noexc
     angle = 2.0 * atan2(sine, q[3]) if q[3] >= 0.0 else -2.0 * atan2(sine, -q[3])
     for i in range(3):
         out[i] = angle * (q[i] / sine)
+
+
+cdef inline double twist(const double* a, const double* b) noexcept nogil:
+    # The turn about the vertical that takes `b` nearest to `a`.
+    sine = a[2] * b[3] - a[3] * b[2] - a[0] * b[1] + a[1] * b[0]
+    return 2.0 * atan2(sine, dot(a, b) + a[3] * b[3])

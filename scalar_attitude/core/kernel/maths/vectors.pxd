@@ -1,4 +1,6 @@
 # Vectors and matrices of three, in place on C arrays. Inline, as in rotation.pxd.
+from libc.math cimport sqrt
+
 
 cdef inline double squared(double x) noexcept nogil:
     return x * x
@@ -6,6 +8,12 @@ cdef inline double squared(double x) noexcept nogil:
 
 cdef inline double dot(const double* a, const double* b) noexcept nogil:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
+
+
+cdef inline void unit(double* v) noexcept nogil:
+    length = sqrt(dot(v, v))
+    for i in range(3):
+        v[i] /= length
 
 
 cdef inline void cross(const double* a, const double* b, double* out) noexcept nogil:

@@ -1,11 +1,11 @@
 cimport cython
 
-from ..attitude_fit cimport combine_axes
-from ..inputs.axis_health cimport ALL_AXES
-from ..inputs.triad cimport Triad
-from ..inputs.window cimport Window
-from ..maths.rotation cimport multiply, normalise, to_matrix
-from ..maths.vectors cimport apply, cross, dot, product, squared
+from ...attitude_fit cimport combine_axes
+from ...inputs.axis_health cimport ALL_AXES
+from ...inputs.triad cimport Triad
+from ...inputs.window cimport Window
+from ...maths.rotation cimport multiply, normalise, to_matrix
+from ...maths.vectors cimport apply, cross, dot, product, squared
 from .hypothesis cimport Hypothesis
 from .states cimport IRON
 

@@ -7,14 +7,26 @@ squares needs no first guess.
 import cython
 
 if not cython.compiled:
-    from ..attitude_fit import combine_axes
-    from ..inputs.axis_health import ALL_AXES
-    from ..inputs.triad import Triad
-    from ..inputs.window import Window
-    from ..maths.rotation import multiply, normalise, to_matrix
-    from ..maths.vectors import Vector, apply, cross, dot, product, squared
+    from ...attitude_fit import combine_axes
+    from ...inputs.axis_health import ALL_AXES
+    from ...inputs.triad import Triad
+    from ...inputs.window import Window
+    from ...maths.rotation import multiply, normalise, to_matrix
+    from ...maths.vectors import Vector, apply, cross, dot, product, squared
     from .hypothesis import Hypothesis
     from .states import IRON
+
+MEMORY = cython.declare(cython.double, 15.0)  # s of turning: any longer, and the gyro has drifted
+FASTEST_SQUARED = cython.declare(cython.double, 9.0)  # (rad/s)²: beyond it the delay spoils the fit
+TURNING_SQUARED = cython.declare(cython.double, 0.04)  # (rad/s)²: a turn that counts in full
+STRAIGHT_WEIGHT = cython.declare(cython.double, 0.2)  # of that, for a reading without any
+SOLVE_EVERY = cython.declare(cython.double, 0.97)  # s: a solution costs as much as a stride
+SHORTEST_SPAN = cython.declare(cython.double, 3.0)  # s: any less, and noise fits too
+ROUNDS = cython.declare(cython.int, 40)  # enough to converge at the least variety
+LEAST_VARIETY = cython.declare(cython.double, 0.5)  # of the attitudes: a turn of about 100°
+LEAST_SCATTER = cython.declare(cython.double, 0.003)  # strengths²: less is left to the filter
+MOST_LEFT = cython.declare(cython.double, 0.08)  # of the scatter: a disturbance leaves more
+MOST_MISFIT = cython.declare(cython.double, 0.08)  # strengths: the same
 
 
 class IronFinder:
@@ -37,7 +49,7 @@ class IronFinder:
         normalise(self.attitude)
         covered = min(window.mag_time[0], window.mag_time[1], window.mag_time[2])
         rate_square = window.rate_energy / window.duration
-        if covered <= 0.0 or mag.usable != ALL_AXES or rate_square > 9.0:
+        if covered <= 0.0 or mag.usable != ALL_AXES or rate_square > FASTEST_SQUARED:
             return
         for j in range(3):
             values[j] = window.mag_sum[j] / window.mag_count[j]
@@ -47,8 +59,8 @@ class IronFinder:
             reading[i] -= delay * lag[i]
         product(start, window.frame_sum, frame)
         # Driving straight teaches nothing, so it should not push the turns out of the means.
-        weight = covered * min(0.2 + 25.0 * rate_square, 1.0)
-        self.span = min(self.span + weight, 15.0)
+        weight = covered * min(STRAIGHT_WEIGHT + rate_square / TURNING_SQUARED, 1.0)
+        self.span = min(self.span + weight, MEMORY)
         self.solved_age += covered
         gain = weight / self.span
         self.mean_square += gain * (dot(reading, reading) - self.mean_square)
@@ -61,7 +73,7 @@ class IronFinder:
 
     def finds_better(self, h: Hypothesis, mag: Triad) -> bool:
         """Whether `iron` explains nearly all of a scatter that the hypothesis's own iron leaves."""
-        if self.solved_age < 0.97 or self.span < 3.0:
+        if self.solved_age < SOLVE_EVERY or self.span < SHORTEST_SPAN:
             return False
         self.solved_age = 0.0
         values = cython.declare(cython.double[3])
@@ -77,13 +89,13 @@ class IronFinder:
         # Readings that never changed tell of a false turn of the gyro, not of iron.
         change = self.mean_square - dot(self.mean_reading, self.mean_reading)
         before = min(before, 2.0 * change)
-        if variety < 0.5 or before < 0.003 * dot(field, field):
+        if variety < LEAST_VARIETY or before < LEAST_SCATTER * dot(field, field):
             return False
         # Alternate between the unknowns. Along an axis that never turned, the iron stays as it is.
         for i in range(3):
             iron[i] = own[i]
         after = before
-        for _ in range(40):
+        for _ in range(ROUNDS):
             for i in range(3):
                 iron[i] = self.mean_reading[i]
                 for j in range(3):
@@ -91,7 +103,7 @@ class IronFinder:
             after = self._scatter(iron, field)
         for j in range(3):
             self.iron[j] = dot(mag.direction[j], iron)
-        return after < 0.08 * before and after < squared(0.08) * dot(field, field)
+        return after < MOST_LEFT * before and after < squared(MOST_MISFIT) * dot(field, field)
 
     def _scatter(self, iron: Vector, field: Vector) -> float:
         """The best `field` for this `iron`, and the mean square of what the two leave over."""

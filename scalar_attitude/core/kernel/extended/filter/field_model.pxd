@@ -1,19 +1,21 @@
+cimport cython
 from libc.math cimport hypot
 
-from ..inputs.window cimport Window
-from ..maths.vectors cimport apply, cross, dot, squared
+from ...maths.vectors cimport apply, cross, dot, squared
 from .hypothesis cimport Hypothesis
+from .inertial_model cimport AGED_VARIANCE, AGEING_TIME
 from .states cimport ATTITUDE, DELAY, IRON, NORTH, UP
+from .stride cimport Stride
 from .tuning_struct cimport Tuning
 
 cdef double field_energy(Hypothesis h) noexcept nogil
 cdef void copy_field(Hypothesis h, double* out) noexcept nogil
 cdef double offset_energy(Hypothesis h, const double* field) noexcept nogil
-cdef void step_field(Hypothesis h, Window window, bint at_rest, Tuning* k) noexcept nogil
+cdef void step_field(Hypothesis h, Stride stride, bint at_rest, Tuning* k) noexcept nogil
 cdef void _measure_disturbance(
-    Hypothesis h, Window window, double pointing[3][3], bint at_rest, Tuning* k
+    Hypothesis h, Stride stride, double pointing[3][3], bint at_rest, Tuning* k
 ) noexcept nogil
 cdef void _add_noise(Hypothesis h, double duration, bint at_rest, Tuning* k) noexcept nogil
 cdef void _observe(
-    Hypothesis h, Window window, int axis, const double* r, const double* sweep, Tuning* k
+    Hypothesis h, Stride stride, int axis, const double* r, const double* sweep, Tuning* k
 ) noexcept nogil

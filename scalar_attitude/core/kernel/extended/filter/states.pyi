@@ -1,12 +1,18 @@
-"""What type checkers see of states.pxd."""
-
 ATTITUDE: int
 VELOCITY: int
 BIAS: int
 GYRO_SCALE: int
 ACC_BIAS: int
 ACC_DELAY: int
+TRACK: int
+DRAG: int
 IRON: int
 NORTH: int
 UP: int
 DELAY: int
+
+CARRIED: int
+ROAMING: int
+DRIVEN: int
+MULTIROTOR: int
+MOTION_KINDS: int

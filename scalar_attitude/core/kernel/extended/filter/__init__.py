@@ -1,0 +1,1 @@
+"""One filter of the extended model: its state, and what each sensor tells it."""

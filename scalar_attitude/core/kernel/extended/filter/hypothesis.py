@@ -1,0 +1,99 @@
+"""One estimate of the extended model's state, with its covariance and its score."""
+
+import cython
+
+if not cython.compiled:
+    from math import cos, fabs, log, sin
+
+    from ...maths.riccati import Riccati
+    from ...maths.rotation import exponential, multiply, normalise, rotate, turn_in_world
+    from ...maths.vectors import Vector, dot, squared
+    from ...sizes import STATES
+    from .states import ACC_BIAS, ATTITUDE, BIAS, VELOCITY
+
+DEGREES_OF_FREEDOM = cython.declare(cython.double, 4.0)  # of Student's t: outliers are common
+
+# Only absurd input takes a state beyond these.
+OFF_THE_SPHERE = cython.declare(cython.double, 1e-6)  # far more than rounding
+LARGEST_SPEED = cython.declare(cython.double, 1e4)  # m/s
+LARGEST_GYRO_ERROR = cython.declare(cython.double, 1.0)  # rad/s of bias, or all of the scale
+LARGEST_STATE = cython.declare(cython.double, 200.0)  # of any other, in its own unit
+
+
+class Hypothesis(Riccati):
+    """`attitude` is sensor to world, and `force` the acceleration of the last second or so.
+
+    The error is right-invariant: a rotation of the world, which takes the velocity along. So
+    nothing but a heading sensor can seem to tell the heading, however fast the body goes.
+    """
+
+    def clear(self) -> None:
+        self.clear_covariance()
+        self.east = self.motion_evidence = self.field_evidence = 0.0
+        for i in range(STATES):
+            self.x[i] = 0.0
+        self.account.unsteady = self.account.at_rest = False
+        self.standing.novelty = self.standing.handicap = self.standing.age = 0.0
+        self.field.anomaly = self.field.clutter = self.field.surprise = self.field.support = 0.0
+        self.field.misfit = self.field.scalar_misfit = self.field.candidate_time = 0.0
+        for i in range(3):
+            self.force[i] = self.field.candidate[i] = self.field.confirmed_iron[i] = 0.0
+
+    def copy(self, other: "Hypothesis") -> None:
+        self.copy_covariance(other)
+        self.account, self.field, self.standing = other.account, other.field, other.standing
+        self.east = other.east
+        self.motion_evidence, self.field_evidence = other.motion_evidence, other.field_evidence
+        for i in range(4):
+            self.attitude[i] = other.attitude[i]
+        for i in range(3):
+            self.force[i] = other.force[i]
+        for i in range(STATES):
+            self.x[i] = other.x[i]
+
+    def weigh(self, innovation: float, variance: float) -> None:
+        """Add the log-likelihood of a scalar of the field, or of another sensor."""
+        tail = 1.0 + innovation * innovation / (variance * DEGREES_OF_FREEDOM)
+        self.field_evidence -= 0.5 * (log(variance) + (DEGREES_OF_FREEDOM + 1.0) * log(tail))
+
+    def settle(self) -> None:
+        """Move the corrections that the scalar updates have gathered into the state."""
+        turn = cython.declare(cython.double[4])
+        velocity = cython.declare(cython.double[3])
+        correction = self.correction
+        exponential(correction[ATTITUDE], correction[ATTITUDE + 1], correction[ATTITUDE + 2], turn)
+        multiply(turn, self.attitude, self.attitude)
+        normalise(self.attitude)
+        rotate(turn, cython.address(self.x[VELOCITY]), velocity)
+        for i in range(3):
+            self.x[VELOCITY + i] = velocity[i]
+        for i in range(VELOCITY, STATES):
+            self.x[i] += correction[i]
+        for i in range(STATES):
+            correction[i] = 0.0
+
+    def turn_world(self, angle: float) -> None:
+        """Change the heading, taking along all that is a vector in the world."""
+        c, s = cos(angle), sin(angle)
+        turn_in_world(self.attitude, 0.0, 0.0, angle)
+        east, north = self.force[0], self.force[1]
+        self.force[0], self.force[1] = c * east - s * north, s * east + c * north
+        east, north = self.x[VELOCITY], self.x[VELOCITY + 1]
+        self.x[VELOCITY], self.x[VELOCITY + 1] = c * east - s * north, s * east + c * north
+        self.turn_pair(ATTITUDE, c, s)
+        self.turn_pair(VELOCITY, c, s)
+
+    def bias_variance(self, direction: Vector) -> float:
+        variance = 0.0
+        for i in range(3):
+            variance += direction[i] * dot(cython.address(self.P[BIAS + i][BIAS]), direction)
+        return variance
+
+    def is_sound(self) -> bool:
+        length = dot(self.attitude, self.attitude) + squared(self.attitude[3])
+        sound = fabs(length - 1.0) < OFF_THE_SPHERE
+        for i in range(STATES):
+            limit = LARGEST_GYRO_ERROR if BIAS <= i < ACC_BIAS else LARGEST_STATE
+            limit = LARGEST_SPEED if VELOCITY <= i < BIAS else limit
+            sound = sound and fabs(self.x[i]) <= limit and self.P[i][i] >= 0.0
+        return sound

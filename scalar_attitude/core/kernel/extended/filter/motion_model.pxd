@@ -1,0 +1,25 @@
+cimport cython
+from libc.math cimport cos, fabs, log, sin, sqrt
+
+from ...maths.vectors cimport apply, cross, dot, squared, unit
+from .hypothesis cimport Hypothesis
+from .inertial_model cimport GRAVITY
+from .states cimport ACC_BIAS, ATTITUDE, BIAS, DRAG, DRIVEN, MULTIROTOR, TRACK, VELOCITY
+from .stride cimport Stride
+from .tuning_struct cimport Tuning
+
+cdef void assume_motion(
+    Hypothesis h, int motion, int bearing, const double* up, Tuning* k
+) noexcept nogil
+@cython.locals(flattest=int)
+cdef void _lay_track(Hypothesis h, const double* up, double angle) noexcept nogil
+cdef void observe_motion(Hypothesis h, Stride stride, Tuning* k) noexcept nogil
+cdef void _add_speed(Hypothesis h, const double* axis, double lag) noexcept nogil
+cdef double _add_drag(
+    Hypothesis h, Stride stride, int i, double axes[3][3], double lag
+) noexcept nogil
+cdef double _update(
+    Hypothesis h, int i, double speed, double density, double lag, double duration, Tuning* k
+) noexcept nogil
+cdef void _hold_vertical_bias(Hypothesis h, double variance, Tuning* k) noexcept nogil
+cdef void follow_track(Hypothesis h) noexcept nogil

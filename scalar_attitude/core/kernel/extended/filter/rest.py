@@ -1,0 +1,47 @@
+"""What steady readings tell. The body is at rest, or it turns steadily about the vertical."""
+
+import cython
+
+if not cython.compiled:
+    from ...maths.vectors import Vector, apply, squared
+    from .hypothesis import Hypothesis
+    from .inertial_model import GRAVITY
+    from .states import ATTITUDE, BIAS
+    from .stride import Stride
+    from .tuning_struct import Tuning
+
+PLAUSIBLE = cython.declare(cython.double, 9.0)  # variances: three sigma
+LARGEST_BIAS_SQUARED = cython.declare(cython.double, 0.0075)  # (rad/s)²: over 5°/s is a turn
+WOBBLE = cython.declare(cython.double, 0.05)  # √s: of a steady turn's axis about the vertical
+
+
+def observe_stillness(h: Hypothesis, stride: Stride, smooth_rate: Vector, k: Tuning) -> None:
+    """Observe that the rate about each of the world's axes is 0, where that is plausible."""
+    unbiased = cython.declare(cython.double[3])
+    rate = cython.declare(cython.double[3])
+    smooth = cython.declare(cython.double[3])
+    for i in range(3):
+        # An older rate, since a movement is noticed only some time after it begins.
+        unbiased[i] = stride.earlier_rates[1][i] - h.x[BIAS + i]
+    apply(h.end_frame, unbiased, rate)
+    for i in range(3):
+        unbiased[i] = smooth_rate[i] - h.x[BIAS + i]
+    apply(h.end_frame, unbiased, smooth)
+
+    for i in range(3):
+        density = squared(k.rest_noise)
+        for j in range(3):
+            h.add(BIAS + j, h.end_frame[i][j])
+        if i < 2:  # under a wrong tilt, a turn seems to be about another axis
+            h.add(ATTITUDE + 1 - i, smooth[2] if i else -smooth[2])
+            density += squared(WOBBLE * smooth[2])
+        variance = h.project()
+        room = min(PLAUSIBLE * variance, LARGEST_BIAS_SQUARED) + squared(k.rest_tolerance)
+        fits = squared(smooth[i]) < room
+        if i == 2:  # a bend pushes sideways, and a bias does not
+            tilt = h.P[ATTITUDE][ATTITUDE] + h.P[ATTITUDE + 1][ATTITUDE + 1]
+            room = squared(k.rest_force) + k.x1 * squared(GRAVITY) * tilt
+            fits = h.account.at_rest = fits and squared(h.force[0]) + squared(h.force[1]) < room
+        if fits:
+            h.correct(rate[i] - h.predicted, variance + density / stride.duration)
+            h.motion_evidence += k.rest_evidence * stride.duration

@@ -1,0 +1,34 @@
+cimport cython
+from libc.math cimport log
+
+from ..attitude_fit cimport level
+from ..maths.vectors cimport dot, squared
+from .bank cimport Bank
+from .filter.hypothesis cimport Hypothesis
+from .filter.inertial_model cimport GRAVITY
+from .filter.motion_model cimport assume_motion
+from .filter.states cimport ATTITUDE, BIAS, MOTION_KINDS, MULTIROTOR
+from .filter.stride cimport Stride
+from .filter.tuning_struct cimport Tuning
+from .seeding cimport reopen_tilt
+
+@cython.final
+cdef class Rivals:
+    cdef Bank bank
+    cdef double first_bias[3]
+    cdef double up[3]
+    cdef double age, due
+    cdef int motion, bearing
+    cdef bint opened, whole
+
+    cdef void start(self, const double* bias, Tuning* k) noexcept nogil
+    cdef void review(self, Stride stride, Tuning* k) noexcept nogil
+    cdef bint _allows(self, int motion, Tuning* k) noexcept nogil
+    @cython.locals(other=bint)
+    cdef void _open(self, Tuning* k) noexcept nogil
+    cdef double _narrow_bias(self, Hypothesis h, double stddev, Tuning* k) noexcept nogil
+    cdef void _try_motion(self, Tuning* k) noexcept nogil
+    cdef bint _has(self, int motion, int bearing, bint unsteady) noexcept nogil
+    cdef void _try_gyro(self, Tuning* k) noexcept nogil
+    cdef void _try_levelling(self, Tuning* k) noexcept nogil
+    cdef void _add(self, double handicap, Tuning* k) noexcept nogil
