@@ -17,6 +17,7 @@ from .filter.motion_model cimport follow_track, observe_motion
 from .filter.rest cimport observe_stillness
 from .filter.scalar_model cimport observe_scalar
 from .filter.states cimport ATTITUDE, DELAY, IRON, MULTIROTOR
+from .filter.stillness cimport Stillness
 from .filter.stride cimport Stride
 from .filter.tuning_struct cimport Tuning
 from .rivals cimport Rivals
@@ -25,6 +26,7 @@ from .seeding cimport fit_guess, open_field, open_inertial, reopen_tilt, seed
 cdef class ExtendedObserver(Observer):
     cdef Tuning k[1]
     cdef Stride stride
+    cdef Stillness stillness
     cdef Bank bank
     cdef Rivals rivals
     cdef Blend blend

@@ -23,6 +23,7 @@ if not cython.compiled:
     from .filter.rest import observe_stillness
     from .filter.scalar_model import observe_scalar
     from .filter.states import ATTITUDE, DELAY, IRON, MULTIROTOR
+    from .filter.stillness import Stillness
     from .filter.stride import Stride
     from .rivals import Rivals
     from .seeding import fit_guess, open_field, open_inertial, reopen_tilt, seed
@@ -43,7 +44,7 @@ LIVELINESS_MEMORY = cython.declare(cython.double, 0.5)  # s: of the rate that a 
 CLEAN_SCALE = cython.declare(cython.double, 0.2)  # of P, in a field that has fitted perfectly
 CLUTTER_SCALE = cython.declare(cython.double, 0.55)  # more, per clutter
 CONVERGED_ANGLE = cython.declare(cython.double, 0.175)  # rad: 10°, in all
-CONVERGED_TILT = cython.declare(cython.double, 0.087)  # rad: 5°, so that 10° of tilt is rare
+CONVERGED_TILT = cython.declare(cython.double, 0.058)  # rad: 10° of tilt is three sigma
 DISTURBED_ENERGY = cython.declare(cython.double, 0.01)  # of the field's: a tenth of its strength
 DIP_KNOWN_AFTER = cython.declare(cython.double, 60.0)  # s: a wrong sign would have shown by then
 NO_FIELD_AFTER = cython.declare(cython.double, 5.0)  # s: time for a first search
@@ -61,6 +62,7 @@ class ExtendedObserver(Observer):
         super().__init__(acc, mag)
         self.k[0] = tuning
         self.stride, self.bank, self.blend = Stride(), Bank(), Blend()
+        self.stillness = Stillness()
         self.rivals, self.iron_finder = Rivals(self.bank), IronFinder()
         self.no_axes = Triad([1.0] * 3, [0.0] * 3, [[0.0] * 3] * 3, 0.0, False)
         self.has_reference = is_reference
@@ -72,6 +74,7 @@ class ExtendedObserver(Observer):
         self.age = self.seed_age = self.partial_time = 0.0
         self.liveliness = self.yaw_variance = self.yaw_excess = 0.0
         self.stride.clear()
+        self.stillness.reset()
         open_inertial(self.bank.leader, self.base, bias, self.k)
         self.bank.keep_leader()
         self.rivals.start(bias, self.k)
@@ -100,8 +103,11 @@ class ExtendedObserver(Observer):
     def _end_stride(self) -> None:
         if self.stride.duration == 0.0:
             return
+        self.stillness.review(self.cues, self.bank.leader.end_frame[2])
         for n in range(self.bank.size):
             self._step(cython.cast(Hypothesis, self.bank.slots[n]))
+        if self.bank.leader.account.at_rest:
+            self.stillness.remember(self.cues, self.stride.duration)
         multiply(self.blend.attitude, self.stride.turn, self.blend.attitude)
         if not self.has_heading and (self.age > SETTLING_TIME or self.bank.is_searching()):
             self.blend.keep_heading(self.bank)
@@ -117,8 +123,8 @@ class ExtendedObserver(Observer):
         if h.account.motion != MULTIROTOR or self.stride.acc_time > 0.0:
             observe_motion(h, self.stride, self.k)
         h.account.at_rest = False
-        if self.cues.still_time > STILL_AFTER:
-            observe_stillness(h, self.stride, self.cues.smooth[0], self.k)
+        if self.stillness.steady:
+            observe_stillness(h, self.stride, self.stillness, self.k)
         at_rest = h.account.at_rest
         if self.has_field:
             step_field(h, self.stride, at_rest, self.k)

@@ -17,7 +17,7 @@ cdef class Rivals:
     cdef Bank bank
     cdef double first_bias[3]
     cdef double up[3]
-    cdef double age, due
+    cdef double age, due, rest_time
     cdef int motion, bearing
     cdef bint opened, whole
 
@@ -27,7 +27,7 @@ cdef class Rivals:
     @cython.locals(other=bint)
     cdef void _open(self, Tuning* k) noexcept nogil
     cdef double _narrow_bias(self, Hypothesis h, double stddev, Tuning* k) noexcept nogil
-    cdef void _try_motion(self, Tuning* k) noexcept nogil
+    cdef void _try_motion(self, double handicap, Tuning* k) noexcept nogil
     cdef bint _has(self, int motion, int bearing, bint unsteady) noexcept nogil
     cdef void _try_gyro(self, Tuning* k) noexcept nogil
     cdef void _try_levelling(self, Tuning* k) noexcept nogil

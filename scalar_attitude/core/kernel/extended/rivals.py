@@ -31,7 +31,7 @@ class Rivals:
 
     def start(self, bias: Vector, k: Tuning) -> None:
         self.opened = False
-        self.age, self.due = 0.0, k.rival_first
+        self.age, self.rest_time, self.due = 0.0, 0.0, k.rival_first
         self.motion = self.bearing = 0
         for i in range(3):
             self.first_bias[i], self.up[i] = bias[i], 0.0
@@ -46,9 +46,16 @@ class Rivals:
         if not self.opened:
             if not self.bank.is_searching():
                 self._open(k)
+        if self.bank.leader.account.at_rest:
+            self.rest_time += stride.duration
+        else:
+            if self.rest_time > k.x8:
+                for _ in range(7):
+                    self._try_motion(k.x6, k)
+            self.rest_time = 0.0
         if self.age > self.due:
             self.due = self.age + k.rival_every
-            self._try_motion(k)
+            self._try_motion(k.motion_handicap, k)
             self._try_gyro(k)
             self._try_levelling(k)
 
@@ -86,7 +93,7 @@ class Rivals:
         h.settle()
         return evidence
 
-    def _try_motion(self, k: Tuning) -> None:
+    def _try_motion(self, handicap: float, k: Tuning) -> None:
         """The next in turn that the bank lacks."""
         for _ in range(2 * MOTION_KINDS):
             self.bearing += 1
@@ -96,7 +103,7 @@ class Rivals:
             if self._allows(self.motion, k) and not self._has(self.motion, self.bearing, unsteady):
                 self.bank.spare.copy(self.bank.leader)
                 assume_motion(self.bank.spare, self.motion, self.bearing, self.up, k)
-                self._add(k.motion_handicap - k.motions[self.motion].log_prior, k)
+                self._add(handicap - k.motions[self.motion].log_prior, k)
                 return
 
     def _has(self, motion: int, bearing: int, unsteady: bool) -> bool:

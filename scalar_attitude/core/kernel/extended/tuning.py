@@ -12,9 +12,9 @@ FITTED = {
     "bias_walk": 0.00011,  # rad/s/√s
     "acc_bias_stddev": 0.06,  # m/s²
     "delay_stddev": 0.009,  # s, of the accelerometer and the magnetometer after the gyro
-    "speed_memory": 6.0,  # of the recent speed, with which an account's noise grows
+    "speed_memory": 5.0,  # of the recent speed, with which an account's noise grows
     "speed_smoothing": 0.1,
-    "blind_speed_walk": 12.0,  # 1/√s: the velocity's drift along an unread axis, per m/s of that
+    "blind_growth": 1.5,  # √s: the growth of `blind_walk` with the changes of the acceleration
     "evidence_time": 0.8,  # s: accounts are judged by what is slower than this
     "motion_weight": 0.8,  # of that evidence, since no account is quite true
     "field_weight": 0.2,  # the same, for the magnetometer's, between accounts
@@ -72,7 +72,7 @@ CHOSEN = {
     "reseed_level": 0.1,  # the lasting residual that starts a new search
     "adopt_time": 20.0,  # s: the most that a field's age counts for against a new one
     "adopt_delay": 1.8,  # s: how much longer the new one must last
-    "x1": 4.0, "x2": 0.0, "x3": 0.0, "x4": 0.0, "x5": 0.0, "x6": 0.0,
+    "x1": 4.0, "x2": 0.0, "x3": 0.03, "x4": 0.0, "x5": 0.1, "x6": 3.0, "x7": 3.0, "x8": 1.0, "x9": 0.0, "y1": 0.3, "y2": 10.0, "y3": 0.0, "y4": 0.08, "y5": 0.08, "y6": 1.0, "y7": 0.0, "y8": 0.0,
 }
 
 TUNING = FITTED | CHOSEN

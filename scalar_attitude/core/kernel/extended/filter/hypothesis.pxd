@@ -37,6 +37,7 @@ cdef class Hypothesis(Riccati):
     cdef double x[STATES]
     cdef double east
     cdef double force[3]
+    cdef double agitation
     cdef Account account
     cdef FieldMemory field
     cdef Standing standing

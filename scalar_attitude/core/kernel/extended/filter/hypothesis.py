@@ -29,7 +29,7 @@ class Hypothesis(Riccati):
 
     def clear(self) -> None:
         self.clear_covariance()
-        self.east = self.motion_evidence = self.field_evidence = 0.0
+        self.east = self.agitation = self.motion_evidence = self.field_evidence = 0.0
         for i in range(STATES):
             self.x[i] = 0.0
         self.account.unsteady = self.account.at_rest = False
@@ -42,7 +42,7 @@ class Hypothesis(Riccati):
     def copy(self, other: "Hypothesis") -> None:
         self.copy_covariance(other)
         self.account, self.field, self.standing = other.account, other.field, other.standing
-        self.east = other.east
+        self.east, self.agitation = other.east, other.agitation
         self.motion_evidence, self.field_evidence = other.motion_evidence, other.field_evidence
         for i in range(4):
             self.attitude[i] = other.attitude[i]

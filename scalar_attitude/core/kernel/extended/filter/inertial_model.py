@@ -47,10 +47,13 @@ def predict(h: Hypothesis, stride: Stride, k: Tuning) -> None:
     product(h.frame, stride.frame_sum, frames)
     product(h.frame, stride.angle_sum, angles)
     _accelerate(h, stride, frames, blind, lag)
+    jolt = 0.0
     for i in range(3):
         velocity[i] = h.x[VELOCITY + i] + 0.5 * duration * h.acceleration[i]
         h.x[VELOCITY + i] += duration * h.acceleration[i]
+        jolt += squared(h.acceleration[i] - h.force[i])
         h.force[i] += duration / (FORCE_MEMORY + duration) * (h.acceleration[i] - h.force[i])
+    h.agitation += duration / (k.x7 + duration) * (jolt - h.agitation)
 
     # Whatever the gyro adds to the attitude's error must not turn the velocity with it. So the
     # velocity lets go of that error before, and takes hold of it again after.
@@ -129,13 +132,11 @@ def _add_gyro_noise(h: Hypothesis, stride: Stride, k: Tuning) -> None:
 
 def _add_force_noise(h: Hypothesis, blind: Matrix, duration: float, k: Tuning) -> None:
     # Along an axis that is not read, the velocity changes unseen.
-    energy = h.account.speed_energy
-    unseen = squared(k.blind_walk)
-    unseen += squared(k.blind_speed_walk) * (energy[0] + energy[1] + energy[2])
+    unseen = squared(k.blind_walk) + squared(k.blind_growth) * h.agitation
     for i in range(3):
         h.widen(ACC_BIAS + i, squared(k.acc_bias_stddev) * duration / AGEING_TIME)
         h.limit(ACC_BIAS + i, squared(k.acc_bias_stddev) * AGED_VARIANCE)
-        h.widen(VELOCITY + i, squared(k.motions[h.account.motion].walk) * duration)
+        h.widen(VELOCITY + i, (squared(k.motions[h.account.motion].walk)) * duration)
         for j in range(3):
             h.P[VELOCITY + i][VELOCITY + j] += unseen * 0.5 * (blind[i][j] + blind[j][i])
 

@@ -12,7 +12,7 @@ if not cython.compiled:
     from ...maths.vectors import Matrix, Vector, apply, cross, dot, squared, unit
     from .hypothesis import Hypothesis
     from .inertial_model import GRAVITY
-    from .states import ACC_BIAS, ATTITUDE, BIAS, DRAG, DRIVEN, MULTIROTOR, TRACK, VELOCITY
+    from .states import ACC_BIAS, ATTITUDE, BIAS, DRAG, DRIVEN, MULTIROTOR, NORTH, TRACK, VELOCITY
     from .stride import Stride
     from .tuning_struct import Tuning
 
@@ -97,7 +97,9 @@ def observe_motion(h: Hypothesis, stride: Stride, k: Tuning) -> None:
             if h.account.motion == DRIVEN:
                 h.add(TRACK + i, dot(axes[2], velocity))
         cost += _update(h, i, speed, density, lag, duration, k)
-    _hold_vertical_bias(h, bias_variance, k)
+    if h.x[NORTH] == 0.0 or k.y6 == 0.0:
+        _hold_vertical_bias(h, bias_variance, k)
+    cost += k.x5 * duration * squared(h.force[2])
     if h.account.age > 0.0:  # the first stride only finds the velocity
         h.motion_evidence -= 0.5 * k.motion_weight * cost
     h.account.age += duration

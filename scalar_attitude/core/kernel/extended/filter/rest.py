@@ -3,10 +3,11 @@
 import cython
 
 if not cython.compiled:
-    from ...maths.vectors import Vector, apply, squared
+    from ...maths.vectors import apply, squared
     from .hypothesis import Hypothesis
     from .inertial_model import GRAVITY
-    from .states import ATTITUDE, BIAS
+    from .states import ACC_BIAS, ATTITUDE, BIAS
+    from .stillness import Stillness
     from .stride import Stride
     from .tuning_struct import Tuning
 
@@ -15,7 +16,7 @@ LARGEST_BIAS_SQUARED = cython.declare(cython.double, 0.0075)  # (rad/s)²: over 
 WOBBLE = cython.declare(cython.double, 0.05)  # √s: of a steady turn's axis about the vertical
 
 
-def observe_stillness(h: Hypothesis, stride: Stride, smooth_rate: Vector, k: Tuning) -> None:
+def observe_stillness(h: Hypothesis, stride: Stride, stillness: Stillness, k: Tuning) -> None:
     """Observe that the rate about each of the world's axes is 0, where that is plausible."""
     unbiased = cython.declare(cython.double[3])
     rate = cython.declare(cython.double[3])
@@ -25,7 +26,7 @@ def observe_stillness(h: Hypothesis, stride: Stride, smooth_rate: Vector, k: Tun
         unbiased[i] = stride.earlier_rates[1][i] - h.x[BIAS + i]
     apply(h.end_frame, unbiased, rate)
     for i in range(3):
-        unbiased[i] = smooth_rate[i] - h.x[BIAS + i]
+        unbiased[i] = stillness.rate[i] - h.x[BIAS + i]
     apply(h.end_frame, unbiased, smooth)
 
     for i in range(3):
@@ -41,7 +42,15 @@ def observe_stillness(h: Hypothesis, stride: Stride, smooth_rate: Vector, k: Tun
         if i == 2:  # a bend pushes sideways, and a bias does not
             tilt = h.P[ATTITUDE][ATTITUDE] + h.P[ATTITUDE + 1][ATTITUDE + 1]
             room = squared(k.rest_force) + k.x1 * squared(GRAVITY) * tilt
-            fits = h.account.at_rest = fits and squared(h.force[0]) + squared(h.force[1]) < room
+            fits = h.account.at_rest = fits and not stillness.in_bend and squared(h.force[0]) + squared(h.force[1]) < room
         if fits:
             h.correct(rate[i] - h.predicted, variance + density / stride.duration)
             h.motion_evidence += k.rest_evidence * stride.duration
+    if h.account.at_rest and k.x3 > 0.0:
+        for i in range(2):
+            for j in range(3):
+                h.add(ACC_BIAS + j, h.by_acc_bias[i][j])
+            for j in range(2):
+                h.add(ATTITUDE + j, h.by_tilt[i][j])
+            variance = h.project() + squared(k.x3) / stride.duration
+            h.correct(-h.acceleration[i] - h.predicted, variance)

@@ -17,7 +17,7 @@ cdef struct Tuning:
     double delay_stddev
     double speed_memory
     double speed_smoothing
-    double blind_speed_walk
+    double blind_growth
     double evidence_time
     double motion_weight
     double field_weight
@@ -77,3 +77,14 @@ cdef struct Tuning:
     double x4
     double x5
     double x6
+    double x7
+    double x8
+    double x9
+    double y1
+    double y2
+    double y3
+    double y4
+    double y5
+    double y6
+    double y7
+    double y8

@@ -1,0 +1,46 @@
+"""Whether the readings are steady, and whether that may be a vehicle in a gentle bend.
+
+On a smooth road a bend reads like rest with another bias. But it also pushes sideways, which a
+change of bias does not. So the readings are compared with those of the last rest.
+"""
+
+import cython
+
+if not cython.compiled:
+    from ...inputs.motion_cues import MotionCues
+    from ...maths.vectors import Vector, squared
+    from .inertial_model import GRAVITY
+
+STEADY_AFTER = cython.declare(cython.double, 1.21)  # s: longer than a pause in a movement
+REST_MEMORY = cython.declare(cython.double, 20.0)  # s: a bend is entered sooner than this
+LEAST_TURN = cython.declare(cython.double, 0.002)  # rad/s: the noise of the smoothed rate
+LEAST_PUSH = cython.declare(cython.double, 0.025)  # m/s²: the same, of the smoothed force
+TOP_SPEED = cython.declare(cython.double, 70.0)  # m/s: a push over a turn beyond it is a new pose
+LONGEST_BEND = cython.declare(cython.double, 60.0)  # s: no road keeps one curvature for longer
+
+
+class Stillness:
+    """`rate` is the smoothed gyro. `rest_rate` and `rest_force` are means over the last rests."""
+
+    def reset(self) -> None:
+        self.steady = self.in_bend = False
+        self.rested = 0.0
+
+    def review(self, cues: MotionCues, up: Vector) -> None:
+        self.steady = cues.still_time > STEADY_AFTER
+        turn = push = 0.0
+        for i in range(3):
+            self.rate[i] = cues.smooth[0][i]
+            turn += up[i] * (self.rate[i] - self.rest_rate[i])
+            push += squared(GRAVITY * (cues.smooth[1][i] - self.rest_force[i]))
+        self.in_bend = self.rested > 0.0 and cues.still_time < LONGEST_BEND
+        self.in_bend = self.in_bend and squared(turn) > squared(LEAST_TURN)
+        self.in_bend = self.in_bend and squared(LEAST_PUSH) < push < squared(TOP_SPEED * turn)
+
+    def remember(self, cues: MotionCues, duration: float) -> None:
+        """The body is at rest, or goes straight."""
+        self.rested = min(self.rested + duration, REST_MEMORY, cues.still_time - STEADY_AFTER + duration)
+        gain = duration / self.rested
+        for i in range(3):
+            self.rest_rate[i] += gain * (cues.smooth[0][i] - self.rest_rate[i])
+            self.rest_force[i] += gain * (cues.smooth[1][i] - self.rest_force[i])
