@@ -11,6 +11,7 @@ from scalar_attitude.core import notices
 from scalar_attitude.core.assembly import assemble
 from scalar_attitude.core.flags import AXES, FAULTS, Flag, axis_faults
 from scalar_attitude.core.frames import Frames
+from scalar_attitude.core.kernel.extended.accounts import MOTIONS
 from scalar_attitude.core.kernel.stream import Stream
 from scalar_attitude.core.notices import Notice
 from scalar_attitude.core.parameters.table import PARAMETERS, resolve
@@ -137,7 +138,13 @@ class Estimator(Stream):
             gaps=engine.clock.gaps,
             resets=engine.resets,
             notices=(*self._standing, *notices.flag_notices(flags, engine.mag.strength), *faults),
+            motion=self._motion(),
         )
+
+    def _motion(self) -> str:
+        if self.parameters["model"] == "paper":
+            return "unknown"
+        return "resting" if self.at_rest else list(MOTIONS)[self._engine.observer.motion]
 
     def new_notices(self) -> list[Notice]:
         """What has come up since the last call and has never been handed out."""

@@ -33,3 +33,4 @@ class Status:
     gaps: int
     resets: int
     notices: tuple[Notice, ...]  # those that hold now
+    motion: str = "unknown"  # resting, carried, roaming, driven or multirotor

@@ -146,6 +146,9 @@ class Engine:
         if not self.observer.step() or self.acc.spoilt_start or self.mag.triad.spoilt_start:
             self.acc.spoilt_start = self.mag.triad.spoilt_start = False
             self._start_observer()
+        if self.observer.missed_turn > 0.0:
+            self.gyro.lost_angle += self.observer.missed_turn
+            self.gyro.saturated = True
         self.window.clear()
         self._publish_state()
         self.reviewed = True

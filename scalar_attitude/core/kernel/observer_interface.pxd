@@ -19,7 +19,8 @@ cdef class Observer:
     cdef double iron[3]
     cdef bint is_lost, has_field, has_heading, at_rest, converged, disturbed, lacks_field
     cdef bint changes_every_tick
-    cdef int motion
+    cdef double missed_turn
+    cdef readonly int motion
 
     cdef void start(self, const double* bias) noexcept nogil
     cdef void predict(self, Gyro gyro, int acc_axes, double dt) noexcept nogil

@@ -13,7 +13,8 @@ if not cython.compiled:
 
 class Observer:
     """`base` is the attitude that `start` and `find_tilt` begin from. `field` and `iron` are in the
-    units of the magnetometer's `value`."""
+    units of the magnetometer's `value`. `step` may set `missed_turn`, if it finds the gyro clipped.
+    """
 
     def __init__(self, acc: Triad, mag: Magnetometer) -> None:
         self.acc, self.mag = acc, mag

@@ -123,6 +123,7 @@ class Diagnostics:
         values = {
             "converged": status.converged,
             "at rest": status.at_rest,
+            "motion": status.motion,
             "magnetic disturbance": status.magnetic_disturbance,
             "has heading": status.has_heading,
             "attitude stddev (deg)": _numbers(

@@ -25,9 +25,9 @@ class Motion:
 # In the order of filter/states.pxd.
 MOTIONS = {
     # By a hand, an arm, legs or waves. `along` is up.
-    "carried": Motion(0.08, 0.08, 1.6, 1.6, start_speed=2.0, walk=0.1),
+    "carried": Motion(0.1, 0.1, 1.6, 1.6, start_speed=1.2, walk=0.1),
     # Fast, and in any direction. `along` is up.
-    "roaming": Motion(1.5, 0.8, 0.7, 0.7, start_speed=3.0),
+    "roaming": Motion(2.0, 1.5, 0.5, 0.5, start_speed=3.0),
     # It goes where it points, on wheels or wings. `along` is forward, which may be any way on the
     # sensor. Its freedom that way costs it dear, and the prior gives some of that back.
     "driven": Motion(0.2, 300.0, 1.0, 0.0, 40.0, lag=40.0, track_stddev=0.1, bearings=4, log_prior=2.0),

@@ -16,16 +16,18 @@ cdef class Bank:
     cdef int size
 
     cdef void keep_leader(self) noexcept nogil
-    cdef void add_rival(self, double score, double floor) noexcept nogil
-    cdef void add_guess(self, bint has_heading, Tuning* k) noexcept nogil
-    cdef void _add(self) noexcept nogil
+    cdef void add_account(self, double score) noexcept nogil
+    cdef void add_challenger(self, double handicap) noexcept nogil
+    cdef void add_guess(self, bint has_heading) noexcept nogil
+    cdef void _add(self, bint guess, double score, double floor) noexcept nogil
+    cdef void prefer_guess(self) noexcept nogil
     cdef bint is_searching(self) noexcept nogil
     @cython.locals(best=int)
     cdef void review(self, double duration, Tuning* k) noexcept nogil
     cdef double _lead(self, Hypothesis h, double duration, Tuning* k) noexcept nogil
     @cython.locals(elsewhere=bint)
-    cdef void _crown(self, Hypothesis best, Tuning* k) noexcept nogil
-    cdef bint _is_needless(self, Hypothesis h, Tuning* k) noexcept nogil
+    cdef void _crown(self, Hypothesis best) noexcept nogil
+    cdef bint _is_needless(self, Hypothesis h) noexcept nogil
 
 cdef bint _same_attitude(Hypothesis a, Hypothesis b) noexcept nogil
 cdef bint _same_account(Hypothesis a, Hypothesis b) noexcept nogil

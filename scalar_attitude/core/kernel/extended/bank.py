@@ -16,8 +16,18 @@ if not cython.compiled:
     from .filter.states import ATTITUDE, BIAS, DRIVEN, UP
     from .filter.tuning_struct import Tuning
 
+# Accounts. A score is the natural logarithm of the odds against the leader.
+ACCOUNT_LIMIT = cython.declare(cython.double, 9.0)  # this far behind, it has no weight left
+SLACK = cython.declare(cython.double, 3.0)  # that a challenger may lose, from where it started
+TRIAL_TIME = cython.declare(cython.double, 3.0)  # s: it first pays for its wider covariance
+
+# Guesses
+GUESS_LIMIT = cython.declare(cython.double, 50.0)  # further, as a right one may be slow to converge
+GUESS_MARGIN = cython.declare(cython.double, 6.0)  # the lead to take over, so that the output is steady
+PROVEN_MARGIN = cython.declare(cython.double, 60.0)  # the same, against a proven leader
+PROVEN_NOVELTY = cython.declare(cython.double, 0.05)  # of the guess's: the leader has turned far more
+GUESS_MEMORY = cython.declare(cython.double, 20.0)  # s: of a score, since early ones mislead
 REST_MEMORY = cython.declare(cython.double, 3.0)  # s: a long rest must not decide between guesses
-PROVEN_NOVELTY = cython.declare(cython.double, 0.05)  # of a guess's: the leader has turned far more
 
 # Twins, of which only the better is kept
 SAME_ATTITUDE = cython.declare(cython.double, 0.995)  # cos² of half of 8°: they will soon meet
@@ -46,27 +56,32 @@ class Bank:
         self.size = 1
         self.leader.standing.score, self.leader.standing.guess = 0.0, False
 
-    def add_rival(self, score: float, floor: float) -> None:
-        """It is dropped when its score falls below `floor`."""
-        self.spare.standing.guess = False
-        self.spare.standing.score, self.spare.standing.floor = score, floor
-        self._add()
+    def add_account(self, score: float) -> None:
+        self._add(False, score, -ACCOUNT_LIMIT)
 
-    def add_guess(self, has_heading: bool, k: Tuning) -> None:
+    def add_challenger(self, handicap: float) -> None:
+        self._add(False, -handicap, -handicap - SLACK)
+
+    def add_guess(self, has_heading: bool) -> None:
         if not has_heading:
             self.spare.turn_world(twist(self.leader.attitude, self.spare.attitude))
         for n in range(self.size):
             if _same_attitude(self.spare, cython.cast(Hypothesis, self.slots[n])):
                 return
-        self.spare.standing.guess = True
-        self.spare.standing.score, self.spare.standing.floor = 0.0, -k.score_limit
-        self._add()
+        self._add(True, 0.0, -GUESS_LIMIT)
 
-    def _add(self) -> None:
+    def _add(self, guess: bool, score: float, floor: float) -> None:
+        """It is dropped when its score falls below `floor`."""
         if self.size < HYPOTHESES:
-            self.spare.standing.age = 0.0
+            its = cython.address(self.spare.standing)
+            its.guess, its.score, its.floor, its.age = guess, score, floor, 0.0
             cython.cast(Hypothesis, self.slots[self.size]).copy(self.spare)
             self.size += 1
+
+    def prefer_guess(self) -> None:
+        """Let the first guess take over at the next review, unless the readings object."""
+        if self.size > 1:
+            cython.cast(Hypothesis, self.slots[1]).standing.score = 2.0 * GUESS_MARGIN
 
     def is_searching(self) -> bool:
         for n in range(1, self.size):
@@ -84,9 +99,9 @@ class Bank:
         self.leader.standing.age = self.leader.standing.age + duration
         self.leader.motion_evidence = self.leader.field_evidence = 0.0
         if best > 0:
-            self._crown(cython.cast(Hypothesis, self.slots[best]), k)
+            self._crown(cython.cast(Hypothesis, self.slots[best]))
         for n in range(self.size - 1, 0, -1):
-            if self._is_needless(cython.cast(Hypothesis, self.slots[n]), k):
+            if self._is_needless(cython.cast(Hypothesis, self.slots[n])):
                 self.size -= 1
                 self.slots[n], self.slots[self.size] = self.slots[self.size], self.slots[n]
 
@@ -99,32 +114,31 @@ class Bank:
         its.age += duration
         h.motion_evidence = h.field_evidence = 0.0
         if not h.is_sound():
-            its.score = its.floor - 2.0 * k.account_limit
+            its.score = its.floor - 2.0 * ACCOUNT_LIMIT
         if not its.guess:
             return its.score
-        memory = REST_MEMORY if self.leader.account.at_rest else k.score_memory
+        memory = REST_MEMORY if self.leader.account.at_rest else GUESS_MEMORY
         its.score += duration / (memory + duration) * (leaders.handicap - its.handicap - its.score)
         # Fresh guesses bend to any disturbance, so they must beat a proven leader by far.
         if leaders.novelty < PROVEN_NOVELTY * its.novelty:
-            return its.score - k.proven_margin
-        return its.score - k.score_margin
+            return its.score - PROVEN_MARGIN
+        return its.score - GUESS_MARGIN
 
-    def _crown(self, best: Hypothesis, k: Tuning) -> None:
+    def _crown(self, best: Hypothesis) -> None:
         lead, elsewhere = best.standing.score, best.standing.guess
         self.spare.copy(self.leader)
         self.leader.copy(best)
         best.copy(self.spare)
-        best.standing.floor = -k.account_limit
+        best.standing.floor = -ACCOUNT_LIMIT
         self.leader.standing.guess = False
         for n in range(self.size):
             its = cython.address(cython.cast(Hypothesis, self.slots[n]).standing)
             its.score -= lead
             if elsewhere and n > 0:
-                its.guess, its.floor = True, -k.score_limit
+                its.guess, its.floor = True, -GUESS_LIMIT
 
-    def _is_needless(self, h: Hypothesis, k: Tuning) -> bool:
-        # A new rival first pays for its wider covariance, and must have time to earn that back.
-        credit = k.account_limit if h.standing.age < k.trial_time else 0.0
+    def _is_needless(self, h: Hypothesis) -> bool:
+        credit = ACCOUNT_LIMIT if h.standing.age < TRIAL_TIME else 0.0
         if not h.standing.score > h.standing.floor - credit:
             return True
         for n in range(self.size):
@@ -149,7 +163,8 @@ def _same_account(a: Hypothesis, b: Hypothesis) -> bool:
         return False
     if a.standing.age < TWINS_AFTER:
         return False
-    if a.account.motion >= DRIVEN and fabs(dot(a.account.track[2], b.account.track[2])) < SAME_TRACK:
+    alignment = fabs(dot(a.account.track[2], b.account.track[2]))
+    if a.account.motion >= DRIVEN and alignment < SAME_TRACK:
         return False
     own = other = distance = 0.0
     for i in range(BIAS, BIAS + 3):

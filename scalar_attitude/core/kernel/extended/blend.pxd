@@ -6,7 +6,6 @@ from ..sizes cimport HYPOTHESES
 from .bank cimport Bank
 from .filter.hypothesis cimport Hypothesis
 from .filter.states cimport ATTITUDE, BIAS, GYRO_SCALE, MOTION_KINDS
-from .filter.tuning_struct cimport Tuning
 
 @cython.final
 cdef class Blend:
@@ -21,5 +20,5 @@ cdef class Blend:
     cdef int motion
 
     cdef void keep_heading(self, Bank bank) noexcept nogil
-    cdef void mix(self, Bank bank, Tuning* k) noexcept nogil
+    cdef void mix(self, Bank bank) noexcept nogil
     cdef void _measure_spread(self, Bank bank, const double* mean) noexcept nogil

@@ -10,8 +10,8 @@ if not cython.compiled:
     from .bank import Bank
     from .filter.hypothesis import Hypothesis
     from .filter.states import ATTITUDE, BIAS, GYRO_SCALE, MOTION_KINDS
-    from .filter.tuning_struct import Tuning
 
+ACCOUNT_WEIGHT = cython.declare(cython.double, 0.5)  # of a score: a close second often is right
 GUESS_WEIGHT = cython.declare(cython.double, 0.25)  # of a guess's score: it may yet come back
 
 
@@ -24,7 +24,7 @@ class Blend:
             angle = twist(self.attitude, cython.cast(Hypothesis, bank.slots[n]).attitude)
             cython.cast(Hypothesis, bank.slots[n]).turn_world(angle)
 
-    def mix(self, bank: Bank, k: Tuning) -> None:
+    def mix(self, bank: Bank) -> None:
         mean = cython.declare(cython.double[3])
         by_motion = cython.declare(cython.double[4])
         for i in range(3):
@@ -35,11 +35,12 @@ class Blend:
         for n in range(bank.size):
             its = cython.address(cython.cast(Hypothesis, bank.slots[n]).standing)
             x = cython.cast(Hypothesis, bank.slots[n]).x
-            difference(cython.cast(Hypothesis, bank.slots[n]).attitude, bank.leader.attitude, self.offsets[n])
+            attitude = cython.cast(Hypothesis, bank.slots[n]).attitude
+            difference(attitude, bank.leader.attitude, self.offsets[n])
             if its.guess:  # the mean of attitudes far apart fits nothing
                 self.weights[n] = exp(GUESS_WEIGHT * min(its.score, 0.0))
                 continue
-            weight = self.weights[n] = exp(k.blend_weight * its.score)
+            weight = self.weights[n] = exp(ACCOUNT_WEIGHT * its.score)
             total += weight
             by_motion[cython.cast(Hypothesis, bank.slots[n]).account.motion] += weight
             for i in range(3):
@@ -78,4 +79,5 @@ class Blend:
                 for j in range(3):
                     self.own_covariance[i][j] += weight * p[ATTITUDE + i][ATTITUDE + j]
                     self.spread[i][j] += weight * (turn[i] * turn[j])
-                    self.bias_covariance[i][j] += weight * (p[BIAS + i][BIAS + j] + bias[i] * bias[j])
+                    scatter = p[BIAS + i][BIAS + j] + bias[i] * bias[j]
+                    self.bias_covariance[i][j] += weight * scatter

@@ -1,7 +1,9 @@
 cimport cython
+from libc.math cimport sqrt
 
 from ..inputs.axis_health cimport ALL_AXES
 from ..inputs.gyro cimport Gyro
+from ..inputs.plateaus cimport Plateaus
 from ..inputs.triad cimport Triad
 from ..maths.rotation cimport multiply, turn_in_body
 from ..maths.vectors cimport apply, dot, squared
@@ -21,12 +23,13 @@ from .filter.stillness cimport Stillness
 from .filter.stride cimport Stride
 from .filter.tuning_struct cimport Tuning
 from .rivals cimport Rivals
-from .seeding cimport fit_guess, open_field, open_inertial, reopen_tilt, seed
+from .seeding cimport doubt_heading, fit_guess, open_field, open_inertial, reopen_tilt, seed
 
 cdef class ExtendedObserver(Observer):
     cdef Tuning k[1]
     cdef Stride stride
     cdef Stillness stillness
+    cdef Plateaus plateaus
     cdef Bank bank
     cdef Rivals rivals
     cdef Blend blend
@@ -41,7 +44,6 @@ cdef class ExtendedObserver(Observer):
     cdef void take_field(self) noexcept nogil
     cdef bint step(self) noexcept nogil
     cdef void _end_stride(self) noexcept nogil
-    @cython.locals(may_be_resting=bint)
     cdef void _step(self, Hypothesis h) noexcept nogil
     @cython.locals(lost=bint, whole=bint)
     cdef void _look_for_better(self) noexcept nogil

@@ -5,9 +5,12 @@ from typing import Any
 import cython
 
 if not cython.compiled:
+    from math import sqrt
+
     from ..inputs.axis_health import ALL_AXES
     from ..inputs.gyro import Gyro
     from ..inputs.magnetometer import Magnetometer
+    from ..inputs.plateaus import Plateaus
     from ..inputs.triad import Triad
     from ..maths.rotation import multiply, turn_in_body
     from ..maths.vectors import Vector, apply, dot, squared
@@ -26,14 +29,15 @@ if not cython.compiled:
     from .filter.stillness import Stillness
     from .filter.stride import Stride
     from .rivals import Rivals
-    from .seeding import fit_guess, open_field, open_inertial, reopen_tilt, seed
+    from .seeding import doubt_heading, fit_guess, open_field, open_inertial, reopen_tilt, seed
 
-STILL_AFTER = cython.declare(cython.double, 1.21)  # s of steady readings: longer than a pause
+STRIDE_TIME = cython.declare(cython.double, 0.17)  # s: four windows; shorter gains little
 SETTLING_TIME = cython.declare(cython.double, 3.0)  # s in which the first bias's yaw is taken back
 
 # Searching again, with too few axes to see the attitude at once
 SEARCH_AFTER = cython.declare(cython.double, 8.0)  # s: a dropout, or the last search, may end first
 LOST_FORCE_SQUARED = cython.declare(cython.double, 4.0)  # (m/s²)²: 12° of tilt
+LOST_FIELD_MISFIT = cython.declare(cython.double, 0.1)  # strengths: more than a room's
 LOST_SCALAR_MISFIT = cython.declare(cython.double, 15.0)  # variances: about four sigma
 HEADING_SIGNAL = cython.declare(cython.double, 9.0)  # variances: a level part of three sigma
 HEADING_NOISE = cython.declare(cython.double, 0.05)  # the most variance that counts against it
@@ -41,6 +45,7 @@ UPRIGHT_SQUARED = cython.declare(cython.double, 0.9)  # a vector so near the ver
 
 # The report
 LIVELINESS_MEMORY = cython.declare(cython.double, 0.5)  # s: of the rate that a delay turns to error
+TIMING_STDDEV = cython.declare(cython.double, 0.004)  # s: of the gyro's delay, from one sensor to another
 CLEAN_SCALE = cython.declare(cython.double, 0.2)  # of P, in a field that has fitted perfectly
 CLUTTER_SCALE = cython.declare(cython.double, 0.55)  # more, per clutter
 CONVERGED_ANGLE = cython.declare(cython.double, 0.175)  # rad: 10°, in all
@@ -62,7 +67,7 @@ class ExtendedObserver(Observer):
         super().__init__(acc, mag)
         self.k[0] = tuning
         self.stride, self.bank, self.blend = Stride(), Bank(), Blend()
-        self.stillness = Stillness()
+        self.stillness, self.plateaus = Stillness(), Plateaus()
         self.rivals, self.iron_finder = Rivals(self.bank), IronFinder()
         self.no_axes = Triad([1.0] * 3, [0.0] * 3, [[0.0] * 3] * 3, 0.0, False)
         self.has_reference = is_reference
@@ -75,10 +80,11 @@ class ExtendedObserver(Observer):
         self.liveliness = self.yaw_variance = self.yaw_excess = 0.0
         self.stride.clear()
         self.stillness.reset()
+        self.plateaus.reset()
         open_inertial(self.bank.leader, self.base, bias, self.k)
         self.bank.keep_leader()
-        self.rivals.start(bias, self.k)
-        self.blend.mix(self.bank, self.k)
+        self.rivals.start(bias)
+        self.blend.mix(self.bank)
 
     def predict(self, gyro: Gyro, acc_axes: int, dt: float) -> None:
         self.window.add_motion(gyro, self.acc, acc_axes, dt)
@@ -92,10 +98,11 @@ class ExtendedObserver(Observer):
         self.seed_age += duration
         change = self.window.rate_energy - self.liveliness * duration
         self.liveliness += change / (LIVELINESS_MEMORY + duration)
+        self.missed_turn = self.plateaus.missed_turn(self.window)
         self.stride.add(self.window)
         if self.has_field:
             self.iron_finder.add(self.window, self.mag.triad, self.bank.leader.x[DELAY])
-        if self.stride.duration < self.k.stride:
+        if self.stride.duration < STRIDE_TIME:
             return True
         self._look_for_better()
         return self.bank.leader.is_sound()
@@ -111,25 +118,23 @@ class ExtendedObserver(Observer):
         multiply(self.blend.attitude, self.stride.turn, self.blend.attitude)
         if not self.has_heading and (self.age > SETTLING_TIME or self.bank.is_searching()):
             self.blend.keep_heading(self.bank)
-        if self.stride.duration >= self.k.stride:
+        if self.stride.duration >= STRIDE_TIME:
             self.rivals.review(self.stride, self.k)
         self.bank.review(self.stride.duration, self.k)
-        self.blend.mix(self.bank, self.k)
+        self.blend.mix(self.bank)
         self.stride.clear()
 
     def _step(self, h: Hypothesis) -> None:
-        duration = self.stride.duration
         predict(h, self.stride, self.k)
         if h.account.motion != MULTIROTOR or self.stride.acc_time > 0.0:
-            observe_motion(h, self.stride, self.k)
+            observe_motion(h, self.stride, self.has_field and self.mag.triad.usable != 0, self.k)
         h.account.at_rest = False
         if self.stillness.steady:
             observe_stillness(h, self.stride, self.stillness, self.k)
         at_rest = h.account.at_rest
         if self.has_field:
             step_field(h, self.stride, at_rest, self.k)
-        may_be_resting = self.age < STILL_AFTER + self.k.stride and self.cues.still_time > 0.0
-        hold_unseen(h, duration, at_rest or may_be_resting)
+        hold_unseen(h, self.stride.duration, at_rest or self.stillness.may_rest)
         h.settle()
         follow_track(h)
         covered = self.stride.field_time()
@@ -145,9 +150,9 @@ class ExtendedObserver(Observer):
         if self.has_field and self.iron_finder.finds_better(self.bank.leader, self.mag.triad):
             for n in range(self.bank.size):
                 adopt_iron(cython.cast(Hypothesis, self.bank.slots[n]), self.iron_finder.iron, self.mag.triad, self.k)
-            self.blend.mix(self.bank, self.k)
+            self.blend.mix(self.bank)
         if mag_axes:
-            lost = self.bank.leader.field.misfit > squared(self.k.reseed_level)
+            lost = self.bank.leader.field.misfit > squared(LOST_FIELD_MISFIT)
         else:
             lost = dot(self.bank.leader.force, self.bank.leader.force) > LOST_FORCE_SQUARED
         if lost and min(self.partial_time, self.seed_age) > SEARCH_AFTER:
@@ -163,7 +168,7 @@ class ExtendedObserver(Observer):
         elif self.acc.usable == ALL_AXES:  # three axes know better than the user
             reopen_tilt(self.bank.leader, self.k)
         seed(self.bank, self.acc, self.no_axes, True, False, False, replace, self.k)
-        self.blend.mix(self.bank, self.k)
+        self.blend.mix(self.bank)
 
     def find_field(self, replace: bool, with_tilt: bool) -> None:
         self._end_stride()
@@ -182,18 +187,18 @@ class ExtendedObserver(Observer):
                 fit_guess(cython.cast(Hypothesis, self.bank.slots[n]), self.acc, self.mag.triad, False, True, False, self.k)
         else:
             if not replace:
-                self.bank.leader.widen(ATTITUDE + 2, 0.5 if whole else squared(self.k.given_stddev))
+                doubt_heading(self.bank.leader, whole)
             seed(self.bank, self.acc, self.mag.triad, tilts, True, self.dip_unknown, replace, self.k)
-            if whole and self.bank.size > 1:  # six axes know better than the user
-                cython.cast(Hypothesis, self.bank.slots[1]).standing.score = 2.0 * self.k.score_margin
-        self.blend.mix(self.bank, self.k)
+            if whole:  # six axes know better than the user
+                self.bank.prefer_guess()
+        self.blend.mix(self.bank)
 
     def widen(self, variance: float) -> None:
         self._end_stride()
         for n in range(self.bank.size):
             for i in range(3):
                 cython.cast(Hypothesis, self.bank.slots[n]).widen(ATTITUDE + i, variance)
-        self.blend.mix(self.bank, self.k)
+        self.blend.mix(self.bank)
 
     def realign(self) -> None:
         self._end_stride()
@@ -203,7 +208,7 @@ class ExtendedObserver(Observer):
             seed(self.bank, self.acc, self.mag.triad, True, True, self.dip_unknown, False, self.k)
         else:
             seed(self.bank, self.acc, self.no_axes, True, False, False, False, self.k)
-        self.blend.mix(self.bank, self.k)
+        self.blend.mix(self.bank)
 
     def take_scalar(self, y: float, a: Vector, b: Vector, noise: float, span: float) -> None:
         earlier = cython.declare(cython.double[3])
@@ -216,7 +221,7 @@ class ExtendedObserver(Observer):
             self.has_heading = self.has_heading or tells_heading
             tilts = self.acc.usable != ALL_AXES
             self.bank.keep_leader()
-            self.bank.leader.widen(ATTITUDE + 2, squared(self.k.heading_stddev))
+            doubt_heading(self.bank.leader, True)
             seed(self.bank, self.acc, self.no_axes, tilts, self.has_heading, False, False, self.k)
             self.seed_age = 0.0
         if self.has_heading or b[2] * b[2] > UPRIGHT_SQUARED:  # else it leans on an arbitrary yaw
@@ -224,7 +229,7 @@ class ExtendedObserver(Observer):
             apply(self.stride.frame, earlier, first)
             for n in range(self.bank.size):
                 observe_scalar(cython.cast(Hypothesis, self.bank.slots[n]), y, first, b, noise)
-        self.blend.mix(self.bank, self.k)
+        self.blend.mix(self.bank)
 
     def report(self) -> None:
         multiply(self.blend.attitude, self.stride.turn, self.base)
@@ -233,21 +238,23 @@ class ExtendedObserver(Observer):
             if self.window.duration + self.stride.duration == 0.0:
                 self.window.bias[i] = self.bias[i]
                 self.window.gyro_scale[i] = self.blend.gyro_scale[i]
-        self.at_rest = self.bank.leader.account.at_rest and self.cues.still_time > STILL_AFTER
+        self.at_rest = self.bank.leader.account.at_rest and self.cues.still_time > STRIDE_TIME
         self.motion = self.blend.motion
         self._report_covariance()
         self._report_field(self.bank.leader)
 
     def _report_covariance(self) -> None:
         covariance = self.attitude_covariance
-        # The noise levels are for an average field. Errors follow how well this one has fitted.
+        # The noise levels are for an average field. Heading follows how well this one has fitted.
         scale = CLEAN_SCALE + CLUTTER_SCALE * self.bank.leader.field.clutter if self.has_field else 1.0
+        root = sqrt(scale)
         for i in range(3):
             for j in range(3):
-                covariance[i][j] = scale * self.blend.own_covariance[i][j] + self.blend.spread[i][j]
+                factor = (root if i == 2 else 1.0) * (root if j == 2 else 1.0)
+                covariance[i][j] = factor * self.blend.own_covariance[i][j] + self.blend.spread[i][j]
                 self.bias_covariance[i][j] = self.blend.bias_covariance[i][j]
             # No state can see how late the gyro is, but it puts the output off while turning.
-            covariance[i][i] += scale * squared(self.k.timing_stddev) * self.liveliness
+            covariance[i][i] += squared(TIMING_STDDEV) * self.liveliness
         if not self.has_heading:
             # Learning the bias shrinks P's yaw, but users should see dead reckoning only worsen.
             self.yaw_excess += max(self.yaw_variance - self.blend.own_covariance[2][2], 0.0)

@@ -7,7 +7,7 @@ from .bank cimport Bank
 from .filter.hypothesis cimport Hypothesis
 from .filter.inertial_model cimport GRAVITY
 from .filter.motion_model cimport assume_motion
-from .filter.states cimport ATTITUDE, BIAS, MOTION_KINDS, MULTIROTOR
+from .filter.states cimport ATTITUDE, BIAS, GYRO_KINDS, MOTION_KINDS, MULTIROTOR
 from .filter.stride cimport Stride
 from .filter.tuning_struct cimport Tuning
 from .seeding cimport reopen_tilt
@@ -21,14 +21,16 @@ cdef class Rivals:
     cdef int motion, bearing
     cdef bint opened, whole
 
-    cdef void start(self, const double* bias, Tuning* k) noexcept nogil
+    cdef void start(self, const double* bias) noexcept nogil
     cdef void review(self, Stride stride, Tuning* k) noexcept nogil
-    cdef bint _allows(self, int motion, Tuning* k) noexcept nogil
+    cdef void _follow_up(self, Stride stride) noexcept nogil
+    cdef int _bearings(self, int motion, Tuning* k) noexcept nogil
     @cython.locals(other=bint)
     cdef void _open(self, Tuning* k) noexcept nogil
     cdef double _narrow_bias(self, Hypothesis h, double stddev, Tuning* k) noexcept nogil
-    cdef void _try_motion(self, double handicap, Tuning* k) noexcept nogil
+    @cython.locals(allowed=bint)
+    cdef void _try_next_motion(self, Tuning* k) noexcept nogil
+    cdef bint _try_motion(self, int motion, int bearing, double handicap, Tuning* k) noexcept nogil
     cdef bint _has(self, int motion, int bearing, bint unsteady) noexcept nogil
     cdef void _try_gyro(self, Tuning* k) noexcept nogil
     cdef void _try_levelling(self, Tuning* k) noexcept nogil
-    cdef void _add(self, double handicap, Tuning* k) noexcept nogil

@@ -15,12 +15,17 @@ if not cython.compiled:
     from .filter.hypothesis import Hypothesis
     from .filter.inertial_model import GRAVITY
     from .filter.motion_model import assume_motion
-    from .filter.states import ATTITUDE, BIAS, MOTION_KINDS, MULTIROTOR
+    from .filter.states import ATTITUDE, BIAS, GYRO_KINDS, MOTION_KINDS, MULTIROTOR
     from .filter.stride import Stride
     from .filter.tuning_struct import Tuning
     from .seeding import reopen_tilt
 
 UP_MEMORY = cython.declare(cython.double, 10.0)  # s: longer than a vehicle speeds up or brakes
+FIRST_TRY = cython.declare(cython.double, 5.0)  # s: until then all of the first ones are in play
+TRY_EVERY = cython.declare(cython.double, 2.5)  # s: about as long as one lasts that does not win
+SHORTEST_REST = cython.declare(cython.double, 1.0)  # s: after less, it goes on as it did before
+LOST_FORCE = cython.declare(cython.double, 0.7)  # m/s²: 4° of tilt; the filters mend less than that
+LOST_HEADING = cython.declare(cython.double, 0.25)  # rad: a missed turn was about the vertical too
 
 
 class Rivals:
@@ -29,55 +34,60 @@ class Rivals:
     def __init__(self, bank: Bank) -> None:
         self.bank = bank
 
-    def start(self, bias: Vector, k: Tuning) -> None:
+    def start(self, bias: Vector) -> None:
         self.opened = False
-        self.age, self.rest_time, self.due = 0.0, 0.0, k.rival_first
+        self.age, self.rest_time, self.due = 0.0, 0.0, FIRST_TRY
         self.motion = self.bearing = 0
         for i in range(3):
             self.first_bias[i], self.up[i] = bias[i], 0.0
 
     def review(self, stride: Stride, k: Tuning) -> None:
         self.age += stride.duration
-        self.whole = stride.acc_time > 0.0
-        gain = stride.duration / min(self.age, UP_MEMORY)
-        for i in range(3):
-            force = stride.acc_sum[i] / stride.acc_time if self.whole else self.bank.leader.end_frame[2][i]
-            self.up[i] += gain * (force - self.up[i])
-        if not self.opened:
-            if not self.bank.is_searching():
-                self._open(k)
-        if self.bank.leader.account.at_rest:
-            self.rest_time += stride.duration
-        else:
-            if self.rest_time > k.x8:
-                for _ in range(7):
-                    self._try_motion(k.x6, k)
-            self.rest_time = 0.0
+        self._follow_up(stride)
+        if not self.opened and not self.bank.is_searching():
+            self._open(k)
+        at_rest = self.bank.leader.account.at_rest
+        if self.rest_time > SHORTEST_REST and not at_rest:
+            for motion in range(MOTION_KINDS):
+                for bearing in range(self._bearings(motion, k)):
+                    self._try_motion(motion, bearing, k.set_off_handicap, k)
+        self.rest_time = self.rest_time + stride.duration if at_rest else 0.0
         if self.age > self.due:
-            self.due = self.age + k.rival_every
-            self._try_motion(k.motion_handicap, k)
+            self.due = self.age + TRY_EVERY
+            self._try_next_motion(k)
             self._try_gyro(k)
             self._try_levelling(k)
 
-    def _allows(self, motion: int, k: Tuning) -> bool:
-        return k.motions[motion].bearings > 0 and (self.whole or motion != MULTIROTOR)
+    def _follow_up(self, stride: Stride) -> None:
+        self.whole = stride.acc_time > 0.0
+        gain = stride.duration / min(self.age, UP_MEMORY)
+        estimate = self.bank.leader.end_frame[2]
+        for i in range(3):
+            force = stride.acc_sum[i] / stride.acc_time if self.whole else estimate[i]
+            self.up[i] += gain * (force - self.up[i])
+
+    def _bearings(self, motion: int, k: Tuning) -> int:
+        """The rotors' drag can be read only with all three axes."""
+        return k.motions[motion].bearings if self.whole or motion != MULTIROTOR else 0
 
     def _open(self, k: Tuning) -> None:
-        """Every motion with every gyro. The leader so far is one of them."""
+        """Every motion with every gyro. The leader so far is one of them, with the widest."""
         self.opened = True
-        own = k.motions[self.bank.leader.account.motion].log_prior + k.bias_log_priors[0]
+        own = cython.address(self.bank.leader.account)
+        own_prior = k.motions[own.motion].log_prior + k.bias_log_priors[0]
         for motion in range(MOTION_KINDS):
-            for bearing in range(k.motions[motion].bearings if self._allows(motion, k) else 0):
-                for gyro in range(3):
-                    other = motion != self.bank.leader.account.motion or bearing != self.bank.leader.account.bearing
-                    if k.bias_stddevs[gyro] < k.bias_stddevs[0] if gyro else other:
-                        self.bank.spare.copy(self.bank.leader)
-                        if other:
-                            assume_motion(self.bank.spare, motion, bearing, self.up, k)
-                        score = k.motions[motion].log_prior + k.bias_log_priors[gyro] - own
-                        if gyro:
-                            score += self._narrow_bias(self.bank.spare, k.bias_stddevs[gyro], k)
-                        self.bank.add_rival(score, -k.account_limit)
+            for bearing in range(self._bearings(motion, k)):
+                other = motion != own.motion or bearing != own.bearing
+                for gyro in range(GYRO_KINDS):
+                    self.bank.spare.copy(self.bank.leader)
+                    if other:
+                        assume_motion(self.bank.spare, motion, bearing, self.up, k)
+                    score = k.motions[motion].log_prior + k.bias_log_priors[gyro] - own_prior
+                    if k.bias_stddevs[gyro] < k.bias_stddevs[0]:
+                        score += self._narrow_bias(self.bank.spare, k.bias_stddevs[gyro], k)
+                        self.bank.add_account(score)
+                    elif other and gyro == 0:
+                        self.bank.add_account(score)
 
     def _narrow_bias(self, h: Hypothesis, stddev: float, k: Tuning) -> float:
         """Make it as if the bias's prior had been this, and return the evidence for that."""
@@ -93,18 +103,23 @@ class Rivals:
         h.settle()
         return evidence
 
-    def _try_motion(self, handicap: float, k: Tuning) -> None:
-        """The next in turn that the bank lacks."""
+    def _try_next_motion(self, k: Tuning) -> None:
         for _ in range(2 * MOTION_KINDS):
             self.bearing += 1
-            if self.bearing >= k.motions[self.motion].bearings:
+            if self.bearing >= self._bearings(self.motion, k):
                 self.motion, self.bearing = (self.motion + 1) % MOTION_KINDS, 0
-            unsteady = self.bank.leader.account.unsteady
-            if self._allows(self.motion, k) and not self._has(self.motion, self.bearing, unsteady):
-                self.bank.spare.copy(self.bank.leader)
-                assume_motion(self.bank.spare, self.motion, self.bearing, self.up, k)
-                self._add(handicap - k.motions[self.motion].log_prior, k)
+            allowed = self._bearings(self.motion, k) > 0
+            if allowed and self._try_motion(self.motion, self.bearing, k.motion_handicap, k):
                 return
+
+    def _try_motion(self, motion: int, bearing: int, handicap: float, k: Tuning) -> bool:
+        """False if the bank has it already."""
+        if self._has(motion, bearing, self.bank.leader.account.unsteady):
+            return False
+        self.bank.spare.copy(self.bank.leader)
+        assume_motion(self.bank.spare, motion, bearing, self.up, k)
+        self.bank.add_challenger(handicap - k.motions[motion].log_prior)
+        return True
 
     def _has(self, motion: int, bearing: int, unsteady: bool) -> bool:
         for n in range(self.bank.size):
@@ -120,28 +135,22 @@ class Rivals:
             self.bank.spare.account.unsteady = True
             for i in range(3):
                 self.bank.spare.widen(BIAS + i, squared(k.jump_stddev))
-                self.bank.spare.widen(ATTITUDE + i, squared(k.jump_tilt))
-            self._add(k.jump_handicap, k)
+            self.bank.add_challenger(k.jump_handicap)
         own = cython.address(self.bank.leader.account)
         if own.unsteady and not self._has(own.motion, own.bearing, False):
             self.bank.spare.copy(self.bank.leader)
             self.bank.spare.account.unsteady = False
-            self._add(k.motion_handicap, k)
+            self.bank.add_challenger(k.motion_handicap)
 
     def _try_levelling(self, k: Tuning) -> None:
         """That a lasting force is gravity after all, because the gyro has missed a turn."""
         up = cython.declare(cython.double[3])
         force = self.bank.leader.force
-        if self.whole and dot(force, force) > squared(k.lost_force):
+        if self.whole and dot(force, force) > squared(LOST_FORCE):
             up[0], up[1], up[2] = force[0], force[1], force[2] + GRAVITY
             self.bank.spare.copy(self.bank.leader)
             level(self.bank.spare.attitude, up)
             reopen_tilt(self.bank.spare, k)
-            self.bank.spare.widen(ATTITUDE + 2, squared(k.heading_stddev))
+            self.bank.spare.widen(ATTITUDE + 2, squared(LOST_HEADING))
             self.bank.spare.field.support = 0.0
-            for i in range(3):
-                self.bank.spare.widen(BIAS + i, squared(k.x2))
-            self._add(k.lost_handicap, k)
-
-    def _add(self, handicap: float, k: Tuning) -> None:
-        self.bank.add_rival(-handicap, -handicap - k.slack)
+            self.bank.add_challenger(k.lost_handicap)

@@ -14,6 +14,7 @@ from .filter.states cimport ACC_BIAS, ACC_DELAY, ATTITUDE, BIAS, DELAY, GYRO_SCA
 from .filter.tuning_struct cimport Tuning
 
 cdef void reopen_tilt(Hypothesis h, Tuning* k) noexcept nogil
+cdef void doubt_heading(Hypothesis h, bint whole) noexcept nogil
 @cython.locals(whole=bint)
 cdef void open_field(
     Hypothesis h, const double* known, bint certain, Triad acc, Triad mag, Tuning* k

@@ -19,8 +19,12 @@ if not cython.compiled:
 
 QUARTER_TURN = cython.declare(cython.double, 1.5707963267948966)  # rad
 FIRST_YAW_VARIANCE = cython.declare(cython.double, 1e-6)  # rad²: yaw is measured from the start
-FIELD_HEADING_VARIANCE = cython.declare(cython.double, 0.5)  # rad²: one reading may be disturbed
-UPSET_HANDICAP = cython.declare(cython.double, 10.0)  # evidence against a guess per 1 - cos of its tilt
+START_STDDEV = cython.declare(cython.double, 0.4)  # rad: of a tilt from one reading, taken in motion
+GIVEN_STDDEV = cython.declare(cython.double, 0.05)  # rad: of an attitude that the user gives
+FIELD_HEADING = cython.declare(cython.double, 0.5)  # rad²: one reading of the field may be disturbed
+GUESSED_HEADING = cython.declare(cython.double, 0.125)  # rad²: half way to the next guess
+UPSET_HANDICAP = cython.declare(cython.double, 10.0)  # against a guess, per 1 - cos of its tilt
+REFERENCE_STDDEV = cython.declare(cython.double, 0.03)  # strengths: of a field that the user gives
 
 # An unknown field, in strengths
 TYPICAL_NORTH = cython.declare(cython.double, 0.5)  # as at middle latitudes
@@ -38,7 +42,7 @@ def reopen_tilt(h: Hypothesis, k: Tuning) -> None:
     assume_motion(h, motion, 0, frame[2], k)
     h.force[0] = h.force[1] = h.force[2] = 0.0
     for i in range(2):
-        h.restart(ATTITUDE + i, squared(k.start_stddev))
+        h.restart(ATTITUDE + i, squared(START_STDDEV))
 
 
 def open_inertial(h: Hypothesis, attitude: Vector, bias: Vector, k: Tuning) -> None:
@@ -47,7 +51,7 @@ def open_inertial(h: Hypothesis, attitude: Vector, bias: Vector, k: Tuning) -> N
         h.attitude[i] = attitude[i]
     reopen_tilt(h, k)
     for i in range(2):  # for a given attitude; one found from the data reopens this
-        h.restart(ATTITUDE + i, squared(k.given_stddev))
+        h.restart(ATTITUDE + i, squared(GIVEN_STDDEV))
     h.restart(ATTITUDE + 2, FIRST_YAW_VARIANCE)
     h.restart(ACC_DELAY, squared(k.delay_stddev))
     for i in range(3):
@@ -55,6 +59,11 @@ def open_inertial(h: Hypothesis, attitude: Vector, bias: Vector, k: Tuning) -> N
         h.restart(BIAS + i, squared(k.bias_stddevs[0]))
         h.restart(GYRO_SCALE + i, squared(k.gyro_scale_stddev))
         h.restart(ACC_BIAS + i, squared(k.acc_bias_stddev))
+
+
+def doubt_heading(h: Hypothesis, whole: bool) -> None:
+    """Let the field correct the heading that the user gave: freely, if all its axes are read."""
+    h.widen(ATTITUDE + 2, FIELD_HEADING if whole else squared(GIVEN_STDDEV))
 
 
 def open_field(
@@ -74,7 +83,7 @@ def open_field(
     if certain or (not whole and known[1] * known[1] + known[2] * known[2] > 0.0):
         h.east, h.x[NORTH], h.x[UP] = known[0], known[1], known[2]
         h.field.support = k.adopt_time if certain else 0.0
-        stddev = k.reference_stddev
+        stddev = REFERENCE_STDDEV
     elif whole:
         for i in range(4):
             q[i] = h.attitude[i]
@@ -130,8 +139,9 @@ def seed(
                 fit_guess(bank.spare, acc, mag, tilts, headings, dips, k)
                 # Where nothing else decides, stay upright rather than upside down.
                 to_matrix(bank.spare.attitude, frame)
-                bank.spare.standing.handicap = UPSET_HANDICAP * (1.0 - dot(frame[2], first_frame[2]))
-                bank.add_guess(headings, k)
+                upset = 1.0 - dot(frame[2], first_frame[2])
+                bank.spare.standing.handicap = UPSET_HANDICAP * upset
+                bank.add_guess(headings)
 
 
 def fit_guess(
@@ -160,4 +170,4 @@ def fit_guess(
             copy_field(h, h.field.seen_field)
     if tilts and mag.usable and (mag.usable != ALL_AXES or acc.usable != ALL_AXES):
         fit_scalars(h.attitude, acc, mag, field, iron)
-    h.restart(ATTITUDE + 2, FIELD_HEADING_VARIANCE if mag.usable == ALL_AXES else 2.0 * squared(k.heading_stddev))
+    h.restart(ATTITUDE + 2, FIELD_HEADING if mag.usable == ALL_AXES else GUESSED_HEADING)

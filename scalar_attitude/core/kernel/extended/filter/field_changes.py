@@ -15,6 +15,7 @@ if not cython.compiled:
     from .tuning_struct import Tuning
 
 HALF_TURN = cython.declare(cython.double, 3.141592653589793)  # rad
+ADOPTED_HEADING = cython.declare(cython.double, 0.4)  # rad: the new field may prove disturbed too
 CANDIDATE_MEMORY = cython.declare(cython.double, 3.0)  # s: a slow change of the field is no new one
 
 # In strengths of the field
@@ -82,7 +83,7 @@ def _adopt_field(h: Hypothesis, k: Tuning) -> None:
     h.x[NORTH] = horizontal * cos(declination)
     h.x[UP] = field[2]
     variance = squared(ADOPTED_STDDEV) * field_energy(h)
-    h.restart(ATTITUDE + 2, squared(k.start_stddev))
+    h.restart(ATTITUDE + 2, squared(ADOPTED_HEADING))
     h.restart(NORTH, variance)
     h.restart(UP, variance)
     for i in range(3):

@@ -18,10 +18,12 @@ if not cython.compiled:
 
 LEAST_ENERGY = cython.declare(cython.double, 1e-3)  # strengths²: keeps every noise above 0
 MOST_ENERGY = cython.declare(cython.double, 100.0)  # strengths²: one wild reading is soon forgotten
+FIELD_WALK = cython.declare(cython.double, 0.0005)  # 1/√s: 3% in an hour, as from room to room
 SEEN_MEMORY = cython.declare(cython.double, 0.5)  # s: evens out the noise of the field as it is read
 MISFIT_MEMORY = cython.declare(cython.double, 3.0)  # s: longer than a magnet takes to pass
 
-# Clutter is the square of the misfit, over that of `usual_misfit`.
+# Clutter is the square of the misfit, over that of the usual one.
+USUAL_MISFIT = cython.declare(cython.double, 0.075)  # strengths: indoors
 CLUTTER_MEMORY = cython.declare(cython.double, 15.0)  # s: long enough to cross a room
 MOST_CLUTTER = cython.declare(cython.double, 4.0)  # more is a disturbance, and is weighted as one
 CLEAN_SHARE = cython.declare(cython.double, 0.1)  # of the noise's density, in a perfect field
@@ -89,6 +91,7 @@ def _measure_disturbance(
     excess = hypot(seen[0], seen[1]) - hypot(h.east, h.x[NORTH])
     anomaly = min(squared(excess) + squared(seen[2] - h.x[UP]), MOST_ENERGY)
     h.field.anomaly += covered / (k.anomaly_memory + covered) * (anomaly - h.field.anomaly)
+    h.field.anomaly = max(h.field.anomaly, anomaly)
 
     square = min(square / axes, MOST_ENERGY)
     surprise = max(square - squared(k.surprise_floor) * energy, 0.0)
@@ -96,7 +99,7 @@ def _measure_disturbance(
     h.field.misfit += covered / (MISFIT_MEMORY + covered) * (min(square / energy, 1.0) - h.field.misfit)
 
     if not at_rest:  # one spot says nothing of how the field and the calibration vary
-        clutter = min(offset_energy(h, seen) / (squared(k.usual_misfit) * energy), MOST_CLUTTER)
+        clutter = min(offset_energy(h, seen) / (squared(USUAL_MISFIT) * energy), MOST_CLUTTER)
         h.field.clutter_time = min(h.field.clutter_time + covered, CLUTTER_MEMORY)
         h.field.clutter += covered / h.field.clutter_time * (clutter - h.field.clutter)
 
@@ -109,7 +112,7 @@ def _add_noise(h: Hypothesis, duration: float, at_rest: bool, k: Tuning) -> None
         h.widen(IRON + i, iron * duration)
         h.limit(IRON + i, MOST_ENERGY)
     for i in range(NORTH, UP + 1):
-        h.widen(i, squared(k.field_walk) * energy * duration)
+        h.widen(i, squared(FIELD_WALK) * energy * duration)
         h.limit(i, MOST_ENERGY)
     h.widen(DELAY, squared(k.delay_stddev) * duration / AGEING_TIME)
     h.limit(DELAY, AGED_VARIANCE * squared(k.delay_stddev))

@@ -21,7 +21,8 @@ LARGEST_STATE = cython.declare(cython.double, 200.0)  # of any other, in its own
 
 
 class Hypothesis(Riccati):
-    """`attitude` is sensor to world, and `force` the acceleration of the last second or so.
+    """`attitude` is sensor to world, `force` the acceleration of the last second or so, and
+    `agitation` the mean square of the acceleration about that.
 
     The error is right-invariant: a rotation of the world, which takes the velocity along. So
     nothing but a heading sensor can seem to tell the heading, however fast the body goes.

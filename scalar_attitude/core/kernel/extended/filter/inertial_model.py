@@ -18,6 +18,9 @@ AGEING_TIME = 3600.0  # s in which a sensor's calibration may drift by as much a
 AGED_VARIANCE = 4.0  # priors: as far as that drift goes
 LARGEST_BIAS_VARIANCE = cython.declare(cython.double, 0.04)  # (rad/s)²: 11°/s, beyond any gyro
 FORCE_MEMORY = cython.declare(cython.double, 1.0)  # s: evens out vibration and steps
+AGITATION_MEMORY = cython.declare(cython.double, 3.0)  # s: a few movements of a hand
+SEARCH_NOISE = cython.declare(cython.double, 0.06)  # √s: a fresh guess's extra `gyro_rate_noise`
+SEARCH_TURN = cython.declare(cython.double, 12.0)  # rad of turning over which that fades
 ACC_BIAS_MEMORY = cython.declare(cython.double, 900.0)  # s: unseen, it must not walk away
 
 
@@ -53,7 +56,7 @@ def predict(h: Hypothesis, stride: Stride, k: Tuning) -> None:
         h.x[VELOCITY + i] += duration * h.acceleration[i]
         jolt += squared(h.acceleration[i] - h.force[i])
         h.force[i] += duration / (FORCE_MEMORY + duration) * (h.acceleration[i] - h.force[i])
-    h.agitation += duration / (k.x7 + duration) * (jolt - h.agitation)
+    h.agitation += duration / (AGITATION_MEMORY + duration) * (jolt - h.agitation)
 
     # Whatever the gyro adds to the attitude's error must not turn the velocity with it. So the
     # velocity lets go of that error before, and takes hold of it again after.
@@ -114,9 +117,9 @@ def _add_gyro_noise(h: Hypothesis, stride: Stride, k: Tuning) -> None:
     if h.account.unsteady:
         density, walk = density + squared(k.unsteady_noise), squared(k.unsteady_walk)
     # A guess is linearised far from the truth, so what it learns early must not last.
-    by_rate = squared(k.gyro_rate_noise) + h.standing.novelty * squared(k.search_walk)
+    by_rate = squared(k.gyro_rate_noise) + h.standing.novelty * squared(SEARCH_NOISE)
     turned = sqrt(stride.rate_energy * duration)
-    h.standing.novelty = h.standing.novelty * k.search_turn / (k.search_turn + turned)
+    h.standing.novelty = h.standing.novelty * SEARCH_TURN / (SEARCH_TURN + turned)
     for i in range(3):
         h.widen(ATTITUDE + i, density * duration + by_rate * stride.rate_energy)
         h.widen(BIAS + i, walk * duration)
@@ -136,7 +139,7 @@ def _add_force_noise(h: Hypothesis, blind: Matrix, duration: float, k: Tuning) -
     for i in range(3):
         h.widen(ACC_BIAS + i, squared(k.acc_bias_stddev) * duration / AGEING_TIME)
         h.limit(ACC_BIAS + i, squared(k.acc_bias_stddev) * AGED_VARIANCE)
-        h.widen(VELOCITY + i, (squared(k.motions[h.account.motion].walk)) * duration)
+        h.widen(VELOCITY + i, squared(k.motions[h.account.motion].walk) * duration)
         for j in range(3):
             h.P[VELOCITY + i][VELOCITY + j] += unseen * 0.5 * (blind[i][j] + blind[j][i])
 

@@ -4,7 +4,7 @@ from libc.math cimport cos, fabs, log, sin, sqrt
 from ...maths.vectors cimport apply, cross, dot, squared, unit
 from .hypothesis cimport Hypothesis
 from .inertial_model cimport GRAVITY
-from .states cimport ACC_BIAS, ATTITUDE, BIAS, DRAG, DRIVEN, MULTIROTOR, NORTH, TRACK, VELOCITY
+from .states cimport ACC_BIAS, ATTITUDE, BIAS, DRAG, DRIVEN, MULTIROTOR, TRACK, VELOCITY
 from .stride cimport Stride
 from .tuning_struct cimport Tuning
 
@@ -13,7 +13,8 @@ cdef void assume_motion(
 ) noexcept nogil
 @cython.locals(flattest=int)
 cdef void _lay_track(Hypothesis h, const double* up, double angle) noexcept nogil
-cdef void observe_motion(Hypothesis h, Stride stride, Tuning* k) noexcept nogil
+cdef void observe_motion(Hypothesis h, Stride stride, bint has_compass, Tuning* k) noexcept nogil
+cdef void _follow_speed(Hypothesis h, double axes[3][3], double duration, Tuning* k) noexcept nogil
 cdef void _add_speed(Hypothesis h, const double* axis, double lag) noexcept nogil
 cdef double _add_drag(
     Hypothesis h, Stride stride, int i, double axes[3][3], double lag

@@ -12,11 +12,17 @@ if not cython.compiled:
     from ...maths.vectors import Matrix, Vector, apply, cross, dot, squared, unit
     from .hypothesis import Hypothesis
     from .inertial_model import GRAVITY
-    from .states import ACC_BIAS, ATTITUDE, BIAS, DRAG, DRIVEN, MULTIROTOR, NORTH, TRACK, VELOCITY
+    from .states import ACC_BIAS, ATTITUDE, BIAS, DRAG, DRIVEN, MULTIROTOR, TRACK, VELOCITY
     from .stride import Stride
     from .tuning_struct import Tuning
 
 HALF_TURN = cython.declare(cython.double, 3.141592653589793)  # rad
+SPEED_SMOOTHING = cython.declare(cython.double, 0.1)  # s: vibration is no speed
+CLIMB_COST = cython.declare(cython.double, 0.1)  # per s and (m/s²)²: no body climbs ever faster
+
+# A multirotor's force across its thrust, per m/s
+USUAL_DRAG = cython.declare(cython.double, 0.3)  # 1/s
+DRAG_STDDEV = cython.declare(cython.double, 0.12)  # 1/s: from a heavy one to a light one
 LEAST_DRAG = cython.declare(cython.double, 0.05)  # 1/s: any less, and the force shows no speed
 MOST_DRAG = cython.declare(cython.double, 2.0)  # 1/s: beyond the lightest multirotor
 
@@ -31,8 +37,8 @@ def assume_motion(h: Hypothesis, motion: int, bearing: int, up: Vector, k: Tunin
         h.restart(VELOCITY + i, squared(kind.start_speed))
     for i in range(2):
         h.restart(TRACK + i, squared(kind.track_stddev))
-    h.x[DRAG] = k.drag
-    h.restart(DRAG, squared(k.drag_stddev) if motion == MULTIROTOR else 0.0)
+    h.x[DRAG] = USUAL_DRAG
+    h.restart(DRAG, squared(DRAG_STDDEV) if motion == MULTIROTOR else 0.0)
     if motion >= DRIVEN:
         _lay_track(h, up, HALF_TURN * bearing / kind.bearings)
 
@@ -60,25 +66,17 @@ def _lay_track(h: Hypothesis, up: Vector, angle: float) -> None:
     cross(track[1], track[2], track[0])
 
 
-def observe_motion(h: Hypothesis, stride: Stride, k: Tuning) -> None:
+def observe_motion(h: Hypothesis, stride: Stride, has_compass: bool, k: Tuning) -> None:
     axes = cython.declare(cython.double[3][3])
     kind = cython.address(k.motions[h.account.motion])
     velocity = cython.address(h.x[VELOCITY])
-    energy, smooth = h.account.speed_energy, h.account.speed
     duration = stride.duration
-    for i in range(3):
-        if h.account.motion >= DRIVEN:
-            apply(h.end_frame, h.account.track[i], axes[i])
-        else:
-            for j in range(3):
-                axes[i][j] = 1.0 if i == j else 0.0
-        # The noise grows with the recent speed, so that one account serves a range of bodies.
-        if (kind.growth_across if i < 2 else kind.growth_along) > 0.0:
-            smooth[i] += duration / (k.speed_smoothing + duration) * (dot(axes[i], velocity) - smooth[i])
-            energy[i] += duration / (k.speed_memory + duration) * (squared(smooth[i]) - energy[i])
-
+    _follow_speed(h, axes, duration, k)
+    energy = h.account.speed_energy
+    level_energy = 0.5 * (energy[0] + energy[1])
     bias_variance = h.bias_variance(h.end_frame[2])
-    cost = 0.0
+    # This shows a tilt that is far off even while unread axes leave the velocity free.
+    cost = CLIMB_COST * duration * squared(h.force[2])
     for i in range(3):
         speed = dot(axes[i], velocity)
         if i == 2:
@@ -92,17 +90,33 @@ def observe_motion(h: Hypothesis, stride: Stride, k: Tuning) -> None:
             speed += _add_drag(h, stride, i, axes, lag)
         else:
             lag = 0.0
-            density = squared(kind.across) + squared(kind.growth_across) * 0.5 * (energy[0] + energy[1])
+            density = squared(kind.across) + squared(kind.growth_across) * level_energy
             _add_speed(h, axes[i], lag)
             if h.account.motion == DRIVEN:
                 h.add(TRACK + i, dot(axes[2], velocity))
         cost += _update(h, i, speed, density, lag, duration, k)
-    if h.x[NORTH] == 0.0 or k.y6 == 0.0:
+    if not has_compass:
         _hold_vertical_bias(h, bias_variance, k)
-    cost += k.x5 * duration * squared(h.force[2])
     if h.account.age > 0.0:  # the first stride only finds the velocity
         h.motion_evidence -= 0.5 * k.motion_weight * cost
     h.account.age += duration
+
+
+def _follow_speed(h: Hypothesis, axes: Matrix, duration: float, k: Tuning) -> None:
+    """Set the account's `axes` in the world, and follow the recent speed along each.
+
+    The noise grows with that speed, so that one account serves a range of bodies.
+    """
+    energy, smooth = h.account.speed_energy, h.account.speed
+    for i in range(3):
+        if h.account.motion >= DRIVEN:
+            apply(h.end_frame, h.account.track[i], axes[i])
+        else:
+            for j in range(3):
+                axes[i][j] = 1.0 if i == j else 0.0
+        speed = dot(axes[i], cython.address(h.x[VELOCITY]))
+        smooth[i] += duration / (SPEED_SMOOTHING + duration) * (speed - smooth[i])
+        energy[i] += duration / (k.speed_memory + duration) * (squared(smooth[i]) - energy[i])
 
 
 def _add_speed(h: Hypothesis, axis: Vector, lag: float) -> None:

@@ -8,7 +8,10 @@ from .stillness cimport Stillness
 from .stride cimport Stride
 from .tuning_struct cimport Tuning
 
-@cython.locals(fits=bint)
 cdef void observe_stillness(
     Hypothesis h, Stride stride, Stillness stillness, Tuning* k
 ) noexcept nogil
+cdef bint _observe_no_turn(
+    Hypothesis h, Stride stride, Stillness stillness, Tuning* k
+) noexcept nogil
+cdef void _observe_no_push(Hypothesis h, double duration, Tuning* k) noexcept nogil

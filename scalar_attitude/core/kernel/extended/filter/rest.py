@@ -1,4 +1,4 @@
-"""What steady readings tell. The body is at rest, or it turns steadily about the vertical."""
+"""What steady readings tell: the body is at rest, cruises, or turns steadily about the vertical."""
 
 import cython
 
@@ -14,10 +14,22 @@ if not cython.compiled:
 PLAUSIBLE = cython.declare(cython.double, 9.0)  # variances: three sigma
 LARGEST_BIAS_SQUARED = cython.declare(cython.double, 0.0075)  # (rad/s)²: over 5°/s is a turn
 WOBBLE = cython.declare(cython.double, 0.05)  # √s: of a steady turn's axis about the vertical
+REST_EVIDENCE = cython.declare(cython.double, 2.0)  # 1/s for each axis: steady turns are rare
+FORCE_TOLERANCE = cython.declare(cython.double, 0.05)  # m/s²: an accelerometer's usual offset
+PLAUSIBLE_TILT = cython.declare(cython.double, 4.0)  # variances of both axes together
 
 
 def observe_stillness(h: Hypothesis, stride: Stride, stillness: Stillness, k: Tuning) -> None:
-    """Observe that the rate about each of the world's axes is 0, where that is plausible."""
+    if _observe_no_turn(h, stride, stillness, k):
+        tilt = h.P[ATTITUDE][ATTITUDE] + h.P[ATTITUDE + 1][ATTITUDE + 1]
+        room = squared(FORCE_TOLERANCE) + PLAUSIBLE_TILT * squared(GRAVITY) * tilt
+        h.account.at_rest = squared(h.force[0]) + squared(h.force[1]) < room
+    if h.account.at_rest:
+        _observe_no_push(h, stride.duration, k)
+
+
+def _observe_no_turn(h: Hypothesis, stride: Stride, stillness: Stillness, k: Tuning) -> bool:
+    """About each of the world's axes where that is plausible. True if it is about all."""
     unbiased = cython.declare(cython.double[3])
     rate = cython.declare(cython.double[3])
     smooth = cython.declare(cython.double[3])
@@ -29,7 +41,8 @@ def observe_stillness(h: Hypothesis, stride: Stride, stillness: Stillness, k: Tu
         unbiased[i] = stillness.rate[i] - h.x[BIAS + i]
     apply(h.end_frame, unbiased, smooth)
 
-    for i in range(3):
+    fitting = 0.0
+    for i in range(2 if stillness.in_bend else 3):
         density = squared(k.rest_noise)
         for j in range(3):
             h.add(BIAS + j, h.end_frame[i][j])
@@ -38,19 +51,18 @@ def observe_stillness(h: Hypothesis, stride: Stride, stillness: Stillness, k: Tu
             density += squared(WOBBLE * smooth[2])
         variance = h.project()
         room = min(PLAUSIBLE * variance, LARGEST_BIAS_SQUARED) + squared(k.rest_tolerance)
-        fits = squared(smooth[i]) < room
-        if i == 2:  # a bend pushes sideways, and a bias does not
-            tilt = h.P[ATTITUDE][ATTITUDE] + h.P[ATTITUDE + 1][ATTITUDE + 1]
-            room = squared(k.rest_force) + k.x1 * squared(GRAVITY) * tilt
-            fits = h.account.at_rest = fits and not stillness.in_bend and squared(h.force[0]) + squared(h.force[1]) < room
-        if fits:
+        if squared(smooth[i]) < room:
             h.correct(rate[i] - h.predicted, variance + density / stride.duration)
-            h.motion_evidence += k.rest_evidence * stride.duration
-    if h.account.at_rest and k.x3 > 0.0:
-        for i in range(2):
-            for j in range(3):
-                h.add(ACC_BIAS + j, h.by_acc_bias[i][j])
-            for j in range(2):
-                h.add(ATTITUDE + j, h.by_tilt[i][j])
-            variance = h.project() + squared(k.x3) / stride.duration
-            h.correct(-h.acceleration[i] - h.predicted, variance)
+            fitting += 1.0
+    h.motion_evidence += REST_EVIDENCE * fitting * stride.duration
+    return fitting == 3.0
+
+
+def _observe_no_push(h: Hypothesis, duration: float, k: Tuning) -> None:
+    for i in range(2):
+        for j in range(3):
+            h.add(ACC_BIAS + j, h.by_acc_bias[i][j])
+        for j in range(2):
+            h.add(ATTITUDE + j, h.by_tilt[i][j])
+        variance = h.project() + squared(k.rest_force_noise) / duration
+        h.correct(-h.acceleration[i] - h.predicted, variance)

@@ -20,3 +20,6 @@ cdef enum:
     DRIVEN = 2
     MULTIROTOR = 3
     MOTION_KINDS = 4
+
+cdef enum:
+    GYRO_KINDS = 3  # the length of GYROS in accounts.py

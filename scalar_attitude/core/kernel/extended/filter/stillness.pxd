@@ -6,7 +6,7 @@ from .inertial_model cimport GRAVITY
 
 @cython.final
 cdef class Stillness:
-    cdef bint steady, in_bend
+    cdef bint steady, may_rest, in_bend
     cdef double rate[3]
     cdef double rest_rate[3]
     cdef double rest_force[3]

@@ -20,14 +20,20 @@ LONGEST_BEND = cython.declare(cython.double, 60.0)  # s: no road keeps one curva
 
 
 class Stillness:
-    """`rate` is the smoothed gyro. `rest_rate` and `rest_force` are means over the last rests."""
+    """`rate` is the smoothed gyro. `rest_rate` and `rest_force` are means over the last rest.
+
+    `may_rest` says that nothing has moved yet, though it is too soon to call that steady.
+    """
 
     def reset(self) -> None:
-        self.steady = self.in_bend = False
+        self.steady = self.may_rest = self.in_bend = False
         self.rested = 0.0
+        for i in range(3):
+            self.rest_rate[i] = self.rest_force[i] = 0.0
 
     def review(self, cues: MotionCues, up: Vector) -> None:
         self.steady = cues.still_time > STEADY_AFTER
+        self.may_rest = not self.steady and cues.still_time == cues.age
         turn = push = 0.0
         for i in range(3):
             self.rate[i] = cues.smooth[0][i]
@@ -39,7 +45,7 @@ class Stillness:
 
     def remember(self, cues: MotionCues, duration: float) -> None:
         """The body is at rest, or goes straight."""
-        self.rested = min(self.rested + duration, REST_MEMORY, cues.still_time - STEADY_AFTER + duration)
+        self.rested = min(self.rested, cues.still_time - STEADY_AFTER, REST_MEMORY) + duration
         gain = duration / self.rested
         for i in range(3):
             self.rest_rate[i] += gain * (cues.smooth[0][i] - self.rest_rate[i])

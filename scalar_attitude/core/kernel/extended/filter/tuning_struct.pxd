@@ -1,5 +1,5 @@
 # The fields are explained in accounts.py and tuning.py.
-from .states cimport MOTION_KINDS
+from .states cimport GYRO_KINDS, MOTION_KINDS
 
 cdef struct Motion:
     double across, along, growth_across, growth_along, start_speed, lag, walk, track_stddev
@@ -8,18 +8,14 @@ cdef struct Motion:
 
 cdef struct Tuning:
     Motion motions[MOTION_KINDS]
-    double bias_stddevs[3]
-    double bias_log_priors[3]
+    double bias_stddevs[GYRO_KINDS]
+    double bias_log_priors[GYRO_KINDS]
     double gyro_rate_noise
     double gyro_scale_stddev
-    double bias_walk
     double acc_bias_stddev
     double delay_stddev
     double speed_memory
-    double speed_smoothing
     double blind_growth
-    double evidence_time
-    double motion_weight
     double field_weight
     double mag_noise
     double anomaly_noise
@@ -30,61 +26,22 @@ cdef struct Tuning:
     double iron_surprise_walk
     double surprise_floor
     double surprise_memory
-    double stride
     double gyro_noise
     double gyro_delay
+    double bias_walk
+    double jump_stddev
     double unsteady_noise
     double unsteady_walk
-    double jump_stddev
-    double jump_tilt
     double vertical_bias_share
     double rest_noise
     double rest_tolerance
-    double rest_force
-    double rest_evidence
-    double drag
-    double drag_stddev
+    double rest_force_noise
     double blind_walk
-    double field_walk
-    double reference_stddev
-    double usual_misfit
-    double timing_stddev
-    double given_stddev
-    double start_stddev
-    double heading_stddev
-    double rival_every
-    double rival_first
-    double trial_time
-    double slack
-    double account_limit
+    double evidence_time
+    double motion_weight
     double motion_handicap
+    double set_off_handicap
     double jump_handicap
     double lost_handicap
-    double lost_force
-    double blend_weight
-    double search_walk
-    double search_turn
-    double score_memory
-    double score_margin
-    double proven_margin
-    double score_limit
-    double reseed_level
     double adopt_time
     double adopt_delay
-    double x1
-    double x2
-    double x3
-    double x4
-    double x5
-    double x6
-    double x7
-    double x8
-    double x9
-    double y1
-    double y2
-    double y3
-    double y4
-    double y5
-    double y6
-    double y7
-    double y8
