@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.interpolate import CubicHermiteSpline
+from scipy.interpolate import BPoly, CubicHermiteSpline
 from scipy.spatial.transform import Rotation
 
 from scalar_attitude.recordings.simulator.motion import (
@@ -194,7 +194,7 @@ def _arm(t: np.ndarray, rng: np.random.Generator) -> Motion:
         arrival = times[-1] + rng.uniform(1.2, 4.0)
         times += [arrival, arrival + rng.uniform(0.05, 2.5)]
         poses += 2 * [rng.uniform(-1.0, 1.0, 4) * [1.5, 0.6, 0.8, 1.2]]
-    joints = CubicHermiteSpline(times, poses, np.zeros_like(poses))
+    joints = BPoly.from_derivatives(times, [[pose, 0 * pose, 0 * pose] for pose in poses])
 
     def position(t: np.ndarray) -> np.ndarray:
         base, shoulder = joints(t).T[:2]

@@ -96,7 +96,7 @@ def test_readings_of_a_given_motion_with_a_given_bias():
 
 @pytest.mark.parametrize(
     ("arguments", "cause"),
-    [({"scenario": "boat"}, "choose from handheld"), ({"rate": 0}, "Hz"), ({"duration": -1}, "Hz")],
+    [({"scenario": "kite"}, "choose from handheld"), ({"rate": 0}, "Hz"), ({"duration": -1}, "Hz")],
 )
 def test_a_bad_request_is_named(arguments, cause):
     with pytest.raises(InputError, match=cause):

@@ -22,11 +22,12 @@ SLACK = cython.declare(cython.double, 3.0)  # that a challenger may lose, from w
 TRIAL_TIME = cython.declare(cython.double, 3.0)  # s: it first pays for its wider covariance
 
 # Guesses
-GUESS_LIMIT = cython.declare(cython.double, 50.0)  # further, as a right one may be slow to converge
-GUESS_MARGIN = cython.declare(cython.double, 6.0)  # the lead to take over, so that the output is steady
-PROVEN_MARGIN = cython.declare(cython.double, 60.0)  # the same, against a proven leader
+GUESS_LIMIT = cython.declare(cython.double, 14.0)  # further, as a right one may be slow to converge
+SERIOUS_GUESS = cython.declare(cython.double, 8.0)  # while one is this near, the search is not over
+GUESS_MARGIN = cython.declare(cython.double, 1.5)  # the lead to take over, so that the output is steady
+PROVEN_MARGIN = cython.declare(cython.double, 15.0)  # the same, against a proven leader
 PROVEN_NOVELTY = cython.declare(cython.double, 0.05)  # of the guess's: the leader has turned far more
-GUESS_MEMORY = cython.declare(cython.double, 20.0)  # s: of a score, since early ones mislead
+GUESS_MEMORY = cython.declare(cython.double, 30.0)  # s: of a score, since early ones mislead
 REST_MEMORY = cython.declare(cython.double, 3.0)  # s: a long rest must not decide between guesses
 
 # Twins, of which only the better is kept
@@ -68,7 +69,7 @@ class Bank:
         for n in range(self.size):
             if _same_attitude(self.spare, cython.cast(Hypothesis, self.slots[n])):
                 return
-        self._add(True, 0.0, -GUESS_LIMIT)
+        self._add(True, -self.spare.standing.handicap, -GUESS_LIMIT)
 
     def _add(self, guess: bool, score: float, floor: float) -> None:
         """It is dropped when its score falls below `floor`."""
@@ -85,7 +86,8 @@ class Bank:
 
     def is_searching(self) -> bool:
         for n in range(1, self.size):
-            if cython.cast(Hypothesis, self.slots[n]).standing.guess:
+            its = cython.address(cython.cast(Hypothesis, self.slots[n]).standing)
+            if its.guess and its.score > -SERIOUS_GUESS:
                 return True
         return False
 

@@ -11,8 +11,7 @@ if not cython.compiled:
     from .filter.hypothesis import Hypothesis
     from .filter.states import ATTITUDE, BIAS, GYRO_SCALE, MOTION_KINDS
 
-ACCOUNT_WEIGHT = cython.declare(cython.double, 0.5)  # of a score: a close second often is right
-GUESS_WEIGHT = cython.declare(cython.double, 0.25)  # of a guess's score: it may yet come back
+SCORE_WEIGHT = cython.declare(cython.double, 0.5)  # of a score: a close second is often right
 
 
 class Blend:
@@ -37,19 +36,18 @@ class Blend:
             x = cython.cast(Hypothesis, bank.slots[n]).x
             attitude = cython.cast(Hypothesis, bank.slots[n]).attitude
             difference(attitude, bank.leader.attitude, self.offsets[n])
+            weight = self.weights[n] = exp(SCORE_WEIGHT * min(its.score, 0.0))
             if its.guess:  # the mean of attitudes far apart fits nothing
-                self.weights[n] = exp(GUESS_WEIGHT * min(its.score, 0.0))
                 continue
-            weight = self.weights[n] = exp(ACCOUNT_WEIGHT * its.score)
             total += weight
             by_motion[cython.cast(Hypothesis, bank.slots[n]).account.motion] += weight
             for i in range(3):
                 mean[i] += weight * self.offsets[n][i]
-                self.bias[i] += weight * x[BIAS + i]
+                self.bias[i] += weight * (x[BIAS + i] - bank.leader.x[BIAS + i])
                 self.gyro_scale[i] += weight * x[GYRO_SCALE + i]
         for i in range(3):
             mean[i] /= total
-            self.bias[i] /= total
+            self.bias[i] = bank.leader.x[BIAS + i] + self.bias[i] / total
             self.gyro_scale[i] /= total
         self.motion = bank.leader.account.motion
         for i in range(MOTION_KINDS):

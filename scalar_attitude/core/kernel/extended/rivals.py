@@ -44,7 +44,9 @@ class Rivals:
     def review(self, stride: Stride, k: Tuning) -> None:
         self.age += stride.duration
         self._follow_up(stride)
-        if not self.opened and not self.bank.is_searching():
+        if self.bank.is_searching():  # a wrong leader must not be helped to fit
+            return
+        if not self.opened:
             self._open(k)
         at_rest = self.bank.leader.account.at_rest
         if self.rest_time > SHORTEST_REST and not at_rest:

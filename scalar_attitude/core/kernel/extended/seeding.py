@@ -19,17 +19,17 @@ if not cython.compiled:
 
 QUARTER_TURN = cython.declare(cython.double, 1.5707963267948966)  # rad
 FIRST_YAW_VARIANCE = cython.declare(cython.double, 1e-6)  # rad²: yaw is measured from the start
-START_STDDEV = cython.declare(cython.double, 0.4)  # rad: of a tilt from one reading, taken in motion
+START_STDDEV = cython.declare(cython.double, 0.5)  # rad: of a tilt from one reading, taken in motion
 GIVEN_STDDEV = cython.declare(cython.double, 0.05)  # rad: of an attitude that the user gives
 FIELD_HEADING = cython.declare(cython.double, 0.5)  # rad²: one reading of the field may be disturbed
 GUESSED_HEADING = cython.declare(cython.double, 0.125)  # rad²: half way to the next guess
-UPSET_HANDICAP = cython.declare(cython.double, 10.0)  # against a guess, per 1 - cos of its tilt
+UPSET_HANDICAP = cython.declare(cython.double, 5.0)  # against a guess, per 1 - cos of its tilt
 REFERENCE_STDDEV = cython.declare(cython.double, 0.03)  # strengths: of a field that the user gives
 
 # An unknown field, in strengths
 TYPICAL_NORTH = cython.declare(cython.double, 0.5)  # as at middle latitudes
 TYPICAL_UP = cython.declare(cython.double, -0.75)  # the other sign is guessed too
-FIELD_STDDEV = cython.declare(cython.double, 0.3)  # wide enough for the rest of the Earth
+FIELD_STDDEV = cython.declare(cython.double, 0.45)  # wide enough for the rest of the Earth
 
 
 def reopen_tilt(h: Hypothesis, k: Tuning) -> None:

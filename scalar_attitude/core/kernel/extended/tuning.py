@@ -12,7 +12,7 @@ FITTED = {
     "acc_bias_stddev": 0.06,  # m/s²
     "delay_stddev": 0.008,  # s, of the accelerometer and the magnetometer after the gyro
     "speed_memory": 8.0,  # of the recent speed, with which an account's noise grows
-    "blind_growth": 1.5,  # √s: of `blind_walk`, with the changes of the acceleration
+    "blind_growth": 0.8,  # √s: of `blind_walk`, with the changes of the acceleration
     "field_weight": 0.1,  # of the magnetometer's evidence, between accounts
     "mag_noise": 0.08,  # √s
     "anomaly_noise": 0.88,  # √s: its growth with an error of strength or dip
@@ -37,7 +37,7 @@ CHOSEN = {
     "rest_noise": 0.0006,  # rad/s/√Hz, of the gyro as a reading of its bias
     "rest_tolerance": 0.002,  # rad/s: the noise of the smoothed rate, which must not end a rest
     "rest_force_noise": 0.03,  # m/s²/√Hz, of the acceleration as a reading of 0
-    "blind_walk": 0.4,  # m/s²/√Hz, along an unread axis
+    "blind_walk": 0.25,  # m/s²/√Hz, along an unread axis
     "evidence_time": 0.8,  # s: accounts are judged by what is slower than this
     "motion_weight": 0.8,  # of that evidence, since no account is quite true
     "motion_handicap": 8.0,  # against another kind of motion, at any one time

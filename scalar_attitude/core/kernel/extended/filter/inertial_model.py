@@ -19,8 +19,8 @@ AGED_VARIANCE = 4.0  # priors: as far as that drift goes
 LARGEST_BIAS_VARIANCE = cython.declare(cython.double, 0.04)  # (rad/s)²: 11°/s, beyond any gyro
 FORCE_MEMORY = cython.declare(cython.double, 1.0)  # s: evens out vibration and steps
 AGITATION_MEMORY = cython.declare(cython.double, 3.0)  # s: a few movements of a hand
-SEARCH_NOISE = cython.declare(cython.double, 0.06)  # √s: a fresh guess's extra `gyro_rate_noise`
-SEARCH_TURN = cython.declare(cython.double, 12.0)  # rad of turning over which that fades
+SEARCH_NOISE = cython.declare(cython.double, 0.2)  # √s: a fresh guess's extra `gyro_rate_noise`
+SEARCH_TURN = cython.declare(cython.double, 20.0)  # rad of turning over which that fades
 ACC_BIAS_MEMORY = cython.declare(cython.double, 900.0)  # s: unseen, it must not walk away
 
 

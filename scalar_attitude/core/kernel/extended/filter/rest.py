@@ -14,7 +14,7 @@ if not cython.compiled:
 PLAUSIBLE = cython.declare(cython.double, 9.0)  # variances: three sigma
 LARGEST_BIAS_SQUARED = cython.declare(cython.double, 0.0075)  # (rad/s)²: over 5°/s is a turn
 WOBBLE = cython.declare(cython.double, 0.05)  # √s: of a steady turn's axis about the vertical
-REST_EVIDENCE = cython.declare(cython.double, 2.0)  # 1/s for each axis: steady turns are rare
+REST_EVIDENCE = cython.declare(cython.double, 3.0)  # 1/s for each axis: steady turns are rare
 FORCE_TOLERANCE = cython.declare(cython.double, 0.05)  # m/s²: an accelerometer's usual offset
 PLAUSIBLE_TILT = cython.declare(cython.double, 4.0)  # variances of both axes together
 
