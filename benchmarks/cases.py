@@ -18,7 +18,7 @@ from scalar_attitude.recordings.recording import Recording
 from scalar_attitude.recordings.simulator import simulate
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
-VEHICLES = ("ground_robot", "car", "multirotor", "fixed_wing", "rest")
+VEHICLES = ("ground_robot", "car", "multirotor", "fixed_wing", "boat", "legged", "arm")
 
 
 @dataclass
@@ -27,8 +27,10 @@ class Case:
     recording: Recording
     parameters: dict[str, Any] = field(default_factory=dict)
     stride: int = 1  # tuning scores a sample in so many, for speed
+    tilt_only: bool = False  # as it is anyway without a magnetometer
 
     def __post_init__(self) -> None:
+        self.tilt_only = self.tilt_only or self.recording.mag is None
         scored = np.isfinite(self.recording.truth).all(axis=1)
         if self.recording.scored is not None:
             scored &= self.recording.scored
@@ -44,13 +46,13 @@ class Case:
         r = self.recording
         peer = vqf.VQF(float(np.median(np.diff(r.t))))
         gyr, acc = np.ascontiguousarray(r.gyr), np.ascontiguousarray(r.acc)
-        if r.mag is None:
+        if self.tilt_only:
             return np.roll(peer.updateBatch(gyr, acc)["quat6D"], -1, axis=1)
         return np.roll(peer.updateBatch(gyr, acc, r.mag * 1e6)["quat9D"], -1, axis=1)
 
     def error(self, quaternion: np.ndarray) -> np.ndarray:
-        """Degrees at each scored sample: the whole angle, or the tilt if there is no heading."""
-        if self.recording.mag is None:
+        """Degrees at each scored sample: the whole angle, or the tilt."""
+        if self.tilt_only:
             return errors(quaternion[self.rows], self.truth)[2]
         cosine = np.abs(np.einsum("ij,ij->i", quaternion[self.rows], self.truth))
         return np.degrees(2 * np.arccos(np.minimum(cosine, 1.0)))
@@ -91,8 +93,11 @@ def as_in_the_paper(scalars: int) -> dict[str, Any]:
 
 
 def vehicles(seed: int, rest_duration: float | None = None) -> Iterator[Recording]:
-    for scenario in VEHICLES:
-        for magnetometer in (True, False):
-            duration = rest_duration if scenario == "rest" else None
-            recording = simulate(scenario, seed=seed, magnetometer=magnetometer, duration=duration)
-            yield replace(recording, name=scenario + ("" if magnetometer else "_no_mag"))
+    """Each from rest, and switched on in motion, when its first 10 s are not scored."""
+    for suffix, magnetometer in (("", True), ("_no_mag", False)):
+        options = {"seed": seed, "magnetometer": magnetometer}
+        yield replace(simulate("rest", duration=rest_duration, **options), name="rest" + suffix)
+        for scenario in VEHICLES:
+            yield replace(simulate(scenario, **options), name=scenario + suffix)
+            late = simulate(scenario, start=25.0 + 7.0 * (seed % 5), **options)
+            yield replace(late, name=f"{scenario}_moving{suffix}", scored=late.t > late.t[0] + 10)

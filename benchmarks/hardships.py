@@ -33,6 +33,17 @@ def accelerations(seed: int) -> Iterator[Recording]:
             yield replace(recording, name=name + ("" if field else "_no_mag"))
 
 
+def changing_gyros(seed: int) -> Iterator[Recording]:
+    """A bias that steps by 1.7°/s about one axis, and one that warms by 4°/s over minutes."""
+    warming = SensorModel(gyro_warming=tuple(np.roll([0.04, -0.03, 0.05], seed)))
+    for scenario in ("handheld", "ground_robot", "multirotor", "rest"):
+        stepped = simulate(scenario, rate=RATE, duration=150.0, seed=seed)
+        stepped.gyr[stepped.t > 30.0, seed % 3] += 0.03
+        yield replace(stepped, name=f"bias_step_{scenario}", scored=stepped.t > 30.0)
+        warmed = simulate(scenario, rate=RATE, duration=300.0, seed=seed, sensor=warming)
+        yield replace(warmed, name=f"warming_{scenario}")
+
+
 def traps(seed: int) -> Iterator[Recording]:
     """Ways to end up with a wrong attitude. Only the time well after the trap is scored."""
     random = np.random.default_rng(seed)

@@ -5,7 +5,8 @@ from pathlib import Path
 
 import numpy as np
 from cases import Case, as_in_the_paper, backwards, part, trials, vehicles
-from hardships import accelerations, traps
+from hardships import accelerations, changing_gyros, traps
+from platforms import geometric_mean, platforms, tilt_and_drift
 
 from scalar_attitude.analysis import paper_experiment
 from scalar_attitude.recordings.recording import Recording
@@ -15,7 +16,7 @@ PUBLISHED = {n: paper_experiment.PUBLISHED[f"{n} scalars"][1::2] for n in (6, 3,
 
 
 class Objective:
-    """With `fold` 0 or 1, every other real trial is left out. `seed` varies the runs."""
+    """With `fold` 0 or 1, every other real trial and platform is left out. `seed` varies the runs."""
 
     def __init__(self, data: Path, fold: int | None = None, seed: int = 0) -> None:
         keep = slice(None) if fold is None else slice(fold, None, 2)
@@ -23,12 +24,13 @@ class Objective:
         phone = trials(data / "phone")[keep]
         three_scalars = broad[keep]
         late = []
-        if seed:  # other starts, and a cheaper half of the dearest group
+        if seed:  # other starts, and a cheaper part of the dearest groups
             skip = np.random.default_rng(seed).integers(0, 400, len(phone))
             late = [part(trial, slice(2 * n, -n - 1)) for trial, n in zip(phone, skip, strict=True)]
             three_scalars = three_scalars[:3] + three_scalars[3 + seed % 2 :: 2]
         sequences = list(enumerate(broad[:3]))[keep]
-        driven = [*vehicles(seed, 200.0), *accelerations(seed)]
+        some = slice(seed % 5, None, 5) if seed else slice(None)
+        driven = [*vehicles(seed, 200.0), *accelerations(seed)][some]
         self.groups = {
             "broad": _cases(broad[keep]),
             "phone": _cases(phone + late),
@@ -37,17 +39,23 @@ class Objective:
             ),
             "three_scalars": _cases(three_scalars, **as_in_the_paper(3)),
             "two_scalars": _cases([trial for _, trial in sequences], **as_in_the_paper(2)),
-            "vehicles": _cases(driven),
-            "traps": _cases(traps(seed)),
+            "simulated": _cases(driven),
+            "gyros": _cases(list(changing_gyros(seed))[some]),
+            "traps": _cases(list(traps(seed))[some]),
         }
         self._published = {n: np.array([PUBLISHED[n][i] for i, _ in sequences]) for n in PUBLISHED}
-        self._vqf = np.array([case.rmse(case.run_vqf()) for case in self.groups["vehicles"]])
+        self._vqf = np.array([case.rmse(case.run_vqf()) for case in self.groups["simulated"]])
+        self._platforms = list(platforms(data, stride=11).values())[keep]
+        self._peer = np.array([tilt_and_drift(cases, peer=True) for cases in self._platforms])
 
     def measure(self) -> dict[str, np.ndarray]:
-        return {
+        """Each case's RMSE in degrees, and each real platform's tilt and drift over VQF's."""
+        tilt, drift = np.transpose([tilt_and_drift(c) for c in self._platforms] / self._peer)
+        rmse = {
             name: np.array([case.rmse(case.run().quaternion) for case in cases])
             for name, cases in self.groups.items()
         }
+        return rmse | {"tilt": tilt, "drift": drift}
 
     def loss(self, rmse: dict[str, np.ndarray]) -> float:
         cells = np.concatenate(
@@ -56,22 +64,26 @@ class Objective:
                 for n, group in ((6, "broad"), (3, "three_scalars"), (2, "two_scalars"))
             ]
         )
-        over_vqf = rmse["vehicles"] / self._vqf
+        over_vqf = rmse["simulated"] / self._vqf
         return float(
-            1.0 * _soft_mean(rmse["broad"], 3.0) / 1.2
-            + 0.7 * _soft_mean(rmse["phone"], 30.0) / 7.0
+            2.5 * _soft_mean(rmse["broad"], 3.0) / 1.2
+            + 1.2 * _soft_mean(rmse["phone"], 30.0) / 7.0
             + 0.12 * _soft_mean(rmse["phone_back"], 15.0) / 7.0
             + 0.25 * _soft_mean(rmse["three_scalars"], 10.0) / 4.5
             + 0.15 * _soft_mean(rmse["traps"], 3.0) / 2.0
-            + 0.1 * _soft_mean(over_vqf, 1.0)
-            + 0.1 * np.log(np.maximum(over_vqf / 0.9, 1.0)).sum()
+            + 0.1 * _soft_mean(rmse["gyros"], 3.0) / 2.0
+            + 1.2 * np.log(rmse["tilt"]).mean()
+            + 0.2 * np.log(np.maximum(rmse["drift"], 1.0)).sum()
+            + 0.4 * np.log(over_vqf).mean()
+            + 1.6 * np.log(np.maximum(over_vqf, 1.0)).mean()
             + 0.1 * np.log(np.maximum(cells / 0.85, 1.0)).sum()
         )
 
     def summary(self, rmse: dict[str, np.ndarray]) -> dict[str, float]:
-        """Mean RMSE in degrees; for vehicles, the worst ratio to VQF's."""
+        """Mean RMSE in degrees; for vehicles, the geometric mean of the ratios to VQF's."""
         means = {name: float(values.mean()) for name, values in rmse.items()}
-        return {**means, "vehicles": float((rmse["vehicles"] / self._vqf).max())}
+        ratios = rmse | {"simulated": rmse["simulated"] / self._vqf}
+        return means | {key: geometric_mean(ratios[key]) for key in ("simulated", "tilt", "drift")}
 
 
 def _cases(recordings: Iterable[Recording], **parameters: object) -> list[Case]:

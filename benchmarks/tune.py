@@ -7,11 +7,13 @@ of it and scored after it.
 import argparse
 import json
 import time
+from multiprocessing import get_context
 from pathlib import Path
 
 import cma
 import numpy as np
 from cases import DATA
+from constants import changed
 from objective import Objective
 
 from scalar_attitude.core.kernel.extended.tuning import FITTED, TUNING
@@ -23,6 +25,16 @@ def report(label: str, objective: Objective) -> None:
     rmse = objective.measure()
     figures = "  ".join(f"{name} {value:.2f}" for name, value in objective.summary(rmse).items())
     print(f"{label}: loss {objective.loss(rmse):.3f}  {figures}", flush=True)
+
+
+def _share(objective: Objective) -> None:
+    global _objective
+    _objective = objective
+
+
+def _loss(constants: dict[str, float]) -> float:
+    with changed(constants):
+        return _objective.loss(_objective.measure())
 
 
 def main() -> None:
@@ -43,8 +55,8 @@ def main() -> None:
     names = list(FITTED)
     start = np.array([TUNING[name] for name in names])
 
-    def use(step: np.ndarray) -> None:
-        TUNING.update(zip(names, (start * np.exp(step)).tolist(), strict=True))
+    def constants(step: np.ndarray) -> dict[str, float]:
+        return dict(zip(names, (start * np.exp(step)).tolist(), strict=True))
 
     options = {"seed": 1, "verbose": -9, "popsize": 14}
     search = cma.CMAEvolutionStrategy(np.zeros(len(names)), args.spread, options)
@@ -53,13 +65,12 @@ def main() -> None:
     while time.monotonic() < deadline:
         # New simulated runs for each generation, so that none of them is fitted.
         objective = Objective(args.data, args.fold, seed=search.countiter + 1)
-        steps, losses = search.ask(), []
-        for step in steps:
-            use(step)
-            losses.append(objective.loss(objective.measure()) + PULL * float(step @ step))
-        search.tell(steps, losses)
+        steps = search.ask()
+        with get_context("fork").Pool(initializer=_share, initargs=[objective]) as pool:
+            losses = pool.map(_loss, map(constants, steps), chunksize=1)
+        search.tell(steps, list(losses + PULL * np.square(steps).sum(axis=1)))
         means.append(search.mean.copy())
-        use(np.mean(means[len(means) * 2 // 3 :], axis=0))  # the latest alone is noisy
+        TUNING.update(constants(np.mean(means[len(means) * 2 // 3 :], axis=0)))  # one alone is noisy
         args.output.write_text(json.dumps({name: TUNING[name] for name in names}, indent=1))
         report(f"generation {search.countiter}", objective)
     if args.fold is not None:

@@ -68,11 +68,12 @@ def assemble(parameters: Mapping[str, Any], frames: Frames) -> Engine:
 
 def _tuning(parameters: Mapping[str, Any], estimate_bias: bool) -> dict[str, Any]:
     tuning: dict[str, Any] = dict(TUNING)
-    stddevs, log_priors = zip(*GYROS.values(), strict=True)
+    stddevs = [gyro.bias_stddev for gyro in GYROS.values()]
+    log_priors = [gyro.log_prior for gyro in GYROS.values()]
     if parameters["gyro_bias_stddev"] is not None:
-        stddevs = (parameters["gyro_bias_stddev"],) * len(GYROS)
+        stddevs = [parameters["gyro_bias_stddev"]] * len(GYROS)
     if not estimate_bias:
-        stddevs = (0.0,) * len(GYROS)
+        stddevs = [0.0] * len(GYROS)
         tuning.update(_WITHOUT_BIAS)
     tuning.update({name: parameters[name] for name in _KNOBS if parameters[name] is not None})
     motions = [

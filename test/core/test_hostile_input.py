@@ -50,9 +50,7 @@ def test_output_stays_sound_and_accuracy_returns(model, faults):
     assert angle_between(result.quaternion[-300:], CLEAN.truth[-300:]).max() < 3.0
 
 
-@pytest.mark.xfail(strict=True, raises=AssertionError, reason="a dead gyro axis is not detected")
 def test_accuracy_returns_after_a_gyro_axis_has_read_zero():
-    """A case that other seeds of the test above can find: 3.4° remain after 80 s."""
     gyr = CLEAN.gyr.copy()
     gyr[333:618, 2] = 0.0
     result = Estimator().process(CLEAN.t, gyr, CLEAN.acc, CLEAN.mag)

@@ -258,6 +258,7 @@ def test_bias_is_learnt_at_rest_and_a_steady_turn_is_not(robot):
     _, values = robot.status("estimate", fresh=True)
     shown = [values[key] for key in ("converged", "at rest", "magnetic disturbance")]
     assert shown == ["True", "False", "False"]
+    assert values["motion"] == "carried"
 
 
 def test_tilt_recovers_from_a_long_acceleration(robot):

@@ -17,7 +17,7 @@ cdef class Rivals:
     cdef Bank bank
     cdef double first_bias[3]
     cdef double up[3]
-    cdef double age, due, rest_time
+    cdef double age, due, rest_time, up_time
     cdef int motion, bearing
     cdef bint opened, whole
 

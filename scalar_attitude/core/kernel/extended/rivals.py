@@ -29,14 +29,18 @@ LOST_HEADING = cython.declare(cython.double, 0.25)  # rad: a missed turn was abo
 
 
 class Rivals:
-    """`up` is the mean force on the sensor. `motion` and `bearing` were the last to be tried."""
+    """`up` is the mean force on the sensor since it last rested.
+
+    `motion` and `bearing` were the last to be tried.
+    """
 
     def __init__(self, bank: Bank) -> None:
         self.bank = bank
 
     def start(self, bias: Vector) -> None:
         self.opened = False
-        self.age, self.rest_time, self.due = 0.0, 0.0, FIRST_TRY
+        self.age = self.rest_time = self.up_time = 0.0
+        self.due = FIRST_TRY
         self.motion = self.bearing = 0
         for i in range(3):
             self.first_bias[i], self.up[i] = bias[i], 0.0
@@ -62,7 +66,9 @@ class Rivals:
 
     def _follow_up(self, stride: Stride) -> None:
         self.whole = stride.acc_time > 0.0
-        gain = stride.duration / min(self.age, UP_MEMORY)
+        memory = stride.duration if self.bank.leader.account.at_rest else UP_MEMORY
+        self.up_time = min(self.up_time, memory) + stride.duration
+        gain = stride.duration / self.up_time
         estimate = self.bank.leader.end_frame[2]
         for i in range(3):
             force = stride.acc_sum[i] / stride.acc_time if self.whole else estimate[i]

@@ -7,22 +7,22 @@ handicaps are natural logarithms of odds. Each module has its own thresholds at 
 
 # Fitted by benchmarks/tune.py.
 FITTED = {
-    "gyro_rate_noise": 0.004,  # √s: attitude noise per rad/s of rate
+    "gyro_rate_noise": 0.005,  # √s: attitude noise per rad/s of rate
     "gyro_scale_stddev": 0.005,
-    "acc_bias_stddev": 0.06,  # m/s²
-    "delay_stddev": 0.008,  # s, of the accelerometer and the magnetometer after the gyro
-    "speed_memory": 8.0,  # of the recent speed, with which an account's noise grows
+    "acc_bias_stddev": 0.07,  # m/s²
+    "delay_stddev": 0.009,  # s, of the accelerometer and the magnetometer after the gyro
+    "speed_memory": 5.5,  # of the recent speed, with which an account's noise grows
     "blind_growth": 0.8,  # √s: of `blind_walk`, with the changes of the acceleration
     "field_weight": 0.1,  # of the magnetometer's evidence, between accounts
-    "mag_noise": 0.08,  # √s
+    "mag_noise": 0.09,  # √s
     "anomaly_noise": 0.88,  # √s: its growth with an error of strength or dip
     "anomaly_memory": 0.2,  # of that error, once it has passed
-    "mag_outlier": 0.54,  # √s: its growth with the reading's own residual
+    "mag_outlier": 0.75,  # √s: its growth with the reading's own residual
     "iron_stddev": 0.0036,
     "iron_walk": 0.001,  # 1/√s, while moving
     "iron_surprise_walk": 0.1,  # 1/√s: its growth with the residual beyond `surprise_floor`
-    "surprise_floor": 0.046,
-    "surprise_memory": 0.77,  # of that residual
+    "surprise_floor": 0.045,
+    "surprise_memory": 0.35,  # of that residual
 }
 
 # Chosen by reasoning or by single experiments: the data hold too few examples to fit them.
@@ -31,18 +31,17 @@ CHOSEN = {
     "gyro_delay": 0.002,  # s
     "bias_walk": 0.00011,  # rad/s/√s
     "jump_stddev": 0.015,  # rad/s, of a sudden change of the bias
-    "unsteady_noise": 0.002,  # rad/s/√Hz, more, of a gyro whose bias has jumped
-    "unsteady_walk": 0.0007,  # rad/s/√s, of its bias: as when it warms
-    "vertical_bias_share": 0.25,  # of what the velocity tells of the bias about the vertical
+    "unsteady_walk": 0.0007,  # rad/s/√s, of a bias that has jumped, as when the gyro warms
+    "vertical_bias_share": 0.1,  # of what the velocity tells of the bias about the vertical
     "rest_noise": 0.0006,  # rad/s/√Hz, of the gyro as a reading of its bias
     "rest_tolerance": 0.002,  # rad/s: the noise of the smoothed rate, which must not end a rest
     "rest_force_noise": 0.03,  # m/s²/√Hz, of the acceleration as a reading of 0
     "blind_walk": 0.25,  # m/s²/√Hz, along an unread axis
     "evidence_time": 0.8,  # s: accounts are judged by what is slower than this
-    "motion_weight": 0.8,  # of that evidence, since no account is quite true
+    "motion_weight": 0.65,  # of that evidence, since no account is quite true
     "motion_handicap": 8.0,  # against another kind of motion, at any one time
     "set_off_handicap": 3.0,  # the same, as a rest ends
-    "jump_handicap": 7.0,  # against a jump of the bias
+    "jump_handicap": 8.0,  # against a jump of the bias
     "lost_handicap": 15.0,  # against a turn that the gyro has missed
     "adopt_time": 20.0,  # s: the most that a field's age counts for against a new one
     "adopt_delay": 1.8,  # s: how much longer the new one must last

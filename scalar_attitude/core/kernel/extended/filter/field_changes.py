@@ -24,7 +24,7 @@ CONFIRMED_STDDEV = cython.declare(cython.double, 0.02)  # and turns have shown i
 SAME_AT_REST = cython.declare(cython.double, 0.03)  # one spot has one field, but for noise
 SAME_MOVING = cython.declare(cython.double, 0.1)  # a room's varies from spot to spot
 STEADY_SPREAD = cython.declare(cython.double, 0.12)  # the same, of the candidate
-ADOPTED_STDDEV = cython.declare(cython.double, 0.06)  # of a mean over a few seconds
+ADOPTED_STDDEV = cython.declare(cython.double, 0.15)  # it may be a disturbance after all
 FOUND_IRON_STDDEV = cython.declare(cython.double, 0.04)  # of the least-squares fit
 
 

@@ -113,15 +113,13 @@ def _couple_velocity(h: Hypothesis, velocity: Vector, sign: float, duration: flo
 
 def _add_gyro_noise(h: Hypothesis, stride: Stride, k: Tuning) -> None:
     duration = stride.duration
-    density, walk = squared(k.gyro_noise), squared(k.bias_walk)
-    if h.account.unsteady:
-        density, walk = density + squared(k.unsteady_noise), squared(k.unsteady_walk)
+    walk = squared(k.unsteady_walk if h.account.unsteady else k.bias_walk)
     # A guess is linearised far from the truth, so what it learns early must not last.
     by_rate = squared(k.gyro_rate_noise) + h.standing.novelty * squared(SEARCH_NOISE)
     turned = sqrt(stride.rate_energy * duration)
     h.standing.novelty = h.standing.novelty * SEARCH_TURN / (SEARCH_TURN + turned)
     for i in range(3):
-        h.widen(ATTITUDE + i, density * duration + by_rate * stride.rate_energy)
+        h.widen(ATTITUDE + i, squared(k.gyro_noise) * duration + by_rate * stride.rate_energy)
         h.widen(BIAS + i, walk * duration)
         h.limit(BIAS + i, LARGEST_BIAS_VARIANCE)
         h.widen(GYRO_SCALE + i, squared(k.gyro_scale_stddev) * duration / AGEING_TIME)

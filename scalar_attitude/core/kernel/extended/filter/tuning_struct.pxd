@@ -30,7 +30,6 @@ cdef struct Tuning:
     double gyro_delay
     double bias_walk
     double jump_stddev
-    double unsteady_noise
     double unsteady_walk
     double vertical_bias_share
     double rest_noise
