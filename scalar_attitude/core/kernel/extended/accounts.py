@@ -33,11 +33,11 @@ MOTIONS = {
     # To and fro, by a hand, an arm or legs. `along` is up.
     "carried": Motion(0.1, 0.1, 1.5, 1.5, start_speed=2.0, walk=0.1),
     # Faster, and in any direction, as on waves. `along` is up.
-    "roaming": Motion(1.5, 1.5, 0.5, 0.5, start_speed=3.0),
+    "roaming": Motion(0.6, 0.6, 0.7, 0.7, start_speed=3.0, log_prior=1.0),
     # It goes where it points, on wheels or wings. `along` is forward, which may be any way on the
     # sensor. Its freedom that way costs it dear, and the prior gives some of that back.
     "driven": Motion(
-        0.2, 300.0, 1.2, 0.0, 40.0, lag=40.0, track_stddev=0.1, bearings=4, log_prior=2.0
+        0.2, 300.0, 1.0, 0.0, 40.0, lag=40.0, track_stddev=0.1, bearings=4, log_prior=2.0
     ),
     # `along` is the thrust. `across` is in m/s²·√s, for what the rotors' drag does not explain.
     "multirotor": Motion(0.1, 5.0, 0.0, 0.5, 40.0, walk=0.1, track_stddev=0.3, log_prior=-1.0),

@@ -34,7 +34,7 @@ REST_MEMORY = cython.declare(cython.double, 3.0)  # s: a long rest must not deci
 SAME_ATTITUDE = cython.declare(cython.double, 0.995)  # cos² of half of 8°: they will soon meet
 SAME_DIP = cython.declare(cython.double, 0.5)  # strengths: the other sign is further off
 SAME_TRACK = cython.declare(cython.double, 0.98)  # cos of 11°: each can learn its way to the other
-SAME_CERTAINTY = cython.declare(cython.double, 2.0)  # ratio of the variances of their biases
+SAME_CERTAINTY = cython.declare(cython.double, 4.0)  # ratio of the variances of their biases
 TWINS_AFTER = cython.declare(cython.double, 1.0)  # s: a new rival has had no time to differ
 
 

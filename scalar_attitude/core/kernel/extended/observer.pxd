@@ -18,7 +18,7 @@ from .filter.iron_finder cimport IronFinder
 from .filter.motion_model cimport follow_track, observe_motion
 from .filter.rest cimport observe_stillness
 from .filter.scalar_model cimport observe_scalar
-from .filter.states cimport ATTITUDE, DELAY, IRON, MULTIROTOR
+from .filter.states cimport ATTITUDE, DELAY, IRON
 from .filter.stillness cimport Stillness
 from .filter.stride cimport Stride
 from .filter.tuning_struct cimport Tuning

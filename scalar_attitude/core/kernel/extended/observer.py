@@ -25,13 +25,13 @@ if not cython.compiled:
     from .filter.motion_model import follow_track, observe_motion
     from .filter.rest import observe_stillness
     from .filter.scalar_model import observe_scalar
-    from .filter.states import ATTITUDE, DELAY, IRON, MULTIROTOR
+    from .filter.states import ATTITUDE, DELAY, IRON
     from .filter.stillness import Stillness
     from .filter.stride import Stride
     from .rivals import Rivals
     from .seeding import doubt_heading, fit_guess, open_field, open_inertial, reopen_tilt, seed
 
-STRIDE_TIME = cython.declare(cython.double, 0.17)  # s: four windows; shorter gains little
+STRIDE_TIME = cython.declare(cython.double, 0.185)  # s: four windows; fewer gain nothing
 SETTLING_TIME = cython.declare(cython.double, 3.0)  # s in which the first bias's yaw is taken back
 
 # Searching again, with too few axes to see the attitude at once
@@ -126,8 +126,7 @@ class ExtendedObserver(Observer):
 
     def _step(self, h: Hypothesis) -> None:
         predict(h, self.stride, self.k)
-        if h.account.motion != MULTIROTOR or self.stride.acc_time > 0.0:
-            observe_motion(h, self.stride, self.has_field and self.mag.triad.usable != 0, self.k)
+        observe_motion(h, self.stride, self.has_field and self.mag.triad.usable != 0, self.k)
         h.account.at_rest = False
         if self.stillness.steady:
             observe_stillness(h, self.stride, self.stillness, self.k)

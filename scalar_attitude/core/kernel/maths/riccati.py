@@ -28,12 +28,20 @@ class Riccati:
 
     def propagate(self) -> None:
         """P = F P F', for the entries given to `drive`."""
-        for k in range(self.terms):
-            target = self.P[self.targets[k]]
-            source = self.P[self.sources[k]]
-            weight = self.weights[k]
+        total = cython.declare(StateVector)
+        first = cython.declare(cython.int, 0)
+        while first < self.terms:  # a run of entries with one target is summed in registers
+            target, last = self.P[self.targets[first]], first
             for j in range(STATES):
-                target[j] += weight * source[j]
+                total[j] = target[j]
+            while last < self.terms and self.targets[last] == self.targets[first]:
+                source, weight = self.P[self.sources[last]], self.weights[last]
+                for j in range(STATES):
+                    total[j] += weight * source[j]
+                last += 1
+            for j in range(STATES):
+                target[j] = total[j]
+            first = last
         for k in range(self.terms):
             column, origin, weight = self.targets[k], self.sources[k], self.weights[k]
             for i in range(COUPLED):
@@ -47,7 +55,7 @@ class Riccati:
         """Add an entry to the output row C."""
         self.sources[self.terms] = source
         self.weights[self.terms] = weight
-        self.terms += 1
+        self.terms += weight != 0.0
 
     def project(self) -> float:
         """Return C P C', and set `predicted` to what the corrections so far explain."""
@@ -77,8 +85,9 @@ class Riccati:
             root[j] = self.spread[j] * gain
             self.correction[j] += root[j] * (gain * innovation)
         for i in range(STATES):
-            for j in range(STATES):
-                self.P[i][j] -= root[i] * root[j]
+            if root[i] != 0.0:  # a state that is not in use has no covariance
+                for j in range(STATES):
+                    self.P[i][j] -= root[i] * root[j]
 
     def scale(self, state: int, factor: float) -> None:
         for j in range(STATES):

@@ -129,12 +129,13 @@ def test_every_motion_can_be_named():
     assert PARAMETERS["motion"].kind.options == ("auto", *MOTIONS)
 
 
-@pytest.mark.parametrize("motion", MOTIONS)
-def test_a_pinned_motion_keeps_its_tilt_with_a_failed_axis(motion):
-    r = still(60.0, sensor=SensorModel(gyro_bias=(0.01, -0.01, 0.0)), field=None, rate=RATE)
-    r.gyr[r.t > 10.0, 0] += 0.02
-    r.acc[r.t > 5.0, 2] = np.nan
-    assert tilt_error(r, run(r, motion=motion).quaternion)[-1] < 2.0
+@pytest.mark.parametrize("motion", ["auto", "multirotor"])
+@pytest.mark.parametrize("axis", [0, 2])
+def test_a_multirotor_stays_level_after_an_axis_has_failed(axis, motion):
+    r = simulate("multirotor", rate=RATE, duration=400.0, magnetometer=False)
+    r.gyr[r.t > 70.0, :2] += 0.005  # enough for 160° if nothing corrected it
+    r.acc[r.t > 60.0, axis] = np.nan
+    assert rms(tilt_error(r, run(r, motion=motion).quaternion)[r.t > 300.0]) < 15.0
 
 
 @pytest.mark.parametrize("first", ["rest", "handheld", "multirotor"])

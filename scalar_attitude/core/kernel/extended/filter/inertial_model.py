@@ -65,6 +65,8 @@ def predict(h: Hypothesis, stride: Stride, k: Tuning) -> None:
         h.drive(VELOCITY + i, ACC_DELAY, -lag[i])
         for j in range(3):
             h.drive(VELOCITY + i, ACC_BIAS + j, duration * h.by_acc_bias[i][j])
+    for i in range(3):
+        for j in range(3):
             h.drive(ATTITUDE + i, BIAS + j, -frames[i][j])
             h.drive(ATTITUDE + i, GYRO_SCALE + j, angles[i][j])
     h.propagate()

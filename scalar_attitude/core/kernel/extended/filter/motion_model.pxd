@@ -4,7 +4,7 @@ from libc.math cimport cos, fabs, log, sin, sqrt
 from ...maths.vectors cimport apply, cross, dot, squared, unit
 from .hypothesis cimport Hypothesis
 from .inertial_model cimport GRAVITY
-from .states cimport ACC_BIAS, ATTITUDE, BIAS, DRAG, DRIVEN, MULTIROTOR, TRACK, VELOCITY
+from .states cimport ACC_BIAS, ATTITUDE, BIAS, DRAG, DRIVEN, MULTIROTOR, ROAMING, TRACK, VELOCITY
 from .stride cimport Stride
 from .tuning_struct cimport Tuning
 

@@ -12,7 +12,7 @@ if not cython.compiled:
     from ...maths.vectors import Matrix, Vector, apply, cross, dot, squared, unit
     from .hypothesis import Hypothesis
     from .inertial_model import GRAVITY
-    from .states import ACC_BIAS, ATTITUDE, BIAS, DRAG, DRIVEN, MULTIROTOR, TRACK, VELOCITY
+    from .states import ACC_BIAS, ATTITUDE, BIAS, DRAG, DRIVEN, MULTIROTOR, ROAMING, TRACK, VELOCITY
     from .stride import Stride
     from .tuning_struct import Tuning
 
@@ -68,7 +68,10 @@ def _lay_track(h: Hypothesis, up: Vector, angle: float) -> None:
 
 def observe_motion(h: Hypothesis, stride: Stride, has_compass: bool, k: Tuning) -> None:
     axes = cython.declare(cython.double[3][3])
-    kind = cython.address(k.motions[h.account.motion])
+    motion = h.account.motion
+    if motion == MULTIROTOR and stride.acc_time == 0.0:  # the drag needs all three axes
+        motion = ROAMING
+    kind = cython.address(k.motions[motion])
     velocity = cython.address(h.x[VELOCITY])
     duration = stride.duration
     _follow_speed(h, axes, duration, k)
@@ -84,7 +87,7 @@ def observe_motion(h: Hypothesis, stride: Stride, has_compass: bool, k: Tuning) 
             density = squared(kind.along) + squared(kind.growth_along) * energy[2]
             speed += lag * dot(axes[2], h.acceleration)
             _add_speed(h, axes[2], lag)
-        elif h.account.motion == MULTIROTOR:
+        elif motion == MULTIROTOR:
             lag = 1.0 / h.x[DRAG]
             density = squared(kind.across * lag)
             speed += _add_drag(h, stride, i, axes, lag)
@@ -92,7 +95,7 @@ def observe_motion(h: Hypothesis, stride: Stride, has_compass: bool, k: Tuning) 
             lag = 0.0
             density = squared(kind.across) + squared(kind.growth_across) * level_energy
             _add_speed(h, axes[i], lag)
-            if h.account.motion == DRIVEN:
+            if motion == DRIVEN:
                 h.add(TRACK + i, dot(axes[2], velocity))
         cost += _update(h, i, speed, density, lag, duration, k)
     if not has_compass:
@@ -122,8 +125,7 @@ def _follow_speed(h: Hypothesis, axes: Matrix, duration: float, k: Tuning) -> No
 def _add_speed(h: Hypothesis, axis: Vector, lag: float) -> None:
     """The slopes of u'(v + lag * a)."""
     for j in range(3):
-        if axis[j] != 0.0:
-            h.add(VELOCITY + j, axis[j])
+        h.add(VELOCITY + j, axis[j])
     if lag > 0.0:
         for j in range(3):
             by_tilt = by_bias = 0.0
