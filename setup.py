@@ -150,7 +150,9 @@ setup(
     license=MANIFEST.findtext("license"),
     python_requires=">=3.10",
     packages=find_packages(include=[NAME, f"{NAME}.*"]),
-    package_data={NAME: ["py.typed", "core/kernel/*.pyi", "core/kernel/*/*.pyi", "core/kernel/*/*/*.pyi"]},
+    package_data={
+        NAME: ["py.typed", "core/kernel/*.pyi", "core/kernel/*/*.pyi", "core/kernel/*/*/*.pyi"]
+    },
     ext_modules=kernel_extensions(),
     cmdclass={"build_ext": BuildKernel},
     data_files=[

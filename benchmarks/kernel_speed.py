@@ -32,6 +32,18 @@ def compare(peer: Callable[[], object], runs: dict[str, tuple], samples: int) ->
         )
 
 
+def longest_tick(rows: list[tuple], parameters: dict[str, str]) -> float:
+    """Each tick's least time over several runs, which leaves out the system's interruptions."""
+    seconds = np.empty((5, len(rows)))
+    for run in seconds:
+        estimator = Estimator(**parameters)
+        for k, (t, gyr, acc, mag, _) in enumerate(rows):
+            start = time.perf_counter()
+            estimator.update(t, gyr, acc, mag)
+            run[k] = time.perf_counter() - start
+    return float(seconds.min(axis=0).max())
+
+
 def main() -> None:
     r = simulate("handheld", rate=RATE, duration=180.0)
     microtesla = r.mag * 1e6
@@ -63,6 +75,13 @@ def main() -> None:
         return quaternion
 
     compare(stream_peer, {"update() and quaternion": (stream, 2)}, TICKS)
+
+    car = simulate("car", rate=100.0, start=30.0, magnetometer=False)
+    runs = {"estimate(), a car at 100 Hz": (lambda: estimate(car.t, car.gyr, car.acc), 5)}
+    compare(lambda: vqf.VQF(0.01).updateBatch(car.gyr, car.acc), runs, len(car.t))
+
+    for name, axes in (("six axes", {}), ("two scalars", {"acc_axes": "y", "mag_axes": "y"})):
+        print(f"longest tick, {name:20} {longest_tick(rows, axes) * 1e6:5.0f} µs  (target 1000)")
 
 
 if __name__ == "__main__":

@@ -16,7 +16,7 @@ PUBLISHED = {n: paper_experiment.PUBLISHED[f"{n} scalars"][1::2] for n in (6, 3,
 
 
 class Objective:
-    """With `fold` 0 or 1, every other real trial and platform is left out. `seed` varies the runs."""
+    """With `fold` 0 or 1, every other trial and platform is left out. `seed` varies the runs."""
 
     def __init__(self, data: Path, fold: int | None = None, seed: int = 0) -> None:
         keep = slice(None) if fold is None else slice(fold, None, 2)

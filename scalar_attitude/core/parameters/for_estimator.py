@@ -55,12 +55,12 @@ ESTIMATOR_PARAMETERS = (
     Parameter("gyro_range", None, Number(0.1, 1e3), "rad/s",
               "The gyro's full scale. Unset: saturation is recognised from the readings."),
     Parameter("motion", "auto", Choice(("auto", "carried", "roaming", "driven", "multirotor")), "",
-              "`extended`: how the body moves. `auto` weighs them all."),
+              "`extended`: the one kind of motion to assume. `auto` weighs them all."),
     Parameter("gyro_noise", None, Number(1e-7, 0.1), "rad/s/√Hz",
               "`extended`: the gyro's noise density. Unset: a consumer MEMS gyro's."),
     Parameter("gyro_bias_stddev", None, Number(1e-6, 1.0), "rad/s",
               "`extended`: how far the bias may be from `initial_bias` at start. "
-              "Unset: an uncalibrated MEMS gyro's."),
+              "Unset: three grades of gyro are weighed."),
     Parameter("gyro_delay", None, Number(0.0, 0.1), "s",
               "`extended`: the delay of the gyro's own filter, which the output makes up for. "
               "Unset: 0.002."),

@@ -20,7 +20,8 @@ cdef class Bank:
     cdef void add_challenger(self, double handicap) noexcept nogil
     cdef void add_guess(self, bint has_heading) noexcept nogil
     cdef void _add(self, bint guess, double score, double floor) noexcept nogil
-    cdef void prefer_guess(self) noexcept nogil
+    cdef void prefer_guesses(self) noexcept nogil
+    cdef void widen(self, int state, double variance) noexcept nogil
     cdef bint is_searching(self) noexcept nogil
     @cython.locals(best=int)
     cdef void review(self, double duration, Tuning* k) noexcept nogil

@@ -24,9 +24,9 @@ TRIAL_TIME = cython.declare(cython.double, 3.0)  # s: it first pays for its wide
 # Guesses
 GUESS_LIMIT = cython.declare(cython.double, 14.0)  # further, as a right one may be slow to converge
 SERIOUS_GUESS = cython.declare(cython.double, 8.0)  # while one is this near, the search is not over
-GUESS_MARGIN = cython.declare(cython.double, 1.5)  # the lead to take over, so that the output is steady
+GUESS_MARGIN = cython.declare(cython.double, 1.5)  # the lead to take over: the output stays steady
 PROVEN_MARGIN = cython.declare(cython.double, 15.0)  # the same, against a proven leader
-PROVEN_NOVELTY = cython.declare(cython.double, 0.05)  # of the guess's: the leader has turned far more
+PROVEN_NOVELTY = cython.declare(cython.double, 0.05)  # of the guess's: it has turned far more
 GUESS_MEMORY = cython.declare(cython.double, 30.0)  # s: of a score, since early ones mislead
 REST_MEMORY = cython.declare(cython.double, 3.0)  # s: a long rest must not decide between guesses
 
@@ -79,10 +79,16 @@ class Bank:
             cython.cast(Hypothesis, self.slots[self.size]).copy(self.spare)
             self.size += 1
 
-    def prefer_guess(self) -> None:
-        """Let the first guess take over at the next review, unless the readings object."""
-        if self.size > 1:
-            cython.cast(Hypothesis, self.slots[1]).standing.score = 2.0 * GUESS_MARGIN
+    def prefer_guesses(self) -> None:
+        """Let them take over at the next review, unless the readings object."""
+        for n in range(1, self.size):
+            its = cython.address(cython.cast(Hypothesis, self.slots[n]).standing)
+            if its.guess:
+                its.score = GUESS_LIMIT
+
+    def widen(self, state: int, variance: float) -> None:
+        for n in range(self.size):
+            cython.cast(Hypothesis, self.slots[n]).widen(state, variance)
 
     def is_searching(self) -> bool:
         for n in range(1, self.size):

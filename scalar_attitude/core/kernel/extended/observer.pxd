@@ -1,5 +1,4 @@
 cimport cython
-from libc.math cimport sqrt
 
 from ..inputs.axis_health cimport ALL_AXES
 from ..inputs.gyro cimport Gyro
@@ -13,7 +12,7 @@ from .blend cimport Blend
 from .filter.field_changes cimport adopt_iron, watch_field
 from .filter.field_model cimport copy_field, field_energy, step_field
 from .filter.hypothesis cimport Hypothesis
-from .filter.inertial_model cimport UNKNOWN_ANGLE, hold_unseen, predict
+from .filter.inertial_model cimport hold_unseen, predict
 from .filter.iron_finder cimport IronFinder
 from .filter.motion_model cimport follow_track, observe_motion
 from .filter.rest cimport observe_stillness
@@ -23,7 +22,8 @@ from .filter.stillness cimport Stillness
 from .filter.stride cimport Stride
 from .filter.tuning_struct cimport Tuning
 from .rivals cimport Rivals
-from .seeding cimport doubt_heading, fit_guess, open_field, open_inertial, reopen_tilt, seed
+from .seeding cimport open_field, open_inertial, reopen_tilt, seed
+from .uncertainty cimport Uncertainty, is_converged
 
 cdef class ExtendedObserver(Observer):
     cdef Tuning k[1]
@@ -33,11 +33,12 @@ cdef class ExtendedObserver(Observer):
     cdef Bank bank
     cdef Rivals rivals
     cdef Blend blend
+    cdef Uncertainty uncertainty
     cdef IronFinder iron_finder
     cdef Triad no_axes
     cdef double known_field[3]
-    cdef bint has_reference, dip_unknown
-    cdef double age, seed_age, partial_time, liveliness, yaw_variance, yaw_excess
+    cdef bint has_tilt, has_reference, dip_unknown
+    cdef double age, seed_age, partial_time
 
     cdef void start(self, const double* bias) noexcept nogil
     cdef void predict(self, Gyro gyro, int acc_axes, double dt) noexcept nogil
@@ -50,6 +51,7 @@ cdef class ExtendedObserver(Observer):
     cdef void find_tilt(self, bint replace) noexcept nogil
     @cython.locals(tilts=bint, whole=bint)
     cdef void find_field(self, bint replace, bint with_tilt) noexcept nogil
+    cdef void _open_field(self, Hypothesis h) noexcept nogil
     cdef void widen(self, double variance) noexcept nogil
     cdef void realign(self) noexcept nogil
     @cython.locals(lost=bint, tells_heading=bint, tilts=bint)
@@ -57,7 +59,6 @@ cdef class ExtendedObserver(Observer):
         self, double y, const double* a, const double* b, double noise, double span
     ) noexcept nogil
     cdef void report(self) noexcept nogil
-    @cython.locals(scale=double)
     cdef void _report_covariance(self) noexcept nogil
     cdef void _report_field(self, Hypothesis h) noexcept nogil
     @cython.locals(lead=double)

@@ -1,12 +1,10 @@
-"""The extended model: steps every hypothesis, and decides when new guesses are needed."""
+"""The extended model: steps every hypothesis once a stride, and decides when to guess anew."""
 
 from typing import Any
 
 import cython
 
 if not cython.compiled:
-    from math import sqrt
-
     from ..inputs.axis_health import ALL_AXES
     from ..inputs.gyro import Gyro
     from ..inputs.magnetometer import Magnetometer
@@ -20,7 +18,7 @@ if not cython.compiled:
     from .filter.field_changes import adopt_iron, watch_field
     from .filter.field_model import copy_field, field_energy, step_field
     from .filter.hypothesis import Hypothesis
-    from .filter.inertial_model import UNKNOWN_ANGLE, hold_unseen, predict
+    from .filter.inertial_model import hold_unseen, predict
     from .filter.iron_finder import IronFinder
     from .filter.motion_model import follow_track, observe_motion
     from .filter.rest import observe_stillness
@@ -29,7 +27,8 @@ if not cython.compiled:
     from .filter.stillness import Stillness
     from .filter.stride import Stride
     from .rivals import Rivals
-    from .seeding import doubt_heading, fit_guess, open_field, open_inertial, reopen_tilt, seed
+    from .seeding import open_field, open_inertial, reopen_tilt, seed
+    from .uncertainty import Uncertainty, is_converged
 
 STRIDE_TIME = cython.declare(cython.double, 0.185)  # s: four windows; fewer gain nothing
 SETTLING_TIME = cython.declare(cython.double, 3.0)  # s in which the first bias's yaw is taken back
@@ -41,15 +40,10 @@ LOST_FIELD_MISFIT = cython.declare(cython.double, 0.1)  # strengths: more than a
 LOST_SCALAR_MISFIT = cython.declare(cython.double, 15.0)  # variances: about four sigma
 HEADING_SIGNAL = cython.declare(cython.double, 9.0)  # variances: a level part of three sigma
 HEADING_NOISE = cython.declare(cython.double, 0.05)  # the most variance that counts against it
+FIRST_HEADING = cython.declare(cython.double, 0.125)  # rad²: half way to the next guess
 UPRIGHT_SQUARED = cython.declare(cython.double, 0.9)  # a vector so near the vertical needs no yaw
 
-# The report
-LIVELINESS_MEMORY = cython.declare(cython.double, 0.5)  # s: of the rate that a delay turns to error
-TIMING_STDDEV = cython.declare(cython.double, 0.004)  # s: of the gyro's delay, from one sensor to another
-CLEAN_SCALE = cython.declare(cython.double, 0.2)  # of P, in a field that has fitted perfectly
-CLUTTER_SCALE = cython.declare(cython.double, 0.55)  # more, per clutter
-CONVERGED_ANGLE = cython.declare(cython.double, 0.175)  # rad: 10°, in all
-CONVERGED_TILT = cython.declare(cython.double, 0.058)  # rad: 10° of tilt is three sigma
+# The report on the field
 DISTURBED_ENERGY = cython.declare(cython.double, 0.01)  # of the field's: a tenth of its strength
 DIP_KNOWN_AFTER = cython.declare(cython.double, 60.0)  # s: a wrong sign would have shown by then
 NO_FIELD_AFTER = cython.declare(cython.double, 5.0)  # s: time for a first search
@@ -67,7 +61,7 @@ class ExtendedObserver(Observer):
         super().__init__(acc, mag)
         self.k[0] = tuning
         self.stride, self.bank, self.blend = Stride(), Bank(), Blend()
-        self.stillness, self.plateaus = Stillness(), Plateaus()
+        self.stillness, self.plateaus, self.uncertainty = Stillness(), Plateaus(), Uncertainty()
         self.rivals, self.iron_finder = Rivals(self.bank), IronFinder()
         self.no_axes = Triad([1.0] * 3, [0.0] * 3, [[0.0] * 3] * 3, 0.0, False)
         self.has_reference = is_reference
@@ -75,9 +69,9 @@ class ExtendedObserver(Observer):
             self.known_field[i] = field[i]
 
     def start(self, bias: Vector) -> None:
-        self.dip_unknown = self.lacks_field = False
+        self.has_tilt = self.dip_unknown = self.lacks_field = False
         self.age = self.seed_age = self.partial_time = 0.0
-        self.liveliness = self.yaw_variance = self.yaw_excess = 0.0
+        self.uncertainty.reset()
         self.stride.clear()
         self.stillness.reset()
         self.plateaus.reset()
@@ -96,8 +90,7 @@ class ExtendedObserver(Observer):
         duration = self.window.duration
         self.age += duration
         self.seed_age += duration
-        change = self.window.rate_energy - self.liveliness * duration
-        self.liveliness += change / (LIVELINESS_MEMORY + duration)
+        self.uncertainty.follow(self.window)
         self.missed_turn = self.plateaus.missed_turn(self.window)
         self.stride.add(self.window)
         if self.has_field:
@@ -118,7 +111,7 @@ class ExtendedObserver(Observer):
         multiply(self.blend.attitude, self.stride.turn, self.blend.attitude)
         if not self.has_heading and (self.age > SETTLING_TIME or self.bank.is_searching()):
             self.blend.keep_heading(self.bank)
-        if self.stride.duration >= STRIDE_TIME:
+        if self.has_tilt and self.stride.duration >= STRIDE_TIME:
             self.rivals.review(self.stride, self.k)
         self.bank.review(self.stride.duration, self.k)
         self.blend.mix(self.bank)
@@ -147,8 +140,11 @@ class ExtendedObserver(Observer):
         self.partial_time = 0.0 if whole else self.partial_time + self.stride.duration
         self._end_stride()
         if self.has_field and self.iron_finder.finds_better(self.bank.leader, self.mag.triad):
+            iron = self.iron_finder.iron
             for n in range(self.bank.size):
-                adopt_iron(cython.cast(Hypothesis, self.bank.slots[n]), self.iron_finder.iron, self.mag.triad, self.k)
+                adopt_iron(
+                    cython.cast(Hypothesis, self.bank.slots[n]), iron, self.mag.triad, self.k
+                )
             self.blend.mix(self.bank)
         if mag_axes:
             lost = self.bank.leader.field.misfit > squared(LOST_FIELD_MISFIT)
@@ -159,8 +155,8 @@ class ExtendedObserver(Observer):
 
     def find_tilt(self, replace: bool) -> None:
         self._end_stride()
+        self.has_tilt = True
         self.bank.keep_leader()
-        self.rivals.opened = False
         if replace:
             for i in range(4):
                 self.bank.leader.attitude[i] = self.base[i]
@@ -172,31 +168,27 @@ class ExtendedObserver(Observer):
     def find_field(self, replace: bool, with_tilt: bool) -> None:
         self._end_stride()
         self.iron_finder.reset()
+        self.seed_age = 0.0
         whole = self.acc.usable == ALL_AXES and self.mag.triad.usable == ALL_AXES
         self.dip_unknown = not whole and dot(self.known_field, self.known_field) == 0.0
-        tilts = with_tilt or self.acc.usable != ALL_AXES
-        self.seed_age = 0.0
-        if tilts or not whole or self.bank.is_searching():
+        # Once there are several accounts, each keeps its tilt and takes the heading that gives.
+        tilts = self.acc.usable != ALL_AXES or (with_tilt and not self.rivals.opened)
+        if tilts or self.bank.is_searching():
             self.bank.keep_leader()
-            self.rivals.opened = self.rivals.opened and not tilts
         for n in range(self.bank.size):
-            open_field(cython.cast(Hypothesis, self.bank.slots[n]), self.known_field, self.has_reference, self.acc, self.mag.triad, self.k)
-        if self.bank.size > 1:  # each account keeps its tilt, and takes the heading that gives
-            for n in range(self.bank.size):
-                fit_guess(cython.cast(Hypothesis, self.bank.slots[n]), self.acc, self.mag.triad, False, True, False, self.k)
-        else:
-            if not replace:
-                doubt_heading(self.bank.leader, whole)
-            seed(self.bank, self.acc, self.mag.triad, tilts, True, self.dip_unknown, replace, self.k)
-            if whole:  # six axes know better than the user
-                self.bank.prefer_guess()
+            self._open_field(cython.cast(Hypothesis, self.bank.slots[n]))
+        seed(self.bank, self.acc, self.mag.triad, tilts, True, self.dip_unknown, replace, self.k)
+        if whole:  # six axes know better than the user
+            self.bank.prefer_guesses()
         self.blend.mix(self.bank)
+
+    def _open_field(self, h: Hypothesis) -> None:
+        open_field(h, self.known_field, self.has_reference, self.acc, self.mag.triad, self.k)
 
     def widen(self, variance: float) -> None:
         self._end_stride()
-        for n in range(self.bank.size):
-            for i in range(3):
-                cython.cast(Hypothesis, self.bank.slots[n]).widen(ATTITUDE + i, variance)
+        for i in range(3):
+            self.bank.widen(ATTITUDE + i, variance)
         self.blend.mix(self.bank)
 
     def realign(self) -> None:
@@ -219,8 +211,7 @@ class ExtendedObserver(Observer):
         if lost or (tells_heading and not self.has_heading):
             self.has_heading = self.has_heading or tells_heading
             tilts = self.acc.usable != ALL_AXES
-            self.bank.keep_leader()
-            doubt_heading(self.bank.leader, True)
+            self.bank.widen(ATTITUDE + 2, FIRST_HEADING)
             seed(self.bank, self.acc, self.no_axes, tilts, self.has_heading, False, False, self.k)
             self.seed_age = 0.0
         if self.has_heading or b[2] * b[2] > UPRIGHT_SQUARED:  # else it leans on an arbitrary yaw
@@ -243,26 +234,14 @@ class ExtendedObserver(Observer):
         self._report_field(self.bank.leader)
 
     def _report_covariance(self) -> None:
-        covariance = self.attitude_covariance
-        # The noise levels are for an average field. Heading follows how well this one has fitted.
-        scale = CLEAN_SCALE + CLUTTER_SCALE * self.bank.leader.field.clutter if self.has_field else 1.0
-        root = sqrt(scale)
+        covariance, clutter = self.attitude_covariance, self.bank.leader.field.clutter
+        self.uncertainty.report(self.blend, self.has_field, clutter, covariance)
+        if not self.has_heading:
+            self.uncertainty.reckon_yaw(self.blend, covariance)
+        self.converged = is_converged(covariance, self.has_heading)
         for i in range(3):
             for j in range(3):
-                factor = (root if i == 2 else 1.0) * (root if j == 2 else 1.0)
-                covariance[i][j] = factor * self.blend.own_covariance[i][j] + self.blend.spread[i][j]
                 self.bias_covariance[i][j] = self.blend.bias_covariance[i][j]
-            # No state can see how late the gyro is, but it puts the output off while turning.
-            covariance[i][i] += squared(TIMING_STDDEV) * self.liveliness
-        if not self.has_heading:
-            # Learning the bias shrinks P's yaw, but users should see dead reckoning only worsen.
-            self.yaw_excess += max(self.yaw_variance - self.blend.own_covariance[2][2], 0.0)
-            self.yaw_variance = self.blend.own_covariance[2][2]
-            grown = min(self.yaw_variance + self.yaw_excess, UNKNOWN_ANGLE)
-            covariance[2][2] = max(grown, covariance[2][2])
-        tilt = covariance[0][0] + covariance[1][1]
-        whole = tilt + (covariance[2][2] if self.has_heading else 0.0)
-        self.converged = tilt < squared(CONVERGED_TILT) and whole < squared(CONVERGED_ANGLE)
 
     def _report_field(self, h: Hypothesis) -> None:
         copy_field(h, self.field)
@@ -280,10 +259,3 @@ class ExtendedObserver(Observer):
 
     def full_covariance(self) -> list[list[float]]:
         return list(self.bank.leader.P)
-
-    def debug(self):
-        out = []
-        for n in range(self.bank.size):
-            h = cython.cast(Hypothesis, self.bank.slots[n])
-            out.append((h.account, h.standing, h.x, h.attitude, h.force, h.field))
-        return out

@@ -14,7 +14,6 @@ from .filter.states cimport ACC_BIAS, ACC_DELAY, ATTITUDE, BIAS, DELAY, GYRO_SCA
 from .filter.tuning_struct cimport Tuning
 
 cdef void reopen_tilt(Hypothesis h, Tuning* k) noexcept nogil
-cdef void doubt_heading(Hypothesis h, bint whole) noexcept nogil
 @cython.locals(whole=bint)
 cdef void open_field(
     Hypothesis h, const double* known, bint certain, Triad acc, Triad mag, Tuning* k
@@ -24,7 +23,7 @@ cdef void seed(
     Tuning* k
 ) noexcept nogil
 @cython.locals(whole=bint)
-cdef void fit_guess(
+cdef void _fit(
     Hypothesis h, Triad acc, Triad mag, bint tilts, bint headings, bint dips, Tuning* k
 ) noexcept nogil
 cdef void open_inertial(

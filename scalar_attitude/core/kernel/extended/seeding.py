@@ -14,14 +14,24 @@ if not cython.compiled:
     from .filter.field_model import copy_field, field_energy
     from .filter.hypothesis import Hypothesis
     from .filter.motion_model import assume_motion
-    from .filter.states import ACC_BIAS, ACC_DELAY, ATTITUDE, BIAS, DELAY, GYRO_SCALE, IRON, NORTH, UP
+    from .filter.states import (
+        ACC_BIAS,
+        ACC_DELAY,
+        ATTITUDE,
+        BIAS,
+        DELAY,
+        GYRO_SCALE,
+        IRON,
+        NORTH,
+        UP,
+    )
     from .filter.tuning_struct import Tuning
 
 QUARTER_TURN = cython.declare(cython.double, 1.5707963267948966)  # rad
 FIRST_YAW_VARIANCE = cython.declare(cython.double, 1e-6)  # rad²: yaw is measured from the start
-START_STDDEV = cython.declare(cython.double, 0.5)  # rad: of a tilt from one reading, taken in motion
+START_STDDEV = cython.declare(cython.double, 0.5)  # rad: of a tilt from one reading in motion
 GIVEN_STDDEV = cython.declare(cython.double, 0.05)  # rad: of an attitude that the user gives
-FIELD_HEADING = cython.declare(cython.double, 0.5)  # rad²: one reading of the field may be disturbed
+FIELD_HEADING = cython.declare(cython.double, 0.5)  # rad²: one reading may be disturbed
 GUESSED_HEADING = cython.declare(cython.double, 0.125)  # rad²: half way to the next guess
 UPSET_HANDICAP = cython.declare(cython.double, 5.0)  # against a guess, per 1 - cos of its tilt
 REFERENCE_STDDEV = cython.declare(cython.double, 0.03)  # strengths: of a field that the user gives
@@ -61,11 +71,6 @@ def open_inertial(h: Hypothesis, attitude: Vector, bias: Vector, k: Tuning) -> N
         h.restart(ACC_BIAS + i, squared(k.acc_bias_stddev))
 
 
-def doubt_heading(h: Hypothesis, whole: bool) -> None:
-    """Let the field correct the heading that the user gave: freely, if all its axes are read."""
-    h.widen(ATTITUDE + 2, FIELD_HEADING if whole else squared(GIVEN_STDDEV))
-
-
 def open_field(
     h: Hypothesis, known: Vector, certain: bool, acc: Triad, mag: Triad, k: Tuning
 ) -> None:
@@ -95,6 +100,7 @@ def open_field(
     else:
         h.east, h.x[NORTH], h.x[UP] = 0.0, TYPICAL_NORTH, TYPICAL_UP
     energy = field_energy(h)
+    h.widen(ATTITUDE + 2, FIELD_HEADING if whole else squared(GIVEN_STDDEV))
     copy_field(h, h.field.seen_field)
     h.restart(NORTH, stddev * stddev * energy)
     h.restart(UP, stddev * stddev * energy)
@@ -113,11 +119,11 @@ def seed(
     replace: bool,
     k: Tuning,
 ) -> None:
-    """Give the leader rivals with other tilts, headings or signs of the dip, each fitted to the
-    readings at hand. With `replace` the leader is fitted too, being no better a guess than they."""
+    """Add guesses with other tilts, headings or signs of the dip, each fitted to the
+    readings at hand. With `replace` those in the bank are fitted too, being no better."""
     if replace:
-        fit_guess(bank.leader, acc, mag, tilts, headings, dips, k)
-        bank.keep_leader()
+        for n in range(bank.size):
+            _fit(cython.cast(Hypothesis, bank.slots[n]), acc, mag, tilts, headings, dips, k)
     frame = cython.declare(cython.double[3][3])
     first_frame = cython.declare(cython.double[3][3])
     to_matrix(bank.leader.attitude, first_frame)
@@ -136,7 +142,7 @@ def seed(
                 else:
                     turn_in_world(bank.spare.attitude, 0.0, (2 * tilt - 9) * QUARTER_TURN, 0.0)
                 bank.spare.turn_world(4.0 * QUARTER_TURN * heading / heading_count)
-                fit_guess(bank.spare, acc, mag, tilts, headings, dips, k)
+                _fit(bank.spare, acc, mag, tilts, headings, dips, k)
                 # Where nothing else decides, stay upright rather than upside down.
                 to_matrix(bank.spare.attitude, frame)
                 upset = 1.0 - dot(frame[2], first_frame[2])
@@ -144,7 +150,7 @@ def seed(
                 bank.add_guess(headings)
 
 
-def fit_guess(
+def _fit(
     h: Hypothesis, acc: Triad, mag: Triad, tilts: bool, headings: bool, dips: bool, k: Tuning
 ) -> None:
     field = cython.declare(cython.double[3])

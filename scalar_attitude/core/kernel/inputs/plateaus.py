@@ -1,7 +1,7 @@
 """Finds a gyro that clipped at values that are not exactly equal, as after a driver's filter.
 
-A real peak is round. A clipped one is entered steeply, stays flat and is never exceeded. It is known
-only when it ends.
+A real peak is round. A clipped one is entered steeply, stays flat and is never exceeded. It is
+known only when it ends.
 """
 
 import cython
@@ -14,11 +14,11 @@ if not cython.compiled:
 NARROWEST_RANGE = cython.declare(cython.double, 2.18)  # rad/s: 125°/s; the others are its doubles
 RANGE_TOLERANCE = cython.declare(cython.double, 0.05)  # doublings: 3.5% of calibration
 FLATNESS = cython.declare(cython.double, 0.006)  # of the rate: the ripple that a window keeps
-PEAK_MEMORY = cython.declare(cython.double, 300.0)  # s: an old fault must not hide the rail for ever
+PEAK_MEMORY = cython.declare(cython.double, 300.0)  # s: an old fault must not hide the rail
 RAIL_SHARE = cython.declare(cython.double, 0.97)  # of the peak: nothing goes beyond a rail
 FEWEST_WINDOWS = cython.declare(cython.int, 3)  # two are equal on either side of any peak
-LEAST_CUT = cython.declare(cython.double, 0.7)  # of the rate: slope times length; a round top has less
-LONGEST_ODD_PLATEAU = cython.declare(cython.double, 1.0)  # s: a longer one may be a motor's top speed
+LEAST_CUT = cython.declare(cython.double, 0.7)  # of the rate: a round top has less slope·time
+LONGEST_ODD_PLATEAU = cython.declare(cython.double, 1.0)  # s: a longer one may be a motor's
 MOST_HIDDEN = cython.declare(cython.double, 0.5)  # of the turn that was read
 
 

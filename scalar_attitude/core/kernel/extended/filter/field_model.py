@@ -19,7 +19,7 @@ if not cython.compiled:
 LEAST_ENERGY = cython.declare(cython.double, 1e-3)  # strengths²: keeps every noise above 0
 MOST_ENERGY = cython.declare(cython.double, 100.0)  # strengths²: one wild reading is soon forgotten
 FIELD_WALK = cython.declare(cython.double, 0.0005)  # 1/√s: 3% in an hour, as from room to room
-SEEN_MEMORY = cython.declare(cython.double, 0.5)  # s: evens out the noise of the field as it is read
+SEEN_MEMORY = cython.declare(cython.double, 0.5)  # s: evens out the noise of the readings
 MISFIT_MEMORY = cython.declare(cython.double, 3.0)  # s: longer than a magnet takes to pass
 
 # Clutter is the square of the misfit, over that of the usual one.
@@ -96,7 +96,8 @@ def _measure_disturbance(
     square = min(square / axes, MOST_ENERGY)
     surprise = max(square - squared(k.surprise_floor) * energy, 0.0)
     h.field.surprise += covered / (k.surprise_memory + covered) * (surprise - h.field.surprise)
-    h.field.misfit += covered / (MISFIT_MEMORY + covered) * (min(square / energy, 1.0) - h.field.misfit)
+    misfit = min(square / energy, 1.0)
+    h.field.misfit += covered / (MISFIT_MEMORY + covered) * (misfit - h.field.misfit)
 
     if not at_rest:  # one spot says nothing of how the field and the calibration vary
         clutter = min(offset_energy(h, seen) / (squared(USUAL_MISFIT) * energy), MOST_CLUTTER)
@@ -130,7 +131,8 @@ def _observe(h: Hypothesis, stride: Stride, axis: int, r: Vector, sweep: Vector,
     h.add(IRON + axis, 1.0)
     h.add(DELAY, -dot(sweep, field))
     # `mag_noise` is mostly for the slow errors of a room. A cleaner field earns more trust.
-    density = squared(k.mag_noise) * min(CLEAN_SHARE + CLUTTER_SHARE * h.field.clutter, 1.0) * field_energy(h)
+    share = min(CLEAN_SHARE + CLUTTER_SHARE * h.field.clutter, 1.0)
+    density = squared(k.mag_noise) * share * field_energy(h)
     density += squared(k.anomaly_noise) * h.field.anomaly
     variance = h.project() + density / stride.mag_time[axis]
     reading = stride.mag_sum[axis] / stride.mag_count[axis]
