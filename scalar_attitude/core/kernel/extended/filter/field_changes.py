@@ -15,7 +15,7 @@ if not cython.compiled:
     from .tuning_struct import Tuning
 
 HALF_TURN = cython.declare(cython.double, 3.141592653589793)  # rad
-ADOPTED_HEADING = cython.declare(cython.double, 0.4)  # rad: the new field may prove disturbed too
+ADOPTED_HEADING = cython.declare(cython.double, 0.2)  # rad: the new field may prove disturbed too
 CANDIDATE_MEMORY = cython.declare(cython.double, 3.0)  # s: a slow change of the field is no new one
 
 # In strengths of the field
@@ -25,7 +25,7 @@ SAME_AT_REST = cython.declare(cython.double, 0.03)  # one spot has one field, bu
 SAME_MOVING = cython.declare(cython.double, 0.1)  # a room's varies from spot to spot
 STEADY_SPREAD = cython.declare(cython.double, 0.12)  # the same, of the candidate
 ADOPTED_STDDEV = cython.declare(cython.double, 0.15)  # it may be a disturbance after all
-FOUND_IRON_STDDEV = cython.declare(cython.double, 0.04)  # of the least-squares fit
+FOUND_IRON_STDDEV = cython.declare(cython.double, 0.03)  # of the least-squares fit
 
 
 def watch_field(h: Hypothesis, duration: float, whole: bool, at_rest: bool, k: Tuning) -> None:
