@@ -23,7 +23,7 @@ WITHOUT = {
     "jumps of the bias": {"jump_stddev": 0},
     "levelling afresh": {"lost_handicap": NEVER},
     "judging the slow part": {"evidence_time": 1e-3, "motion_weight": 0.15},
-    "holding the vertical bias": {"vertical_bias_share": 1},
+    "holding the vertical bias": {"vertical_bias_hold": 0},
     "the bias read at rest": {"rest_noise": NEVER},
     "gravity read at rest": {"rest_force_noise": NEVER},
     "gyro scale": {"gyro_scale_stddev": 0},

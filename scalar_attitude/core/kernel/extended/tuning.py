@@ -7,14 +7,14 @@ handicaps are natural logarithms of odds. Each module has its own thresholds at 
 
 # Fitted by benchmarks/tune.py.
 FITTED = {
-    "gyro_rate_noise": 0.0045,  # √s: attitude noise per rad/s of rate
-    "gyro_scale_stddev": 0.0048,
+    "gyro_rate_noise": 0.0047,  # √s: attitude noise per rad/s of rate
+    "gyro_scale_stddev": 0.0035,
     "acc_bias_stddev": 0.073,  # m/s²
     "delay_stddev": 0.0074,  # s, of the accelerometer and the magnetometer after the gyro
     "speed_memory": 4.4,  # of the recent speed, with which an account's noise grows
-    "blind_growth": 0.69,  # √s: of `blind_walk`, with the changes of the acceleration
+    "blind_growth": 0.9,  # √s: of `blind_walk`, with the changes of the acceleration
     "field_weight": 0.13,  # of the magnetometer's evidence, between accounts
-    "mag_noise": 0.056,  # √s
+    "mag_noise": 0.065,  # √s
     "anomaly_noise": 1.3,  # √s: its growth with an error of strength or dip
     "anomaly_memory": 0.05,  # of that error, once it has passed
     "mag_outlier": 0.77,  # √s: its growth with the reading's own residual
@@ -32,7 +32,7 @@ CHOSEN = {
     "bias_walk": 0.00011,  # rad/s/√s
     "jump_stddev": 0.015,  # rad/s, of a sudden change of the bias
     "unsteady_walk": 0.0007,  # rad/s/√s, of a bias that has jumped, as when the gyro warms
-    "vertical_bias_share": 0.1,  # of what the velocity tells of the bias about the vertical
+    "vertical_bias_hold": 1.0,  # the share taken back of what the velocity tells of that bias
     "rest_noise": 0.0006,  # rad/s/√Hz, of the gyro as a reading of its bias
     "rest_tolerance": 0.002,  # rad/s: the noise of the smoothed rate, which must not end a rest
     "rest_force_noise": 0.03,  # m/s²/√Hz, of the acceleration as a reading of 0

@@ -27,7 +27,7 @@ USUAL_MISFIT = cython.declare(cython.double, 0.075)  # strengths: indoors
 CLUTTER_MEMORY = cython.declare(cython.double, 15.0)  # s: long enough to cross a room
 MOST_CLUTTER = cython.declare(cython.double, 4.0)  # more is a disturbance, and is weighted as one
 CLEAN_SHARE = cython.declare(cython.double, 0.1)  # of the noise's density, in a perfect field
-CLUTTER_SHARE = cython.declare(cython.double, 6.0)  # more, per clutter, up to all of it
+CLUTTER_SHARE = cython.declare(cython.double, 12.0)  # more, per clutter, up to all of it
 
 
 def field_energy(h: Hypothesis) -> float:

@@ -170,12 +170,12 @@ def _update(
 
 
 def _hold_vertical_bias(h: Hypothesis, variance: float, k: Tuning) -> None:
-    """Take back most of what the velocity seems to tell of the bias about the vertical.
+    """Take back what the velocity seems to tell of the bias about the vertical.
 
     That bias barely tilts the body, so small faults of the account pass for a large one.
     """
     up = h.end_frame[2]
-    held = 1.0 - k.vertical_bias_share
+    held = k.vertical_bias_hold
     learnt = held * held * (variance - h.bias_variance(up))
     change = held * dot(up, cython.address(h.correction[BIAS]))
     for i in range(3):

@@ -31,7 +31,7 @@ cdef struct Tuning:
     double bias_walk
     double jump_stddev
     double unsteady_walk
-    double vertical_bias_share
+    double vertical_bias_hold
     double rest_noise
     double rest_tolerance
     double rest_force_noise
