@@ -1,12 +1,17 @@
 """What each part of the extended model is worth: the scores with that part switched off."""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 
-from cases import DATA
+import numpy as np
+from cases import DATA, Case
 from constants import changed
 from objective import Objective
+from platforms import platforms
 from tune import report
+
+from scalar_attitude.recordings.reading import read_recording
 
 NEVER = 1e3  # a handicap, a noise or a time that switches its part off
 # A state with no variance never moves, so zeros remove it.
@@ -37,13 +42,36 @@ WITHOUT = {
 }
 
 
+def swaying(data: Path) -> list[Case]:
+    names = ("boat_started_in_waves.csv", "swaying_drone.csv")
+    recordings = [read_recording(data / "troubles" / name) for name in names]
+    return [Case(r.name, replace(r, scored=r.t > r.t[0] + 10), tilt_only=True) for r in recordings]
+
+
+def with_bias(data: Path) -> list[Case]:
+    """The real vehicles as if with a consumer gyro: about 1°/s more on each axis."""
+    random = np.random.default_rng(0)
+    cases = [case for cases in platforms(data, stride=11).values() for case in cases]
+    for case in cases:
+        case.recording = replace(
+            case.recording, gyr=case.recording.gyr + random.normal(0, 0.017, 3)
+        )
+    return cases
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, default=DATA)
-    objective = Objective(parser.parse_args().data)
+    data = parser.parse_args().data
+    objective, others = Objective(data), {"swaying": swaying(data), "biased": with_bias(data)}
     for name, changes in WITHOUT.items():
         with changed(changes):
             report(f"without {name}", objective)
+            for group, cases in others.items():
+                print(
+                    f"  {group} {np.mean([c.rmse(c.run().quaternion) for c in cases]):.2f}", end=""
+                )
+            print()
 
 
 if __name__ == "__main__":

@@ -153,7 +153,7 @@ def test_an_hour_of_one_motion_does_not_blind_it_to_the_next(first):
 
 def test_a_known_bias_makes_a_start_in_motion_better():
     bias = (0.04, -0.05, 0.06)
-    r = moving("car", start=15.0, magnetometer=False, sensor=SensorModel(gyro_bias=bias))
+    r = moving("multirotor", magnetometer=False, sensor=SensorModel(gyro_bias=bias))
     unknown, given = run(r), run(r, initial_bias=bias)
     trusted = run(r, initial_bias=bias, gyro_bias_stddev=0.001)
     for result in (given, trusted):
