@@ -44,6 +44,7 @@ cdef class ExtendedObserver(Observer):
     cdef void predict(self, Gyro gyro, int acc_axes, double dt) noexcept nogil
     cdef void take_field(self) noexcept nogil
     cdef bint step(self) noexcept nogil
+    @cython.locals(sees_field=bint)
     cdef void _end_stride(self) noexcept nogil
     cdef void _step(self, Hypothesis h) noexcept nogil
     @cython.locals(lost=bint, whole=bint)

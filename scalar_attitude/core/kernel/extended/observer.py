@@ -103,7 +103,8 @@ class ExtendedObserver(Observer):
     def _end_stride(self) -> None:
         if self.stride.duration == 0.0:
             return
-        self.stillness.review(self.cues, self.bank.leader.end_frame[2])
+        sees_field = self.mag.triad.usable == ALL_AXES
+        self.stillness.review(self.cues, self.bank.leader.end_frame[2], sees_field)
         for n in range(self.bank.size):
             self._step(cython.cast(Hypothesis, self.bank.slots[n]))
         if self.bank.leader.account.at_rest:

@@ -6,6 +6,8 @@ from .axis_health cimport ALL_AXES
 from .triad cimport Triad
 from .window cimport Window
 
+cdef double SMOOTHING_TIME, ANCHOR_TIME
+
 @cython.final
 cdef class MotionCues:
     cdef double smooth[3][3]

@@ -14,8 +14,8 @@ TINY = cython.declare(cython.double, 1e-9)  # s or lengths: guards a division by
 TINY_SQUARE = cython.declare(cython.double, 1e-300)  # g²: the same, for a vector that may be faint
 
 # Stillness
-SMOOTHING_TIME = cython.declare(cython.double, 0.25)  # s: evens out noise, yet soon shows motion
-ANCHOR_TIME = cython.declare(cython.double, 20.0)  # s: so that a sensor's slow drift is not motion
+SMOOTHING_TIME = 0.25  # s: evens out noise, yet soon shows motion
+ANCHOR_TIME = 20.0  # s: so that a sensor's slow drift is not motion
 ANCHOR_AFTER = cython.declare(cython.double, 0.2)  # s: until then the smoothed value is too noisy
 GYRO_JOLT = cython.declare(cython.double, 0.04)  # rad/s in one window: smoothing would show it late
 GYRO_TOLERANCE = cython.declare(cython.double, 0.008)  # rad/s: room for the smoothed noise

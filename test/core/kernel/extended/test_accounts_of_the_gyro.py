@@ -60,6 +60,14 @@ def test_gentle_bends_at_a_steady_speed_are_not_learnt_as_bias(yaw_rate, speed, 
     assert rms(bias) < 0.15 * yaw_rate
 
 
+@pytest.mark.parametrize("start", [0.0, 20.0])
+@pytest.mark.parametrize("yaw_rate", [0.02, 0.04])
+def test_the_field_tells_a_slow_turn_on_the_spot_from_a_bias(yaw_rate, start):
+    t = stamps(90.0, 100.0)
+    r = turning(t, yaw_rate * np.maximum(t - start, 0.0))
+    assert error(r, run(r))[t > 1.0].max() < 3.0
+
+
 def flick(turns, duration, field=FIELD):
     t = stamps(30.0)
     phase = 2 * np.pi * np.clip((t - 15.0) / duration, 0.0, 1.0)

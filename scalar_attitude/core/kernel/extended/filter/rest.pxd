@@ -1,4 +1,5 @@
 cimport cython
+from libc.math cimport fabs
 
 from ...maths.vectors cimport apply, squared
 from .hypothesis cimport Hypothesis
@@ -11,6 +12,7 @@ from .tuning_struct cimport Tuning
 cdef void observe_stillness(
     Hypothesis h, Stride stride, Stillness stillness, Tuning* k
 ) noexcept nogil
+@cython.locals(turning=bint)
 cdef bint _observe_no_turn(
     Hypothesis h, Stride stride, Stillness stillness, Tuning* k
 ) noexcept nogil

@@ -3,6 +3,8 @@
 import cython
 
 if not cython.compiled:
+    from math import fabs
+
     from ...maths.vectors import apply, squared
     from .hypothesis import Hypothesis
     from .inertial_model import GRAVITY
@@ -13,6 +15,7 @@ if not cython.compiled:
 
 PLAUSIBLE = cython.declare(cython.double, 9.0)  # variances: three sigma
 LARGEST_BIAS_SQUARED = cython.declare(cython.double, 0.0075)  # (rad/s)²: over 5°/s is a turn
+USUAL_BIAS = cython.declare(cython.double, 0.014)  # rad/s: a first bias needs no witness below it
 WOBBLE = cython.declare(cython.double, 0.05)  # √s: of a steady turn's axis about the vertical
 REST_EVIDENCE = cython.declare(cython.double, 3.0)  # 1/s for each axis: steady turns are rare
 FORCE_TOLERANCE = cython.declare(cython.double, 0.05)  # m/s²: an accelerometer's usual offset
@@ -41,8 +44,10 @@ def _observe_no_turn(h: Hypothesis, stride: Stride, stillness: Stillness, k: Tun
         unbiased[i] = stillness.rate[i] - h.x[BIAS + i]
     apply(h.end_frame, unbiased, smooth)
 
+    least_turn = k.rest_tolerance if h.account.unsteady else USUAL_BIAS
+    turning = fabs(smooth[2]) > least_turn and stillness.may_be_turning(unbiased)
     fitting = 0.0
-    for i in range(2 if stillness.in_bend else 3):
+    for i in range(2 if turning or stillness.in_bend else 3):
         density = squared(k.rest_noise)
         for j in range(3):
             h.add(BIAS + j, h.end_frame[i][j])
