@@ -15,6 +15,7 @@ from support.estimating import (
     said,
     simulate,
     stamps,
+    still,
     tilt_error,
     turning,
     vqf_estimate,
@@ -38,6 +39,16 @@ def test_a_step_of_bias_costs_no_more_than_in_vqf(scenario, axis):
     r = simulate(scenario, duration=150.0, rate=100.0, seed=1000)
     r.gyr[r.t > 30.0, axis] += 0.03
     assert rms(error(r, run(r))) < rms(angle_between(vqf_estimate(r), r.truth))
+
+
+@pytest.mark.parametrize("field", [FIELD, None])
+def test_a_start_at_rest_is_level_while_the_grade_of_gyro_is_open(field):
+    sensor = replace(NOISE_ONLY, gyro_bias=(0.02, 0.0, 0.0))
+    for pose in Rotation.random(20, random_state=0):
+        r = still(3.0, pose, sensor, field, rate=100.0)
+        tilt = tilt_error(r, run(r).quaternion)
+        assert tilt.max() < 1.3  # what the bias alone does before the rest is recognised
+        assert tilt[-1] < 0.2
 
 
 def test_a_step_about_the_vertical_is_learnt_at_rest_without_a_magnetometer():

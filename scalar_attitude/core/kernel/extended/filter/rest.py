@@ -51,7 +51,8 @@ def _observe_no_turn(h: Hypothesis, stride: Stride, stillness: Stillness, k: Tun
         density = squared(k.rest_noise)
         for j in range(3):
             h.add(BIAS + j, h.end_frame[i][j])
-        if i < 2:  # under a wrong tilt, a turn seems to be about another axis
+        # Under a wrong tilt, a turn seems to be about another axis. A slow one may be no turn.
+        if i < 2 and squared(smooth[2]) > LARGEST_BIAS_SQUARED:
             h.add(ATTITUDE + 1 - i, smooth[2] if i else -smooth[2])
             density += squared(WOBBLE * smooth[2])
         variance = h.project()
