@@ -5,7 +5,7 @@ from ..maths.rotation cimport difference, turn_in_world, twist
 from ..sizes cimport HYPOTHESES
 from .bank cimport Bank
 from .filter.hypothesis cimport Hypothesis
-from .filter.states cimport ATTITUDE, BIAS, GYRO_SCALE, MOTION_KINDS
+from .filter.states cimport ATTITUDE, BIAS, CARRIED, GYRO_SCALE, MOTION_KINDS
 
 @cython.final
 cdef class Blend:
@@ -18,6 +18,7 @@ cdef class Blend:
     cdef double weights[HYPOTHESES]
     cdef double offsets[HYPOTHESES][3]
     cdef int motion
+    cdef bint may_rest
 
     cdef void keep_heading(self, Bank bank) noexcept nogil
     cdef void mix(self, Bank bank) noexcept nogil

@@ -9,13 +9,17 @@ if not cython.compiled:
     from ..maths.vectors import Vector
     from .bank import Bank
     from .filter.hypothesis import Hypothesis
-    from .filter.states import ATTITUDE, BIAS, GYRO_SCALE, MOTION_KINDS
+    from .filter.states import ATTITUDE, BIAS, CARRIED, GYRO_SCALE, MOTION_KINDS
 
 SCORE_WEIGHT = cython.declare(cython.double, 0.5)  # of a score: a close second is often right
+MOVING_SHARE = cython.declare(cython.double, 0.02)  # of starts whose first second is steady
 
 
 class Blend:
-    """`motion` is the kind with the most weight."""
+    """`motion` is the kind with the most weight.
+
+    While the body `may_rest`, which the filters cannot yet rely on, the mean expects that it does.
+    """
 
     def keep_heading(self, bank: Bank) -> None:
         """Give every hypothesis the output's heading, where nothing tells which is right."""
@@ -39,6 +43,8 @@ class Blend:
             weight = self.weights[n] = exp(SCORE_WEIGHT * min(its.score, 0.0))
             if its.guess:  # the mean of attitudes far apart fits nothing
                 continue
+            if self.may_rest and cython.cast(Hypothesis, bank.slots[n]).account.motion != CARRIED:
+                weight *= MOVING_SHARE
             total += weight
             by_motion[cython.cast(Hypothesis, bank.slots[n]).account.motion] += weight
             for i in range(3):

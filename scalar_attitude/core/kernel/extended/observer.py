@@ -115,6 +115,7 @@ class ExtendedObserver(Observer):
         if self.has_tilt and self.stride.duration >= STRIDE_TIME:
             self.rivals.review(self.stride, self.k)
         self.bank.review(self.stride.duration, self.k)
+        self.blend.may_rest = self.stillness.may_rest
         self.blend.mix(self.bank)
         self.stride.clear()
 
