@@ -1,5 +1,6 @@
 """The estimator's time per sample over VQF's, in alternating runs on one simulated recording."""
 
+import logging
 import time
 from collections.abc import Callable
 
@@ -45,6 +46,7 @@ def longest_tick(rows: list[tuple], parameters: dict[str, str]) -> float:
 
 
 def main() -> None:
+    logging.getLogger("scalar_attitude").setLevel(logging.ERROR)
     r = simulate("handheld", rate=RATE, duration=180.0)
     microtesla = r.mag * 1e6
 

@@ -5,7 +5,7 @@ seconds and a `stddev` a prior. Magnetic sizes are fractions of the field's stre
 handicaps are natural logarithms of odds. Each module has its own thresholds at its top.
 """
 
-# Fitted by benchmarks/tune.py.
+# Fitted by benchmarks/tune.py; docs/accuracy.md says how.
 FITTED = {
     "gyro_rate_noise": 0.0047,  # √s: attitude noise per rad/s of rate
     "gyro_scale_stddev": 0.0035,

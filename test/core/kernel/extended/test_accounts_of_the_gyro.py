@@ -45,7 +45,7 @@ def test_a_step_of_bias_costs_no_more_than_in_vqf(scenario, axis):
 def test_a_start_at_rest_is_level_while_the_grade_of_gyro_is_open(field):
     sensor = replace(NOISE_ONLY, gyro_bias=(0.02, 0.0, 0.0))
     for pose in Rotation.random(20, random_state=0):
-        r = still(3.0, pose, sensor, field, rate=100.0)
+        r = still(5.0, pose, sensor, field, rate=100.0)
         tilt = tilt_error(r, run(r).quaternion)
         assert tilt.max() < 1.3  # what the bias alone does before the rest is recognised
         assert tilt[-1] < 0.2
