@@ -147,7 +147,7 @@ class Engine:
             self.acc.spoilt_start = self.mag.triad.spoilt_start = False
             self._start_observer()
         if self.observer.missed_turn > 0.0:
-            self.gyro.lost_angle += self.observer.missed_turn
+            self.gyro.lost_angle = self.gyro.lost_angle + self.observer.missed_turn
             self.gyro.saturated = True
         self.window.clear()
         self._publish_state()
