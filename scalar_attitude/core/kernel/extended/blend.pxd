@@ -16,6 +16,7 @@ cdef class Blend:
     cdef double spread[3][3]
     cdef double bias_covariance[3][3]
     cdef double weights[HYPOTHESES]
+    cdef double motion_weights[MOTION_KINDS]
     cdef double offsets[HYPOTHESES][3]
     cdef int motion
     cdef bint may_rest

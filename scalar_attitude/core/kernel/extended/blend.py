@@ -29,7 +29,7 @@ class Blend:
 
     def mix(self, bank: Bank) -> None:
         mean = cython.declare(cython.double[3])
-        by_motion = cython.declare(cython.double[4])
+        by_motion = self.motion_weights
         for i in range(3):
             mean[i] = self.bias[i] = self.gyro_scale[i] = 0.0
         for i in range(MOTION_KINDS):
