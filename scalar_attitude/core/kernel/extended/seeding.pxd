@@ -22,7 +22,7 @@ cdef void seed(
     Bank bank, Triad acc, Triad mag, bint tilts, bint headings, bint dips, bint replace,
     Tuning* k
 ) noexcept nogil
-@cython.locals(whole=bint)
+@cython.locals(whole=bint, only_heading=bint)
 cdef void _fit(
     Hypothesis h, Triad acc, Triad mag, bint tilts, bint headings, bint dips, Tuning* k
 ) noexcept nogil

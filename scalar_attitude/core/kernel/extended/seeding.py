@@ -33,6 +33,7 @@ START_STDDEV = cython.declare(cython.double, 0.5)  # rad: of a tilt from one rea
 GIVEN_STDDEV = cython.declare(cython.double, 0.05)  # rad: of an attitude that the user gives
 FIELD_HEADING = cython.declare(cython.double, 0.5)  # rad²: one reading may be disturbed
 GUESSED_HEADING = cython.declare(cython.double, 0.125)  # rad²: half way to the next guess
+HEADING_NOVELTY = cython.declare(cython.double, 0.1)  # of a guess that lacks only the heading
 UPSET_HANDICAP = cython.declare(cython.double, 5.0)  # against a guess, per 1 - cos of its tilt
 REFERENCE_STDDEV = cython.declare(cython.double, 0.03)  # strengths: of a field that the user gives
 
@@ -161,7 +162,8 @@ def _fit(
         fit_tilt(h.attitude, acc)
         reopen_tilt(h, k)
     whole = acc.usable == ALL_AXES and (mag.usable == ALL_AXES or not headings)
-    h.standing.novelty = 0.0 if whole else 1.0
+    only_heading = acc.usable == ALL_AXES and not mag.usable
+    h.standing.novelty = 0.0 if whole else HEADING_NOVELTY if only_heading else 1.0
     if not headings:
         return
     for i in range(3):

@@ -29,6 +29,7 @@ FITTED = {
 CHOSEN = {
     "gyro_noise": 0.0002,  # rad/s/√Hz
     "gyro_delay": 0.002,  # s
+    "gyro_roughness": 1.0,  # 1/rad: attitude noise per squared change of a sample's turn
     "bias_walk": 0.00011,  # rad/s/√s
     "jump_stddev": 0.015,  # rad/s, of a sudden change of the bias
     "unsteady_walk": 0.0007,  # rad/s/√s, of a bias that has jumped, as when the gyro warms

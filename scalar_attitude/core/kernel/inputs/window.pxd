@@ -14,7 +14,7 @@ cdef class Window:
     cdef double last_angle[3]
     cdef double turn[4]
     cdef double frame[3][3]
-    cdef double duration, rate_energy, acc_time
+    cdef double duration, roughness, rate_energy, acc_time
     cdef double gyro_sum[3]
     cdef double acc_sum[3]
     cdef double doubt[3]

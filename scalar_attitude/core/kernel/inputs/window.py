@@ -21,7 +21,7 @@ class Window:
         self.clear()
 
     def clear(self) -> None:
-        self.duration = self.rate_energy = self.acc_time = 0.0
+        self.duration = self.roughness = self.rate_energy = self.acc_time = 0.0
         self.turn[3] = 1.0
         for i in range(3):
             self.turn[i] = self.rate_sum[i] = self.gyro_sum[i] = 0.0
@@ -39,7 +39,10 @@ class Window:
         if acc.usable:
             self.acc_time += dt
         for i in range(3):
-            self.rate[i] = gyro.rate[i] - self.bias[i]
+            rate = gyro.rate[i] - self.bias[i]
+            jump = (rate - self.rate[i]) * dt
+            self.roughness += jump * jump
+            self.rate[i] = rate
             self.gyro_sum[i] += gyro.angle[i]
             self.doubt[i] += gyro.doubt[i]
             gyro.doubt[i] = 0.0

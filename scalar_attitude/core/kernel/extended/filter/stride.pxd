@@ -10,7 +10,7 @@ cdef class Stride:
     cdef double gyro_scale[3]
     cdef double turn[4]
     cdef double frame[3][3]
-    cdef double duration, rate_energy
+    cdef double duration, roughness, rate_energy
     cdef double gyro_sum[3]
     cdef double earlier_rates[2][3]
     cdef double doubt[3]

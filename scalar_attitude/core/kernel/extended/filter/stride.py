@@ -24,13 +24,14 @@ class Stride:
                 self.frame_sum[i][j] = self.angle_sum[i][j] = 0.0
                 self.blind_frame_sum[i][j] = self.blind_sum[i][j] = 0.0
                 self.mag_direction[i][j] = self.mag_sweep[i][j] = 0.0
-        self.duration = self.rate_energy = self.acc_time = 0.0
+        self.duration = self.roughness = self.rate_energy = self.acc_time = 0.0
         self.turn[3] = 1.0
 
     def add(self, window: Window) -> None:
         frames = cython.declare(cython.double[3][3])
         product(self.frame, window.frame_sum, frames)
         self.duration += window.duration
+        self.roughness += window.roughness
         self.rate_energy += window.rate_energy
         for j in range(3):
             self.bias[j], self.gyro_scale[j] = window.bias[j], window.gyro_scale[j]

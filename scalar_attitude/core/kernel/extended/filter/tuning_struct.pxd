@@ -28,6 +28,7 @@ cdef struct Tuning:
     double surprise_memory
     double gyro_noise
     double gyro_delay
+    double gyro_roughness
     double bias_walk
     double jump_stddev
     double unsteady_walk
