@@ -22,7 +22,7 @@ from .filter.stillness cimport Stillness
 from .filter.stride cimport Stride
 from .filter.tuning_struct cimport Tuning
 from .rivals cimport Rivals
-from .seeding cimport open_field, open_inertial, reopen_tilt, seed
+from .seeding cimport GUESSED_HEADING, open_field, open_inertial, reopen_tilt, seed
 from .uncertainty cimport Uncertainty, is_converged
 
 cdef class ExtendedObserver(Observer):

@@ -27,7 +27,7 @@ if not cython.compiled:
     from .filter.stillness import Stillness
     from .filter.stride import Stride
     from .rivals import Rivals
-    from .seeding import open_field, open_inertial, reopen_tilt, seed
+    from .seeding import GUESSED_HEADING, open_field, open_inertial, reopen_tilt, seed
     from .uncertainty import Uncertainty, is_converged
 
 STRIDE_TIME = cython.declare(cython.double, 0.185)  # s: four windows; fewer gain nothing
@@ -40,7 +40,6 @@ LOST_FIELD_MISFIT = cython.declare(cython.double, 0.1)  # strengths: more than a
 LOST_SCALAR_MISFIT = cython.declare(cython.double, 15.0)  # variances: about four sigma
 HEADING_SIGNAL = cython.declare(cython.double, 9.0)  # variances: a level part of three sigma
 HEADING_NOISE = cython.declare(cython.double, 0.05)  # the most variance that counts against it
-FIRST_HEADING = cython.declare(cython.double, 0.125)  # rad²: half way to the next guess
 UPRIGHT_SQUARED = cython.declare(cython.double, 0.9)  # a vector so near the vertical needs no yaw
 
 # The report on the field
@@ -213,7 +212,7 @@ class ExtendedObserver(Observer):
         if lost or (tells_heading and not self.has_heading):
             self.has_heading = self.has_heading or tells_heading
             tilts = self.acc.usable != ALL_AXES
-            self.bank.widen(ATTITUDE + 2, FIRST_HEADING)
+            self.bank.widen(ATTITUDE + 2, GUESSED_HEADING)
             seed(self.bank, self.acc, self.no_axes, tilts, self.has_heading, False, False, self.k)
             self.seed_age = 0.0
         if self.has_heading or b[2] * b[2] > UPRIGHT_SQUARED:  # else it leans on an arbitrary yaw

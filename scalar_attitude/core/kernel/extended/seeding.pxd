@@ -13,6 +13,8 @@ from .filter.motion_model cimport assume_motion
 from .filter.states cimport ACC_BIAS, ACC_DELAY, ATTITUDE, BIAS, DELAY, GYRO_SCALE, IRON, NORTH, UP
 from .filter.tuning_struct cimport Tuning
 
+cdef double GUESSED_HEADING
+
 cdef void reopen_tilt(Hypothesis h, Tuning* k) noexcept nogil
 @cython.locals(whole=bint)
 cdef void open_field(
