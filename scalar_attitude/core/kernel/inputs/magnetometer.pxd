@@ -26,7 +26,7 @@ cdef class Magnetometer:
     @cython.locals(skewed=bint, stamped=bint)
     cdef bint take(self, Clock clock, const double* rate) noexcept nogil
     @cython.locals(faint=bint)
-    cdef bint _accept(self, const double* raw, Clock clock, const double* rate) noexcept nogil
+    cdef inline bint _accept(self, const double* raw, Clock clock, const double* rate) noexcept nogil
     @cython.locals(other_unit=bint)
     cdef bint _choose_gain(self, double now) noexcept nogil
     cdef void point(self, const double* rate) noexcept nogil

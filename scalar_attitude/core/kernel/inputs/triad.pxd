@@ -37,7 +37,7 @@ cdef class Triad:
     @cython.locals(x=double, y=double, z=double, dx=double, dy=double, dz=double)
     cdef bint _read_ordinary(self, const double* raw, double rounding) noexcept nogil
     @cython.locals(reversed_widely=bint)
-    cdef void _changed(self, int axis, double step) noexcept nogil
+    cdef inline void _changed(self, int axis, double step) noexcept nogil
     @cython.locals(at_rail=bint, fine=bint)
     cdef void _repeated(self, int axis, double largest_step) noexcept nogil
     @cython.locals(never_worked=bint)
