@@ -70,9 +70,8 @@ def main() -> None:
             losses = pool.map(_loss, map(constants, steps), chunksize=1)
         search.tell(steps, list(losses + PULL * np.square(steps).sum(axis=1)))
         means.append(search.mean.copy())
-        TUNING.update(
-            constants(np.mean(means[len(means) * 2 // 3 :], axis=0))
-        )  # one alone is noisy
+        latest = means[len(means) * 2 // 3 :]  # one alone is noisy
+        TUNING.update(constants(np.mean(latest, axis=0)))
         args.output.write_text(json.dumps({name: TUNING[name] for name in names}, indent=1))
         report(f"generation {search.countiter}", objective)
     if args.fold is not None:

@@ -120,12 +120,11 @@ def _add_gyro_noise(h: Hypothesis, stride: Stride, k: Tuning) -> None:
     by_rate = squared(k.gyro_rate_noise) + h.standing.novelty * squared(SEARCH_NOISE)
     # Between samples that differ widely, the gyro may have missed anything.
     rough = squared(k.gyro_roughness * stride.roughness)
+    noise = squared(k.gyro_noise) * duration + by_rate * stride.rate_energy + rough
     turned = sqrt(stride.rate_energy * duration)
     h.standing.novelty = h.standing.novelty * SEARCH_TURN / (SEARCH_TURN + turned)
     for i in range(3):
-        h.widen(
-            ATTITUDE + i, squared(k.gyro_noise) * duration + by_rate * stride.rate_energy + rough
-        )
+        h.widen(ATTITUDE + i, noise)
         h.widen(BIAS + i, walk * duration)
         h.limit(BIAS + i, LARGEST_BIAS_VARIANCE)
         h.widen(GYRO_SCALE + i, squared(k.gyro_scale_stddev) * duration / AGEING_TIME)
