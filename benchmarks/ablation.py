@@ -1,6 +1,7 @@
 """What each part of the extended model is worth: the scores with that part switched off."""
 
 import argparse
+import logging
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,9 +10,12 @@ from cases import DATA, Case
 from constants import changed
 from objective import Objective
 from platforms import platforms
+from scipy.spatial.transform import Rotation
 from tune import report
 
+from scalar_attitude import estimate
 from scalar_attitude.recordings.reading import read_recording
+from scalar_attitude.recordings.recording import Recording
 
 NEVER = 1e3  # a handicap, a noise or a time that switches its part off
 # A state with no variance never moves, so zeros remove it.
@@ -31,6 +35,7 @@ WITHOUT = {
     "holding the vertical bias": {"vertical_bias_hold": 0},
     "the bias read at rest": {"rest_noise": NEVER},
     "gravity read at rest": {"rest_force_noise": NEVER},
+    "noise for a rough gyro": {"gyro_roughness": 0},
     "gyro scale": {"gyro_scale_stddev": 0},
     "accelerometer bias": {"acc_bias_stddev": 0},
     "sensor delays": {"delay_stddev": 0},
@@ -53,25 +58,32 @@ def with_bias(data: Path) -> list[Case]:
     random = np.random.default_rng(0)
     cases = [case for cases in platforms(data, stride=11).values() for case in cases]
     for case in cases:
-        case.recording = replace(
-            case.recording, gyr=case.recording.gyr + random.normal(0, 0.017, 3)
-        )
+        gyr = case.recording.gyr + random.normal(0, 0.017, 3)
+        case.recording = replace(case.recording, gyr=gyr)
     return cases
+
+
+def lean(r: Recording) -> float:
+    """Degrees from the mean specific force to the estimate's up: a score that needs no truth."""
+    attitude = Rotation.from_quat(estimate(r.t, r.gyr, r.acc, r.mag).quaternion)
+    up = attitude.apply(r.acc).mean(axis=0)
+    return float(np.degrees(np.arccos(up[2] / np.linalg.norm(up))))
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, default=DATA)
     data = parser.parse_args().data
+    logging.getLogger("scalar_attitude").setLevel(logging.ERROR)
     objective, others = Objective(data), {"swaying": swaying(data), "biased": with_bias(data)}
+    shaken = read_recording(data / "recordings" / "sparkfun_razor.bag")
     for name, changes in WITHOUT.items():
         with changed(changes):
             report(f"without {name}", objective)
             for group, cases in others.items():
-                print(
-                    f"  {group} {np.mean([c.rmse(c.run().quaternion) for c in cases]):.2f}", end=""
-                )
-            print()
+                rmse = np.mean([case.rmse(case.run().quaternion) for case in cases])
+                print(f"  {group} {rmse:.2f}", end="")
+            print(f"  shaken {lean(shaken):.1f}")
 
 
 if __name__ == "__main__":
