@@ -12,9 +12,7 @@ from support.estimating import rms, run, said, tilt_error, vqf_estimate
 
 
 def started_late(trial, first):
-    names = ("t", "gyr", "acc", "mag", "truth", "scored")
-    arrays = {name: getattr(trial, name) for name in names}
-    late = replace(trial, **{name: a[first:] for name, a in arrays.items() if a is not None})
+    late = trial.rows(first, len(trial))
     known = np.isfinite(late.truth).all(axis=1)
     return replace(late, scored=late.scored & known & (late.t >= late.t[0] + 10.0))
 
