@@ -8,7 +8,7 @@ from .inputs.clock cimport Clock
 from .inputs.gyro cimport Gyro
 from .inputs.magnetometer cimport Magnetometer
 from .inputs.motion_cues cimport MotionCues
-from .inputs.triad cimport Triad
+from .inputs.triad cimport GRAVITY, Triad
 from .inputs.window cimport Window
 from .maths.rotation cimport rotate, to_matrix, turn_in_world
 from .maths.vectors cimport dot

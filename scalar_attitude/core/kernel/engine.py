@@ -10,12 +10,12 @@ if not cython.compiled:
     from .inputs.axis_health import ALL_AXES
     from .inputs.clock import Clock
     from .inputs.gyro import Gyro
+    from .inputs.triad import GRAVITY
     from .maths.rotation import rotate, to_matrix, turn_in_world
     from .maths.vectors import Vector, dot
     from .observer_interface import Observer
     from .output import Output
 
-GRAVITY = cython.declare(cython.double, 9.81)  # m/s²: the unit of the accelerometer's values
 WINDOW_TIME = cython.declare(cython.double, 0.0473)  # s: not round, so no common rate ties with it
 SHORTEST_WINDOW = cython.declare(cython.double, 1e-9)  # s: its sums are divided by its duration
 COAST_AFTER = cython.declare(cython.double, 0.4)  # s without weight: a fall shows no tilt

@@ -2,10 +2,10 @@ cimport cython
 from libc.math cimport log
 
 from ..attitude_fit cimport level
+from ..inputs.triad cimport GRAVITY
 from ..maths.vectors cimport dot, squared
 from .bank cimport Bank
 from .filter.hypothesis cimport Hypothesis
-from .filter.inertial_model cimport GRAVITY
 from .filter.motion_model cimport assume_motion
 from .filter.states cimport ATTITUDE, BIAS, GYRO_KINDS, MOTION_KINDS, MULTIROTOR
 from .filter.stride cimport Stride

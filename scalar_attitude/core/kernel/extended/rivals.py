@@ -10,10 +10,10 @@ if not cython.compiled:
     from math import log
 
     from ..attitude_fit import level
+    from ..inputs.triad import GRAVITY
     from ..maths.vectors import Vector, dot, squared
     from .bank import Bank
     from .filter.hypothesis import Hypothesis
-    from .filter.inertial_model import GRAVITY
     from .filter.motion_model import assume_motion
     from .filter.states import ATTITUDE, BIAS, GYRO_KINDS, MOTION_KINDS, MULTIROTOR
     from .filter.stride import Stride

@@ -1,5 +1,5 @@
 cimport cython
-from libc.math cimport atan2, sqrt
+from libc.math cimport atan2, pi, sqrt
 
 from ..attitude_fit cimport bearing, fit_scalars, fit_tilt, measured_vector
 from ..inputs.axis_health cimport ALL_AXES

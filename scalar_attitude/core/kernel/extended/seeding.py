@@ -3,7 +3,7 @@
 import cython
 
 if not cython.compiled:
-    from math import atan2, sqrt
+    from math import atan2, pi, sqrt
 
     from ..attitude_fit import bearing, fit_scalars, fit_tilt, measured_vector
     from ..inputs.axis_health import ALL_AXES
@@ -27,7 +27,7 @@ if not cython.compiled:
     )
     from .filter.tuning_struct import Tuning
 
-QUARTER_TURN = cython.declare(cython.double, 1.5707963267948966)  # rad
+QUARTER_TURN = cython.declare(cython.double, 0.5 * pi)  # rad
 FIRST_YAW_VARIANCE = cython.declare(cython.double, 1e-6)  # rad²: yaw is measured from the start
 START_STDDEV = cython.declare(cython.double, 0.5)  # rad: of a tilt from one reading in motion
 GIVEN_STDDEV = cython.declare(cython.double, 0.05)  # rad: of an attitude that the user gives

@@ -4,6 +4,8 @@ from libc.math cimport fabs
 from ..maths.vectors cimport cross, dot
 from .axis_health cimport ALL_AXES, DEAD, HEALTHY, SATURATED, STUCK
 
+cdef double GRAVITY
+
 @cython.final
 cdef class Triad:
     cdef double scale[3]

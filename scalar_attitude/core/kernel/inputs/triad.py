@@ -13,6 +13,8 @@ if not cython.compiled:
     from ..maths.vectors import Matrix, Vector, cross, dot
     from .axis_health import ALL_AXES, DEAD, HEALTHY, SATURATED, STUCK
 
+GRAVITY = 9.81  # m/s²: the unit of the accelerometer's values
+
 # A length is that of the vector: 1 g, or the field's strength.
 BEYOND_ANY_READING = cython.declare(cython.double, 1e300)  # starts a running minimum or maximum
 ROUNDING = cython.declare(cython.double, 1e-12)  # of the reading: a smaller step is no change

@@ -6,12 +6,9 @@ from .gyro cimport Gyro
 from .magnetometer cimport Magnetometer
 from .triad cimport Triad
 
-@cython.final
-cdef class Window:
+cdef class Sums:
     cdef double bias[3]
     cdef double gyro_scale[3]
-    cdef double rate[3]
-    cdef double last_angle[3]
     cdef double turn[4]
     cdef double frame[3][3]
     cdef double duration, roughness, rate_energy, acc_time
@@ -19,7 +16,6 @@ cdef class Window:
     cdef double acc_sum[3]
     cdef double doubt[3]
     cdef double frame_sum[3][3]
-    cdef double rate_sum[3]
     cdef double force_sum[3]
     cdef double blind_frame_sum[3][3]
     cdef double blind_sum[3][3]
@@ -28,6 +24,14 @@ cdef class Window:
     cdef double mag_sum[3]
     cdef double mag_direction[3][3]
     cdef double mag_sweep[3][3]
+
+    cdef void clear_sums(self) noexcept nogil
+
+@cython.final
+cdef class Window(Sums):
+    cdef double rate[3]
+    cdef double last_angle[3]
+    cdef double rate_sum[3]
 
     cdef void reset(self) noexcept nogil
     cdef void clear(self) noexcept nogil

@@ -14,24 +14,32 @@ if not cython.compiled:
     from .triad import Triad
 
 
-class Window:
-    def reset(self) -> None:
-        for i in range(3):
-            self.rate[i] = self.last_angle[i] = 0.0
-        self.clear()
+class Sums:
+    """What a window holds, and so does a run of windows."""
 
-    def clear(self) -> None:
+    def clear_sums(self) -> None:
         self.duration = self.roughness = self.rate_energy = self.acc_time = 0.0
         self.turn[3] = 1.0
         for i in range(3):
-            self.turn[i] = self.rate_sum[i] = self.gyro_sum[i] = 0.0
-            self.acc_sum[i] = self.force_sum[i] = 0.0
+            self.turn[i] = self.gyro_sum[i] = self.acc_sum[i] = self.force_sum[i] = 0.0
             self.mag_count[i] = self.mag_time[i] = self.mag_sum[i] = self.doubt[i] = 0.0
             for j in range(3):
                 self.frame[i][j] = 1.0 if i == j else 0.0
                 self.frame_sum[i][j] = 0.0
                 self.blind_frame_sum[i][j] = self.blind_sum[i][j] = 0.0
                 self.mag_direction[i][j] = self.mag_sweep[i][j] = 0.0
+
+
+class Window(Sums):
+    def reset(self) -> None:
+        for i in range(3):
+            self.rate[i] = self.last_angle[i] = 0.0
+        self.clear()
+
+    def clear(self) -> None:
+        self.clear_sums()
+        for i in range(3):
+            self.rate_sum[i] = 0.0
 
     def add_rates(self, gyro: Gyro, acc: Triad, dt: float) -> None:
         """The plain sums, which both models need."""

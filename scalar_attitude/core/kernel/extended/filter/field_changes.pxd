@@ -1,5 +1,5 @@
 cimport cython
-from libc.math cimport atan2, cos, fabs, sin, sqrt
+from libc.math cimport atan2, cos, fabs, pi, sin, sqrt
 
 from ...attitude_fit cimport measured_vector
 from ...inputs.triad cimport Triad

@@ -3,7 +3,7 @@
 import cython
 
 if not cython.compiled:
-    from math import atan2, cos, fabs, sin, sqrt
+    from math import atan2, cos, fabs, pi, sin, sqrt
 
     from ...attitude_fit import measured_vector
     from ...inputs.triad import Triad
@@ -14,7 +14,6 @@ if not cython.compiled:
     from .states import ATTITUDE, BIAS, IRON, NORTH, UP
     from .tuning_struct import Tuning
 
-HALF_TURN = cython.declare(cython.double, 3.141592653589793)  # rad
 ADOPTED_HEADING = cython.declare(cython.double, 0.2)  # rad: the new field may prove disturbed too
 CANDIDATE_MEMORY = cython.declare(cython.double, 3.0)  # s: a slow change of the field is no new one
 
@@ -56,7 +55,7 @@ def watch_field(h: Hypothesis, duration: float, whole: bool, at_rest: bool, k: T
             h.restart(IRON + i, squared(k.iron_stddev) * energy)
         _adopt_field(h, k)
     elif h.x[NORTH] < 0.0:  # the same readings as a northward field and the opposite heading
-        h.turn_world(HALF_TURN)
+        h.turn_world(pi)
         h.x[NORTH] *= -1.0
         h.scale(NORTH, -1.0)
         copy_field(h, h.field.seen_field)

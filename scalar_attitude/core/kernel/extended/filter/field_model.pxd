@@ -3,7 +3,7 @@ from libc.math cimport hypot
 
 from ...maths.vectors cimport apply, cross, dot, squared
 from .hypothesis cimport Hypothesis
-from .inertial_model cimport AGED_VARIANCE, AGEING_TIME
+from .inertial_model cimport age_calibration
 from .states cimport ATTITUDE, DELAY, IRON, NORTH, UP
 from .stride cimport Stride
 from .tuning_struct cimport Tuning

@@ -11,7 +11,7 @@ if not cython.compiled:
 
     from ...maths.vectors import Matrix, Vector, apply, cross, dot, squared
     from .hypothesis import Hypothesis
-    from .inertial_model import AGED_VARIANCE, AGEING_TIME
+    from .inertial_model import age_calibration
     from .states import ATTITUDE, DELAY, IRON, NORTH, UP
     from .stride import Stride
     from .tuning_struct import Tuning
@@ -115,8 +115,7 @@ def _add_noise(h: Hypothesis, duration: float, at_rest: bool, k: Tuning) -> None
     for i in range(NORTH, UP + 1):
         h.widen(i, squared(FIELD_WALK) * energy * duration)
         h.limit(i, MOST_ENERGY)
-    h.widen(DELAY, squared(k.delay_stddev) * duration / AGEING_TIME)
-    h.limit(DELAY, AGED_VARIANCE * squared(k.delay_stddev))
+    age_calibration(h, DELAY, k.delay_stddev, duration)
 
 
 def _observe(h: Hypothesis, stride: Stride, axis: int, r: Vector, sweep: Vector, k: Tuning) -> None:

@@ -1,6 +1,7 @@
 cimport cython
 from libc.math cimport sqrt
 
+from ...inputs.triad cimport GRAVITY
 from ...maths.rotation cimport multiply, to_matrix, turn_in_body
 from ...maths.vectors cimport apply, dot, product, squared
 from .hypothesis cimport Hypothesis
@@ -8,7 +9,7 @@ from .states cimport ACC_BIAS, ACC_DELAY, ATTITUDE, BIAS, GYRO_SCALE, VELOCITY
 from .stride cimport Stride
 from .tuning_struct cimport Tuning
 
-cdef double GRAVITY, UNKNOWN_ANGLE, AGEING_TIME, AGED_VARIANCE
+cdef double UNKNOWN_ANGLE
 
 cdef void predict(Hypothesis h, Stride stride, Tuning* k) noexcept nogil
 cdef void _accelerate(
@@ -21,4 +22,5 @@ cdef void _add_gyro_noise(Hypothesis h, Stride stride, Tuning* k) noexcept nogil
 cdef void _add_force_noise(
     Hypothesis h, double blind[3][3], double duration, Tuning* k
 ) noexcept nogil
+cdef void age_calibration(Hypothesis h, int state, double prior, double duration) noexcept nogil
 cdef void hold_unseen(Hypothesis h, double duration, bint still) noexcept nogil

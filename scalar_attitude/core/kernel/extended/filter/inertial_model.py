@@ -5,6 +5,7 @@ import cython
 if not cython.compiled:
     from math import sqrt
 
+    from ...inputs.triad import GRAVITY
     from ...maths.rotation import multiply, to_matrix, turn_in_body
     from ...maths.vectors import Matrix, Vector, apply, dot, product, squared
     from .hypothesis import Hypothesis
@@ -12,10 +13,9 @@ if not cython.compiled:
     from .stride import Stride
     from .tuning_struct import Tuning
 
-GRAVITY = 9.81  # m/s²: the unit of the accelerometer's values
 UNKNOWN_ANGLE = 3.3  # rad²: the variance of an angle about which nothing is known
-AGEING_TIME = 3600.0  # s in which a sensor's calibration may drift by as much as its prior
-AGED_VARIANCE = 4.0  # priors: as far as that drift goes
+AGEING_TIME = cython.declare(cython.double, 3600.0)  # s in which a calibration drifts by its prior
+AGED_VARIANCE = cython.declare(cython.double, 4.0)  # priors: as far as that drift goes
 LARGEST_BIAS_VARIANCE = cython.declare(cython.double, 0.04)  # (rad/s)²: 11°/s, beyond any gyro
 FORCE_MEMORY = cython.declare(cython.double, 1.0)  # s: evens out vibration and steps
 AGITATION_MEMORY = cython.declare(cython.double, 3.0)  # s: a few movements of a hand
@@ -127,8 +127,7 @@ def _add_gyro_noise(h: Hypothesis, stride: Stride, k: Tuning) -> None:
         h.widen(ATTITUDE + i, noise)
         h.widen(BIAS + i, walk * duration)
         h.limit(BIAS + i, LARGEST_BIAS_VARIANCE)
-        h.widen(GYRO_SCALE + i, squared(k.gyro_scale_stddev) * duration / AGEING_TIME)
-        h.limit(GYRO_SCALE + i, squared(k.gyro_scale_stddev) * AGED_VARIANCE)
+        age_calibration(h, GYRO_SCALE + i, k.gyro_scale_stddev, duration)
         if stride.doubt[i] > 0.0:
             for m in range(3):
                 for n in range(3):
@@ -140,11 +139,15 @@ def _add_force_noise(h: Hypothesis, blind: Matrix, duration: float, k: Tuning) -
     # Along an axis that is not read, the velocity changes unseen.
     unseen = squared(k.blind_walk) + squared(k.blind_growth) * h.agitation
     for i in range(3):
-        h.widen(ACC_BIAS + i, squared(k.acc_bias_stddev) * duration / AGEING_TIME)
-        h.limit(ACC_BIAS + i, squared(k.acc_bias_stddev) * AGED_VARIANCE)
+        age_calibration(h, ACC_BIAS + i, k.acc_bias_stddev, duration)
         h.widen(VELOCITY + i, squared(k.motions[h.account.motion].walk) * duration)
         for j in range(3):
             h.P[VELOCITY + i][VELOCITY + j] += unseen * 0.5 * (blind[i][j] + blind[j][i])
+
+
+def age_calibration(h: Hypothesis, state: int, prior: float, duration: float) -> None:
+    h.widen(state, squared(prior) * duration / AGEING_TIME)
+    h.limit(state, squared(prior) * AGED_VARIANCE)
 
 
 def hold_unseen(h: Hypothesis, duration: float, still: bool) -> None:

@@ -1,9 +1,9 @@
 cimport cython
-from libc.math cimport cos, fabs, log, sin, sqrt
+from libc.math cimport cos, fabs, log, pi, sin, sqrt
 
+from ...inputs.triad cimport GRAVITY
 from ...maths.vectors cimport apply, cross, dot, squared, unit
 from .hypothesis cimport Hypothesis
-from .inertial_model cimport GRAVITY
 from .states cimport ACC_BIAS, ATTITUDE, BIAS, DRAG, DRIVEN, MULTIROTOR, ROAMING, TRACK, VELOCITY
 from .stride cimport Stride
 from .tuning_struct cimport Tuning

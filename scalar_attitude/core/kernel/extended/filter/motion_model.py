@@ -7,16 +7,15 @@ wrong tilt does not. The accounts, in accounts.py, differ in the directions, the
 import cython
 
 if not cython.compiled:
-    from math import cos, fabs, log, sin, sqrt
+    from math import cos, fabs, log, pi, sin, sqrt
 
+    from ...inputs.triad import GRAVITY
     from ...maths.vectors import Matrix, Vector, apply, cross, dot, squared, unit
     from .hypothesis import Hypothesis
-    from .inertial_model import GRAVITY
     from .states import ACC_BIAS, ATTITUDE, BIAS, DRAG, DRIVEN, MULTIROTOR, ROAMING, TRACK, VELOCITY
     from .stride import Stride
     from .tuning_struct import Tuning
 
-HALF_TURN = cython.declare(cython.double, 3.141592653589793)  # rad
 SPEED_SMOOTHING = cython.declare(cython.double, 0.1)  # s: vibration is no speed
 CLIMB_COST = cython.declare(cython.double, 0.1)  # per s and (m/s²)²: no body climbs ever faster
 
@@ -40,7 +39,7 @@ def assume_motion(h: Hypothesis, motion: int, bearing: int, up: Vector, k: Tunin
     h.x[DRAG] = USUAL_DRAG
     h.restart(DRAG, squared(DRAG_STDDEV) if motion == MULTIROTOR else 0.0)
     if motion >= DRIVEN:
-        _lay_track(h, up, HALF_TURN * bearing / kind.bearings)
+        _lay_track(h, up, pi * bearing / kind.bearings)
 
 
 def _lay_track(h: Hypothesis, up: Vector, angle: float) -> None:

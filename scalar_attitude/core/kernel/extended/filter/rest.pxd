@@ -1,9 +1,9 @@
 cimport cython
 from libc.math cimport fabs
 
+from ...inputs.triad cimport GRAVITY
 from ...maths.vectors cimport apply, squared
 from .hypothesis cimport Hypothesis
-from .inertial_model cimport GRAVITY
 from .states cimport ACC_BIAS, ATTITUDE, BIAS
 from .stillness cimport Stillness
 from .stride cimport Stride

@@ -5,9 +5,9 @@ import cython
 if not cython.compiled:
     from math import fabs
 
+    from ...inputs.triad import GRAVITY
     from ...maths.vectors import apply, squared
     from .hypothesis import Hypothesis
-    from .inertial_model import GRAVITY
     from .states import ACC_BIAS, ATTITUDE, BIAS
     from .stillness import Stillness
     from .stride import Stride

@@ -1,8 +1,8 @@
 cimport cython
 
 from ...inputs.motion_cues cimport ANCHOR_TIME, SMOOTHING_TIME, MotionCues
+from ...inputs.triad cimport GRAVITY
 from ...maths.vectors cimport cross, dot, squared
-from .inertial_model cimport GRAVITY
 
 @cython.final
 cdef class Stillness:

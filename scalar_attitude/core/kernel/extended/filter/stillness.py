@@ -8,8 +8,8 @@ import cython
 
 if not cython.compiled:
     from ...inputs.motion_cues import ANCHOR_TIME, SMOOTHING_TIME, MotionCues
+    from ...inputs.triad import GRAVITY
     from ...maths.vectors import Vector, cross, dot, squared
-    from .inertial_model import GRAVITY
 
 STEADY_AFTER = cython.declare(cython.double, 1.21)  # s: longer than a pause in a movement
 REST_MEMORY = cython.declare(cython.double, 20.0)  # s: a bend is entered sooner than this

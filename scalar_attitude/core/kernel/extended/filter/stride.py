@@ -3,29 +3,23 @@
 import cython
 
 if not cython.compiled:
-    from ...inputs.window import Window
+    from ...inputs.window import Sums, Window
     from ...maths.rotation import multiply, to_matrix
     from ...maths.vectors import cross, dot, product
 
 
-class Stride:
-    """The sums are a window's. `earlier_rates` are the gyro's means in the two strides before."""
+class Stride(Sums):
+    """`earlier_rates` are the gyro's means in the two strides before."""
 
     def clear(self) -> None:
         for i in range(3):
             if self.duration > 0.0:
                 self.earlier_rates[1][i] = self.earlier_rates[0][i]
                 self.earlier_rates[0][i] = self.gyro_sum[i] / self.duration
-            self.turn[i] = self.gyro_sum[i] = self.doubt[i] = 0.0
-            self.force_sum[i] = self.swept_force[i] = self.acc_sum[i] = 0.0
-            self.mag_count[i] = self.mag_time[i] = self.mag_sum[i] = 0.0
+            self.swept_force[i] = 0.0
             for j in range(3):
-                self.frame[i][j] = 1.0 if i == j else 0.0
-                self.frame_sum[i][j] = self.angle_sum[i][j] = 0.0
-                self.blind_frame_sum[i][j] = self.blind_sum[i][j] = 0.0
-                self.mag_direction[i][j] = self.mag_sweep[i][j] = 0.0
-        self.duration = self.roughness = self.rate_energy = self.acc_time = 0.0
-        self.turn[3] = 1.0
+                self.angle_sum[i][j] = 0.0
+        self.clear_sums()
 
     def add(self, window: Window) -> None:
         frames = cython.declare(cython.double[3][3])
