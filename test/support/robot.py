@@ -222,7 +222,6 @@ class Robot:
     def close(self):
         try:
             if self.process and self.process.poll() is None:
-                self.process.send_signal(signal.SIGCONT)
                 assert self.stop() == 0, self.log
             assert not self.process or "Traceback" not in self.log, self.log
         finally:

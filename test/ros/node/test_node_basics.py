@@ -18,6 +18,7 @@ import scalar_attitude
 from scalar_attitude.analysis.metrics import errors
 from scalar_attitude.recordings.simulator import FIELD, simulate
 from support.robot import START, TIMEOUT, imu_message, quaternions, seconds, xyz, xyzw
+from support.stalling import STALLABLE_NODE, stalled
 
 CONFIG = Path(__file__).parents[3] / "config"
 MOTION = simulate("handheld", rate=100, duration=8)
@@ -165,13 +166,12 @@ def test_qos_overrides(robot):
 
 
 def test_overload_is_counted_and_reported_and_the_backlog_is_bounded(robot):
-    robot.start().play(*FEW)
-    # A stopped process is the extreme of an overloaded one.
-    robot.process.send_signal(signal.SIGSTOP)
-    for tick in range(5000):
-        message = imu_message(T[20] + 0.01 * tick, MOTION.gyr[0], MOTION.acc[0])
-        robot.publishers["imu/data_raw"].publish(message)
-    robot.process.send_signal(signal.SIGCONT)
+    robot.start(command=(sys.executable, *STALLABLE_NODE)).play(*FEW)
+    with stalled(robot.process):
+        for tick in range(5000):
+            message = imu_message(T[20] + 0.01 * tick, MOTION.gyr[0], MOTION.acc[0])
+            robot.publishers["imu/data_raw"].publish(message)
+        robot.get("model")  # answered by another thread, once the burst is in the node's queue
     answers, sent = robot.received["imu/data"], 5020
     deadline = time.monotonic() + TIMEOUT
     while seconds(answers[-1]) < T[20] + 50 - 1e-3:

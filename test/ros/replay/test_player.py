@@ -1,4 +1,3 @@
-import signal
 import time
 
 import numpy as np
@@ -9,6 +8,7 @@ from scalar_attitude.errors import ScalarAttitudeError
 from scalar_attitude.recordings.reading import read_recording
 from scalar_attitude.recordings.simulator import simulate
 from support.replaying import NODE, PLAYER, all_answered, offline_rmse, printed_rmse, write_trial
+from support.stalling import STALLABLE_NODE, stalled
 
 
 @pytest.mark.parametrize("form", ["mat", "mcap", "sqlite3"])
@@ -38,14 +38,12 @@ def test_every_pass_of_a_loop_gives_the_same_error_in_the_nodes_world_frame(star
 def test_no_sample_is_lost_while_the_node_is_frozen(start, tmp_path):
     recording = write_trial(tmp_path / "trial.mat", duration=40.0)
     qos = "qos_overrides./imu/data_raw.subscription"  # reliable, as the launch file and demo set it
-    node = start(
-        *NODE, "--ros-args", "-p", f"{qos}.depth:=50", "-p", f"{qos}.reliability:=reliable"
-    )
+    overrides = ("-p", f"{qos}.depth:=50", "-p", f"{qos}.reliability:=reliable")
+    node = start(*STALLABLE_NODE, "--ros-args", *overrides)
     player = start(*PLAYER, "trial.mat", "--rate", "20")
     player.says("playing")
-    node.popen.send_signal(signal.SIGSTOP)
-    time.sleep(1.0)
-    node.popen.send_signal(signal.SIGCONT)
+    with stalled(node.popen):
+        time.sleep(1.0)
     assert player.finish() == 0
     assert all_answered(recording) in player.output
 
