@@ -7,6 +7,7 @@ import numpy as np
 
 from scalar_attitude.core.earth_field import earth_field
 from scalar_attitude.core.frames import Frames
+from scalar_attitude.core.kernel.easing import Easing
 from scalar_attitude.core.kernel.engine import Engine
 from scalar_attitude.core.kernel.extended.accounts import GYROS, MOTIONS
 from scalar_attitude.core.kernel.extended.observer import ExtendedObserver
@@ -44,7 +45,8 @@ def assemble(parameters: Mapping[str, Any], frames: Frames) -> Engine:
     mag = Triad(
         parameters["mag_scale"], iron, frames.mag_directions.tolist(), _LARGEST_FIELD, False
     )
-    magnetometer = Magnetometer(mag, strength)
+    saved_strength = float(np.linalg.norm(parameters["initial_field"] or 0.0))
+    magnetometer = Magnetometer(mag, strength, saved_strength)
     observer: Observer
     if parameters["model"] == "paper":
         equations = Equations(parameters["p0"], parameters["v"], parameters["q"], estimate_bias)
@@ -58,6 +60,7 @@ def assemble(parameters: Mapping[str, Any], frames: Frames) -> Engine:
             parameters["gyro_scale"], frames.gyro_to_sensor.tolist(), parameters["gyro_range"] or 0
         ),
         observer,
+        Easing(parameters["max_correction_rate"]),
         Output(frames.enu_to_world.tolist(), frames.sensor_to_body.tolist()),
         first_attitude=frames.first_attitude.tolist(),
         attitude_given=parameters["initial_rpy"] is not None,

@@ -26,6 +26,7 @@ class Estimator(Stream):
     """Call `update` on every gyro tick, then read `quaternion`, `bias` and `p_diagonal`."""
 
     _engine: Any  # declared in stream.pxd
+    _flagger: Any
 
     def __init__(self, **parameters: Any) -> None:
         self.parameters = resolve(parameters)
@@ -107,7 +108,9 @@ class Estimator(Stream):
         values: dict[str, Any] = {}
         status, state = self.status(), self._magnetic_state()
         sure_of_bias = self.parameters["model"] == "paper" or self.p_diagonal[3:5].max() < 1e-4
-        if status.converged and sure_of_bias and np.abs(self.bias).max() < 1.0:
+        # A heading that is in doubt takes nothing from the bias.
+        is_level = status.converged or self.p_diagonal[:2].sum() < 1e-3
+        if is_level and sure_of_bias and np.abs(self.bias).max() < 1.0:
             values["initial_bias"] = self.bias.tolist()
         if status.converged and state is not None and not status.magnetic_disturbance:
             field, iron = state
@@ -126,6 +129,7 @@ class Estimator(Stream):
                 health[axis] = "off"
             elif silent and axis.startswith("mag"):
                 health[axis] = "absent"
+        correction = {engine.easing.cause: engine.easing.largest} if flags & Flag.CORRECTING else {}
         return Status(
             at_rest=self.at_rest,
             magnetic_disturbance=bool(flags & Flag.MAG_DISTURBED),
@@ -137,9 +141,18 @@ class Estimator(Stream):
             missed_ticks=engine.clock.missed_ticks,
             gaps=engine.clock.gaps,
             resets=engine.resets,
-            notices=(*self._standing, *notices.flag_notices(flags, engine.mag.strength), *faults),
+            notices=(*self._notices(self._flagger.flags, correction), *faults),
             motion=self._motion(),
+            gyro_spikes=engine.gyro.spikes.count,
         )
+
+    def _notices(self, flags: int, corrections: dict[int, float]) -> list[Notice]:
+        strength, excess = self._engine.mag.strength, self._engine.agreement.gyro_excess
+        return [
+            *self._standing,
+            *notices.flag_notices(flags, strength, excess),
+            *notices.correction_notices(corrections),
+        ]
 
     def _motion(self) -> str:
         if self.parameters["model"] == "paper":
@@ -148,8 +161,8 @@ class Estimator(Stream):
 
     def new_notices(self) -> list[Notice]:
         """What has come up since the last call and has never been handed out."""
-        flags, faults = self._take_seen()
-        found = [*self._standing, *notices.flag_notices(flags, self._engine.mag.strength)]
+        flags, faults, corrections = self._take_seen()
+        found = self._notices(flags, dict(enumerate(corrections)))
         missed_mag = {"no_mag", "mag_silent"} & (self._said | {notice.code for notice in found})
         if (
             missed_mag

@@ -26,12 +26,25 @@ class Flag(IntFlag):
     NO_TIME = 1 << 16
     GAP = 1 << 17
     LOOPED = 1 << 18
+    CORRECTING = 1 << 19
 
 
 # Above the flags, each axis has two bits that index FAULTS.
 HEALTH_SHIFT = 20
 AXES = ("acc_x", "acc_y", "acc_z", "mag_x", "mag_y", "mag_z")
 FAULTS = ("ok", "stuck", "saturated", "dead")
+
+
+class Sign(IntFlag):
+    """What is only said in notices, since `Flag` and the axes fill the 32 bits of a row."""
+
+    GYRO_SPIKE = 1 << 32
+    GYRO_X_STUCK = 1 << 33
+    GYRO_Y_STUCK = 1 << 34
+    GYRO_Z_STUCK = 1 << 35
+    GYRO_SCALE = 1 << 36
+    MAG_AXES = 1 << 37
+    COARSE_STAMPS = 1 << 38
 
 
 def axis_faults(flags: ArrayLike) -> dict[str, NDArray[np.uint32]]:

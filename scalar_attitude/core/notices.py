@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from scalar_attitude.core.flags import Flag
+from scalar_attitude.core.flags import Flag, Sign
 
 Level = Literal["info", "warning"]
 
@@ -17,13 +17,16 @@ class Notice:
     text: str
 
 
-_WARNINGS = {
+_WARNINGS: dict[Flag | Sign, str] = {
     Flag.MAG_SILENT: "The magnetometer has stopped, so heading coasts. Check its driver.",
     Flag.MAG_CLOCK: "The magnetometer's clock and the IMU's disagree by more than 1 s, so readings "
     "are paired in arrival order. Stamp both from one clock.",
     Flag.MAG_UNCALIBRATED: "The magnetic field does not look like the Earth's, so heading may be "
-    "wrong: the magnetometer needs calibration for hard iron, or is near a magnet. Record it "
-    "turning and run scalar-attitude calibrate.",
+    "wrong: the magnetometer has hard iron that is not yet known, or is near a magnet. Turn the "
+    "robot so that the iron is learnt, or record it turning and run scalar-attitude calibrate.",
+    Sign.MAG_AXES: "The magnetometer's axes disagree with the gyro's: the field does not turn as "
+    "the gyro says, so heading is unreliable. Record the sensor turning and run scalar-attitude "
+    "check, which finds mag_rpy and mag_scale.",
     Flag.NO_FIELD: "These axes have not shown the magnetic field, so heading is unreliable. Set "
     "mag_reference, or latitude and longitude; the extended model also learns it once the sensor "
     "turns about several axes.",
@@ -37,6 +40,16 @@ _WARNINGS = {
     "the attitude again. Choose a wider range in its driver.",
     Flag.GYRO_MISSING: "A gyro axis gives no usable readings, so the attitude follows only slowly. "
     "Check its driver.",
+    Sign.GYRO_SPIKE: "The gyro gave a spike: one reading far from its neighbours, which the "
+    "accelerometer did not feel. Spikes are skipped and counted. Check its wiring and bus speed.",
+    **{
+        Sign[f"GYRO_{axis.upper()}_STUCK"]: f"Gyro axis {axis} is stuck at one value, so it is "
+        "left out and the attitude follows only slowly. Check the sensor and its driver."
+        for axis in "xyz"
+    },
+    Sign.COARSE_STAMPS: "The IMU's stamps are too coarse, as in whole seconds: several samples "
+    "share each, so they are spread evenly at the rate seen. Stamp every sample, with the "
+    "fraction of the second, or set constant_dt.",
     Flag.NO_STAMPS: "The IMU's stamps are zero or do not advance, so the step is constant_dt if "
     "set, and otherwise the arrival time. Mend the driver's stamps, or set constant_dt.",
     Flag.NO_TIME: "The IMU's stamps are zero or do not advance, and there is no arrival time, so "
@@ -44,16 +57,43 @@ _WARNINGS = {
     Flag.GAP: "There was a gap in the IMU's stamps. It is not integrated; the uncertainty grows "
     "until the attitude is found again. Check the driver, the link and the clock.",
 }
-_INFORMATION = {
+_INFORMATION: dict[Flag | Sign, str] = {
     Flag.NO_MAG: "No magnetometer readings: yaw starts at 0 and drifts, and its variance grows. "
     "Supply them on imu/mag, or set mag_axes to none.",
     Flag.LOOPED: "Time jumped back, as when a bag loops, so the estimator was reset.",
 }
 MAG_ACQUIRED = Notice("mag_acquired", "info", "The magnetometer is reporting: heading is acquired.")
+# A cause that is known silences the vaguer notices that it also sets off.
+_EXPLAINS: dict[Flag | Sign, Flag | Sign] = {
+    Sign.COARSE_STAMPS: Flag.NO_STAMPS | Flag.NO_TIME,
+    Sign.GYRO_X_STUCK | Sign.GYRO_Y_STUCK | Sign.GYRO_Z_STUCK: Flag.GYRO_MISSING,
+    Sign.GYRO_SCALE | Sign.MAG_AXES: Flag.MAG_UNCALIBRATED,
+    Flag.GYRO_UNIT: Sign.GYRO_SCALE | Sign.MAG_AXES | Sign.GYRO_SPIKE,
+}
+# In the order of kernel/causes.pxd.
+CORRECTIONS = {
+    "better_fit": "another attitude fits the readings better",
+    "first_readings": "a sensor has begun to give readings",
+    "new_field": "the magnetic field here differs from the one that gave the heading",
+    "found_iron": "the magnetometer's hard iron has been found",
+    "missed_turn": "the gyro has missed a turn",
+}
+_NOTABLE_CORRECTION = math.radians(5.0)
+_TESLAS = {
+    "millitesla": 1e-3,
+    "gauss": 1e-4,
+    "microtesla (µT)": 1e-6,
+    "milligauss": 1e-7,
+    "nanotesla": 1e-9,
+}
 
 
-def flag_notices(flags: int, field_strength: float) -> list[Notice]:
-    tables: tuple[tuple[Level, dict[Flag, str]], ...] = (
+def flag_notices(flags: int, field_strength: float, gyro_excess: float) -> list[Notice]:
+    """`flags` holds the bits of `Sign` too."""
+    for cause, effects in _EXPLAINS.items():
+        if flags & cause.value:
+            flags &= ~effects.value
+    tables: tuple[tuple[Level, dict[Flag | Sign, str]], ...] = (
         ("warning", _WARNINGS),
         ("info", _INFORMATION),
     )
@@ -65,18 +105,48 @@ def flag_notices(flags: int, field_strength: float) -> list[Notice]:
     ]
     if flags & Flag.MAG_UNIT.value and field_strength > 0.0:
         notices.append(_mag_unit_notice(field_strength))
+    if flags & Sign.GYRO_SCALE.value:
+        notices.append(_gyro_scale_notice(gyro_excess))
     return notices
 
 
+def correction_notices(angles: Mapping[int, float]) -> list[Notice]:
+    """For corrections of these sizes, by the index of their cause."""
+    return [
+        Notice(
+            f"correction_{cause}",
+            "info",
+            f"The attitude is being corrected by {math.degrees(angles[n]):.0f}°, because {reason}. "
+            "The output moves over at max_correction_rate, and its covariance is wider meanwhile.",
+        )
+        for n, (cause, reason) in enumerate(CORRECTIONS.items())
+        if angles.get(n, 0.0) > _NOTABLE_CORRECTION
+    ]
+
+
+def _gyro_scale_notice(excess: float) -> Notice:
+    return Notice(
+        "gyro_scale",
+        "warning",
+        f"The gyro reads about {excess:.2g} times the turning that the other sensors see, as when "
+        "its driver assumes another range. Mend that, or record the sensor turning and run "
+        "scalar-attitude check, which finds gyro_scale.",
+    )
+
+
 def _mag_unit_notice(strength: float) -> Notice:
-    units = {"gauss": 1e-4, "microtesla (µT)": 1e-6, "milligauss": 1e-7, "nanotesla": 1e-9}
-    units["millitesla"] = 1e-3
-    unit = min(units, key=lambda name: abs(math.log(strength * units[name] / 50e-6)))
-    if 0.3 < strength * units[unit] / 50e-6 < 3.0:
-        advice = f"it seems to be in {unit}, not tesla. Set mag_scale to {units[unit]:g}."
+    unit = next((name for name, size in _TESLAS.items() if 20e-6 < strength * size < 70e-6), None)
+    if unit is None:
+        advice = (
+            "that is not tesla, and hard iron or raw counts hide the unit. Run scalar-attitude "
+            "check, or look it up, and set mag_scale."
+        )
     else:
-        advice = f"that is not tesla. Set mag_scale to about {50e-6 / strength:.1g}."
-    return Notice("mag_unit", "warning", f"The magnetic field reads about {strength:.2g}: {advice}")
+        # Iron lengthens the reading by as much as it differs between these.
+        larger = {"gauss": "millitesla", "milligauss": "microtesla"}.get(unit)
+        doubt = f" (unless hard iron hides {larger})" if larger else ""
+        advice = f"it seems to be in {unit}{doubt}, not tesla. Set mag_scale to {_TESLAS[unit]:g}."
+    return Notice("mag_unit", "warning", f"The magnetic field reads about {strength:.3g}: {advice}")
 
 
 def axis_notice(axis: str, fault: str) -> Notice:

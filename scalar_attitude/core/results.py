@@ -34,3 +34,4 @@ class Status:
     resets: int
     notices: tuple[Notice, ...]  # those that hold now
     motion: str = "unknown"  # resting, carried, roaming, driven or multirotor
+    gyro_spikes: int = 0  # readings that were skipped

@@ -87,3 +87,25 @@ def vqf_estimate(recording):
     if recording.mag is None:
         return np.roll(peer.updateBatch(*readings)["quat6D"], -1, axis=1)
     return np.roll(peer.updateBatch(*readings, recording.mag * 1e6)["quat9D"], -1, axis=1)
+
+
+def ramp(t, start, end):
+    return np.clip((t - start) / (end - start), 0.0, 1.0)
+
+
+def excess_rate(recording, result):
+    """rad/s by which the output turns beyond the gyro, at each tick. Run with `gyro_delay=0`."""
+    attitude, dt = Rotation.from_quat(result.quaternion), np.diff(recording.t)
+    turn = Rotation.from_rotvec((recording.gyr - result.bias)[1:] * dt[:, None])
+    step = ((attitude[:-1] * turn).inv() * attitude[1:]).magnitude()
+    return np.r_[0.0, (step - 0.02 * turn.magnitude()) / dt]  # 2% for the scale that is learnt
+
+
+def yaw_stddev(result):
+    return np.degrees(np.sqrt(result.p_diagonal[:, 2]))
+
+
+def steel_deck(offset=(17e-6, 0.0, 0.0), duration=50.0, **options):
+    """A drone that takes off after 7 s, out of a disturbed field."""
+    field = FIELD + np.outer(1.0 - ramp(stamps(duration, 100.0), 8.0, 10.0), offset)
+    return simulate("multirotor", rate=100.0, duration=duration, field=field, **options)

@@ -2,7 +2,10 @@ cimport cython
 from libc.math cimport fabs, isfinite, sqrt
 
 from .attitude_fit cimport bearing, fit_tilt, measured_vector
+from .causes cimport BETTER_FIT, FIRST_READINGS, MISSED_TURN
+from .easing cimport Easing
 from .history cimport History
+from .inputs.agreement cimport AGREES, Agreement
 from .inputs.axis_health cimport ALL_AXES
 from .inputs.clock cimport Clock
 from .inputs.gyro cimport Gyro
@@ -11,7 +14,7 @@ from .inputs.motion_cues cimport MotionCues
 from .inputs.triad cimport GRAVITY, Triad
 from .inputs.window cimport Window
 from .maths.rotation cimport rotate, to_matrix, turn_in_world
-from .maths.vectors cimport dot
+from .maths.vectors cimport apply_back, dot
 from .observer_interface cimport Observer
 from .output cimport Output
 
@@ -21,12 +24,14 @@ cdef class Engine:
     cdef readonly Magnetometer mag
     cdef readonly History history
     cdef readonly Observer observer
-    cdef Gyro gyro
+    cdef readonly Gyro gyro
+    cdef readonly Agreement agreement
+    cdef readonly Easing easing
     cdef Triad acc
     cdef Window window
     cdef MotionCues cues
     cdef Output output
-    cdef bint attitude_given, has_tilt, reviewed
+    cdef bint attitude_given, has_tilt, reviewed, reported
     cdef double first_attitude[4]
     cdef double first_bias[3]
     cdef double first_yaw, lost_at, scalar_at, scalar_span
@@ -40,7 +45,7 @@ cdef class Engine:
     ) noexcept nogil
     cdef void _take_field(self) noexcept nogil
     cdef void _close_window(self) noexcept nogil
-    @cython.locals(turning=bint)
+    @cython.locals(turning=bint, discredited=bint)
     cdef void _review_axes(self) noexcept nogil
     cdef void _find_tilt(self) noexcept nogil
     @cython.locals(early=bint)
@@ -49,5 +54,9 @@ cdef class Engine:
     @cython.locals(waiting=bint)
     cdef void _realign(self) noexcept nogil
     cdef void take_scalar(self, double y, double* a, double* b, double noise) noexcept nogil
-    cdef void _publish_attitude(self) noexcept nogil
-    cdef void _publish_state(self) noexcept nogil
+    cdef void _mark(self) noexcept nogil
+    @cython.locals(counts=bint)
+    cdef void _ease_nudge(self) noexcept nogil
+    cdef void _report(self) noexcept nogil
+    @cython.locals(changed=bint)
+    cdef void _publish(self) noexcept nogil

@@ -6,13 +6,16 @@ if not cython.compiled:
     from math import fabs, isfinite, sqrt
 
     from .attitude_fit import bearing, fit_tilt, measured_vector
+    from .causes import BETTER_FIT, FIRST_READINGS, MISSED_TURN
+    from .easing import Easing
     from .history import History
+    from .inputs.agreement import AGREES
     from .inputs.axis_health import ALL_AXES
     from .inputs.clock import Clock
     from .inputs.gyro import Gyro
     from .inputs.triad import GRAVITY
     from .maths.rotation import rotate, to_matrix, turn_in_world
-    from .maths.vectors import Vector, dot
+    from .maths.vectors import Vector, apply_back, dot
     from .observer_interface import Observer
     from .output import Output
 
@@ -20,6 +23,7 @@ WINDOW_TIME = cython.declare(cython.double, 0.0473)  # s: not round, so no commo
 SHORTEST_WINDOW = cython.declare(cython.double, 1e-9)  # s: its sums are divided by its duration
 COAST_AFTER = cython.declare(cython.double, 0.4)  # s without weight: a fall shows no tilt
 TURNING_RATE_SQUARED = cython.declare(cython.double, 0.03)  # (rad/s)²: 10°/s, beyond a usual bias
+LONGEST_WITNESS = cython.declare(cython.double, 0.12)  # s: one rate says little of a longer step
 LONGEST_MAG_INTERVAL = cython.declare(cython.double, 1.2)  # s: a 1 Hz magnetometer stays in use
 
 # Starting
@@ -55,6 +59,7 @@ class Engine:
         clock: Clock,
         gyro: Gyro,
         observer: Observer,
+        easing: Easing,
         output: Output,
         first_attitude: Vector,
         attitude_given: bool,
@@ -64,7 +69,8 @@ class Engine:
         self.clock, self.gyro, self.observer, self.output = clock, gyro, observer, output
         self.acc, self.mag = self.observer.acc, self.observer.mag
         self.window, self.cues = self.observer.window, self.observer.cues
-        self.history = History()
+        self.agreement = self.observer.agreement
+        self.easing, self.history = easing, History()
         for i in range(4):
             self.first_attitude[i] = first_attitude[i]
         for i in range(3):
@@ -79,19 +85,22 @@ class Engine:
         self.acc.gain = 1.0 / GRAVITY
         self.mag.reset()
         self.cues.reset()
+        self.agreement.reset()
+        self.easing.reset(self.clock.elapsed)
         self.history.reset()
         self.scalar_at = self.scalar_span = 0.0
         self._start_observer()
+        self._publish()
 
     def _start_observer(self) -> None:
         self.has_tilt = self.observer.has_field = self.observer.has_heading = False
         self.observer.is_lost = self.observer.at_rest = self.observer.disturbed = False
+        self.observer.odd_field = False
         for i in range(4):
             self.observer.base[i] = self.first_attitude[i]
         self.window.reset()
         self.observer.start(self.first_bias)
-        self._publish_state()
-        self._publish_attitude()
+        self._report()
 
     def tick(self, t: float, gyr: Vector, acc: Vector, arrival: float) -> None:
         if self.clock.has_looped(t):
@@ -99,12 +108,17 @@ class Engine:
             self.mag.keep_newest(t)
             self.restart()
         self.ticks += 1
-        self.reviewed = False
+        self.reviewed, self.observer.cause = False, BETTER_FIT
         self.clock.advance(t, arrival)
-        if self.clock.gap > 0.0:
+        if self.clock.mistimed:
+            self.mag.accepted_time = 0.0
+            self._start_observer()
+        if self.clock.gap > 0.0 or self.clock.mistimed:
             self._close_window()
-        self.gyro.read(gyr, self.clock)
+            self.easing.reset(self.clock.elapsed)
+        self.easing.allowance = self.easing.rate * self.clock.dt
         self.acc.read(acc)
+        self.gyro.read(gyr, self.acc, self.window.bias, self.clock)
         coasting = self.cues.weightless_time > COAST_AFTER and self.acc.enabled == ALL_AXES
         acc_axes = 0 if coasting else self.acc.usable
 
@@ -120,13 +134,15 @@ class Engine:
         while self.mag.take(self.clock, self.window.rate):
             self._take_field()
         self.observer.end_tick()
+        if self.observer.changes_every_tick:
+            self._ease_nudge()
         if self.observer.is_lost:
             self._realign()
         if self.window.duration > WINDOW_TIME:
             self._close_window()
         elif self.observer.changes_every_tick:
-            self._publish_state()
-        self._publish_attitude()
+            self._report()
+        self._publish()
 
     def _take_field(self) -> None:
         if self.mag.rescaled:
@@ -139,9 +155,14 @@ class Engine:
             self.observer.take_field()
 
     def _close_window(self) -> None:
+        self._mark()
         if self.window.duration < SHORTEST_WINDOW:
             return
-        self.cues.review(self.window, self.acc, self.mag.triad)
+        self.cues.review(self.window, self.acc, self.mag.triad, self.observer.odd_field)
+        self.agreement.review(self.window, self.acc, self.mag, self.observer.iron_explains)
+        if self.agreement.verdict != AGREES:  # that, and no iron, was what the readings showed
+            self.mag.forget_iron()
+        self.window.hidden_bias = self.gyro.holds.hidden_bias()
         self._review_axes()
         if not self.observer.step() or self.acc.spoilt_start or self.mag.triad.spoilt_start:
             self.acc.spoilt_start = self.mag.triad.spoilt_start = False
@@ -150,7 +171,7 @@ class Engine:
             self.gyro.lost_angle = self.gyro.lost_angle + self.observer.missed_turn
             self.gyro.saturated = True
         self.window.clear()
-        self._publish_state()
+        self._report()
         self.reviewed = True
         self.history.record(
             self.clock.elapsed,
@@ -169,13 +190,19 @@ class Engine:
         turning = (
             min(dot(rate, rate), dot(self.window.rate, self.window.rate)) > TURNING_RATE_SQUARED
         )
-        if self.cues.gyro_too_large or not turning:
+        discredited = self.cues.gyro_too_large or not self.agreement.trusts_gyro
+        if discredited or not turning or self.clock.dt > LONGEST_WITNESS:
             rate[0] = rate[1] = rate[2] = 0.0
+        to_matrix(self.observer.attitude, frame)
         if self.cues.weightless_time == 0.0:
-            to_matrix(self.observer.attitude, frame)
             self.acc.review(frame[2], rate, self.window.duration)
         if self.mag.heard and self.clock.elapsed - self.mag.heard_at < LONGEST_MAG_INTERVAL:
-            measured_vector(self.mag.triad, self.observer.iron, field)
+            if self.observer.unsure_of_field:
+                field[0] = field[1] = field[2] = 0.0
+            elif self.observer.has_field:
+                apply_back(frame, self.observer.field, field)
+            else:
+                measured_vector(self.mag.triad, self.observer.iron, field)
             self.mag.triad.review(field, rate, self.window.duration)
         else:
             self.mag.triad.usable = 0
@@ -188,7 +215,7 @@ class Engine:
         ):
             return  # no sign of gravity, in m/s² or in g
         self._close_window()
-        self.has_tilt = True
+        self.has_tilt, self.observer.cause = True, FIRST_READINGS
         self.observer.has_field = False
         q = self.observer.base
         if not self.attitude_given:
@@ -196,7 +223,7 @@ class Engine:
             if not self.observer.has_heading:
                 turn_in_world(q, 0.0, 0.0, self.first_yaw - bearing(q, self.output.body_matrix[0]))
         self.observer.find_tilt(not self.attitude_given)
-        self._publish_state()
+        self._report()
 
     def _find_field(self) -> None:
         if self.acc.enabled and not self.has_tilt and self.clock.elapsed < WAIT_FOR_TILT:
@@ -206,7 +233,8 @@ class Engine:
         early = self.clock.elapsed < EARLY_TIME
         self.observer.find_field(not (self.attitude_given and early), early or not self.has_tilt)
         self.observer.has_field = self.observer.has_heading = True
-        self._publish_state()
+        self.observer.cause = FIRST_READINGS
+        self._report()
 
     def _bridge(self, angle: float) -> None:
         """The gyro has missed a turn of up to about `angle`."""
@@ -218,7 +246,7 @@ class Engine:
         if angle > LOST_TURN:
             self.observer.is_lost = True
             self.lost_at = self.clock.elapsed
-        self._publish_state()
+        self._report()
 
     def _realign(self) -> None:
         """After a large missed turn, once the magnetometer has a reading from after it."""
@@ -226,9 +254,9 @@ class Engine:
         if waiting and self.clock.elapsed - self.lost_at < WAIT_FOR_FIELD:
             return
         self._close_window()
-        self.observer.is_lost = False
+        self.observer.is_lost, self.observer.cause = False, MISSED_TURN
         self.observer.realign()
-        self._publish_state()
+        self._report()
 
     def take_scalar(self, y: float, a: Vector, b: Vector, noise: float) -> None:
         """Another sensor's scalar, with `a` in the sensor's frame. Normalises `a` and `b`."""
@@ -250,16 +278,43 @@ class Engine:
         rotate(self.observer.attitude, a, r)
         self.history.add_scalar(r, b)
         y = max(-LARGEST_SCALAR, min(y / length, LARGEST_SCALAR))
+        self._mark()
         self.observer.take_scalar(y, a, b, noise, self.scalar_span)
-        self._publish_state()
-        self._publish_attitude()
+        self._report()
+        self._publish()
 
-    def _publish_attitude(self) -> None:
-        self.observer.report_attitude()
-        self.output.set_attitude(self.observer.attitude)
+    def _mark(self) -> None:
+        """The gyro has turned the estimate, and what follows corrects it."""
+        if not self.easing.marked:
+            self.observer.report_attitude()
+            self.easing.mark(self.observer.attitude)
 
-    def _publish_state(self) -> None:
+    def _ease_nudge(self) -> None:
+        """A nudge within the allowance, as nearly all are, goes through at no cost."""
+        nudge, allowance = self.observer.nudge, self.easing.allowance
+        counts = self.easing.lags or dot(nudge, nudge) > allowance * allowance
+        if counts and not self.easing.marked:
+            self._mark()
+            turn_in_world(self.easing.before, -nudge[0], -nudge[1], -nudge[2])
+
+    def _report(self) -> None:
         self.observer.report()
-        self.output.set_uncertainty(
-            self.observer.bias, self.observer.attitude_covariance, self.observer.bias_covariance
-        )
+        self.reported = True
+
+    def _publish(self) -> None:
+        attitude = cython.declare(cython.double[4])
+        changed = self.reported or self.easing.lags
+        self.observer.report_attitude()
+        if self.easing.marked or self.easing.lags:
+            now, cause = self.clock.elapsed, self.observer.cause
+            self.easing.ease(self.observer.attitude, now, cause, attitude)
+            self.output.set_attitude(attitude)
+        else:
+            self.output.set_attitude(self.observer.attitude)
+        if changed:
+            self.reported = False
+            self.output.set_uncertainty(
+                self.observer.bias, self.observer.attitude_covariance, self.observer.bias_covariance
+            )
+            if self.easing.lags:
+                self.output.add_lag(self.easing.lag)

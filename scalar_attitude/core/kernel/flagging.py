@@ -1,15 +1,13 @@
-"""Sums up the engine's state in the bits of `Flag`."""
+"""Sums up the engine's state in the bits of `Flag` and `Sign`."""
 
 import cython
 
 from scalar_attitude.core import flags
 
 if not cython.compiled:
-    from math import sqrt
-
     from .engine import Engine
+    from .inputs.agreement import AXES_DIFFER, WRONG_SCALE
     from .inputs.axis_health import ALL_AXES
-    from .maths.vectors import dot
 
 REST = flags.Flag.REST
 MAG_DISTURBED = flags.Flag.MAG_DISTURBED
@@ -30,7 +28,13 @@ NO_STAMPS = flags.Flag.NO_STAMPS
 NO_TIME = flags.Flag.NO_TIME
 GAP = flags.Flag.GAP
 LOOPED = flags.Flag.LOOPED
+CORRECTING = flags.Flag.CORRECTING
 HEALTH_SHIFT = flags.HEALTH_SHIFT
+GYRO_SPIKE = flags.Sign.GYRO_SPIKE
+GYRO_X_STUCK = flags.Sign.GYRO_X_STUCK
+GYRO_SCALE = flags.Sign.GYRO_SCALE
+MAG_AXES = flags.Sign.MAG_AXES
+COARSE_STAMPS = flags.Sign.COARSE_STAMPS
 
 # How long a sign must last before its flag is raised
 ACC_UNIT_AFTER = cython.declare(cython.double, 0.7)  # s: before it could be taken for no gravity
@@ -41,16 +45,13 @@ LONGEST_SILENCE = cython.declare(cython.double, 1.5)  # s: slower than any worki
 MAG_UNIT_AFTER = cython.declare(cython.double, 0.3)  # s: the first reading may be an odd one
 LONGEST_ODD_FIELD = cython.declare(cython.double, 5.0)  # s: more than passing by some iron
 LONGEST_DISTURBANCE = cython.declare(cython.double, 15.0)  # s: a shorter disturbance is ordinary
+FROZEN_AFTER = cython.declare(cython.double, 1.2)  # s: until then they may be whole seconds
 NO_FIELD_AFTER = cython.declare(cython.double, 1.0)  # s of readings: the model has had its chance
 
 FAST_TIME_DECAY = cython.declare(cython.double, 0.2)  # s per s: slow, so that bursts add up
 LONGEST_FAST_TIME = cython.declare(cython.double, 1.0)  # s: so that the flag clears again
 
-WEAKEST_IN_TESLA = cython.declare(cython.double, 1e-6)  # T: far below the Earth's field
-STRONGEST_IN_TESLA = cython.declare(cython.double, 2e-3)  # T: room for iron, far below gauss
-# The Earth's field is 22 to 67 microtesla everywhere.
-WEAKEST_EARTH_FIELD = cython.declare(cython.double, 20e-6)  # T
-STRONGEST_EARTH_FIELD = cython.declare(cython.double, 70e-6)  # T
+CONVERGED_LAG = cython.declare(cython.double, 0.1)  # rad: an output further behind has not yet
 
 
 class Flagger:
@@ -68,15 +69,29 @@ class Flagger:
             duration = engine.clock.elapsed - self.reviewed_at
             self.reviewed_at = engine.clock.elapsed
             self.slow = self._inertial(engine, duration) | self._magnetic(engine, duration)
+        whole = engine.acc.usable & engine.mag.triad.usable == ALL_AXES
+        health = 0 if whole else engine.acc.health() | engine.mag.triad.health() << 6
         self.flags = (
             self.slow
             | (LOOPED if looped else 0)
             | (GAP if engine.clock.gap > 0.0 else 0)
             | (HAS_HEADING if engine.observer.has_heading else 0)
-            | (NO_STAMPS if engine.clock.unstamped and not engine.clock.guessing else 0)
-            | (NO_TIME if engine.clock.guessing else 0)
-            | (engine.acc.health() | engine.mag.triad.health() << 6) << HEALTH_SHIFT
+            | (self._stamps(engine) if engine.clock.unstamped else 0)
+            | (GYRO_SPIKE if engine.gyro.spikes.skipped else 0)
+            | health << HEALTH_SHIFT
         )
+        if engine.easing.is_large:
+            self.flags |= CORRECTING
+            if engine.easing.angle > CONVERGED_LAG:
+                self.flags &= ~CONVERGED
+
+    def _stamps(self, engine: Engine) -> int:
+        if engine.clock.runs > 1:
+            return COARSE_STAMPS
+        waiting = engine.clock.elapsed - engine.clock.stamped_at < FROZEN_AFTER
+        if waiting and engine.clock.latest != 0.0:
+            return 0
+        return NO_TIME if engine.clock.guessing else NO_STAMPS
 
     def _inertial(self, engine: Engine, duration: float) -> int:
         change = duration if engine.gyro.too_large else -FAST_TIME_DECAY * duration
@@ -95,6 +110,8 @@ class Flagger:
             | (ACC_UNIT if in_g else 0)
             | (NO_GRAVITY if no_gravity and not in_g else 0)
             | (GYRO_UNIT if in_degrees else 0)
+            | (GYRO_SCALE if engine.agreement.verdict == WRONG_SCALE and not in_degrees else 0)
+            | GYRO_X_STUCK * engine.gyro.holds.stuck
             | (GYRO_SATURATED if engine.gyro.saturated else 0)
             | (GYRO_MISSING if self.blind_time > GYRO_MISSING_AFTER and not in_degrees else 0)
         )
@@ -104,26 +121,26 @@ class Flagger:
         if not engine.mag.triad.enabled:
             return 0
         if not engine.mag.heard:
-            return NO_MAG if now > LONGEST_SILENCE else 0
+            return NO_MAG if now > LONGEST_SILENCE and not engine.mag.rescaled else 0
         if now - engine.mag.heard_at > LONGEST_SILENCE:
             return MAG_SILENT
-        strength = engine.mag.strength * sqrt(dot(engine.observer.field, engine.observer.field))
-        wrong_unit = not WEAKEST_IN_TESLA < engine.mag.strength < STRONGEST_IN_TESLA
-        odd = engine.observer.has_field and not wrong_unit and engine.mag.triad.usable == ALL_AXES
-        odd = odd and not WEAKEST_EARTH_FIELD < strength < STRONGEST_EARTH_FIELD
+        wrong_unit = not engine.mag.is_in_tesla() and engine.mag.accepted_time > MAG_UNIT_AFTER
+        odd = engine.observer.odd_field and not wrong_unit
         self.odd_field_time = self.odd_field_time + duration if odd else 0.0
         disturbed = engine.observer.has_field and engine.observer.disturbed
         self.disturbed_time = self.disturbed_time + duration if disturbed else 0.0
-        if self.slow & (GYRO_UNIT | ACC_UNIT):  # the field would be blamed for their fault
+        if self.slow & (GYRO_UNIT | GYRO_SCALE | ACC_UNIT | MAG_AXES):  # not the field's fault
             self.disturbed_time = self.odd_field_time = 0.0
-        uncalibrated = (
-            self.odd_field_time > LONGEST_ODD_FIELD or self.disturbed_time > LONGEST_DISTURBANCE
-        )
+        # A reading whose length holds has met no iron: its misfit may be the gyro's, or its axes'.
+        stretched = engine.agreement.field.has_stretched or engine.mag.triad.usable != ALL_AXES
+        uncalibrated = self.disturbed_time > LONGEST_DISTURBANCE and stretched
+        uncalibrated = uncalibrated or self.odd_field_time > LONGEST_ODD_FIELD
         no_field = engine.observer.lacks_field and engine.mag.accepted_time > NO_FIELD_AFTER
         return (
             (MAG_DISTURBED if disturbed else 0)
             | (MAG_CLOCK if engine.mag.clocks_disagree else 0)
-            | (MAG_UNIT if wrong_unit and engine.mag.accepted_time > MAG_UNIT_AFTER else 0)
+            | (MAG_UNIT if wrong_unit else 0)
+            | (MAG_AXES if engine.agreement.verdict == AXES_DIFFER else 0)
             | (MAG_UNCALIBRATED if uncalibrated else 0)
             | (NO_FIELD if no_field else 0)
         )

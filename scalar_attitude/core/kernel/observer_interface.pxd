@@ -1,3 +1,4 @@
+from .inputs.agreement cimport Agreement
 from .inputs.gyro cimport Gyro
 from .inputs.magnetometer cimport Magnetometer
 from .inputs.motion_cues cimport MotionCues
@@ -9,16 +10,19 @@ cdef class Observer:
     cdef Magnetometer mag
     cdef Window window
     cdef MotionCues cues
+    cdef Agreement agreement
 
     cdef double base[4]
     cdef double attitude[4]
     cdef double bias[3]
+    cdef double nudge[6]
     cdef double attitude_covariance[3][3]
     cdef double bias_covariance[3][3]
     cdef double field[3]
     cdef double iron[3]
     cdef bint is_lost, has_field, has_heading, at_rest, converged, disturbed, lacks_field
-    cdef bint changes_every_tick
+    cdef bint odd_field, unsure_of_field, iron_explains, changes_every_tick
+    cdef int cause
     cdef double missed_turn
     cdef readonly int motion
 

@@ -3,6 +3,7 @@
 import cython
 
 if not cython.compiled:
+    from .inputs.agreement import Agreement
     from .inputs.gyro import Gyro
     from .inputs.magnetometer import Magnetometer
     from .inputs.motion_cues import MotionCues
@@ -14,11 +15,12 @@ if not cython.compiled:
 class Observer:
     """`base` is the attitude that `start` and `find_tilt` begin from. `field` and `iron` are in the
     units of the magnetometer's `value`. `step` may set `missed_turn`, if it finds the gyro clipped.
+    `odd_field` says that the field may be mostly iron, and `cause` why the attitude has moved.
     """
 
     def __init__(self, acc: Triad, mag: Magnetometer) -> None:
         self.acc, self.mag = acc, mag
-        self.window, self.cues = Window(), MotionCues()
+        self.window, self.cues, self.agreement = Window(), MotionCues(), Agreement()
 
     def start(self, bias: Vector) -> None:
         """Forget everything."""
@@ -34,7 +36,7 @@ class Observer:
         """Take the magnetometer's reading."""
 
     def end_tick(self) -> None:
-        """All of this tick's readings have been given."""
+        """All of this tick's readings have been given. Sets `nudge`, if it corrects at once."""
 
     def step(self) -> bool:
         """The window is complete. False if the state is beyond repair."""

@@ -1,7 +1,7 @@
 cimport cython
 
 from .maths.rotation cimport multiply, to_matrix
-from .maths.vectors cimport dot, product
+from .maths.vectors cimport apply, dot, product
 
 @cython.final
 cdef class Output:
@@ -16,3 +16,4 @@ cdef class Output:
     cdef void set_uncertainty(
         self, const double* bias, double attitude[3][3], double bias_covariance[3][3]
     ) noexcept nogil
+    cdef void add_lag(self, const double* lag) noexcept nogil

@@ -4,7 +4,7 @@ import cython
 
 if not cython.compiled:
     from .maths.rotation import multiply, to_matrix
-    from .maths.vectors import Matrix, Vector, dot, product
+    from .maths.vectors import Matrix, Vector, apply, dot, product
 
 
 class Output:
@@ -29,18 +29,30 @@ class Output:
 
     def set_uncertainty(self, bias: Vector, attitude: Matrix, bias_covariance: Matrix) -> None:
         half = cython.declare(cython.double[3][3])
+        out = cython.address(self.values[13])
         if self.turns_world:
             product(self.world_matrix, attitude, half)
             for i in range(3):
                 for j in range(i + 1):
-                    attitude[i][j] = attitude[j][i] = dot(half[i], self.world_matrix[j])
+                    out[3 * i + j] = out[3 * j + i] = dot(half[i], self.world_matrix[j])
+        else:
+            for i in range(3):
+                for j in range(3):
+                    out[3 * i + j] = attitude[i][j]
         if self.turns_body:
             product(self.body_matrix, bias_covariance, half)
         for i in range(3):
             self.values[4 + i] = dot(self.body_matrix[i], bias) if self.turns_body else bias[i]
-            self.values[7 + i] = attitude[i][i]
+            self.values[7 + i] = out[4 * i]
             self.values[10 + i] = (
                 dot(half[i], self.body_matrix[i]) if self.turns_body else bias_covariance[i][i]
             )
+
+    def add_lag(self, lag: Vector) -> None:
+        """The output is known to be this far from the estimate."""
+        turned = cython.declare(cython.double[3])
+        apply(self.world_matrix, lag, turned)
+        for i in range(3):
             for j in range(3):
-                self.values[13 + 3 * i + j] = attitude[i][j]
+                self.values[13 + 3 * i + j] += turned[i] * turned[j]
+            self.values[7 + i] = self.values[13 + 4 * i]

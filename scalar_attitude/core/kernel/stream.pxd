@@ -2,15 +2,17 @@ cimport cython
 from libc.math cimport NAN, isnan
 
 from .buffers cimport fill, read_triple
+from .causes cimport CAUSES
 from .engine cimport Engine
-from .flagging cimport HEALTH_SHIFT, Flagger
+from .flagging cimport CORRECTING, HEALTH_SHIFT, Bits, Flagger
 
 cdef object _empty, _ndarray, _float64
 
 cdef class Stream:
     cdef readonly Engine _engine
-    cdef Flagger _flagger
-    cdef unsigned int _seen
+    cdef readonly Flagger _flagger
+    cdef Bits _seen
+    cdef double _seen_corrections[CAUSES]
     cdef int _seen_faults[6]
 
     cdef void _queue(self, const double* mag, double t) noexcept nogil

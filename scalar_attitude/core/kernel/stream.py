@@ -12,12 +12,14 @@ if not cython.compiled:
     from math import nan as NAN
 
     from .buffers import fill, read_triple
+    from .causes import CAUSES
     from .engine import Engine
-    from .flagging import HEALTH_SHIFT, Flagger
+    from .flagging import CORRECTING, HEALTH_SHIFT, Flagger
     from .maths.vectors import Vector
 
 _empty, _ndarray, _float64 = np.empty, np.ndarray, np.dtype(float)
 
+FLAG_BITS = cython.declare(cython.uint, 2**32 - 1)
 LONGEST_QUOTE = cython.declare(cython.int, 60)  # characters of a bad reading: keeps an error short
 
 
@@ -98,7 +100,7 @@ class Stream:
     @property
     def flags(self) -> int:
         """The bits of `Flag` at the latest tick."""
-        return self._flagger.flags
+        return self._flagger.flags & FLAG_BITS
 
     def _array(self, start: int, size: int) -> Any:
         array = _empty(size)
@@ -134,10 +136,17 @@ class Stream:
             self._seen |= flags
             for axis in range(6):
                 self._seen_faults[axis] |= 1 << (flags >> (HEALTH_SHIFT + 2 * axis) & 3)
+        if flags & CORRECTING:
+            cause, angle = self._engine.easing.cause, self._engine.easing.largest
+            self._seen_corrections[cause] = max(self._seen_corrections[cause], angle)
 
-    def _take_seen(self) -> tuple[int, list[int]]:
-        """Every flag, and for each axis a bit for every fault, shown since the last call."""
-        seen = self._seen, [self._seen_faults[axis] for axis in range(6)]
+    def _take_seen(self) -> tuple[int, list[int], list[float]]:
+        """Since the last call: every flag and sign, for each axis a bit for every fault, and for
+        each cause the largest correction."""
+        faults = [self._seen_faults[axis] for axis in range(6)]
+        seen = self._seen, faults, [self._seen_corrections[cause] for cause in range(CAUSES)]
+        for cause in range(CAUSES):
+            self._seen_corrections[cause] = 0.0
         self._seen = 0
         for axis in range(6):
             self._seen_faults[axis] = 0
@@ -165,7 +174,7 @@ class Stream:
                     self._queue(cython.address(mag[n, 0]), mag_t[n])
                 arrived = arrival[n] if arrival.shape[0] > 0 else NAN
                 self._tick(t[n], cython.address(gyr[n, 0]), cython.address(acc[n, 0]), arrived)
-                flags[n] = self._flagger.flags
+                flags[n] = self._flagger.flags & FLAG_BITS
                 for i in range(4):
                     quaternion[n, i] = values[i]
                 for i in range(3):
@@ -182,7 +191,8 @@ class Stream:
         if not observer.has_field:
             return None
         field = [strength * observer.field[i] for i in range(3)]
-        return field, [strength * observer.iron[i] for i in range(3)]
+        found = self._engine.mag.triad.iron
+        return field, [found[i] + strength * observer.iron[i] for i in range(3)]
 
     def _set_axes(self, acc_axes: int, mag_axes: int) -> None:
         self._engine.acc.enabled = acc_axes

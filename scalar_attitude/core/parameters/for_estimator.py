@@ -40,6 +40,8 @@ ESTIMATOR_PARAMETERS = (
               "the axes in use cannot measure it at once."),
     Parameter("constant_dt", 0.0, Number(0.0, 1.0), "s",
               "The time step. 0 takes it from the stamps."),
+    Parameter("max_correction_rate", 0.5, Number(0.0, 1e3), "rad/s",
+              "How fast the output may turn beyond what the gyro says. 0 is no limit."),
     Parameter("gyro_scale", _ONE, Scale(), "",
               "Multiplies gyro readings to give rad/s: 0.0174533 for deg/s."),
     Parameter("acc_scale", _ONE, Scale(), "",

@@ -100,6 +100,7 @@ class Diagnostics:
             "dropped samples": max(inputs.lost, status.missed_ticks),
             "lost in transport or overload": inputs.lost,
             "missing from the stamps": status.missed_ticks,
+            "gyro spikes skipped": status.gyro_spikes,
             "gaps": status.gaps,
             "resets": status.resets,
             "queue delay (ms)": round(inputs.delay * 1e3, 2),

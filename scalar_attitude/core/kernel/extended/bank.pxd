@@ -22,6 +22,7 @@ cdef class Bank:
     cdef void _add(self, bint guess, double score, double floor) noexcept nogil
     cdef void prefer_guesses(self) noexcept nogil
     cdef void widen(self, int state, double variance) noexcept nogil
+    cdef void loosen(self, int state, double variance) noexcept nogil
     cdef bint is_searching(self) noexcept nogil
     @cython.locals(best=int)
     cdef void review(self, double duration, Tuning* k) noexcept nogil

@@ -90,6 +90,12 @@ class Bank:
         for n in range(self.size):
             cython.cast(Hypothesis, self.slots[n]).widen(state, variance)
 
+    def loosen(self, state: int, variance: float) -> None:
+        """Make that at least the state's variance."""
+        for n in range(self.size):
+            own = cython.cast(Hypothesis, self.slots[n]).P[state][state]
+            cython.cast(Hypothesis, self.slots[n]).widen(state, max(variance - own, 0.0))
+
     def is_searching(self) -> bool:
         for n in range(1, self.size):
             its = cython.address(cython.cast(Hypothesis, self.slots[n]).standing)

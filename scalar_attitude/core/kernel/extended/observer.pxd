@@ -1,5 +1,7 @@
 cimport cython
 
+from ..causes cimport FOUND_IRON, NEW_FIELD
+from ..inputs.agreement cimport AGREES, AXES_DIFFER
 from ..inputs.axis_health cimport ALL_AXES
 from ..inputs.gyro cimport Gyro
 from ..inputs.plateaus cimport Plateaus
@@ -17,7 +19,7 @@ from .filter.iron_finder cimport IronFinder
 from .filter.motion_model cimport follow_track, observe_motion
 from .filter.rest cimport observe_stillness
 from .filter.scalar_model cimport observe_scalar
-from .filter.states cimport ATTITUDE, DELAY, IRON
+from .filter.states cimport ATTITUDE, BIAS, DELAY, IRON
 from .filter.stillness cimport Stillness
 from .filter.stride cimport Stride
 from .filter.tuning_struct cimport Tuning
@@ -37,7 +39,7 @@ cdef class ExtendedObserver(Observer):
     cdef IronFinder iron_finder
     cdef Triad no_axes
     cdef double known_field[3]
-    cdef bint has_tilt, has_reference, dip_unknown
+    cdef bint has_tilt, has_reference, dip_unknown, doubts_heading
     cdef double age, seed_age, partial_time
 
     cdef void start(self, const double* bias) noexcept nogil
@@ -46,9 +48,13 @@ cdef class ExtendedObserver(Observer):
     cdef bint step(self) noexcept nogil
     @cython.locals(sees_field=bint)
     cdef void _end_stride(self) noexcept nogil
+    @cython.locals(heeded=bint, watches=bint, whole=bint)
     cdef void _step(self, Hypothesis h) noexcept nogil
-    @cython.locals(lost=bint, whole=bint)
+    @cython.locals(usable=bint)
+    cdef bint _has_compass(self) noexcept nogil
+    @cython.locals(lost=bint, whole=bint, better=bint)
     cdef void _look_for_better(self) noexcept nogil
+    cdef void _adopt_iron(self) noexcept nogil
     cdef void find_tilt(self, bint replace) noexcept nogil
     @cython.locals(tilts=bint, whole=bint)
     cdef void find_field(self, bint replace, bint with_tilt) noexcept nogil
@@ -61,6 +67,7 @@ cdef class ExtendedObserver(Observer):
     ) noexcept nogil
     cdef void report(self) noexcept nogil
     cdef void _report_covariance(self) noexcept nogil
+    @cython.locals(likely=bint, doubts=bint)
     cdef void _report_field(self, Hypothesis h) noexcept nogil
     @cython.locals(lead=double)
     cdef void report_attitude(self) noexcept nogil

@@ -5,6 +5,8 @@ from typing import Any
 import cython
 
 if not cython.compiled:
+    from ..causes import FOUND_IRON, NEW_FIELD
+    from ..inputs.agreement import AGREES, AXES_DIFFER
     from ..inputs.axis_health import ALL_AXES
     from ..inputs.gyro import Gyro
     from ..inputs.magnetometer import Magnetometer
@@ -23,7 +25,7 @@ if not cython.compiled:
     from .filter.motion_model import follow_track, observe_motion
     from .filter.rest import observe_stillness
     from .filter.scalar_model import observe_scalar
-    from .filter.states import ATTITUDE, DELAY, IRON
+    from .filter.states import ATTITUDE, BIAS, DELAY, IRON
     from .filter.stillness import Stillness
     from .filter.stride import Stride
     from .rivals import Rivals
@@ -44,6 +46,7 @@ UPRIGHT_SQUARED = cython.declare(cython.double, 0.9)  # a vector so near the ver
 
 # The report on the field
 DISTURBED_ENERGY = cython.declare(cython.double, 0.01)  # of the field's: a tenth of its strength
+DOUBTED_HEADING = cython.declare(cython.double, 1.1)  # rad²: three sigma is half a turn
 DIP_KNOWN_AFTER = cython.declare(cython.double, 60.0)  # s: a wrong sign would have shown by then
 NO_FIELD_AFTER = cython.declare(cython.double, 5.0)  # s: time for a first search
 
@@ -69,6 +72,7 @@ class ExtendedObserver(Observer):
 
     def start(self, bias: Vector) -> None:
         self.has_tilt = self.dip_unknown = self.lacks_field = False
+        self.iron_finder.reset()
         self.age = self.seed_age = self.partial_time = 0.0
         self.uncertainty.reset()
         self.stride.clear()
@@ -92,8 +96,9 @@ class ExtendedObserver(Observer):
         self.uncertainty.follow(self.window)
         self.missed_turn = self.plateaus.missed_turn(self.window)
         self.stride.add(self.window)
-        if self.has_field:
-            self.iron_finder.add(self.window, self.mag.triad, self.bank.leader.x[DELAY])
+        if self.window.hidden_bias > 0.0 and self.bank.leader.account.at_rest:
+            for i in range(3):
+                self.bank.loosen(BIAS + i, squared(self.window.hidden_bias))
         if self.stride.duration < STRIDE_TIME:
             return True
         self._look_for_better()
@@ -102,6 +107,8 @@ class ExtendedObserver(Observer):
     def _end_stride(self) -> None:
         if self.stride.duration == 0.0:
             return
+        if self.has_field:
+            self.iron_finder.study(self.stride, self.mag.triad, self.bank.leader.x[DELAY])
         sees_field = self.mag.triad.usable == ALL_AXES
         self.stillness.review(self.cues, self.bank.leader.end_frame[2], sees_field)
         for n in range(self.bank.size):
@@ -120,39 +127,50 @@ class ExtendedObserver(Observer):
 
     def _step(self, h: Hypothesis) -> None:
         predict(h, self.stride, self.k)
-        observe_motion(h, self.stride, self.has_field and self.mag.triad.usable != 0, self.k)
+        observe_motion(h, self.stride, self._has_compass() and not self.iron_finder.doubts, self.k)
         h.account.at_rest = False
         if self.stillness.steady:
             observe_stillness(h, self.stride, self.stillness, self.k)
         at_rest = h.account.at_rest
+        # A field that changes around a sensor at rest, or that turns the wrong way, is no guide.
+        heeded = self.agreement.verdict != AXES_DIFFER and not (at_rest and self.cues.field_moved)
         if self.has_field:
-            step_field(h, self.stride, at_rest, self.k)
+            step_field(h, self.stride, at_rest, heeded and not self.iron_finder.doubts, self.k)
         hold_unseen(h, self.stride.duration, at_rest or self.stillness.may_rest)
         h.settle()
         follow_track(h)
-        covered = self.stride.field_time()
-        if self.has_field and covered > 0.0:
-            watch_field(h, covered, self.mag.triad.usable == ALL_AXES, at_rest, self.k)
+        watches = self.has_field and heeded and self.stride.field_time() > 0.0
+        whole = self.mag.triad.usable == ALL_AXES
+        if watches and watch_field(h, self.stride, whole, at_rest, self.k):
+            self.cause = NEW_FIELD
+
+    def _has_compass(self) -> bool:
+        usable = self.has_field and self.mag.triad.usable != 0
+        return usable and self.agreement.verdict != AXES_DIFFER
 
     def _look_for_better(self) -> None:
-        mag_axes = self.mag.triad.usable if self.has_field else 0
+        mag_axes = self.mag.triad.usable if self._has_compass() else 0
         # With whole triads there are surer ways out; a brief dropout does not need this one.
         whole = self.acc.usable == ALL_AXES and (mag_axes == ALL_AXES or mag_axes == 0)
         self.partial_time = 0.0 if whole else self.partial_time + self.stride.duration
         self._end_stride()
-        if self.has_field and self.iron_finder.finds_better(self.bank.leader, self.mag.triad):
-            iron = self.iron_finder.iron
-            for n in range(self.bank.size):
-                adopt_iron(
-                    cython.cast(Hypothesis, self.bank.slots[n]), iron, self.mag.triad, self.k
-                )
-            self.blend.mix(self.bank)
+        better = mag_axes != 0 and self.iron_finder.finds_better(self.bank.leader, self.mag.triad)
+        if better and self.agreement.verdict == AGREES:
+            self._adopt_iron()
         if mag_axes:
             lost = self.bank.leader.field.misfit > squared(LOST_FIELD_MISFIT)
         else:
             lost = dot(self.bank.leader.force, self.bank.leader.force) > LOST_FORCE_SQUARED
         if lost and min(self.partial_time, self.seed_age) > SEARCH_AFTER:
             self.realign()
+
+    def _adopt_iron(self) -> None:
+        self.cause = FOUND_IRON
+        self.mag.take_iron(self.iron_finder.iron, self.iron_finder.strength)
+        self.cues.forget_field()
+        for n in range(self.bank.size):
+            adopt_iron(cython.cast(Hypothesis, self.bank.slots[n]), self.iron_finder, self.k)
+        self.blend.mix(self.bank)
 
     def find_tilt(self, replace: bool) -> None:
         self._end_stride()
@@ -231,14 +249,18 @@ class ExtendedObserver(Observer):
                 self.window.gyro_scale[i] = self.blend.gyro_scale[i]
         self.at_rest = self.bank.leader.account.at_rest and self.cues.still_time > STRIDE_TIME
         self.motion = self.blend.motion
-        self._report_covariance()
         self._report_field(self.bank.leader)
+        self._report_covariance()
+        self.dip_unknown = self.dip_unknown and not (self.converged and self.age > DIP_KNOWN_AFTER)
+        self.lacks_field = self.dip_unknown and not self.converged and self.age > NO_FIELD_AFTER
 
     def _report_covariance(self) -> None:
         covariance, clutter = self.attitude_covariance, self.bank.leader.field.clutter
         self.uncertainty.report(self.blend, self.has_field, clutter, covariance)
         if not self.has_heading:
             self.uncertainty.reckon_yaw(self.blend, covariance)
+        elif self.doubts_heading:
+            covariance[2][2] += DOUBTED_HEADING
         self.converged = is_converged(covariance, self.has_heading)
         for i in range(3):
             for j in range(3):
@@ -249,8 +271,14 @@ class ExtendedObserver(Observer):
         for i in range(3):
             self.iron[i] = h.x[IRON + i]
         self.disturbed = h.field.anomaly + h.field.surprise > DISTURBED_ENERGY * field_energy(h)
-        self.dip_unknown = self.dip_unknown and not (self.converged and self.age > DIP_KNOWN_AFTER)
-        self.lacks_field = self.dip_unknown and not self.converged and self.age > NO_FIELD_AFTER
+        likely = self.iron_finder.proven or (
+            h.field.was_seen and self.mag.may_be_earths(self.field)
+        )
+        doubts = self.iron_finder.doubts or self.agreement.verdict != AGREES or not likely
+        self.doubts_heading = self.has_field and doubts
+        self.unsure_of_field = doubts or (self.mag.has_iron and not self.iron_finder.proven)
+        self.iron_explains = self.iron_finder.explains
+        self.odd_field = self.has_field and not (likely or self.mag.has_iron)
 
     def report_attitude(self) -> None:
         multiply(self.base, self.window.turn, self.attitude)

@@ -85,24 +85,26 @@ def open_field(
         h.x[IRON + i] = reading[i] = 0.0
     h.field.anomaly = h.field.surprise = h.field.support = 0.0
     h.field.clutter = h.field.clutter_time = 1.0
-    stddev = FIELD_STDDEV
-    if certain or (not whole and known[1] * known[1] + known[2] * known[2] > 0.0):
-        h.east, h.x[NORTH], h.x[UP] = known[0], known[1], known[2]
-        h.field.support = k.adopt_time if certain else 0.0
-        stddev = REFERENCE_STDDEV
-    elif whole:
+    seen = h.field.seen_field
+    seen[0], seen[1], seen[2] = 0.0, TYPICAL_NORTH, TYPICAL_UP
+    if whole:
         for i in range(4):
             q[i] = h.attitude[i]
         fit_tilt(q, acc)
         measured_vector(mag, reading, field)
         rotate(q, field, reading)
-        h.east, h.x[UP] = 0.0, reading[2]
-        h.x[NORTH] = sqrt(reading[0] * reading[0] + reading[1] * reading[1])
-    else:
-        h.east, h.x[NORTH], h.x[UP] = 0.0, TYPICAL_NORTH, TYPICAL_UP
+        seen[1], seen[2] = sqrt(reading[0] * reading[0] + reading[1] * reading[1]), reading[2]
+    stddev = FIELD_STDDEV
+    h.east, h.x[NORTH], h.x[UP] = seen[0], seen[1], seen[2]
+    if certain or (not whole and known[1] * known[1] + known[2] * known[2] > 0.0):
+        h.east, h.x[NORTH], h.x[UP] = known[0], known[1], known[2]
+        h.field.support = k.adopt_time if certain else 0.0
+        stddev = REFERENCE_STDDEV
+    h.field.was_seen = not (whole and certain)
     energy = field_energy(h)
     h.widen(ATTITUDE + 2, FIELD_HEADING if whole else squared(GIVEN_STDDEV))
-    copy_field(h, h.field.seen_field)
+    if h.field.was_seen:
+        copy_field(h, seen)
     h.restart(NORTH, stddev * stddev * energy)
     h.restart(UP, stddev * stddev * energy)
     h.restart(DELAY, squared(k.delay_stddev))

@@ -7,22 +7,22 @@ handicaps are natural logarithms of odds. Each module has its own thresholds at 
 
 # Fitted by benchmarks/tune.py; docs/accuracy.md says how.
 FITTED = {
-    "gyro_rate_noise": 0.0047,  # √s: attitude noise per rad/s of rate
-    "gyro_scale_stddev": 0.0035,
+    "gyro_rate_noise": 0.0044,  # √s: attitude noise per rad/s of rate
+    "gyro_scale_stddev": 0.0025,
     "acc_bias_stddev": 0.073,  # m/s²
     "delay_stddev": 0.0074,  # s, of the accelerometer and the magnetometer after the gyro
     "speed_memory": 4.4,  # of the recent speed, with which an account's noise grows
     "blind_growth": 0.9,  # √s: of `blind_walk`, with the changes of the acceleration
-    "field_weight": 0.13,  # of the magnetometer's evidence, between accounts
-    "mag_noise": 0.065,  # √s
-    "anomaly_noise": 1.3,  # √s: its growth with an error of strength or dip
-    "anomaly_memory": 0.05,  # of that error, once it has passed
-    "mag_outlier": 0.77,  # √s: its growth with the reading's own residual
+    "field_weight": 0.18,  # of the magnetometer's evidence, between accounts
+    "mag_noise": 0.06,  # √s
+    "anomaly_noise": 0.95,  # √s: its growth with an error of strength or dip
+    "anomaly_memory": 0.04,  # of that error, once it has passed
+    "mag_outlier": 0.46,  # √s: its growth with the reading's own residual
     "iron_stddev": 0.0013,
-    "iron_walk": 0.00098,  # 1/√s, while moving
-    "iron_surprise_walk": 0.15,  # 1/√s: its growth with the residual beyond `surprise_floor`
-    "surprise_floor": 0.035,
-    "surprise_memory": 0.21,  # of that residual
+    "iron_walk": 0.0008,  # 1/√s, while moving
+    "iron_surprise_walk": 0.16,  # 1/√s: its growth with the residual beyond `surprise_floor`
+    "surprise_floor": 0.014,
+    "surprise_memory": 0.3,  # of that residual
 }
 
 # Chosen by reasoning or by single experiments: the data hold too few examples to fit them.

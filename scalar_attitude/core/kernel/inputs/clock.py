@@ -31,8 +31,16 @@ LOOP_TOLERANCE = cython.declare(cython.double, 0.1)  # s: a stamp this near is t
 
 # Stamps that do not advance
 FROZEN_REPEATS = cython.declare(cython.int, 64)  # ticks: until then, a good stamp makes up for them
-ZERO_REPEATS = cython.declare(cython.int, 3)  # ticks: a recording may really start at zero
-LARGEST_COUNT = cython.declare(cython.int, 1000)  # above every threshold, and cannot overflow
+FIRST_REPEATS = cython.declare(cython.int, 3)  # ticks: the same, before any step has been seen
+LARGEST_COUNT = cython.declare(cython.int, 1000000)  # above any second's ticks; cannot overflow
+LONGEST_BURST = cython.declare(cython.double, 0.1)  # s: equal stamps arriving for longer are none
+
+# Stamps that are too coarse, so that each is shared by a run of ticks
+COARSE_STEP = cython.declare(cython.double, 0.045)  # s: ticks can simply share a shorter one
+RUN_MEMORY = cython.declare(cython.double, 0.9)  # of the earlier runs, at each new one
+LONGEST_GUESS = cython.declare(cython.double, 0.02)  # s: the first run may be only part of one
+GOOD_GUESS = cython.declare(cython.double, 0.05)  # of the step: the filters mend so little
+SKIPPED_STEPS = cython.declare(cython.double, 1.5)  # resolutions: a stamp is missing
 
 
 class Clock:
@@ -42,8 +50,8 @@ class Clock:
 
     def reset(self) -> None:
         self.started = self.bunched = self.unstamped = self.guessing = False
-        self.dt = self.gap = self.elapsed = 0.0
-        self.repeats = self.steps = 0
+        self.dt = self.gap = self.elapsed = self.stamped_at = 0.0
+        self.repeats = self.steps = self.runs = 0
         self.period = DEFAULT_PERIOD
 
     def has_looped(self, t: float) -> bool:
@@ -56,11 +64,15 @@ class Clock:
         return True
 
     def advance(self, t: float, arrival: float) -> None:
-        """Set `dt`, `gap` (time that must not be integrated) and `bunched` for this tick."""
-        self.gap = 0.0
+        """Set `dt`, `gap` (time that must not be integrated) and `bunched` for this tick.
+
+        `mistimed` says that the steps so far were guesses, and have turned out to be wrong.
+        """
+        self.gap, self.mistimed = 0.0, False
         if not self.started:
             self.started = True
             self.first = self.origin = self.latest = t if isfinite(t) else 0.0
+            self.stamp_arrival = arrival
         elif self.constant_dt > 0.0:
             self.dt = self.period = self.constant_dt
             self.unstamped = t == 0.0 and self.latest == 0.0
@@ -78,32 +90,59 @@ class Clock:
         return 1e-6 * (latest - ((t - self.origin) * 1e6 + _WHOLE))
 
     def _interval(self, t: float, arrival: float) -> float:
+        waited = arrival - self.last_arrival
         if t > self.latest and isfinite(t):
-            interval = self.period if self.unstamped else t - self.latest
+            step = t - self.latest
+            if self.repeats or self.runs:
+                self._count_run(step)
+            is_coarse = self.runs > 1 or (self.runs == 1 and self.unstamped)
+            interval = self.period if self.unstamped else step
             if interval > CERTAIN_GAP or self.unstamped:
                 self.origin = t
             else:
                 interval = fabs(self.since(t))
-            self.latest = t
+            self.latest, self.stamp_arrival, self.stamped_at = t, arrival, self.elapsed
             self.repeats = 0
-            self.unstamped = self.guessing = False
-            return interval
-        waited = arrival - self.last_arrival
-        if not isfinite(t) or (t == 0.0 and self.latest != 0.0):
-            self.repeats = min(self.repeats + 1, LARGEST_COUNT)
-            if self.repeats < FROZEN_REPEATS:
-                return 0.0
-        elif t == self.latest:
-            self.repeats = min(self.repeats + 1, LARGEST_COUNT)
-            if self.repeats < FROZEN_REPEATS and not (
-                t == 0.0 and (self.repeats > ZERO_REPEATS or isfinite(waited))
-            ):
-                return 0.0
-        else:
+            self.unstamped, self.guessing = is_coarse, False
+            if not is_coarse:
+                return interval
+            skipped = step - self.resolution if step > SKIPPED_STEPS * self.resolution else 0.0
+            return skipped + self._stand_in(waited)
+        if isfinite(t) and t != self.latest and t != 0.0:
+            return 0.0
+        self.repeats = min(self.repeats + 1, LARGEST_COUNT)
+        frozen = self.unstamped or self.repeats >= FROZEN_REPEATS
+        if t == self.latest:
+            frozen = frozen or arrival - self.stamp_arrival > LONGEST_BURST
+            frozen = frozen or (t == 0.0 and isfinite(waited))
+            frozen = frozen or (self.steps == 0 and self.repeats > FIRST_REPEATS)
+        if not frozen:
             return 0.0
         self.unstamped = True
-        self.guessing = not isfinite(waited)
+        return self._stand_in(waited)
+
+    def _stand_in(self, waited: float) -> float:
+        """The step where the stamps give none: the rate seen, or the arrival, or a guess."""
+        self.guessing = self.runs < 2 and not isfinite(waited)
+        if self.runs > 1 or (self.runs == 1 and self.guessing):
+            return self.run_time / self.run_ticks
         return self.period if self.guessing else max(waited, 0.0)
+
+    def _count_run(self, step: float) -> None:
+        """The stamp has moved on by `step`. `runs` counts those in a row that ticks have shared."""
+        ticks = self.repeats + 1.0
+        if self.repeats == 0 or step < COARSE_STEP:
+            self.runs = 0
+        elif self.runs == 0:
+            self.runs, self.resolution = 1, step
+            self.run_time, self.run_ticks = min(step, LONGEST_GUESS * ticks), ticks
+        elif step < SKIPPED_STEPS * self.resolution:
+            off = fabs(step - DEFAULT_PERIOD * ticks)
+            self.mistimed = self.guessing and off > max(GOOD_GUESS * step, DEFAULT_PERIOD)
+            kept = RUN_MEMORY if self.runs > 1 else 0.0
+            self.run_time = kept * self.run_time + step
+            self.run_ticks = kept * self.run_ticks + ticks
+            self.runs, self.resolution = 2, min(step, self.resolution)
 
     def _judge(self, interval: float) -> None:
         self.dt = interval

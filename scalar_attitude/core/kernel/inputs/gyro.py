@@ -4,9 +4,15 @@ import cython
 
 if not cython.compiled:
     from math import fabs
+    from math import nan as NAN
 
-    from ..maths.vectors import Matrix, Vector, apply
+    from ..maths.vectors import Matrix, Vector, apply, apply_back
     from .clock import Clock
+    from .gyro_holds import GyroHolds
+    from .spikes import Spikes
+    from .triad import Triad
+
+REVIEW_EVERY = cython.declare(cython.double, 0.0287)  # s: often enough for holds; not round
 
 # Ranges
 NARROWEST_RANGE = cython.declare(cython.double, 2.1)  # rad/s: just under 125°/s, so no gyro clips
@@ -33,7 +39,7 @@ LONGEST_BLIND_TIME = cython.declare(cython.double, 1.0)  # s: bounds how fast th
 
 class Gyro:
     def __init__(self, scale: Vector, to_sensor: Matrix, limit: float) -> None:
-        self.limit = limit
+        self.limit, self.spikes, self.holds = limit, Spikes(), GyroHolds()
         self.safe_rate = SAFE_SHARE * limit if limit > 0.0 else NARROWEST_RANGE
         for i in range(3):
             self.scale[i] = scale[i]
@@ -42,25 +48,36 @@ class Gyro:
         self.reset()
 
     def reset(self) -> None:
-        self.group_time = self.group_size = self.lost_angle = 0.0
-        self.saturated = self.missing = self.too_large = False
+        self.spikes.reset()
+        self.holds.reset()
+        self.unreviewed = self.dead_band = self.group_time = self.group_size = self.lost_angle = 0.0
+        self.blind = self.saturated = self.missing = self.too_large = False
         for i in range(3):
             self.held[i] = self.peak[i] = self.blind_time[i] = self.rate[i] = 0.0
             self.group_sum[i] = self.group_angle[i] = self.doubt[i] = 0.0
             self.repeats[i] = 0
 
-    def read(self, raw: Vector, clock: Clock) -> None:
+    def read(self, raw: Vector, acc: Triad, bias: Vector, clock: Clock) -> None:
         """Set `rate` and `angle`, and add to `doubt`, the variance of the angle on each axis."""
-        doubt = cython.declare(cython.double[3])
+        rate = cython.declare(cython.double[3])
         self.saturated = self.missing = self.too_large = False
         for i in range(3):
-            doubt[i] = self._doubt(i, raw[i] * self.scale[i], clock.dt)
-        self.blind = self.blind_time[0] + self.blind_time[1] + self.blind_time[2] > 0.0
-        if doubt[0] + doubt[1] + doubt[2] > 0.0:
+            rate[i] = raw[i] * self.scale[i]
+        self.spikes.screen(rate, acc)
+        self.unreviewed += clock.dt
+        if self.unreviewed > REVIEW_EVERY:
+            self.holds.review(rate, self.unreviewed)
+            self.unreviewed, self.dead_band = 0.0, self.holds.dead_band()
+        is_slow = fabs(rate[0]) + fabs(rate[1]) + fabs(rate[2]) < self.safe_rate
+        if is_slow and not (self.blind or self.holds.stuck):  # the quick way through `_judge`
             for i in range(3):
-                for j in range(3):
-                    self.doubt[i] += self.to_sensor[i][j] * self.to_sensor[i][j] * doubt[j]
-        apply(self.to_sensor, self.held, self.rate)
+                self.held[i], self.repeats[i] = rate[i], 0
+                self.peak[i] = max(fabs(rate[i]), self.peak[i] * (1.0 - PEAK_DECAY * clock.dt))
+        else:
+            self._judge(rate, clock.dt)
+        if self.spikes.is_alert or self.dead_band > 0.0:
+            self._mend(bias, rate)
+        apply(self.to_sensor, rate, self.rate)
 
         # Samples stamped together were not taken together: they share their group's time equally.
         if not clock.bunched:
@@ -77,6 +94,27 @@ class Gyro:
             self.angle[i] = share * self.group_sum[i] - self.group_angle[i]
             self.group_angle[i] += self.angle[i]
 
+    def _judge(self, rate: Vector, dt: float) -> None:
+        """Put the held rate in the place of one that is no use."""
+        doubt = cython.declare(cython.double[3])
+        for i in range(3):
+            doubt[i] = self._doubt(i, NAN if self.holds.stuck >> i & 1 else rate[i], dt)
+            rate[i] = self.held[i]
+        self.blind = self.blind_time[0] + self.blind_time[1] + self.blind_time[2] > 0.0
+        if doubt[0] + doubt[1] + doubt[2] > 0.0:
+            for i in range(3):
+                for j in range(3):
+                    self.doubt[i] += self.to_sensor[i][j] * self.to_sensor[i][j] * doubt[j]
+
+    def _mend(self, bias: Vector, rate: Vector) -> None:
+        own_bias = cython.declare(cython.double[3])
+        apply_back(self.to_sensor, bias, own_bias)
+        for i in range(3):
+            rate[i] += 0.0 if self.missing else self.spikes.owed[i]
+            # A driver that reports small rates as 0 hides the bias too, so none must be taken off.
+            if rate[i] == 0.0:
+                rate[i] = max(-self.dead_band, min(own_bias[i], self.dead_band))
+
     def _doubt(self, axis: int, value: float, dt: float) -> float:
         size = fabs(value)
         if size < self.safe_rate:  # too slow to be clipped
@@ -90,9 +128,8 @@ class Gyro:
             self.peak[axis] = max(size, self.peak[axis] * (1.0 - PEAK_DECAY * dt))
             self.held[axis] = value
             self.too_large = self.too_large or size > max(USUAL_RANGE, RANGE_MARGIN * self.limit)
-            clipped = self.limit > 0.0 or (
-                self.repeats[axis] >= CLIPPED_REPEATS and size > RAIL_SHARE * self.peak[axis]
-            )
+            at_peak = size > RAIL_SHARE * self.peak[axis] and self.repeats[axis] >= CLIPPED_REPEATS
+            clipped = self.limit > 0.0 or (at_peak and not self.holds.may_be_round(axis))
             if not clipped:
                 self.blind_time[axis] = 0.0
                 return 0.0

@@ -48,17 +48,25 @@ GAUSS_PER_TESLA = cython.declare(cython.double, 1e4)
 MICROTESLA_PER_TESLA = cython.declare(cython.double, 1e6)
 NANOTESLA_PER_TESLA = cython.declare(cython.double, 1e9)
 
+# The Earth's field is 22 to 67 microtesla everywhere, and at most 42 of that is horizontal.
+WEAKEST_EARTH_FIELD = cython.declare(cython.double, 20e-6)  # T
+STRONGEST_EARTH_FIELD = cython.declare(cython.double, 70e-6)  # T
+STRONGEST_LEVEL = cython.declare(cython.double, 46e-6)  # T
+WEAKEST_IN_TESLA = cython.declare(cython.double, 1e-6)  # T: far below the Earth's field
+STRONGEST_IN_TESLA = cython.declare(cython.double, 2e-3)  # T: room for iron, far below gauss
+SAVED_TOLERANCE = cython.declare(cython.double, 0.2)  # of a saved strength: from spot to spot
+
 
 class Magnetometer:
-    def __init__(self, triad: Triad, reference_strength: float) -> None:
+    def __init__(self, triad: Triad, reference_strength: float, saved_strength: float) -> None:
         self.triad = triad
-        self.reference_strength = reference_strength
+        self.reference_strength, self.saved_strength = reference_strength, saved_strength
         self.reset()
 
     def reset(self) -> None:
         """Forget all but the queue."""
         self.triad.reset()
-        self.heard = self.rescaled = self.clocks_disagree = False
+        self.heard = self.rescaled = self.clocks_disagree = self.has_iron = False
         self.used_at = self.heard_at = self.rejected_time = self.skew_time = self.strength = 0.0
         self.partial_since = -1.0
 
@@ -179,12 +187,36 @@ class Magnetometer:
             )
         self.triad.forget_scale()
         self.triad.usable = self.triad.present
-        self.triad.gain = 1.0 / self.strength
-        for i in range(3):
-            self.triad.value[i] = self.triad.reading[i] * self.triad.gain
-        self.heard = True
+        self.triad.calibrate(self.triad.iron, self.strength)
+        self.heard, self.has_iron = True, False
         self.accepted_time = self.rejected_time = 0.0
         return True
+
+    def take_iron(self, iron: Vector, strength: float) -> None:
+        self.strength, self.has_iron = strength, True
+        self.triad.calibrate(iron, strength)
+
+    def forget_iron(self) -> None:
+        """The next reading sets the scale again."""
+        if self.has_iron:
+            self.heard, self.rescaled = False, True
+
+    def is_in_tesla(self) -> bool:
+        return WEAKEST_IN_TESLA < self.strength < STRONGEST_IN_TESLA
+
+    def may_be_earths(self, field: Vector) -> bool:
+        """Whether this field, in strengths, is the saved one, or the Earth's in a decimal unit."""
+        length = sqrt(dot(field, field))
+        strength = self.strength * length
+        if self.triad.usable != ALL_AXES:
+            return True
+        if fabs(strength - self.saved_strength) < SAVED_TOLERANCE * self.saved_strength:
+            return True
+        if not self.is_in_tesla():
+            strength /= pow(10.0, floor(log10(strength / WEAKEST_EARTH_FIELD)))
+        if sqrt(field[0] * field[0] + field[1] * field[1]) * strength > STRONGEST_LEVEL * length:
+            return False
+        return WEAKEST_EARTH_FIELD < strength < STRONGEST_EARTH_FIELD
 
     def point(self, rate: Vector) -> None:
         """Find where each axis pointed when it was read, in the sensor's present frame."""

@@ -5,7 +5,7 @@ import cython
 if not cython.compiled:
     from math import fabs, sqrt
 
-    from ..maths.vectors import Vector, cross, dot
+    from ..maths.vectors import Vector, cross, dot, squared
     from .axis_health import ALL_AXES
     from .triad import Triad
     from .window import Window
@@ -22,6 +22,8 @@ GYRO_TOLERANCE = cython.declare(cython.double, 0.008)  # rad/s: room for the smo
 ACC_TOLERANCE = cython.declare(cython.double, 0.015)  # g: the same; about 1° of tilt
 MAG_TOLERANCE = cython.declare(cython.double, 0.02)  # strengths: the same; about 1° of the field
 MAG_TOLERANCE_GROWTH = cython.declare(cython.double, 0.2)  # strengths/s: few readings, more noise
+SETTLED_AFTER = cython.declare(cython.double, 1.0)  # s: until then any change ends a stillness
+UNEXPLAINED_SQUARED = cython.declare(cython.double, 0.25)  # of the field's change, by a turn
 LONGEST_MAG_STEP = cython.declare(cython.double, 0.1)  # s: no one reading may take over the mean
 
 # A gyro in the wrong unit
@@ -30,6 +32,7 @@ TRAVEL_TIME = cython.declare(cython.double, 2.0)  # s: evens out the delays betw
 FRESH_FIELD_TIME = cython.declare(cython.double, 0.2)  # s: a field silent for longer is no witness
 HEAVIEST_WITNESS = cython.declare(cython.double, 1.1)  # g: a spin's pull is steady as it turns
 LEAST_CLAIM = cython.declare(cython.double, 0.6)  # rad/s: less may be a bias
+LEAST_SPIN = cython.declare(cython.double, 4.0)  # rad/s
 CLAIM_RATIO = cython.declare(cython.double, 14.0)  # claimed to seen: a quarter of the 57 of °/s
 
 # Missing gravity. "Now" is one window's force, and "lately" its mean.
@@ -38,25 +41,32 @@ FALLING_SQUARED = cython.declare(cython.double, 0.04)  # g²: under 0.2 g now is
 WEIGHTLESS_LATELY_SQUARED = cython.declare(cython.double, 0.09)  # g²: under 0.3 g, gravity is gone
 WEIGHTLESS_NOW_SQUARED = cython.declare(cython.double, 0.5)  # g²: over 0.7 g, it is back
 # An accelerometer in g reads about 1 m/s², which is 0.102 g, or 0.0104 g².
-LEAST_IN_G_LATELY_SQUARED = cython.declare(cython.double, 0.007)  # g²: room for an error of scale
-MOST_IN_G_LATELY_SQUARED = cython.declare(cython.double, 0.014)  # g²
-LEAST_IN_G_NOW_SQUARED = cython.declare(cython.double, 0.003)  # g²: room for motion too
-MOST_IN_G_NOW_SQUARED = cython.declare(cython.double, 0.03)  # g²
+LEAST_IN_G_LATELY_SQUARED = cython.declare(cython.double, 0.0045)  # g²: 0.66, for scale and offset
+MOST_IN_G_LATELY_SQUARED = cython.declare(cython.double, 0.021)  # g²: 1.42
+LEAST_IN_G_NOW_SQUARED = cython.declare(cython.double, 0.002)  # g²: room for motion too
+MOST_IN_G_NOW_SQUARED = cython.declare(cython.double, 0.04)  # g²
 
 
 class MotionCues:
-    """Rows 0, 1 and 2 of each table are the gyro, the accelerometer and the magnetometer."""
+    """Rows 0, 1 and 2 of each table are the gyro, the accelerometer and the magnetometer.
+
+    `field_moved` says that the field has changed around a sensor that has stayed still.
+    """
 
     def reset(self) -> None:
         self.still_time = self.age = self.mag_age = self.mag_silence = 0.0
         self.weightless_time = self.light_time = 0.0
-        self.gyro_too_large = False
+        self.gyro_too_large = self.field_moved = False
         for i in range(3):
             self.travel[i] = self.expected_travel[i] = self.gravity[i] = 0.0
             for j in range(3):
                 self.smooth[i][j] = self.anchor[i][j] = 0.0
 
-    def review(self, window: Window, acc: Triad, mag: Triad) -> None:
+    def forget_field(self) -> None:
+        """The magnetometer's values have a new offset or scale."""
+        self.mag_age = self.travel[2] = self.expected_travel[2] = 0.0
+
+    def review(self, window: Window, acc: Triad, mag: Triad, may_be_iron: bool) -> None:
         mean = cython.declare(cython.double[3])
         duration = window.duration
         self.age += duration
@@ -80,10 +90,11 @@ class MotionCues:
             self.mag_age += self.mag_silence
             mag_step = min(self.mag_silence, LONGEST_MAG_STEP)
             tolerance = MAG_TOLERANCE + MAG_TOLERANCE_GROWTH * mag_step
-            still = self._follow(2, mean, mag_step, tolerance) and still
+            self.field_moved = not self._follow(2, mean, mag_step, tolerance)
+            still = still and not (self.field_moved and self._field_shows_turn())
             self.mag_silence = 0.0
         if not still:
-            self.still_time = 0.0
+            self.still_time, self.field_moved = 0.0, False
             for i in range(3):
                 for j in range(3):
                     self.anchor[i][j] = self.smooth[i][j]
@@ -91,10 +102,23 @@ class MotionCues:
         # The gyro claims far more turning than gravity and the field show.
         claimed = self.expected_travel[1] if acc.usable == ALL_AXES else 0.0
         seen = self.travel[1] if acc.usable == ALL_AXES else 0.0
-        if mag.usable == ALL_AXES and self.mag_silence < FRESH_FIELD_TIME:
+        # Iron lengthens the reading, and so the claim, but it cannot make a robot spin.
+        credible = not may_be_iron or self.expected_travel[2] > LEAST_SPIN
+        if mag.usable == ALL_AXES and self.mag_silence < FRESH_FIELD_TIME and credible:
             claimed += self.expected_travel[2]
             seen += self.travel[2]
         self.gyro_too_large = claimed > LEAST_CLAIM and claimed > CLAIM_RATIO * seen
+
+    def _field_shows_turn(self) -> bool:
+        """Whether the field has moved as it would if the gyro's steady rate were no bias."""
+        drift = cython.declare(cython.double[3])
+        cross(self.smooth[2], self.smooth[0], drift)
+        age = min(0.5 * self.still_time, ANCHOR_TIME)
+        change = unexplained = 0.0
+        for i in range(3):
+            change += squared(self.smooth[2][i] - self.anchor[2][i])
+            unexplained += squared(self.smooth[2][i] - self.anchor[2][i] - age * drift[i])
+        return self.still_time < SETTLED_AFTER or unexplained < UNEXPLAINED_SQUARED * change
 
     def _follow(self, sensor: int, mean: Vector, duration: float, tolerance: float) -> bool:
         """Smooth one sensor, and say whether it is where it has been since the last movement."""
@@ -104,6 +128,8 @@ class MotionCues:
         age = self.mag_age if sensor == 2 else self.age
         gain = duration / min(age + TINY, SMOOTHING_TIME + duration)
         anchor_gain = duration / min(self.still_time + duration, ANCHOR_TIME)
+        if sensor == 2 and self.field_moved:
+            anchor_gain = 0.0
         step = distance = 0.0
         for i in range(3):
             change = min(gain, 1.0) * (mean[i] - smooth[i])

@@ -10,7 +10,7 @@ import cython
 if not cython.compiled:
     from math import fabs
 
-    from ..maths.vectors import Matrix, Vector, cross, dot
+    from ..maths.vectors import Matrix, Vector, cross, dot, squared
     from .axis_health import ALL_AXES, DEAD, HEALTHY, SATURATED, STUCK
 
 GRAVITY = 9.81  # m/s²: the unit of the accelerometer's values
@@ -18,6 +18,7 @@ GRAVITY = 9.81  # m/s²: the unit of the accelerometer's values
 # A length is that of the vector: 1 g, or the field's strength.
 BEYOND_ANY_READING = cython.declare(cython.double, 1e300)  # starts a running minimum or maximum
 ROUNDING = cython.declare(cython.double, 1e-12)  # of the reading: a smaller step is no change
+FINEST_STEP = cython.declare(cython.double, 2e-5)  # lengths: less than any real sensor's noise
 LARGEST_COUNT = cython.declare(cython.int, 1000)  # above every threshold, and cannot overflow
 LONGEST_REVIEW = cython.declare(cython.double, 0.5)  # s: the present rate says little of a silence
 DEAD_AFTER = cython.declare(cython.double, 0.5)  # s unread: more than a few lost samples
@@ -30,6 +31,7 @@ NOISINESS_SAMPLES = cython.declare(cython.int, 50)  # 1 / NOISINESS_GAIN: a hold
 # An axis that holds while a sibling takes a wide step has a witness. The less likely the hold is
 # by chance, the fewer witnesses condemn it.
 RAIL = cython.declare(cython.double, 1.5)  # lengths: an extreme beyond it may be the range's end
+RAIL_SPAN = cython.declare(cython.double, 0.25)  # of that value: else it may be only an offset
 RAIL_NOISINESS = cython.declare(cython.double, 0.02)  # share: at a rail, a trace of noise will do
 RAIL_WITNESSES = cython.declare(cython.int, 4)  # samples: a real peak does not stay flat
 FAR_RAIL = cython.declare(cython.double, 4.0)  # lengths: only a shock gets here, and it never holds
@@ -49,6 +51,8 @@ HELD_REPEATS = cython.declare(cython.int, 20)  # samples: more, as small steps c
 LONGEST_ACC_INTERVAL = cython.declare(cython.double, 0.3)  # s: slower than a working accelerometer
 LONGEST_MAG_INTERVAL = cython.declare(cython.double, 1.2)  # s: a 1 Hz magnetometer stays in use
 ALIVE_NOISINESS = cython.declare(cython.double, 0.05)  # share: a real sensor, not an ideal one
+IDEAL_OFFSET = cython.declare(cython.double, 0.35)  # g: an ideal axis is stuck only if this far off
+IDEAL_MISFIT = cython.declare(cython.double, 0.05)  # g: and the others fit, unlike under thrust
 MISSED_CHANGE = cython.declare(cython.double, 0.06)  # lengths: over 3° of turning, which must show
 MISSED_STEPS = cython.declare(cython.double, 4.0)  # resolutions on top: a coarse axis shows it late
 COARSEST_RESOLUTION = cython.declare(cython.double, 0.1)  # lengths: it is unknown before a step
@@ -57,15 +61,21 @@ COARSEST_RESOLUTION = cython.declare(cython.double, 0.1)  # lengths: it is unkno
 NOISE_BAND = cython.declare(cython.double, 0.08)  # lengths: a smaller change may be only noise
 RECOVERY_BAND = cython.declare(cython.double, 0.12)  # lengths: wider, so the verdict is steady
 PAUSE_MEMORY = cython.declare(cython.double, 1.0)  # s: old evidence may have been an unlearnt bias
-LIGHT_SQUARED = cython.declare(cython.double, 0.8)  # g²: thrust flattens an axis, but not under 1 g
+LIGHT_SQUARED = cython.declare(cython.double, 0.85)  # g²: thrust flattens an axis, not under 1 g
 ACC_FLAT_TIME = cython.declare(cython.double, 0.5)  # s: motion may cancel a turn for a while
 MAG_FLAT_TIME = cython.declare(cython.double, 1.5)  # s: longer, as magnetometers are slower
 SIBLING_MOVES = cython.declare(cython.int, 3)  # out of their bands: the vector has really turned
+ACC_MISFIT = cython.declare(cython.double, 0.3)  # g, of the others: more than a hand's pushes
+MAG_MISFIT = cython.declare(cython.double, 0.2)  # strengths: more than a room's disturbances
+OFFSET_TIME = cython.declare(cython.double, 0.5)  # s: evens out steps and vibration
 FLAT_CHANGE = cython.declare(cython.double, 0.55)  # lengths: about 30° of turning
 
 
 class Triad:
-    """`reading` is in SI; `value` is `reading` * `gain`, in units of the vector's length."""
+    """`reading` is in SI; `value` is (`reading` - `iron`) * `gain`, in lengths of the vector.
+
+    `offsets` are how far the values have lately been from those `predicted` by the estimate.
+    """
 
     def __init__(
         self, scale: Vector, offset: Vector, direction: Matrix, limit: float, feels_motion: bool
@@ -88,16 +98,23 @@ class Triad:
         self.forget_scale()
 
     def forget_scale(self) -> None:
-        self.resolution = BEYOND_ANY_READING
         for i in range(3):
             self.last_step[i] = self.noisiness[i] = self.anchor[i] = 0.0
+            self.iron[i] = self.offsets[i] = 0.0
             self.expected[i] = self.expected_off_anchor[i] = 0.0
             self.held_time[i] = self.flat_time[i] = 0.0
-            self.lowest[i] = BEYOND_ANY_READING
+            self.lowest[i] = self.resolution[i] = BEYOND_ANY_READING
             self.highest[i] = -BEYOND_ANY_READING
             self.repeats[i] = self.witnesses[i] = self.sibling_moves[i] = 0
             self.fault[i] = HEALTHY
             self.flat[i] = False
+
+    def calibrate(self, iron: Vector, length: float) -> None:
+        self.gain = 1.0 / length
+        for i in range(3):
+            self.iron[i] = iron[i]
+            self.value[i] = self.anchor[i] = (self.reading[i] - iron[i]) * self.gain
+            self.expected[i] = self.expected_off_anchor[i] = self.offsets[i] = 0.0
 
     def read(self, raw: Vector) -> None:
         step = cython.declare(cython.double[3])
@@ -117,7 +134,7 @@ class Triad:
                     step[i] = 0.0
                 largest_step = max(largest_step, fabs(step[i]))
                 self.reading[i] = reading
-                self.value[i] = reading * self.gain
+                self.value[i] = (reading - self.iron[i]) * self.gain
                 self.absent_time[i] = 0.0
         self.repeated = largest_step == 0.0
         if not self.repeated:
@@ -142,6 +159,7 @@ class Triad:
         if min(fabs(dx), fabs(dy), fabs(dz)) <= rounding:
             return False
         self.reading[0], self.reading[1], self.reading[2] = x, y, z
+        x, y, z = x - self.iron[0], y - self.iron[1], z - self.iron[2]
         self.value[0], self.value[1], self.value[2] = x * self.gain, y * self.gain, z * self.gain
         self.repeated, self.unchanged_time = False, 0.0
         self._changed(0, dx)
@@ -150,8 +168,8 @@ class Triad:
         return True
 
     def _changed(self, axis: int, step: float) -> None:
-        self.resolution = min(self.resolution, fabs(step))
-        wide_step = WIDE_STEP * self.resolution
+        self.resolution[axis] = min(self.resolution[axis], fabs(step))
+        wide_step = WIDE_STEP * self.resolution[axis]
         # & rather than `and`: noise would make the branch unpredictable.
         reversed_widely = (step * self.last_step[axis] < 0.0) & (fabs(step) > wide_step)
         weight = NOISINESS_GAIN * min(1 + self.repeats[axis], NOISINESS_SAMPLES)
@@ -168,20 +186,29 @@ class Triad:
         if self.fault[axis] != HEALTHY:
             return
         self.repeats[axis] = min(self.repeats[axis] + 1, LARGEST_COUNT)
-        if largest_step > WIDE_STEP * self.resolution:
+        # An axis with larger values may be printed, or stored, with a coarser last digit.
+        worked = self.lowest[axis] < self.highest[axis]
+        resolution = self.resolution[axis] if worked else self._finest()
+        if largest_step > WIDE_STEP * resolution and largest_step * self.gain > FINEST_STEP:
             self.witnesses[axis] = min(self.witnesses[axis] + 1, LARGEST_COUNT)
         size = fabs(self.value[axis])
-        at_rail = size > RAIL and not (self.lowest[axis] < self.reading[axis] < self.highest[axis])
+        lowest, highest = self.lowest[axis], self.highest[axis]
+        at_rail = size > RAIL and not lowest < self.reading[axis] < highest
+        at_rail = at_rail and (highest - lowest) * self.gain > RAIL_SPAN * size
         noisy, witnesses = self.noisiness[axis], self.witnesses[axis]
         siblings = min(self.noisiness[(axis + 1) % 3], self.noisiness[(axis + 2) % 3])
-        rail_witnesses = FAR_RAIL_WITNESSES if size > FAR_RAIL else RAIL_WITNESSES
-        fine = self.resolution * self.gain < FINE_RESOLUTION
+        abrupt = fabs(self.last_step[axis]) * self.gain > NOISE_BAND
+        rail_witnesses = FAR_RAIL_WITNESSES if size > FAR_RAIL and abrupt else RAIL_WITNESSES
+        fine = self._finest() * self.gain < FINE_RESOLUTION
         if (
             (at_rail and noisy > RAIL_NOISINESS and witnesses >= rail_witnesses)
             or (noisy > OWN_NOISINESS and witnesses >= OWN_WITNESSES)
             or (siblings > SIBLING_NOISINESS and witnesses >= SIBLING_WITNESSES and fine)
         ):
             self._condemn(axis)
+
+    def _finest(self) -> float:
+        return min(self.resolution[0], self.resolution[1], self.resolution[2])
 
     def _condemn(self, axis: int) -> None:
         reading, size = self.reading[axis], fabs(self.value[axis])
@@ -206,6 +233,10 @@ class Triad:
         duration, self.unread_time, self.polled = min(self.unread_time, LONGEST_REVIEW), 0.0, False
         self.unchanged_time += duration
         for i in range(3):
+            self.predicted[i] = dot(self.direction[i], vector)
+            offset = self.value[i] - self.predicted[i] - self.offsets[i]
+            self.offsets[i] += duration / (OFFSET_TIME + duration) * offset
+        for i in range(3):
             if self.present >> i & 1:
                 change = dot(self.direction[i], drift) * duration
                 self._review_hold(i, change, duration)
@@ -224,12 +255,13 @@ class Triad:
             return
         held = self.witnesses[axis] >= HELD_WITNESSES or self.repeats[axis] >= HELD_REPEATS
         longest_interval = LONGEST_ACC_INTERVAL if self.feels_motion else LONGEST_MAG_INTERVAL
-        held = held or self.unchanged_time > longest_interval
+        held = held or (self.repeated and self.unchanged_time > longest_interval)
         # An aircraft turns its thrust with it, so an ideal accelerometer may never change.
-        alive = self.lowest[axis] < self.highest[axis] or not self.feels_motion
+        alone = fabs(self.offsets[axis]) > IDEAL_OFFSET and self._siblings_fit(axis, IDEAL_MISFIT)
+        alive = (self.lowest[axis] < self.highest[axis] and alone) or not self.feels_motion
         noisiest = max(self.noisiness[0], self.noisiness[1], self.noisiness[2])
         alive = alive or noisiest > ALIVE_NOISINESS
-        coarseness = MISSED_STEPS * min(self.resolution * self.gain, COARSEST_RESOLUTION)
+        coarseness = MISSED_STEPS * min(self._finest() * self.gain, COARSEST_RESOLUTION)
         if held and alive and fabs(self.expected[axis]) > MISSED_CHANGE + coarseness:
             self._condemn(axis)
 
@@ -250,7 +282,12 @@ class Triad:
         self.expected_off_anchor[axis] += change
         if change == 0.0:
             self.expected_off_anchor[axis] *= PAUSE_MEMORY / (PAUSE_MEMORY + duration)
-        if change != 0.0 and (not self.feels_motion or dot(self.value, self.value) < LIGHT_SQUARED):
+        if not self._siblings_fit(axis, ACC_MISFIT if self.feels_motion else MAG_MISFIT):
+            self.expected_off_anchor[axis] = self.flat_time[axis] = 0.0
+        square = 0.0
+        for i in range(3):
+            square += squared(self.value[i] if i == axis else self.predicted[i] + self.offsets[i])
+        if change != 0.0 and (not self.feels_motion or square < LIGHT_SQUARED):
             self.flat_time[axis] += duration
         overdue = self.flat_time[axis] > (ACC_FLAT_TIME if self.feels_motion else MAG_FLAT_TIME)
         if (
@@ -262,6 +299,11 @@ class Triad:
             self.anchor[axis] = self.value[axis]
             self.fault[axis] = DEAD if fabs(self.value[axis]) < NOISE_BAND else STUCK
             self.usable &= ~(1 << axis)
+
+    def _siblings_fit(self, axis: int, tolerance: float) -> bool:
+        """Thrust, a magnet or iron may hold an axis flat, but then the others are off too."""
+        misfit = squared(self.offsets[(axis + 1) % 3]) + squared(self.offsets[(axis + 2) % 3])
+        return misfit < squared(tolerance)
 
     def health(self) -> int:
         """Two bits for each axis in use."""

@@ -32,6 +32,7 @@ cdef class Window(Sums):
     cdef double rate[3]
     cdef double last_angle[3]
     cdef double rate_sum[3]
+    cdef double hidden_bias
 
     cdef void reset(self) noexcept nogil
     cdef void clear(self) noexcept nogil

@@ -18,7 +18,7 @@ cdef class Equations:
     cdef void predict(
         self, double* attitude, const double* bias, const double* angle, double dt
     ) noexcept nogil
-    cdef void correct(self, double* attitude, double* bias) noexcept nogil
+    cdef void correct(self, double* attitude, double* bias, double* delta) noexcept nogil
     cdef void forget_outputs(self) noexcept nogil
     cdef double note_scalar(
         self, double y, const double* r, const double* b, double weight

@@ -114,9 +114,8 @@ class Equations:
         to_matrix(attitude, self.frame)
         self._propagate(dt)
 
-    def correct(self, attitude: Vector, bias: Vector) -> None:
-        """(8a) and (8b): the terms in Δ, from the outputs noted."""
-        delta = cython.declare(cython.double[6])
+    def correct(self, attitude: Vector, bias: Vector, delta: Vector) -> None:
+        """(8a) and (8b): the terms in Δ, from the outputs noted. Sets `delta`."""
         self._innovate(delta)
         turn_in_world(attitude, delta[0], delta[1], delta[2])
         for i in range(3):

@@ -122,7 +122,7 @@ class PaperObserver(Observer):
 
     def end_tick(self) -> None:
         """(8): the terms in Δ."""
-        self.equations.correct(self.base, self.bias)
+        self.equations.correct(self.base, self.bias, self.nudge)
 
     # The rest is not in the paper: the field, a first attitude, missed turns and the status.
 
@@ -141,6 +141,8 @@ class PaperObserver(Observer):
             WEAKEST_UNDISTURBED < length < STRONGEST_UNDISTURBED
         )
         self._report_field()
+        self.odd_field = self.has_field and not self.mag.may_be_earths(self.field)
+        self.unsure_of_field = self.odd_field
         return dot(self.bias, self.bias) < ABSURD_BIAS_SQUARED  # or else start again
 
     def find_tilt(self, replace: bool) -> None:

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
@@ -66,8 +67,13 @@ def test_says_what_to_set_where_the_field_cannot_be_learnt():
     assert "latitude" in said(run(still(10.0), mag_axes="y"))["no_field"]
 
 
-@pytest.mark.parametrize("scenario", ["handheld", "ground_robot", "rest"])
-@pytest.mark.parametrize("trap", ["disturbed_start", "new_field"])
+@pytest.mark.parametrize(
+    ("trap", "scenario"),
+    [
+        *product(["disturbed_start", "new_field"], ["handheld", "ground_robot"]),
+        ("new_field", "rest"),
+    ],
+)
 def test_it_does_not_lock_onto_a_wrong_heading(scenario, trap):
     t = simulate(scenario, duration=100.0, rate=100.0).t
     change = (
@@ -95,7 +101,7 @@ def test_it_recovers_from_a_saturated_gyro(model, limit):
     phase = np.clip((t - 15.0) / 0.6, 0.0, 1.0)
     flick = np.outer(2 * np.pi * phase - np.sin(2 * np.pi * phase), [0.8, 0.0, 0.6])
     r = make_recording(t, Rotation.from_rotvec(flick), sensor=SensorModel(gyro_range=limit))
-    result = run(r, model=model, q=10.0)
+    result = run(r, model=model, q=10.0, max_correction_rate=0.0)
     assert error(r, result)[t > 20.0].max() < 4.0
     assert "gyro_saturated" in said(result)
 

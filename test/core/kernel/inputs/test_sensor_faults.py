@@ -36,7 +36,7 @@ def test_without_a_magnetometer_yaw_variance_grows(model):
 def test_a_late_magnetometer_gives_heading_and_a_silent_one_leaves_it(model):
     r = still(30.0, Rotation.from_euler("z", 2.8))
     r.mag[(r.t < 5.0) | (r.t > 20.0)] = np.nan
-    result = run(r, model=model, q=10.0)
+    result = run(r, model=model, q=10.0, max_correction_rate=0.0)
     assert error(r, result)[r.t > 8.0].max() < 3.0
     assert result.p_diagonal[-1, 2] > result.p_diagonal[4000, 2]
     assert {"no_mag", "mag_silent"} <= set(said(result))

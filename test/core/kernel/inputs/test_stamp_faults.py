@@ -109,3 +109,39 @@ def test_missing_ticks_are_counted():
     estimator = Estimator()
     estimator.process(r.t, r.gyr, r.acc, r.mag)
     assert estimator.status().missed_ticks == 4
+
+
+@both_models
+@pytest.mark.parametrize(("resolution", "rate"), [(1.0, 50), (1.0, 400), (0.1, 200), (0.1, 33)])
+@pytest.mark.parametrize("first", [0.0, 1.7e9 + 0.63])
+@pytest.mark.parametrize("arrival", [True, False])
+def test_coarse_stamps_are_spread_evenly(model, resolution, rate, first, arrival):
+    r = handheld(30.0, rate=rate)
+    coarse = np.floor((first + r.t) / resolution + 1e-6) * resolution
+    jitter = np.random.default_rng(0).uniform(0.0, 0.3 / rate, len(r.t))
+    arrived = r.t + jitter if arrival else None
+    result = Estimator(model=model, q=5.0).process(coarse, r.gyr, r.acc, r.mag, arrival=arrived)
+    clean = run(r, model=model, q=5.0)
+    assert angle_between(result.quaternion, clean.quaternion)[r.t > 5.0].max() < 2.5
+    assert warnings_of(result) == ["coarse_stamps"]
+
+
+def test_without_arrival_a_start_in_motion_recovers_from_its_first_guess():
+    r = tumbling(20.0, rate=400.0)
+    assert error(r, run(replace(r, t=np.floor(r.t + 0.7))))[r.t > 8.0].max() < 2.0
+
+
+def test_a_gap_among_coarse_stamps_is_still_one():
+    whole = tumbling(40.0)
+    r = rows_of(whole, (whole.t < 15.0) | (whole.t >= 20.0))
+    result = Estimator().process(np.floor(r.t), r.gyr, r.acc, r.mag, arrival=r.t)
+    assert error(r, result)[r.t > 24.0].max() < 2.0
+    assert set(warnings_of(result)) == {"coarse_stamps", "gap"}
+
+
+def test_stamps_that_freeze_for_a_while_are_not_called_coarse():
+    r = tumbling(20.0)
+    frozen = np.where((r.t > 8.0) & (r.t < 11.0), 8.0, r.t)
+    result = Estimator().process(frozen, r.gyr, r.acc, r.mag, arrival=r.t)
+    assert error(r, result)[r.t > 15.0].max() < 2.0
+    assert warnings_of(result) == ["no_stamps"]

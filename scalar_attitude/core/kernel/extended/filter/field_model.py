@@ -19,6 +19,7 @@ if not cython.compiled:
 LEAST_ENERGY = cython.declare(cython.double, 1e-3)  # strengths²: keeps every noise above 0
 MOST_ENERGY = cython.declare(cython.double, 100.0)  # strengths²: one wild reading is soon forgotten
 FIELD_WALK = cython.declare(cython.double, 0.0005)  # 1/√s: 3% in an hour, as from room to room
+CARRIED_MEMORY = cython.declare(cython.double, 3.0)  # s: long enough for a part of a turn
 SEEN_MEMORY = cython.declare(cython.double, 0.5)  # s: evens out the noise of the readings
 MISFIT_MEMORY = cython.declare(cython.double, 3.0)  # s: longer than a magnet takes to pass
 
@@ -45,7 +46,14 @@ def offset_energy(h: Hypothesis, field: Vector) -> float:
     return squared(field[0] - h.east) + squared(field[1] - h.x[NORTH]) + squared(field[2] - h.x[UP])
 
 
-def step_field(h: Hypothesis, stride: Stride, at_rest: bool, k: Tuning) -> None:
+def anomaly_energy(h: Hypothesis, field: Vector) -> float:
+    """The part of that which no error of heading could explain."""
+    excess = hypot(field[0], field[1]) - hypot(h.east, h.x[NORTH])
+    return squared(excess) + squared(field[2] - h.x[UP])
+
+
+def step_field(h: Hypothesis, stride: Stride, at_rest: bool, heeded: bool, k: Tuning) -> None:
+    """Readings that are not `heeded` are only judged."""
     pointing = cython.declare(cython.double[3][3])
     sweep = cython.declare(cython.double[3][3])
     for j in range(3):
@@ -57,6 +65,8 @@ def step_field(h: Hypothesis, stride: Stride, at_rest: bool, k: Tuning) -> None:
                 pointing[j][i] = pointing[j][i] / stride.mag_count[j] - h.x[DELAY] * sweep[j][i]
     if stride.field_time() > 0.0:
         _measure_disturbance(h, stride, pointing, at_rest, k)
+    if not heeded:
+        return
     _add_noise(h, stride.duration, at_rest, k)
     for j in range(3):
         if stride.mag_time[j] > 0.0:
@@ -69,27 +79,26 @@ def _measure_disturbance(
     """Judge the readings before they are used, so that a disturbance is never believed at first."""
     field = cython.declare(cython.double[3])
     seen = cython.declare(cython.double[3])
-    loose = cython.declare(cython.double[3])
+    on_body = cython.declare(cython.double[3])
+    in_world = cython.declare(cython.double[3])
     copy_field(h, field)
     copy_field(h, seen)
-    loose[0] = loose[1] = loose[2] = square = axes = 0.0
+    in_world[0] = in_world[1] = in_world[2] = square = axes = 0.0
     for j in range(3):
+        on_body[j] = h.field.on_body[j]
         if stride.mag_time[j] > 0.0:
             reading = stride.mag_sum[j] / stride.mag_count[j]
             residual = reading - dot(pointing[j], field) - h.x[IRON + j]
+            on_body[j] = residual + h.x[IRON + j] - h.field.confirmed_iron[j]
             square += residual * residual
             axes += 1.0
             for i in range(3):
                 seen[i] += residual * pointing[j][i]
-                loose[i] += (h.x[IRON + j] - h.field.confirmed_iron[j]) * pointing[j][i]
+                in_world[i] += on_body[j] * pointing[j][i]
     covered, energy = stride.field_time(), field_energy(h)
-    for i in range(3):
-        change = seen[i] + loose[i] - h.field.seen_field[i]
-        h.field.seen_field[i] += covered / (SEEN_MEMORY + covered) * change
+    _follow_disturbance(h, field, on_body, in_world, covered)
 
-    # The part of the disturbance that no error of heading could explain.
-    excess = hypot(seen[0], seen[1]) - hypot(h.east, h.x[NORTH])
-    anomaly = min(squared(excess) + squared(seen[2] - h.x[UP]), MOST_ENERGY)
+    anomaly = min(anomaly_energy(h, seen), MOST_ENERGY)
     h.field.anomaly += covered / (k.anomaly_memory + covered) * (anomaly - h.field.anomaly)
     h.field.anomaly = max(h.field.anomaly, anomaly)
 
@@ -103,6 +112,22 @@ def _measure_disturbance(
         clutter = min(offset_energy(h, seen) / (squared(USUAL_MISFIT) * energy), MOST_CLUTTER)
         h.field.clutter_time = min(h.field.clutter_time + covered, CLUTTER_MEMORY)
         h.field.clutter += covered / h.field.clutter_time * (clutter - h.field.clutter)
+
+
+def _follow_disturbance(
+    h: Hypothesis, field: Vector, on_body: Vector, in_world: Vector, duration: float
+) -> None:
+    """`carried` is how much steadier it is on the body, as a motor's is, than in the world."""
+    gain = duration / (CARRIED_MEMORY + duration)
+    carried = 0.0
+    for i in range(3):
+        by_body, by_world = on_body[i] - h.field.on_body[i], in_world[i] - h.field.in_world[i]
+        carried += by_world * by_world - by_body * by_body
+        h.field.on_body[i] += gain * by_body
+        h.field.in_world[i] += gain * by_world
+        change = field[i] + in_world[i] - h.field.seen_field[i]
+        h.field.seen_field[i] += duration / (SEEN_MEMORY + duration) * change
+    h.field.carried += gain * (carried - h.field.carried)
 
 
 def _add_noise(h: Hypothesis, duration: float, at_rest: bool, k: Tuning) -> None:

@@ -18,13 +18,17 @@ cdef struct Account:
     double speed_energy[3]
     double surprise[3]
 
-# Running means of how the magnetometer and other sensors have fitted.
+# Running means of how the magnetometer and other sensors have fitted. `strayed` is how far the gyro
+# has turned since the field last did, and `was_seen` whether a given field has ever been read.
 cdef struct FieldMemory:
     double anomaly, clutter, clutter_time, surprise, misfit, scalar_misfit
     double confirmed_iron[3]
     double seen_field[3]
     double candidate[3]
-    double candidate_time, support
+    double on_body[3]
+    double in_world[3]
+    double candidate_time, candidate_support, support, strayed, carried
+    bint was_seen
 
 # Its place in the bank: `score` is the log of its odds against the leader.
 cdef struct Standing:

@@ -37,8 +37,10 @@ class Hypothesis(Riccati):
         self.standing.novelty = self.standing.handicap = self.standing.age = 0.0
         self.field.anomaly = self.field.clutter = self.field.surprise = self.field.support = 0.0
         self.field.misfit = self.field.scalar_misfit = self.field.candidate_time = 0.0
+        self.field.candidate_support = self.field.strayed = self.field.carried = 0.0
         for i in range(3):
             self.force[i] = self.field.candidate[i] = self.field.confirmed_iron[i] = 0.0
+            self.field.on_body[i] = self.field.in_world[i] = 0.0
 
     def copy(self, other: "Hypothesis") -> None:
         self.copy_covariance(other)

@@ -1,0 +1,127 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from scalar_attitude import Estimator
+from support.estimating import (
+    IDEAL_SENSOR,
+    angle_between,
+    both_models,
+    error,
+    handheld,
+    rms,
+    run,
+    said,
+    simulate,
+    stamps,
+    tilt_error,
+    turning,
+    vqf_estimate,
+    warnings_of,
+    yaw,
+)
+
+
+@both_models
+@pytest.mark.parametrize("scenario", ["rest", "handheld", "ground_robot", "multirotor"])
+@pytest.mark.parametrize(("size", "axes"), [(35.0, [2]), (-8.7, [0]), (17.0, [0, 1, 2])])
+def test_spikes_are_skipped_counted_and_said_once(model, scenario, size, axes):
+    r = simulate(scenario, rate=100.0, duration=40.0)
+    clean = run(r, model=model)
+    r.gyr[200::300, axes] += size
+    estimator = Estimator(model=model)
+    result = estimator.process(r.t, r.gyr, r.acc, r.mag)
+    assert angle_between(result.quaternion, clean.quaternion).max() < 0.6
+    assert estimator.status().gyro_spikes == 13
+    assert warnings_of(result) == ["gyro_spike"]
+
+
+@both_models
+@pytest.mark.parametrize(("samples", "felt"), [(1, True), (2, False), (4, False), (400, False)])
+def test_a_real_blow_is_integrated(model, samples, felt):
+    t, rate = stamps(4.0), np.zeros(800)
+    rate[300 : 300 + samples] = 0.5 * 200 / max(samples, 5)
+    r = turning(t, np.cumsum(rate * 8 ** (samples > 5)) / 200, field=None)
+    r.acc[300, 0] += 30.0 * felt
+    result = run(r, model=model)
+    assert yaw(result.quaternion[-1]) == pytest.approx(yaw(r.truth[-1]), abs=0.01)
+    assert warnings_of(result) == []
+
+
+@both_models
+@pytest.mark.parametrize("scenario", ["handheld", "ground_robot", "rest"])
+@pytest.mark.parametrize(("axis", "value"), [("x", None), ("y", 0.0), ("z", 0.2)])
+@pytest.mark.parametrize("since", [0.0, 10.0])
+def test_a_stuck_axis_is_named_within_seconds(model, scenario, axis, value, since):
+    r = simulate(scenario, rate=100.0, duration=since + 5.0)
+    readings = r.gyr[int(100 * since) :, "xyz".index(axis)]
+    readings[:] = readings[0] if value is None else value
+    if value == 0.0 and np.abs(r.gyr[r.gyr != 0.0]).min() > 0.002:
+        r.gyr[1, 0] = 0.001  # which shows that this driver does report small rates
+    assert warnings_of(run(r, model=model)) == [f"gyro_{axis}_stuck"]
+
+
+def test_an_axis_that_was_stuck_is_taken_back():
+    r = handheld(60.0)
+    r.gyr[2000:4000, 1] = 0.3
+    assert error(r, run(r))[r.t > 40.0].max() < 3.0
+
+
+def dead_band(band):
+    return lambda r: replace(r, gyr=np.where(np.abs(r.gyr) < band, 0.0, r.gyr))
+
+
+def two_decimals(r):
+    return replace(r, gyr=r.gyr.round(2), acc=r.acc.round(2), mag=r.mag.round(8))
+
+
+@pytest.mark.parametrize("scenario", ["handheld", "ground_robot", "boat", "legged", "multirotor"])
+@pytest.mark.parametrize("spoil", [dead_band(0.01), dead_band(0.03), two_decimals])
+def test_coarse_readings_cost_no_more_than_in_vqf(scenario, spoil):
+    ours, peer = [], []
+    for seed in (1000, 1001, 1002):
+        r = spoil(simulate(scenario, rate=100.0, duration=100.0, seed=seed))
+        result = run(r)
+        assert warnings_of(result) == []
+        ours.append(rms(error(r, result)))
+        peer.append(rms(angle_between(vqf_estimate(r), r.truth)))
+    assert np.mean(ours) < np.mean(peer)
+
+
+@both_models
+@pytest.mark.parametrize("scenario", ["handheld", "ground_robot", "legged", "arm"])
+@pytest.mark.parametrize("factor", [2.0, 0.5])
+def test_a_wrong_scale_is_blamed_on_the_gyro(model, scenario, factor):
+    r = simulate(scenario, rate=100.0, duration=60.0)
+    result = run(replace(r, gyr=r.gyr * factor), model=model)
+    assert warnings_of(result) == ["gyro_scale"]
+    told = float(said(result)["gyro_scale"].split()[4])
+    assert told == pytest.approx(factor, rel=0.2)
+
+
+def test_gravity_alone_shows_a_wrong_scale():
+    r = handheld(30.0, magnetometer=False)
+    assert warnings_of(run(replace(r, gyr=2.0 * r.gyr))) == ["gyro_scale"]
+
+
+MPU_9250 = [[0, 1, 0], [1, 0, 0], [0, 0, -1]]
+
+
+@pytest.mark.parametrize("scenario", ["handheld", "ground_robot", "multirotor", "boat", "arm"])
+@pytest.mark.parametrize("axes", [MPU_9250, np.diag([1, -1, 1])], ids=["swapped", "mirrored"])
+def test_a_magnetometer_on_other_axes_is_named_and_leaves_the_tilt(scenario, axes):
+    r = simulate(scenario, rate=100.0, duration=100.0, heading=0.7)
+    result, blind = run(replace(r, mag=r.mag @ np.transpose(axes))), run(replace(r, mag=None))
+    assert warnings_of(result) == ["mag_axes"]
+    assert "scalar-attitude check" in said(result)["mag_axes"]
+    assert rms(tilt_error(r, result.quaternion)) < rms(tilt_error(r, blind.quaternion)) + 0.25
+    assert result.p_diagonal[-1, 2] > 1.0
+
+
+@both_models
+def test_a_gyro_without_noise_may_hold_any_rate(model):
+    t = stamps(20.0)
+    r = turning(t, 0.3 * t + np.sin(t) * (t > np.pi), sensor=IDEAL_SENSOR)
+    r.gyr[:, :2] = 0.01
+    assert warnings_of(run(r, model=model)) == []
