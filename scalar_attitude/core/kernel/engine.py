@@ -183,6 +183,7 @@ class Engine:
     def _review_axes(self) -> None:
         frame = cython.declare(cython.double[3][3])
         field = cython.declare(cython.double[3])
+        estimate = cython.declare(cython.double[3])
         rate = cython.declare(cython.double[3])
         for i in range(3):
             rate[i] = self.window.gyro_sum[i] / self.window.duration
@@ -195,15 +196,13 @@ class Engine:
             rate[0] = rate[1] = rate[2] = 0.0
         to_matrix(self.observer.attitude, frame)
         if self.cues.weightless_time == 0.0:
-            self.acc.review(frame[2], rate, self.window.duration)
+            self.acc.review(frame[2], frame[2], rate, self.window.duration)
         if self.mag.heard and self.clock.elapsed - self.mag.heard_at < LONGEST_MAG_INTERVAL:
+            measured_vector(self.mag.triad, self.observer.iron, field)
+            apply_back(frame, self.observer.field, estimate)
             if self.observer.unsure_of_field:
-                field[0] = field[1] = field[2] = 0.0
-            elif self.observer.has_field:
-                apply_back(frame, self.observer.field, field)
-            else:
-                measured_vector(self.mag.triad, self.observer.iron, field)
-            self.mag.triad.review(field, rate, self.window.duration)
+                rate[0] = rate[1] = rate[2] = 0.0
+            self.mag.triad.review(field, estimate, rate, self.window.duration)
         else:
             self.mag.triad.usable = 0
 

@@ -50,7 +50,9 @@ cdef class Triad:
     cdef double _finest(self) noexcept nogil
     @cython.locals(never_worked=bint)
     cdef void _condemn(self, int axis) noexcept nogil
-    cdef void review(self, const double* vector, const double* rate, double duration) noexcept nogil
+    cdef void review(
+        self, const double* vector, const double* estimate, const double* rate, double duration
+    ) noexcept nogil
     @cython.locals(alive=bint, alone=bint, held=bint)
     cdef void _review_hold(self, int axis, double change, double duration) noexcept nogil
     @cython.locals(overdue=bint)

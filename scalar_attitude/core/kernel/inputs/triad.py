@@ -67,7 +67,8 @@ MAG_FLAT_TIME = cython.declare(cython.double, 1.5)  # s: longer, as magnetometer
 SIBLING_MOVES = cython.declare(cython.int, 3)  # out of their bands: the vector has really turned
 ACC_MISFIT = cython.declare(cython.double, 0.3)  # g, of the others: more than a hand's pushes
 MAG_MISFIT = cython.declare(cython.double, 0.2)  # strengths: more than a room's disturbances
-OFFSET_TIME = cython.declare(cython.double, 0.5)  # s: evens out steps and vibration
+ACC_SMOOTHING = cython.declare(cython.double, 0.5)  # s, of that: evens out steps and vibration
+MAG_SMOOTHING = cython.declare(cython.double, 0.05)  # s: a magnet must show at once
 FLAT_CHANGE = cython.declare(cython.double, 0.55)  # lengths: about 30° of turning
 
 
@@ -223,8 +224,11 @@ class Triad:
         if never_worked:
             self.spoilt_start = True
 
-    def review(self, vector: Vector, rate: Vector, duration: float) -> None:
-        """Compare each axis with how `vector` changes for a sensor that turns at `rate`."""
+    def review(self, vector: Vector, estimate: Vector, rate: Vector, duration: float) -> None:
+        """Compare each axis with how `vector` changes for a sensor that turns at `rate`.
+
+        `estimate` is that vector as the attitude has it.
+        """
         drift = cython.declare(cython.double[3])
         cross(vector, rate, drift)
         self.unread_time += duration
@@ -232,10 +236,11 @@ class Triad:
             return
         duration, self.unread_time, self.polled = min(self.unread_time, LONGEST_REVIEW), 0.0, False
         self.unchanged_time += duration
+        smoothing = ACC_SMOOTHING if self.feels_motion else MAG_SMOOTHING
         for i in range(3):
-            self.predicted[i] = dot(self.direction[i], vector)
+            self.predicted[i] = dot(self.direction[i], estimate)
             offset = self.value[i] - self.predicted[i] - self.offsets[i]
-            self.offsets[i] += duration / (OFFSET_TIME + duration) * offset
+            self.offsets[i] += duration / (smoothing + duration) * offset
         for i in range(3):
             if self.present >> i & 1:
                 change = dot(self.direction[i], drift) * duration

@@ -183,11 +183,12 @@ class PaperObserver(Observer):
             self.field[i] = self.learner.direction[i] / self.learner.gain
 
     def report(self) -> None:
+        P, bias = self.equations.P, self.window.bias
         for i in range(3):
-            self.window.bias[i] = self.bias[i]
+            bias[i] = self.bias[i]
             for j in range(3):
-                self.attitude_covariance[i][j] = self.equations.P[i][j]
-                self.bias_covariance[i][j] = self.equations.P[3 + i][3 + j]
+                self.attitude_covariance[i][j] = P[i][j]
+                self.bias_covariance[i][j] = P[3 + i][3 + j]
 
     def report_attitude(self) -> None:
         for i in range(4):

@@ -36,10 +36,12 @@ def raw(scenario, iron, unit=1.0, duration=80.0, **options):
 )
 def test_iron_of_any_size_is_learnt_and_never_costs_tilt(scenario, since, iron):
     r = raw(scenario, iron, duration=100.0)
-    result, blind = run(r), run(replace(r, mag=None))
+    result = run(r)
     assert rms(error(r, result)[r.t > since]) < 2.0
-    room = 0.5 if scenario == "car" else 0.1  # by so much its first yaw alone changes a car's
-    assert rms(tilt_error(r, result.quaternion)) < rms(tilt_error(r, blind.quaternion)) + room
+    # A car's tilt without a magnetometer varies with the yaw that it starts from.
+    blind = [run(replace(r, mag=None), initial_rpy=[0, 0, yaw]) for yaw in (-2.5, 0.0, 0.5, 2.0)]
+    tilts = [rms(tilt_error(r, x.quaternion)) for x in (result, *blind)]
+    assert tilts[0] < max(tilts[1:]) + 0.1
     assert set(warnings_of(result)) <= {"mag_uncalibrated"}
 
 
