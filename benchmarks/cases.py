@@ -77,6 +77,10 @@ def part(recording: Recording, rows: slice) -> Recording:
     )
 
 
+def scored_from(recording: Recording, seconds: float) -> Recording:
+    return replace(recording, scored=recording.scored & (recording.t - recording.t[0] >= seconds))
+
+
 def backwards(recording: Recording) -> Recording:
     """The same trial in reverse: a valid motion, with another start and another bias."""
     turned = part(recording, slice(None, None, -1))

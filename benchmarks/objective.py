@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
-from cases import Case, as_in_the_paper, backwards, part, trials, vehicles
+from cases import Case, as_in_the_paper, backwards, part, scored_from, trials, vehicles
 from hardships import accelerations, changing_gyros, traps
 from platforms import geometric_mean, platforms, tilt_and_drift
 
@@ -37,6 +37,7 @@ class Objective:
             "phone_back": _cases(
                 map(backwards, [t for t in late or phone if "_disturbed" in t.name])
             ),
+            "raw_iron": _cases(scored_from(t, 30.0) for t in trials(data / "raw_iron")[keep][some]),
             "three_scalars": _cases(three_scalars, **as_in_the_paper(3)),
             "two_scalars": _cases([trial for _, trial in sequences], **as_in_the_paper(2)),
             "simulated": _cases(driven),
@@ -69,6 +70,7 @@ class Objective:
             2.5 * _soft_mean(rmse["broad"], 3.0) / 1.2
             + 1.2 * _soft_mean(rmse["phone"], 30.0) / 7.0
             + 0.12 * _soft_mean(rmse["phone_back"], 15.0) / 7.0
+            + 1.0 * _soft_mean(rmse["raw_iron"], 15.0) / 5.0
             + 0.25 * _soft_mean(rmse["three_scalars"], 10.0) / 4.5
             + 0.15 * _soft_mean(rmse["traps"], 3.0) / 2.0
             + 0.1 * _soft_mean(rmse["gyros"], 3.0) / 2.0

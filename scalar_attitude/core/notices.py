@@ -22,8 +22,8 @@ _WARNINGS: dict[Flag | Sign, str] = {
     Flag.MAG_CLOCK: "The magnetometer's clock and the IMU's disagree by more than 1 s, so readings "
     "are paired in arrival order. Stamp both from one clock.",
     Flag.MAG_UNCALIBRATED: "The magnetic field does not look like the Earth's, so heading may be "
-    "wrong: the magnetometer has hard iron that is not yet known, or is near a magnet. Turn the "
-    "robot so that the iron is learnt, or record it turning and run scalar-attitude calibrate.",
+    "wrong: the magnetometer needs calibration for hard iron, or is near a magnet. Turn the robot "
+    "so that the iron is learnt, or record it turning and run scalar-attitude calibrate.",
     Sign.MAG_AXES: "The magnetometer's axes disagree with the gyro's: the field does not turn as "
     "the gyro says, so heading is unreliable. Record the sensor turning and run scalar-attitude "
     "check, which finds mag_rpy and mag_scale.",

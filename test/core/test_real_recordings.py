@@ -6,11 +6,22 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
+from scalar_attitude import Estimator
 from scalar_attitude.analysis.metrics import errors, rmse
 from scalar_attitude.core.flags import AXES
 from scalar_attitude.core.parameters.table import SCALAR_SETS
+from scalar_attitude.recordings.feeding import feed
 from scalar_attitude.recordings.reading import read_recording
-from support.estimating import BERLIN_FIELD, rms, run, said, vqf_estimate, warnings_of
+from support.estimating import (
+    BERLIN_FIELD,
+    angle_between,
+    excess_rate,
+    rms,
+    run,
+    said,
+    vqf_estimate,
+    warnings_of,
+)
 
 PUBLISHED = {
     6: (1.903, 1.295, 3.529),
@@ -24,7 +35,7 @@ PUBLISHED = {
 def trials(shared_data):
     return {
         folder: [read_recording(path) for path in sorted((shared_data / folder).glob("*.mat"))]
-        for folder in ("broad", "phone")
+        for folder in ("broad", "phone", "raw_iron")
     }
 
 
@@ -103,3 +114,58 @@ def test_undisturbed_trials_raise_no_alarm(trials, model):
     assert undisturbed
     for trial in undisturbed:
         assert warnings_of(run(trial, model=model)) == []
+
+
+def test_raw_magnetometers_give_heading_and_cost_no_tilt(trials):
+    total, tilts = [], []
+    for trial in trials["raw_iron"]:
+        result, blind = run(trial), run(replace(trial, mag=None))
+        late = replace(trial, scored=trial.scored & (trial.t >= 30.0))
+        total.append(score(late, result.quaternion))
+        tilts.append(
+            [rmse(x.quaternion, trial.truth, trial.scored).inclination for x in (result, blind)]
+        )
+        early = (trial.t < 10.0) & np.isfinite(trial.truth).all(axis=1)
+        sigma = np.degrees(np.sqrt(result.p_diagonal[early, :3].sum(axis=1)))
+        assert (
+            np.mean(angle_between(result.quaternion[early], trial.truth[early]) < 3 * sigma) > 0.9
+        )
+    assert np.mean(total) <= 5.0
+    assert max(total) <= 15.0
+    assert np.less_equal(*np.mean(tilts, axis=0))
+
+
+def test_no_trial_steps_or_is_called_faulty(trials, shared_data):
+    vehicles = map(read_recording, (shared_data / "vehicles").glob("*/*.mat"))
+    for trial in (*trials["broad"], *trials["phone"], *trials["raw_iron"], *vehicles):
+        result = run(trial, gyro_delay=0.0)
+        step = np.degrees(excess_rate(trial, result) * (trial.t[1] - trial.t[0]))
+        assert step[trial.t - trial.t[0] > 3.0].max() < 2.0, trial.name
+        alarms = {code for code in warnings_of(result) if not code.endswith("_saturated")}
+        assert alarms <= {"mag_uncalibrated"}, trial.name
+
+
+@pytest.mark.parametrize("spoil", [lambda g: np.where(abs(g) < 0.02, 0.0, g), lambda g: g.round(2)])
+def test_a_coarse_gyro_costs_less_than_in_vqf(trials, spoil):
+    spoilt = [replace(trial, gyr=spoil(trial.gyr)) for trial in trials["broad"]]
+    ours = np.mean([score(trial, run(trial).quaternion) for trial in spoilt])
+    assert ours < np.mean([score(trial, vqf_estimate(trial)) for trial in spoilt])
+
+
+@pytest.mark.parametrize(
+    ("name", "codes", "words"),
+    [
+        ("one_gyro_spike.csv", ["gyro_spike"], "skipped"),
+        ("whole_second_stamps", ["coarse_stamps"], "whole seconds"),
+        ("simulator_at_rest.csv", [], ""),
+        ("swapped_magnetometer.csv", ["mag_axes"], "check"),
+        ("microtesla_with_iron.csv", ["mag_unit"], "microtesla"),
+        ("weak_gravity_in_g.csv", ["acc_unit"], "in g"),
+    ],
+)
+def test_each_reported_trouble_is_named(shared_data, name, codes, words):
+    r = read_recording(shared_data / "troubles" / name)
+    result = feed(Estimator(), r)
+    assert warnings_of(result) == codes
+    assert all(words in said(result)[code] for code in codes)
+    assert r.truth is None or angle_between(result.quaternion, r.truth).max() < 3.0

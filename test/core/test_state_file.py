@@ -1,4 +1,5 @@
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -6,6 +7,7 @@ import pytest
 from scalar_attitude.core.parameters.table import resolve
 from scalar_attitude.core.state_file import OutdatedStateError, load_state, save_state
 from scalar_attitude.errors import InputError, ScalarAttitudeError
+from support.estimating import SensorModel, error, handheld, run
 
 SETUP = resolve({"imu_rpy": [0, 0, 1.57], "mag_bias_x": 1e-6})
 LEARNT = {"initial_bias": np.array([0.01, 0.02, -0.03]), "mag_bias_x": np.float64(2e-6)}
@@ -31,6 +33,14 @@ def test_the_first_format_stays_readable(tmp_path):
     assert load_state(path, resolve({"mag_scale": 2})) == {"initial_field": (0, 2e-5, -4e-5)}
 
 
+def test_a_file_of_the_first_release_gives_heading_at_once():
+    learnt = load_state(Path(__file__).with_name("state_version_1.json"), resolve({}))
+    assert len(learnt) == 5
+    sensor = SensorModel(gyro_bias=(0.01, -0.02, 0.005), mag_bias=(3e-4, -2e-4, 2e-4))
+    r = handheld(5.0, sensor, heading=2.0)
+    assert error(r, run(r, **learnt))[r.t > 0.5].max() < 3.0
+
+
 def test_no_file_is_a_first_run(tmp_path):
     assert load_state(tmp_path / "state.json", SETUP) == {}
 
@@ -53,9 +63,9 @@ def test_a_new_mounting_or_calibration_outdates_it(path, change):
 )
 def test_a_file_that_cannot_be_used_says_why(path, damage, cause):
     path.write_text(damage(path.read_text()))
-    with pytest.raises(InputError, match=cause) as error:
+    with pytest.raises(InputError, match=cause) as raised:
         load_state(path, SETUP)
-    assert not isinstance(error.value, OutdatedStateError)
+    assert not isinstance(raised.value, OutdatedStateError)
 
 
 def test_a_failed_write_keeps_the_old_file(path, monkeypatch):

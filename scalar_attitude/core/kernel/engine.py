@@ -185,12 +185,12 @@ class Engine:
         field = cython.declare(cython.double[3])
         estimate = cython.declare(cython.double[3])
         rate = cython.declare(cython.double[3])
+        raw_square = 0.0
         for i in range(3):
-            rate[i] = self.window.gyro_sum[i] / self.window.duration
+            raw = self.window.gyro_sum[i] / self.window.duration
+            rate[i], raw_square = raw - self.window.bias[i], raw_square + raw * raw
         # The gyro is a witness only to turning that is there with and without the bias.
-        turning = (
-            min(dot(rate, rate), dot(self.window.rate, self.window.rate)) > TURNING_RATE_SQUARED
-        )
+        turning = min(raw_square, dot(self.window.rate, self.window.rate)) > TURNING_RATE_SQUARED
         discredited = self.cues.gyro_too_large or not self.agreement.trusts_gyro
         if discredited or not turning or self.clock.dt > LONGEST_WITNESS:
             rate[0] = rate[1] = rate[2] = 0.0

@@ -180,3 +180,12 @@ def test_real_recordings_need_no_options(command, shared_data, name, count, rema
     quaternions = columns(outcome.out)[:, 1:5]
     np.testing.assert_allclose(np.linalg.norm(quaternions, axis=1), np.ones(count))
     assert remark in outcome.err
+
+
+def test_a_sensor_s_fault_is_one_line_on_standard_error(command, made, tmp_path):
+    made.gyr[200::200, 0] += 20.0
+    made.t[:] = np.floor(made.t)
+    save_csv(tmp_path / "in.csv", made)
+    outcome = command("run", "in.csv", "-o", "out.csv")
+    assert outcome.status == 0
+    assert [outcome.err.count(words) for words in ("spike:", "too coarse", "gap")] == [1, 1, 0]

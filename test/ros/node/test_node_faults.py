@@ -9,10 +9,11 @@ from geometry_msgs.msg import Vector3Stamped
 from scipy.spatial.transform import Rotation
 from sensor_msgs.msg import Imu, MagneticField
 
-from scalar_attitude import Estimator
+from scalar_attitude import Estimator, Flag
 from scalar_attitude.analysis.metrics import errors
 from scalar_attitude.recordings.reading import read_recording
 from scalar_attitude.recordings.simulator import CONSUMER_SENSOR, make_recording, simulate
+from support.estimating import steel_deck
 from support.robot import (
     START,
     imu_message,
@@ -271,11 +272,13 @@ def test_tilt_recovers_from_a_long_acceleration(robot):
 def test_a_large_hard_iron_is_learnt_in_motion(robot):
     result, error = live(robot, handheld(25, mag_bias=(40e-6, -30e-6, 10e-6)))
     assert error[-100:].max() < 3
-    assert not result.notices
+    assert [notice.code for notice in result.notices] == ["correction_found_iron"]
+    robot.says("being corrected by", "hard iron")
 
 
 def test_a_large_hard_iron_is_named_at_rest(robot):
-    live(robot, level(np.zeros(1500), mag_bias=(60e-6, 0.0, 0.0)))
+    result, _ = live(robot, level(np.zeros(1500), mag_bias=(60e-6, 0.0, 0.0)))
+    assert result.p_diagonal[-1, 2] > 1
     says(robot, "calibration")
 
 
@@ -301,3 +304,54 @@ def test_real_bags_with_a_faulty_magnetometer(robot, shared_data, name):
     assert other_frame == (name == "sparkfun_razor")
     if other_frame:
         says(robot, "frame_id", "mag_rpy", status="inputs")
+
+
+def test_gyro_spikes(robot):
+    recording = handheld(8)
+    recording.gyr[200::250, 1] += 35.0
+    assert live(robot, recording)[1][100:].max() < 3
+    says(robot, "gyro gave a spike")
+    robot.status("inputs", lambda _, values: values["gyro spikes skipped"] == "3")
+
+
+def test_a_stuck_gyro_axis(robot):
+    recording = handheld(8)
+    recording.gyr[500:, 2] = 0.2
+    live(robot, recording)
+    says(robot, "Gyro axis z is stuck")
+
+
+def test_a_gyro_with_twice_its_scale(robot):
+    recording = handheld(20)
+    live(robot, replace(recording, gyr=2 * recording.gyr))
+    says(robot, "The gyro reads about", "gyro_scale")
+    assert not robot.lines("WARN", "agnet")
+
+
+def test_a_swapped_magnetometer(robot):
+    recording = handheld(20)
+    result, _ = live(robot, replace(recording, mag=recording.mag[:, [1, 0, 2]] * [1, 1, -1]))
+    assert errors(result.quaternion, recording.truth)[2].max() < 2
+    says(robot, "axes disagree with the gyro's", "check")
+
+
+def test_whole_second_stamps(robot):
+    r = handheld(10)
+    robot.start()
+    answers = []
+    for k in range(0, len(r.t), 5):  # at the sensor's pace, since the first step is by arrival
+        part = rows(r, slice(k, k + 5))
+        answers += robot.play(np.floor(part.t), part.gyr, part.acc, part.mag)[-5:]
+        time.sleep(0.05 * (k < 200))
+    assert errors(quaternions(answers), r.truth)[0][300:].max() < 3
+    says(robot, "stamps are too coarse")
+    assert not robot.lines("gap")
+
+
+def test_a_take_off_from_steel(robot):
+    recording = steel_deck(duration=30.0)
+    result, error = live(robot, replace(recording, t=START + recording.t))
+    assert error[500] > 35 > 10 * error[-1]
+    assert np.abs(np.diff(error[300:])).max() < 0.35
+    assert (result.flags & Flag.CORRECTING).any()
+    robot.says("being corrected by", "magnetic field")

@@ -11,6 +11,7 @@ from std_srvs.srv import Trigger
 from scalar_attitude.analysis.metrics import errors
 from scalar_attitude.core.parameters.table import PARAMETERS
 from scalar_attitude.recordings.simulator import SensorModel, simulate
+from support.estimating import angle_between
 from support.robot import START, TIMEOUT, quaternions, xyz
 
 MOTION = simulate("handheld", rate=100, duration=20)
@@ -115,6 +116,16 @@ def test_it_starts_from_what_it_learnt(new_robot, tmp_path):
     assert second.call(Trigger, "save_state").success
     # A run with no magnetometer keeps what an earlier one learnt of it.
     assert json.loads(file.read_text())["learnt"]["mag_bias_x"] == state["learnt"]["mag_bias_x"]
+
+
+def test_it_keeps_the_hard_iron_that_it_found(new_robot, tmp_path):
+    sensor, file = SensorModel(mag_bias=(9e-5, 2e-4, -5e-4)), tmp_path / "state.json"
+    first = new_robot().start(state_file=file)
+    first.play(*part(simulate("handheld", rate=100, duration=20, sensor=sensor), 0, 20))
+    assert first.stop() == 0
+    again = simulate("handheld", rate=100, duration=1, sensor=sensor, heading=2.0)
+    answers = new_robot().start(state_file=file).play(*part(again, 0, 1))
+    assert angle_between(quaternions(answers), again.truth)[20:].max() < 3.0
 
 
 def test_a_file_that_is_not_a_state_is_left_alone(robot, tmp_path):

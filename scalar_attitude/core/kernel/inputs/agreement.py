@@ -48,10 +48,13 @@ class Agreement:
         self.verdict, self.doubted_time = AGREES, 0.0
 
     def review(self, window: Window, acc: Triad, mag: Magnetometer, iron_explains: bool) -> None:
+        if window.doubt[0] + window.doubt[1] + window.doubt[2] > 0.0:  # a gyro fault that is known
+            self.gravity.reset()
+            self.field.reset()
         self._follow(window, acc, mag.triad, mag.rescaled)
         # The field is the better witness, since no push moves it.
         verdict = by_field = AGREES
-        field_counts = _is_credible(self.field, FIELD_EVIDENCE)
+        field_counts = _is_credible(self.field, FIELD_EVIDENCE) and self.field.has_first_length()
         if field_counts:
             opposed = self.field.correlation() < OUT_OF_STEP
             opposed = opposed and self.field.is_steady(ARC_STRETCH * sqrt(self.field.widest))

@@ -5,6 +5,7 @@ from libc.math cimport fabs
 cdef class GyroHolds:
     cdef double last[3]
     cdef double last_step[3]
+    cdef double last_bend[3]
     cdef double noisiness[3]
     cdef double held_time[3]
     cdef double witnesses[3]

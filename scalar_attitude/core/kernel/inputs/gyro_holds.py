@@ -9,7 +9,7 @@ if not cython.compiled:
 
 NOTHING_SEEN = cython.declare(cython.double, 1e300)  # starts a running minimum
 
-# A stuck axis. Noisiness is the share of recent steps that turned back.
+# A stuck axis. Noisiness is the share of recent steps that bent the other way than the last.
 NOISINESS_GAIN = cython.declare(cython.double, 0.05)  # per step: a mean over about 20
 QUIET_TIME = cython.declare(cython.double, 0.15)  # s: a hold this long halves it
 OWN_NOISINESS = cython.declare(cython.double, 0.1)  # share: a real sensor, not an ideal one
@@ -37,7 +37,8 @@ class GyroHolds:
         self.started = self.reads_zero = False
         self.resolution = self.least_rate = NOTHING_SEEN
         for i in range(3):
-            self.last_step[i] = self.noisiness[i] = self.held_time[i] = self.witnesses[i] = 0.0
+            self.last_step[i] = self.last_bend[i] = 0.0
+            self.noisiness[i] = self.held_time[i] = self.witnesses[i] = 0.0
 
     def review(self, rate: Vector, duration: float) -> None:
         step = cython.declare(cython.double[3])
@@ -54,12 +55,13 @@ class GyroHolds:
         self.started = True
 
     def _moved(self, axis: int, step: float) -> None:
-        turned_back = step * self.last_step[axis] < 0.0
+        bend = step - self.last_step[axis]
+        turned_back = bend * self.last_bend[axis] < -FINEST_STEP * FINEST_STEP
         kept = (1.0 - NOISINESS_GAIN) * QUIET_TIME / (QUIET_TIME + self.held_time[axis])
         self.noisiness[axis] = kept * self.noisiness[axis] + NOISINESS_GAIN * turned_back
         self.held_time[axis] = self.witnesses[axis] = 0.0
         self.stuck &= ~(1 << axis)
-        self.last_step[axis] = step
+        self.last_step[axis], self.last_bend[axis] = step, bend
         self.resolution = min(self.resolution, fabs(step))
         if self.last[axis] != 0.0:
             self.least_rate = min(self.least_rate, fabs(self.last[axis]))

@@ -68,7 +68,7 @@ SIBLING_MOVES = cython.declare(cython.int, 3)  # out of their bands: the vector 
 ACC_MISFIT = cython.declare(cython.double, 0.3)  # g, of the others: more than a hand's pushes
 MAG_MISFIT = cython.declare(cython.double, 0.2)  # strengths: more than a room's disturbances
 ACC_SMOOTHING = cython.declare(cython.double, 0.5)  # s, of that: evens out steps and vibration
-MAG_SMOOTHING = cython.declare(cython.double, 0.05)  # s: a magnet must show at once
+MAG_SMOOTHING = cython.declare(cython.double, 0.12)  # s: a magnet must soon show
 FLAT_CHANGE = cython.declare(cython.double, 0.55)  # lengths: about 30° of turning
 
 
@@ -298,6 +298,7 @@ class Triad:
         if (
             overdue
             and self.sibling_moves[axis] >= SIBLING_MOVES
+            and fabs(self.offsets[axis]) > NOISE_BAND
             and fabs(self.expected_off_anchor[axis]) > FLAT_CHANGE
         ):
             self.flat[axis] = True

@@ -19,4 +19,5 @@ cdef class Witness:
     cdef void follow(self, const double* vector, const double* rate, double duration) noexcept nogil
     cdef void _begin(self, const double* vector, double length) noexcept nogil
     cdef bint is_steady(self, double share) noexcept nogil
+    cdef bint has_first_length(self) noexcept nogil
     cdef double correlation(self) noexcept nogil

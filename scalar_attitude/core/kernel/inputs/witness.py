@@ -17,7 +17,8 @@ UNKNOWN_BIAS = cython.declare(cython.double, 0.015)  # rad/s: it too makes the g
 UNKNOWN_DELAY = cython.declare(cython.double, 0.04)  # s: so does this, by the square of the rate
 LONGEST_STEP = cython.declare(cython.double, 0.22)  # s: one rate says little of a longer time
 MEMORY = cython.declare(cython.double, 30.0)  # s of changes
-WILD_RATIO = cython.declare(cython.double, 5.0)
+WILD_RATIO = cython.declare(cython.double, 5.0)  # of two lengths: no motion gives that
+FIRST_TOLERANCE = cython.declare(cython.double, 0.2)  # more than from room to room
 STRETCHED = cython.declare(cython.double, 0.06)  # more than a calibration leaves
 
 
@@ -35,8 +36,9 @@ class Witness:
         middle = cython.declare(cython.double[3])
         drift = cython.declare(cython.double[3])
         length = sqrt(dot(vector, vector))
-        # No turn changes the length so much: one of the two readings is wild.
         is_wild = not length / WILD_RATIO < self.length < length * WILD_RATIO
+        if is_wild:
+            self.first_length = length
         if is_wild or self.silence + duration > LONGEST_STEP:
             self._begin(vector, length)
             return
@@ -67,7 +69,7 @@ class Witness:
 
     def _begin(self, vector: Vector, length: float) -> None:
         self.silence = self.stretch = self.slop = 0.0
-        self.length, self.first_length = length, self.first_length or length
+        self.length = length
         for i in range(3):
             self.last[i] = vector[i]
             self.change[i] = self.claim[i] = self.seen[i] = self.claimed[i] = 0.0
@@ -75,6 +77,10 @@ class Witness:
     def is_steady(self, share: float) -> bool:
         """Whether its length has changed by less than this share of its whole change."""
         return self.stretch_sum < squared(share) * self.seen_sum
+
+    def has_first_length(self) -> bool:
+        """If not, a magnet has been attached, or has come near."""
+        return fabs(self.length - self.first_length) < FIRST_TOLERANCE * self.first_length
 
     def correlation(self) -> float:
         return self.joint_sum / sqrt(self.seen_sum * self.claimed_sum)

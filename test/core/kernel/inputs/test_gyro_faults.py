@@ -62,6 +62,14 @@ def test_a_stuck_axis_is_named_within_seconds(model, scenario, axis, value, sinc
     assert warnings_of(run(r, model=model)) == [f"gyro_{axis}_stuck"]
 
 
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("axis", "xyz")
+def test_in_smooth_motion_too_and_nothing_else_is_blamed(seed, axis):
+    r = handheld(15.0, seed=seed, rate=100.0)
+    r.gyr[500:, "xyz".index(axis)] = 0.2
+    assert warnings_of(run(r.rows(0, 700))) == warnings_of(run(r)) == [f"gyro_{axis}_stuck"]
+
+
 def test_an_axis_that_was_stuck_is_taken_back():
     r = handheld(60.0)
     r.gyr[2000:4000, 1] = 0.3
