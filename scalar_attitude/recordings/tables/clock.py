@@ -18,6 +18,8 @@ from scalar_attitude.recordings.tables.units import EXAMPLES, TIME, unit_factor
 
 # The steps that only one unit explains as an IMU's rate. Between them two do.
 _STEPS = {"s": (5e-5, 0.25), "ms": (0.9, 100.5), "us": (240, 1.005e5), "ns": (2.4e5, 2.5e8)}
+_COARSEST = 1.5  # s: the estimator must see two stamps pass before it knows the rate
+_LEAST_SHARING = 10  # rows to a stamp that advances by 1: in ms that would be 10 kHz
 _EPOCH = (6e8, 4e9)  # 1989 to 2096
 _STATED_RATE = re.compile(r"(?:sampl\w*|update|output)[ _]?(?:rate|freq\w*)\W+([\d.]+) ?hz", re.I)
 _XSENS_CLOCK = ("sample", "time", "fine")
@@ -136,7 +138,8 @@ def _set_unit(
             clock.is_xsens_dot = step > 4000
             factor = 1e-6 if clock.is_xsens_dot else 1e-4
         elif (steps < 0).mean() < 0.5:
-            unit = _infer_unit(float(np.median(counts)), step, name)
+            whole_seconds = step == 1 and len(counts) >= _LEAST_SHARING * (steps > 0).sum()
+            unit = "s" if whole_seconds else _infer_unit(float(np.median(counts)), step, name)
             factor = unit_factor(TIME, unit)
             if factor and unit != "s":
                 notes.append(
@@ -173,5 +176,5 @@ def _check_pace(seconds: Floats, name: str, notes: list[str]) -> None:
         )
     if not steps.any():
         notes.append(f"column {name!r} does not advance: --sample-rate can stand in for it")
-    elif (steps == 0).mean() > 0.75 and np.abs(steps[steps != 0]).min() > 0.09:
+    elif (steps == 0).mean() > 0.75 and np.abs(steps[steps != 0]).min() > _COARSEST:
         raise InputError(f"column {name!r} is too coarse to time the samples: give --sample-rate")

@@ -200,7 +200,7 @@ def test_a_damaged_line_is_left_out_and_named(read, line, count, note):
         (f"{CLEAN}t,ax,ay,az,gx,gy,gz,mx,my,mz\n{BODY}", "line 42 starts another table"),
         (timed(30 + TICKS % 2 / 100), "goes up and down"),
         (timed(T[::-1]), "runs backwards"),
-        (timed([f"2024-02-15 12:30:{k // 20:02}" for k in TICKS]), "too coarse.*--sample-rate"),
+        (timed([f"2024-02-15 12:{k // 20:02}:00" for k in TICKS]), "too coarse.*--sample-rate"),
         (bytes(range(256)) * 20, "binary data"),
         (b"ULog\x01\x12\x35", "ulog2csv"),
         ("1," * 200_000, "line 1 is over the limit"),
