@@ -61,7 +61,7 @@ def traps(seed: int) -> Iterator[Recording]:
             "big_bias": ({"sensor": SensorModel(gyro_bias=(0.05, -0.05, 0.05))}, 10.0),
         }
         for name, (changes, scored_from) in options.items():
-            if (name, scenario) != ("hard_iron", "rest"):
+            if scenario != "rest" or name not in ("hard_iron", "disturbed_start"):  # need turns
                 recording = simulate(scenario, rate=RATE, duration=120.0, seed=seed, **changes)
                 yield replace(recording, name=f"{name}_{scenario}", scored=t > scored_from)
         recording = simulate(scenario, rate=RATE, duration=90.0, seed=seed)

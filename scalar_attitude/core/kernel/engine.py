@@ -115,6 +115,7 @@ class Engine:
             self._start_observer()
         if self.clock.gap > 0.0 or self.clock.mistimed:
             self._close_window()
+            self.agreement.skip(self.clock.gap)
             self.easing.reset(self.clock.elapsed)
         self.easing.allowance = self.easing.rate * self.clock.dt
         self.acc.read(acc)

@@ -20,6 +20,7 @@ cdef class Agreement:
     cdef readonly double gyro_excess
 
     cdef void reset(self) noexcept nogil
+    cdef void skip(self, double gap) noexcept nogil
     @cython.locals(verdict=int, by_field=int, field_counts=bint, opposed=bint)
     cdef void review(
         self, Window window, Triad acc, Magnetometer mag, bint iron_explains

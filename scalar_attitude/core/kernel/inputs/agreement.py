@@ -20,7 +20,6 @@ AXES_DIFFER = 2
 # What makes a witness credible
 FIELD_EVIDENCE = cython.declare(cython.double, 0.15)  # rad²·s: a quarter turn of a steep field
 GRAVITY_EVIDENCE = cython.declare(cython.double, 1.5)  # rad²·s: a vehicle's pushes give less
-LEAST_CLAIM = cython.declare(cython.double, 0.15)  # of that: without a turn, it is a disturbance
 STEADY_LENGTH = cython.declare(cython.double, 0.12)  # of the change: iron or pushes give more
 # Over a short arc, iron along the field looks like a wrong scale, and against it like other axes.
 ARC_STRETCH = cython.declare(cython.double, 0.25)  # of the change, per rad: such iron gives more
@@ -46,6 +45,10 @@ class Agreement:
         self.gravity.reset()
         self.field.reset()
         self.verdict, self.doubted_time = AGREES, 0.0
+
+    def skip(self, gap: float) -> None:
+        """The vectors have turned for so long without the gyro."""
+        self.gravity.silence = self.field.silence = gap
 
     def review(self, window: Window, acc: Triad, mag: Magnetometer, iron_explains: bool) -> None:
         if window.doubt[0] + window.doubt[1] + window.doubt[2] > 0.0:  # a gyro fault that is known
@@ -103,5 +106,4 @@ class Agreement:
 
 
 def _is_credible(witness: Witness, evidence: float) -> bool:
-    is_claimed = witness.claimed_sum > LEAST_CLAIM * witness.seen_sum
-    return witness.seen_sum > evidence and is_claimed and witness.is_steady(STEADY_LENGTH)
+    return witness.seen_sum > evidence and witness.is_steady(STEADY_LENGTH)

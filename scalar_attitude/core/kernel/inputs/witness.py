@@ -16,6 +16,7 @@ SMOOTHING_TIME = cython.declare(cython.double, 0.4)  # s: delays put faster chan
 UNKNOWN_BIAS = cython.declare(cython.double, 0.015)  # rad/s: it too makes the gyro's claim stray
 UNKNOWN_DELAY = cython.declare(cython.double, 0.04)  # s: so does this, by the square of the rate
 LONGEST_STEP = cython.declare(cython.double, 0.22)  # s: one rate says little of a longer time
+LEAST_CLAIM = cython.declare(cython.double, 0.05)  # of its square: with less, it is a disturbance
 MEMORY = cython.declare(cython.double, 30.0)  # s of changes
 WILD_RATIO = cython.declare(cython.double, 5.0)  # of two lengths: no motion gives that
 FIRST_TOLERANCE = cython.declare(cython.double, 0.2)  # more than from room to room
@@ -59,7 +60,12 @@ class Witness:
             self.last[i] = vector[i]
         self.slop = kept * (self.slop + duration * (UNKNOWN_BIAS + UNKNOWN_DELAY * dot(rate, rate)))
         square = dot(self.seen, self.seen)
-        if square > squared(self.slop):
+        if square <= squared(self.slop):
+            return
+        if dot(self.claimed, self.claimed) < LEAST_CLAIM * square:
+            for i in range(3):
+                self.change[i], self.seen[i] = self.claim[i], self.claimed[i]
+        else:
             kept = MEMORY / (MEMORY + duration)
             self.widest = max(kept * self.widest, square)
             self.seen_sum = kept * self.seen_sum + duration * square

@@ -75,3 +75,37 @@ def test_a_start_beside_a_magnet_is_mended_once_the_robot_moves():
     errors = error(r, run(r))
     assert np.ptp(errors[(t > 3.0) & (t < 40.0)]) < 1.0
     assert errors[t > 50.0].max() < 2.0
+
+
+def magnet(angle, up):
+    return 30e-6 * np.array([np.cos(angle), np.sin(angle), up])
+
+
+@pytest.mark.parametrize("scenario", ["ground_robot", "handheld"])
+@pytest.mark.parametrize("angle", range(6))
+def test_a_disturbance_that_is_crossed_while_turning_is_neither_field_nor_iron(scenario, angle):
+    t = stamps(70.0, 100.0)
+    field = FIELD + np.outer((t > 30.0) & (t < 42.0), magnet(angle, 0.3))
+    r = simulate(scenario, rate=100.0, duration=70.0, seed=angle, field=field)
+    result = run(r)
+    assert error(r, result)[t > 20.0].max() < 6.0
+    assert not (result.flags & Flag.CORRECTING).any()
+
+
+@pytest.mark.parametrize("angle", np.arange(0.0, 6.2, 0.5))
+def test_a_field_that_changes_just_before_the_first_turn_is_not_blamed_on_the_axes(angle):
+    t = stamps(30.0, 100.0)
+    turned = [FIELD[1] * np.sin(angle), FIELD[1] * np.cos(angle), FIELD[2]]
+    field = np.where(t[:, None] < 15.0, turned, FIELD)
+    assert "mag_axes" not in said(
+        run(simulate("ground_robot", rate=100.0, duration=30.0, field=field))
+    )
+
+
+@pytest.mark.parametrize("turn", [(-0.23, 0.51, 0.52), (-0.08, 0.45, 0.23), (0.24, -0.19, 0.54)])
+def test_the_same_field_at_another_heading_mends_a_false_turn_at_rest(turn):
+    r = simulate("rest", rate=100.0, duration=90.0)
+    r.gyr[2000:2010] += np.outer(np.linspace(5.0, 15.0, 10), turn)
+    errors = error(r, run(r))
+    assert errors[2100] > 20.0
+    assert errors[r.t > 60.0].max() < 3.0

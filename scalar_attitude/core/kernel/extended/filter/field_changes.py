@@ -17,7 +17,7 @@ if not cython.compiled:
 ADOPTED_HEADING = cython.declare(cython.double, 0.2)  # rad: the new field may prove disturbed too
 CANDIDATE_MEMORY = cython.declare(cython.double, 3.0)  # s: a slow change of the field is no new one
 
-# A field's support is the time for which it has held, counted by how fast the body turned.
+# A field's support is the time for which it has held in motion. A candidate's counts by its turns.
 FULL_RATE = cython.declare(cython.double, 0.25)  # rad/s: from here on, time counts in full
 STRAIGHT_SUPPORT = cython.declare(cython.double, 0.1)  # of the time: a hovering drone may not turn
 STRAY_MEMORY = cython.declare(cython.double, 2.0)  # s: of turns, while the field still seems to fit
@@ -27,6 +27,7 @@ STRAY_MARGIN = cython.declare(cython.double, 2.0)  # makes up for what that has 
 CONFIRMING_MISFIT = cython.declare(cython.double, 0.05)  # the iron fits the readings
 CONFIRMED_STDDEV = cython.declare(cython.double, 0.02)  # and turns have shown it
 SAME_AT_REST = cython.declare(cython.double, 0.03)  # one spot has one field, but for noise
+SAME_TURNED = cython.declare(cython.double, 0.06)  # a false turn draws the estimate of it away
 SAME_MOVING = cython.declare(cython.double, 0.1)  # a room's varies from spot to spot
 RECOGNISED = cython.declare(cython.double, 0.15)  # a building's differs from the map's
 STEADY_SPREAD = cython.declare(cython.double, 0.12)  # of the candidate, from spot to spot
@@ -79,7 +80,8 @@ def _weigh_candidate(h: Hypothesis, stride: Stride, at_rest: bool, k: Tuning) ->
     h.field.was_seen = h.field.was_seen or anomaly < squared(RECOGNISED) * energy
     h.field.strayed += turn
     if offset < squared(SAME_AT_REST if at_rest else SAME_MOVING) * energy:
-        h.field.support = min(h.field.support + support, k.adopt_time)
+        if not at_rest:
+            h.field.support = min(h.field.support + duration, k.adopt_time)
         h.field.strayed *= STRAY_MEMORY / (STRAY_MEMORY + duration)
         h.field.candidate_time = 0.0
     elif spread > squared(STEADY_SPREAD) * dot(seen, seen):
@@ -88,7 +90,7 @@ def _weigh_candidate(h: Hypothesis, stride: Stride, at_rest: bool, k: Tuning) ->
         h.field.candidate_support = 0.0
     # The same field at another heading is the gyro's mistake, if the gyro has read such a turn.
     swept = squared(STRAY_MARGIN * h.field.strayed) * (squared(h.east) + squared(h.x[NORTH]))
-    if anomaly < squared(SAME_AT_REST) * energy and offset < swept:
+    if anomaly < squared(SAME_TURNED) * energy and offset < swept:
         support = duration
     h.field.candidate_time += duration
     h.field.candidate_support += support
@@ -134,5 +136,5 @@ def _adopt_field(h: Hypothesis, k: Tuning) -> None:
         h.widen(BIAS + i, h.P[BIAS + i][BIAS + i])
     copy_field(h, h.field.seen_field)
     h.field.support = min(h.field.candidate_support, k.adopt_time)
-    h.field.anomaly = h.field.surprise = h.field.candidate_time = h.field.strayed = 0.0
+    h.field.anomaly = h.field.surprise = h.field.candidate_time = 0.0
     h.field.was_seen = True

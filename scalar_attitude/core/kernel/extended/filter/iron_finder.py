@@ -121,12 +121,14 @@ class IronFinder(Riccati):
     def finds_better(self, h: Hypothesis, mag: Triad) -> bool:
         """Whether `iron` is well shown, and explains most of a misfit that the leader's leaves."""
         own = cython.declare(cython.double[3])
+        confirmed = cython.declare(cython.double[3])
         field = cython.declare(cython.double[3])
         frame = cython.declare(cython.double[3][3])
         if self.count < FEWEST_READINGS:
             return False
         for j in range(3):
             own[j] = h.x[IRON + j] / mag.gain + mag.iron[j]
+            confirmed[j] = h.field.confirmed_iron[j] / mag.gain + mag.iron[j]
         self._fit(own)
         level_variance = self._turn_to_world(h)
         self._keep_dip(own)
@@ -149,7 +151,8 @@ class IronFinder(Riccati):
 
         # Readings that never changed tell of a false turn of the gyro, not of iron.
         better = dot(self.iron, self.iron) < squared(MOST_IRON) * energy
-        better = better and left < MOST_LEFT * self._misfit(own)
+        # A disturbance draws the leader's iron away, and that is no reason to take its field.
+        better = better and left < MOST_LEFT * min(self._misfit(own), self._misfit(confirmed))
         better = better and change > squared(LEAST_CHANGE) * energy
         self.proven = self.proven or heading_variance < squared(SURE_HEADING)
         self.doubts = better and not self.proven
