@@ -6,7 +6,6 @@ from .maths.rotation cimport rotate, to_matrix, turn_in_world
 from .maths.vectors cimport apply, cross, dot
 
 cdef void level(double* q, const double* up) noexcept nogil
-cdef void combine_axes(Triad triad, const double* values, double* out) noexcept nogil
 cdef void measured_vector(Triad triad, const double* iron, double* out) noexcept nogil
 cdef double bearing(const double* q, const double* v) noexcept nogil
 cdef void fit_scalars(

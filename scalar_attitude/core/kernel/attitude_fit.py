@@ -27,23 +27,11 @@ def level(q: Vector, up: Vector) -> None:
         turn_in_world(q, angle, 0.0, 0.0)
 
 
-def combine_axes(triad: Triad, values: Vector, out: Vector) -> None:
-    """The vector that gives these values along the three axes, which soft iron may have skewed."""
-    dual = cython.declare(cython.double[3])
-    for i in range(3):
-        out[i] = 0.0
-    for j in range(3):
-        cross(triad.direction[(j + 1) % 3], triad.direction[(j + 2) % 3], dual)
-        weight = values[j] / dot(triad.direction[j], dual)
-        for i in range(3):
-            out[i] += weight * dual[i]
-
-
 def measured_vector(triad: Triad, iron: Vector, out: Vector) -> None:
     values = cython.declare(cython.double[3])
     for j in range(3):
         values[j] = triad.value[j] - iron[j] if triad.usable >> j & 1 else 0.0
-    combine_axes(triad, values, out)
+    triad.combine(values, out)
 
 
 def bearing(q: Vector, v: Vector) -> float:

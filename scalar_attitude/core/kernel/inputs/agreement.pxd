@@ -1,7 +1,6 @@
 cimport cython
 from libc.math cimport sqrt
 
-from ..attitude_fit cimport combine_axes
 from ..maths.vectors cimport squared
 from .axis_health cimport ALL_AXES
 from .magnetometer cimport Magnetometer

@@ -5,7 +5,6 @@ import cython
 if not cython.compiled:
     from math import sqrt
 
-    from ..attitude_fit import combine_axes
     from ..maths.vectors import squared
     from .axis_health import ALL_AXES
     from .magnetometer import Magnetometer
@@ -89,7 +88,7 @@ class Agreement:
             # As it came: iron that was found under a wrong gyro or wrong axes is no iron.
             for i in range(3):
                 values[i] = window.mag_sum[i] / (window.mag_count[i] * mag.gain) + mag.iron[i]
-            combine_axes(mag, values, vector)
+            mag.combine(values, vector)
             self.field.follow(vector, rate, duration)
         else:
             self.field.silence = self.field.silence + duration

@@ -40,6 +40,7 @@ cdef class Triad:
     cdef void reset(self) noexcept nogil
     cdef void forget_scale(self) noexcept nogil
     cdef void calibrate(self, const double* iron, double length) noexcept nogil
+    cdef void combine(self, const double* values, double* out) noexcept nogil
     cdef void read(self, const double* raw) noexcept nogil
     @cython.locals(x=double, y=double, z=double, dx=double, dy=double, dz=double)
     cdef bint _read_ordinary(self, const double* raw, double rounding) noexcept nogil

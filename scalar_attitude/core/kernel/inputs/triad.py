@@ -117,6 +117,17 @@ class Triad:
             self.value[i] = self.anchor[i] = (self.reading[i] - iron[i]) * self.gain
             self.expected[i] = self.expected_off_anchor[i] = self.offsets[i] = 0.0
 
+    def combine(self, values: Vector, out: Vector) -> None:
+        """The vector that gives these values along the axes, which soft iron may have skewed."""
+        dual = cython.declare(cython.double[3])
+        for i in range(3):
+            out[i] = 0.0
+        for j in range(3):
+            cross(self.direction[(j + 1) % 3], self.direction[(j + 2) % 3], dual)
+            weight = values[j] / dot(self.direction[j], dual)
+            for i in range(3):
+                out[i] += weight * dual[i]
+
     def read(self, raw: Vector) -> None:
         step = cython.declare(cython.double[3])
         size = fabs(self.reading[0]) + fabs(self.reading[1]) + fabs(self.reading[2])
