@@ -105,10 +105,12 @@ class PaperObserver(Observer):
         axes, values, age = self.mag.triad.direction, self.mag.triad.value, self.mag.age
         for i in range(3):
             y[i] = axes[0][i] * values[0] + axes[1][i] * values[1] + axes[2][i] * values[2]
-        cross(self.window.rate, y, sweep)
-        cross(self.window.rate, sweep, bend)
-        for i in range(3):
-            y[i] = self.learner.gain * (y[i] - age * (sweep[i] - 0.5 * age * bend[i]))
+            y[i] *= self.learner.gain
+        if age != 0.0:
+            cross(self.window.rate, y, sweep)
+            cross(self.window.rate, sweep, bend)
+            for i in range(3):
+                y[i] -= age * (sweep[i] - 0.5 * age * bend[i])
         return self.equations.note_vector(y, self.learner.direction, weight)
 
     def take_scalar(self, y: float, a: Vector, b: Vector, noise: float, span: float) -> None:
