@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 from cases import DATA, Case
 from constants import changed
+from hardships import traps
 from objective import Objective
 from platforms import platforms
 from scipy.spatial.transform import Rotation
@@ -41,6 +42,7 @@ WITHOUT = {
     "sensor delays": {"delay_stddev": 0},
     "gyro delay": {"gyro_delay": 0},
     "hard iron": {"iron_stddev": 0, "iron_walk": 0, "iron_surprise_walk": 0},
+    "finding large iron": {"iron_left": 0},
     "anomaly weights": {"anomaly_noise": 0},
     "outlier weights": {"mag_outlier": 0},
     "adopting a field": {"adopt_delay": 1e9},
@@ -76,6 +78,8 @@ def main() -> None:
     data = parser.parse_args().data
     logging.getLogger("scalar_attitude").setLevel(logging.ERROR)
     objective, others = Objective(data), {"swaying": swaying(data), "biased": with_bias(data)}
+    # With one seed, luck decides whether a recovery is needed.
+    objective.groups["traps"] = [Case(r.name, r, stride=11) for n in range(5) for r in traps(n)]
     shaken = read_recording(data / "recordings" / "sparkfun_razor.bag")
     for name, changes in WITHOUT.items():
         with changed(changes):

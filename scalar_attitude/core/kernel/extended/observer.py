@@ -154,10 +154,10 @@ class ExtendedObserver(Observer):
         whole = self.acc.usable == ALL_AXES and (mag_axes == ALL_AXES or mag_axes == 0)
         self.partial_time = 0.0 if whole else self.partial_time + self.stride.duration
         self._end_stride()
-        better = mag_axes != 0 and self.iron_finder.finds_better(self.bank.leader, self.mag.triad)
-        if better and self.agreement.verdict == AGREES:
-            self._adopt_iron()
         if mag_axes:
+            better = self.iron_finder.finds_better(self.bank.leader, self.mag.triad, self.k)
+            if better and self.agreement.verdict == AGREES:
+                self._adopt_iron()
             lost = self.bank.leader.field.misfit > squared(LOST_FIELD_MISFIT)
         else:
             lost = dot(self.bank.leader.force, self.bank.leader.force) > LOST_FORCE_SQUARED

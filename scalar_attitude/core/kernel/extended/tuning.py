@@ -5,7 +5,7 @@ seconds and a `stddev` a prior. Magnetic sizes are fractions of the field's stre
 handicaps are natural logarithms of odds. Each module has its own thresholds at its top.
 """
 
-# Fitted by benchmarks/tune.py; docs/accuracy.md says how.
+# Fitted to recordings and simulations, then rounded; docs/accuracy.md says how.
 FITTED = {
     "gyro_rate_noise": 0.0044,  # √s: attitude noise per rad/s of rate
     "gyro_scale_stddev": 0.0025,
@@ -46,6 +46,7 @@ CHOSEN = {
     "lost_handicap": 15.0,  # against a turn that the gyro has missed
     "adopt_time": 20.0,  # s: the most that a field's age counts for against a new one
     "adopt_delay": 1.8,  # s: how much longer the new one must last
+    "iron_left": 0.2,  # the most of the misfit that found iron may leave: a disturbance leaves more
 }
 
 TUNING = FITTED | CHOSEN

@@ -8,6 +8,7 @@ from ...maths.vectors cimport apply, apply_back, dot, invert, squared, unit
 from .hypothesis cimport Hypothesis
 from .states cimport IRON
 from .stride cimport Stride
+from .tuning_struct cimport Tuning
 
 # `state` is in the gyro's frame, and `field` its first half in the leader's world.
 cdef struct Track:
@@ -31,7 +32,7 @@ cdef class IronFinder(Riccati):
     @cython.locals(signal=double)
     cdef void _observe(self, int axis, const double* r, double reading, double noise) noexcept nogil
     @cython.locals(better=bint)
-    cdef bint finds_better(self, Hypothesis h, Triad mag) noexcept nogil
+    cdef bint finds_better(self, Hypothesis h, Triad mag, Tuning* k) noexcept nogil
     cdef double _misfit(self, const double* iron) noexcept nogil
     cdef void _fit(self, const double* own) noexcept nogil
     cdef double _turn_to_world(self, Hypothesis h) noexcept nogil

@@ -18,6 +18,7 @@ if not cython.compiled:
     from .hypothesis import Hypothesis
     from .states import IRON
     from .stride import Stride
+    from .tuning_struct import Tuning
 
 NOISE = cython.declare(cython.double, 0.004)  # √s: of the readings
 RATE_NOISE = cython.declare(cython.double, 0.004)  # √s per rad/s: the delay is not exact
@@ -35,7 +36,6 @@ STRAIGHT_SHARE = cython.declare(cython.double, 0.2)  # of that: going straight t
 FEWEST_READINGS = cython.declare(cython.double, 36.0)  # any fewer, and noise fits too
 LEAST_CHANGE = cython.declare(cython.double, 0.1)  # strengths: less is left to the filters
 MOST_IRON = cython.declare(cython.double, 60.0)  # strengths: beyond any magnetometer's range
-MOST_LEFT = cython.declare(cython.double, 0.2)  # of the leader's misfit: a disturbance leaves more
 EXPLAINED = cython.declare(cython.double, 0.02)  # of the misfit without iron: no other fault is
 ROUGH_HEADING = cython.declare(cython.double, 0.12)  # rad: near enough for the filters to go on
 SURE_HEADING = cython.declare(cython.double, 0.05)  # rad: that proves an iron, or overturns a proof
@@ -118,7 +118,7 @@ class IronFinder(Riccati):
             for b in range(4):
                 self.moments[a][b] += innovations[a] * innovations[b] / variance
 
-    def finds_better(self, h: Hypothesis, mag: Triad) -> bool:
+    def finds_better(self, h: Hypothesis, mag: Triad, k: Tuning) -> bool:
         """Whether `iron` is well shown, and explains most of a misfit that the leader's leaves."""
         own = cython.declare(cython.double[3])
         confirmed = cython.declare(cython.double[3])
@@ -152,7 +152,7 @@ class IronFinder(Riccati):
         # Readings that never changed tell of a false turn of the gyro, not of iron.
         better = dot(self.iron, self.iron) < squared(MOST_IRON) * energy
         # A disturbance draws the leader's iron away, and that is no reason to take its field.
-        better = better and left < MOST_LEFT * min(self._misfit(own), self._misfit(confirmed))
+        better = better and left < k.iron_left * min(self._misfit(own), self._misfit(confirmed))
         better = better and change > squared(LEAST_CHANGE) * energy
         self.proven = self.proven or heading_variance < squared(SURE_HEADING)
         self.doubts = better and not self.proven

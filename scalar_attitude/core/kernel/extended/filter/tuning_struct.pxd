@@ -45,3 +45,4 @@ cdef struct Tuning:
     double lost_handicap
     double adopt_time
     double adopt_delay
+    double iron_left
