@@ -30,7 +30,7 @@
     # longitude: 2.35
     # or the field itself, in tesla along east, north and up.
     # mag_reference: [0.6e-6, 20.9e-6, -43.6e-6]
-    # Hard iron in tesla, as `scalar-attitude calibrate` finds it.
+    # Hard iron in tesla, as `scalar-attitude calibrate` finds it. What is left is learnt in turns.
     mag_bias_x: 0.0
     mag_bias_y: 0.0
     mag_bias_z: 0.0
@@ -42,6 +42,8 @@
     # --- Output
     world_frame: enu  # or ned, nwu
     fixed_frame: odom
+    # How fast the output may turn beyond what the gyro says, in rad/s. 0 is no limit.
+    max_correction_rate: 0.5
     # Leave it off if anything else, such as the URDF, gives the IMU's frame a parent.
     publish_tf: false
     remove_gravity_vector: false
