@@ -64,6 +64,7 @@ def run_observer(
         mag_axes=mag_axes,
         mag_reference=FIELD,
         initial_rpy=start,
+        max_correction_rate=0.0,  # the observer itself, as published
     )
     return estimator.process(*signals).quaternion
 

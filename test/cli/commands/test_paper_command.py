@@ -17,6 +17,8 @@ def test_paper_prints_both_readings_and_draws(command, shared_data, tmp_path):
     # A gain this low cannot hold the attitude against the bias.
     assert cells["continuous", "6 scalars", False]["measured"] > 10.0
     assert cells["per_sample", "6 scalars", False]["measured"] < 3.0
+    # The observer's own error, which a limit on the output's corrections would lessen.
+    assert round(cells["per_sample", "4 scalars", True]["measured"], 1) == 6.9
     assert (tmp_path / "convergence.png").read_bytes().startswith(b"\x89PNG")
 
 
