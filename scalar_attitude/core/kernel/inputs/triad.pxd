@@ -1,7 +1,7 @@
 cimport cython
 from libc.math cimport fabs
 
-from ..maths.vectors cimport cross, dot, squared
+from ..maths.vectors cimport apply_back, cross, dot, invert, squared
 from .axis_health cimport ALL_AXES, DEAD, HEALTHY, SATURATED, STUCK
 
 cdef double GRAVITY
@@ -12,6 +12,7 @@ cdef class Triad:
     cdef double offset[3]
     cdef double iron[3]
     cdef double direction[3][3]
+    cdef double dual[3][3]
     cdef double gain, limit
     cdef bint feels_motion, repeated, polled, spoilt_start
     cdef int enabled, present, usable

@@ -10,7 +10,7 @@ import cython
 if not cython.compiled:
     from math import fabs
 
-    from ..maths.vectors import Matrix, Vector, cross, dot, squared
+    from ..maths.vectors import Matrix, Vector, apply_back, cross, dot, invert, squared
     from .axis_health import ALL_AXES, DEAD, HEALTHY, SATURATED, STUCK
 
 GRAVITY = 9.81  # m/s²: the unit of the accelerometer's values
@@ -88,6 +88,7 @@ class Triad:
             self.offset[i] = offset[i]
             for j in range(3):
                 self.direction[i][j] = direction[i][j]
+        invert(self.direction, self.dual)
         self.reset()
 
     def reset(self) -> None:
@@ -119,14 +120,7 @@ class Triad:
 
     def combine(self, values: Vector, out: Vector) -> None:
         """The vector that gives these values along the axes, which soft iron may have skewed."""
-        dual = cython.declare(cython.double[3])
-        for i in range(3):
-            out[i] = 0.0
-        for j in range(3):
-            cross(self.direction[(j + 1) % 3], self.direction[(j + 2) % 3], dual)
-            weight = values[j] / dot(self.direction[j], dual)
-            for i in range(3):
-                out[i] += weight * dual[i]
+        apply_back(self.dual, values, out)
 
     def read(self, raw: Vector) -> None:
         step = cython.declare(cython.double[3])
@@ -155,6 +149,8 @@ class Triad:
             if self.present >> i & 1:
                 if step[i] != 0.0:
                     self._changed(i, step[i])
+                    if not self.flat[i]:
+                        self.fault[i] = HEALTHY
                 elif not self.repeated:
                     self._repeated(i, largest_step)
                 if self.fault[i] == HEALTHY:
@@ -184,15 +180,15 @@ class Triad:
         wide_step = WIDE_STEP * self.resolution[axis]
         # & rather than `and`: noise would make the branch unpredictable.
         reversed_widely = (step * self.last_step[axis] < 0.0) & (fabs(step) > wide_step)
-        weight = NOISINESS_GAIN * min(1 + self.repeats[axis], NOISINESS_SAMPLES)
+        weight = NOISINESS_GAIN
+        if self.repeats[axis]:
+            weight *= min(1 + self.repeats[axis], NOISINESS_SAMPLES)
+            self.repeats[axis] = self.witnesses[axis] = 0
         self.noisiness[axis] += NOISINESS_GAIN * reversed_widely - weight * self.noisiness[axis]
         self.last_step[axis] = step
         self.lowest[axis] = min(self.lowest[axis], self.reading[axis])
         self.highest[axis] = max(self.highest[axis], self.reading[axis])
-        self.repeats[axis] = self.witnesses[axis] = 0
         self.expected[axis] = self.held_time[axis] = 0.0
-        if not self.flat[axis]:
-            self.fault[axis] = HEALTHY
 
     def _repeated(self, axis: int, largest_step: float) -> None:
         if self.fault[axis] != HEALTHY:

@@ -40,7 +40,7 @@ cdef inline void product(double a[3][3], double b[3][3], double out[3][3]) noexc
 
 
 cdef inline void invert(double m[3][3], double out[3][3]) noexcept nogil:
-    # Of a symmetric matrix.
+    # The transpose of the inverse, which for a symmetric matrix is the inverse.
     for i in range(3):
         cross(m[(i + 1) % 3], m[(i + 2) % 3], out[i])
     determinant = dot(m[0], out[0])

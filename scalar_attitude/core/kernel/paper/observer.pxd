@@ -5,7 +5,7 @@ from ..attitude_fit cimport bearing, fit_scalars, fit_tilt, measured_vector
 from ..inputs.axis_health cimport ALL_AXES
 from ..inputs.gyro cimport Gyro
 from ..maths.rotation cimport normalise, rotate, to_matrix, turn_in_world
-from ..maths.vectors cimport apply, cross, dot, squared
+from ..maths.vectors cimport apply, apply_back, cross, dot, squared
 from ..observer_interface cimport Observer
 from .equations cimport Equations
 from .field_learning cimport FieldLearner

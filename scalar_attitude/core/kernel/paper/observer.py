@@ -11,7 +11,7 @@ if not cython.compiled:
     from ..inputs.magnetometer import Magnetometer
     from ..inputs.triad import Triad
     from ..maths.rotation import normalise, rotate, to_matrix, turn_in_world
-    from ..maths.vectors import Vector, apply, cross, dot, squared
+    from ..maths.vectors import Vector, apply, apply_back, cross, dot, squared
     from ..observer_interface import Observer
     from .equations import Equations
     from .field_learning import FieldLearner
@@ -100,17 +100,15 @@ class PaperObserver(Observer):
     def _note_whole_field(self, weight: float) -> float:
         """(7) with b = m₀ and Λ = I, the reading turned to what it would be now."""
         y = cython.declare(cython.double[3])
+        read = cython.declare(cython.double[3])
         sweep = cython.declare(cython.double[3])
         bend = cython.declare(cython.double[3])
-        axes, values, age = self.mag.triad.direction, self.mag.triad.value, self.mag.age
+        age, gain, rate = self.mag.age, self.learner.gain, self.window.rate
+        apply_back(self.mag.triad.direction, self.mag.triad.value, read)
+        cross(rate, read, sweep)
+        cross(rate, sweep, bend)
         for i in range(3):
-            y[i] = axes[0][i] * values[0] + axes[1][i] * values[1] + axes[2][i] * values[2]
-            y[i] *= self.learner.gain
-        if age != 0.0:
-            cross(self.window.rate, y, sweep)
-            cross(self.window.rate, sweep, bend)
-            for i in range(3):
-                y[i] -= age * (sweep[i] - 0.5 * age * bend[i])
+            y[i] = gain * (read[i] - age * (sweep[i] - 0.5 * age * bend[i]))
         return self.equations.note_vector(y, self.learner.direction, weight)
 
     def take_scalar(self, y: float, a: Vector, b: Vector, noise: float, span: float) -> None:
