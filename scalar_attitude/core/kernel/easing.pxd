@@ -15,5 +15,6 @@ cdef class Easing:
 
     cdef void reset(self, double now) noexcept nogil
     cdef void mark(self, const double* estimate) noexcept nogil
+    @cython.locals(step=double)
     cdef void ease(self, const double* estimate, double now, int cause, double* output) noexcept nogil
     cdef void _take_correction(self, const double* estimate, int cause) noexcept nogil
