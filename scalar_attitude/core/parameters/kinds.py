@@ -8,6 +8,11 @@ from typing import Any, Protocol
 
 import numpy as np
 
+BOOLEANS = {
+    **dict.fromkeys(("true", "yes", "y", "on"), True),
+    **dict.fromkeys(("false", "no", "n", "off"), False),
+}
+
 
 class Kind(Protocol):
     @property
@@ -41,9 +46,9 @@ class Boolean:
 
     def parse(self, value: Any) -> bool:
         word = str(value).strip().lower()
-        if word not in ("true", "yes", "on", "1", "false", "no", "off", "0"):
+        if word not in (*BOOLEANS, "1", "0"):
             raise ValueError
-        return word in ("true", "yes", "on", "1")
+        return BOOLEANS.get(word, word == "1")
 
 
 @dataclass(frozen=True)

@@ -3,50 +3,45 @@
 import json
 import re
 import textwrap
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import yaml
 
-from scalar_attitude.core.parameters.table import PARAMETERS, is_known
+from scalar_attitude.core.parameters.selection import NODE, Sections, Setting, likely_nodes, select
+from scalar_attitude.core.parameters.yaml_entries import EMPTY, Entries, Entry, Scalar
+from scalar_attitude.core.parameters.yaml_values import TYPOGRAPHY, Written, retyped, ros_value
 from scalar_attitude.errors import ParameterError
 from scalar_attitude.files.text_encoding import detect_encoding
 
-MAX_BYTES = 1 << 20
-_MAX_VALUES = 10_000  # also bounds what YAML's aliases can expand to
+MAX_BYTES = 16 << 20
 _SECTION = "ros__parameters"
-# Whose section to take from a file for several nodes: this node's, or else the one it replaces.
-_NODE_NAMES = ("scalar_attitude", "imu_filter", "complementary_filter")
-_BOOLEANS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
-# What a word processor or a web page makes of spaces, quotes and the minus sign.
-_PLAIN = str.maketrans(
-    "\u00a0\u202f\u2018\u2019\u201c\u201d\u2212", "  ''\"\"-", "\ufeff\u200b\x1a"
-)
+_TYPES = (bool, int, float, str)
 
 
-def read_parameter_file(path: str | Path) -> dict[str, Any]:
+def read_parameter_file(
+    path: str | Path, complain: Callable[[str], object] = lambda text: None
+) -> dict[str, Any]:
     """Return the parameters that the file gives this node, under flat, dotted names."""
     sections = read_parameter_sections(path)
-    shared = [node for node in sections if node.split("/")[-1] in ("", "*", "**")]
-    named = [node for node in sections if node not in shared]
-    for wanted in _NODE_NAMES:
-        if ours := [node for node in named if wanted in node.split("/")[-1]]:
-            named = ours
-            break
-    else:
-        if len(sections) > 1:
-            named = [node for node in named if _are_ours(sections[node])]
-    if len(named) > 1 or (sections and not named and not shared):
-        raise ParameterError(
-            f"{path}: has parameters for several nodes ({', '.join(named or sections)}): "
-            "keep one, or call only one scalar_attitude"
+    nodes = likely_nodes(sections)
+    given = select([(str(path), sections)], nodes[0] if len(nodes) == 1 else f"/{NODE}")
+    if len(nodes) > 1:
+        doubt = (
+            f"{path}: has parameters for several nodes ({', '.join(node[1:] for node in nodes)}): "
+            f"keep one, or call only one {NODE}"
         )
-    return {name: value for node in (*shared, *named) for name, value in sections[node].items()}
+        if not given.values:
+            raise ParameterError(doubt)
+        given.complaints.append(doubt)
+    for complaint in given.complaints:
+        complain(complaint)
+    return given.values
 
 
-def read_parameter_sections(path: str | Path) -> dict[str, dict[str, Any]]:
+def read_parameter_sections(path: str | Path) -> Sections:
     """Return each node's parameters in file order. Names and values are not checked.
 
     The file is a ROS 2 parameter file, or plain `name: value` lines, which count as `/**`.
@@ -56,12 +51,9 @@ def read_parameter_sections(path: str | Path) -> dict[str, dict[str, Any]]:
             content = file.read(MAX_BYTES + 1)
         if len(content) > MAX_BYTES:
             raise ParameterError(f"too large for a parameter file (over {MAX_BYTES >> 20} MiB)")
-        text = content.decode(detect_encoding(content), errors="replace").translate(_PLAIN)
-        return _sections(_entries(text))
+        return _read(content.decode(detect_encoding(content), errors="replace"), str(path))
     except OSError as error:
         raise ParameterError(f"{path}: {error.strerror}") from None
-    except RecursionError:
-        raise ParameterError(f"{path}: nested too deeply for a parameter file") from None
     except ParameterError as error:
         raise ParameterError(f"{path}: {error}") from None
 
@@ -88,84 +80,89 @@ def _yaml_value(value: Any) -> str:
     return json.dumps(value.item() if isinstance(value, np.generic) else value, ensure_ascii=False)
 
 
-def _entries(text: str) -> list[tuple[tuple[str, ...], Any]]:
-    """Return each value in the text with the keys that lead to it."""
-    entries = []
+def _read(text: str, origin: str) -> Sections:
+    """Mend tabs and typography only in a file that ROS would refuse, and only if that helps."""
+    as_written = None
+    with suppress(ParameterError):
+        entries = Entries(text)
+        is_for_ros = not entries.has_aliases and all(map(_ros_accepts, entries))
+        as_written = _sections(entries, origin, is_for_ros)
+        if is_for_ros:
+            return as_written
     try:
-        for document in yaml.compose_all(text.expandtabs(4), yaml.SafeLoader):
-            if isinstance(document, yaml.MappingNode):
-                for entry in _walk(document, ()):
-                    entries.append(entry)
-                    if len(entries) > _MAX_VALUES:
-                        raise ParameterError(f"more than {_MAX_VALUES} parameters")
-            elif document.value:
-                raise ParameterError("not a parameter file: write each line as `name: value`")
-    except yaml.MarkedYAMLError as error:
-        line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
-        raise ParameterError(f"{line}not valid YAML: {error.problem}") from None
-    except yaml.YAMLError:
-        raise ParameterError("not a parameter file: it holds binary data") from None
-    return entries
+        return _sections(Entries(text.translate(TYPOGRAPHY).expandtabs(4)), origin, False)
+    except ParameterError:
+        if as_written is None:
+            raise
+        return as_written
 
 
-def _walk(node: yaml.MappingNode, keys: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], Any]]:
-    seen = set()
-    for key, child in sorted(node.value, key=lambda pair: pair[0].value != "<<"):
-        name, where = str(key.value).strip(), f"line {key.start_mark.line + 1}"
-        if not isinstance(key, yaml.ScalarNode):
-            raise ParameterError(f"{where}: a name was expected")
-        if isinstance(child, yaml.MappingNode):
-            inner = _SECTION if re.fullmatch(r"ros_+param(eter)?s?", name.lower()) else name
-            yield from _walk(child, keys if name == "<<" else (*keys, inner))
-            if not child.value:
-                yield (*keys, inner), None
-        elif name in seen:
-            raise ParameterError(f"{where}: {name} is set twice")
-        elif child.value == "" and not child.style and _needs_value(name):
-            raise ParameterError(f"{where}: {name} has no value")
-        else:
-            seen.add(name)
-            items = child.value if isinstance(child, yaml.SequenceNode) else None
-            yield (*keys, name), _scalar(child) if items is None else list(map(_scalar, items))
+def _ros_accepts(entry: Entry) -> bool:
+    if entry.value is None or not entry.keys:
+        return True
+    items = entry.value if isinstance(entry.value, list) else [entry.value]
+    return any(key.startswith(_SECTION) for key in entry.keys[1:-1]) and (
+        None in items
+        or (EMPTY not in items and len({type(ros_value(item)) for item in items if item}) < 2)
+    )
 
 
-def _scalar(node: yaml.Node) -> Any:
-    """Type a value without YAML 1.1's octal and base-60 numbers."""
-    if not isinstance(node, yaml.ScalarNode):
-        raise ParameterError(f"line {node.start_mark.line + 1}: a list may hold only plain values")
-    text = node.value
-    if node.style:
-        return text
-    if text.lower() in ("", "~", "null"):
-        return None
-    if re.fullmatch(r"[-+]?\d{1,18}", text):
-        return int(text)
-    if re.fullmatch(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", text):
-        return float(text)
-    return _BOOLEANS.get(text.lower(), text)
-
-
-def _sections(entries: list[tuple[tuple[str, ...], Any]]) -> dict[str, dict[str, Any]]:
-    sections: dict[str, dict[str, Any]] = {}
-    loose = {}
-    for keys, value in entries:
-        if _SECTION in keys:
-            split = keys.index(_SECTION)
-            section = sections.setdefault(re.sub("/+", "/", "/".join(keys[:split])) or "/**", {})
-            if keys[split + 1 :]:
-                section[".".join(keys[split + 1 :])] = value
-        else:
-            loose[".".join(keys)] = value
-    if not sections:
-        return {"/**": loose}
-    if loose:
-        raise ParameterError(f"{next(iter(loose))} is outside {_SECTION}: check its indentation")
+def _sections(entries: Entries, origin: str, is_for_ros: bool) -> Sections:
+    sections: dict[str, dict[str, Setting]] = {}
+    loose = []
+    for entry in entries:
+        keys = list(map(_key, entry.keys))
+        split = _section_key(keys)
+        if split is None:
+            if entry.value is not None and (keys or entry.value != EMPTY):
+                loose.append((".".join(keys), entry))
+            continue
+        node = re.sub("/+", "/", "/".join(keys[:split]))
+        section = sections.setdefault(node if node.strip("/") else "/**", {})
+        if name := ".".join(keys[split + 1 :]):
+            setting = Setting(entry.value, f"{origin}: line {entry.line}")
+            if name in section and (is_for_ros or entry.repeated):
+                # rcl keeps a value of each type for a name that is not nested, and ROS looks for
+                # them in a fixed order.
+                is_flat = len(keys) == split + 2
+                if is_for_ros and is_flat and _rank(section[name].written) < _rank(entry.value):
+                    setting = section[name]
+                setting = setting._replace(repeated=True)
+            section[name] = setting
+    if loose and not sections:
+        return {"/**": _plain_lines(loose, origin)}
+    for name, entry in loose:
+        if entry.keys:
+            raise ParameterError(f"{name} is outside {_SECTION}: check its indentation")
     return sections
 
 
-def _needs_value(name: str) -> bool:
-    return name in PARAMETERS and PARAMETERS[name].default not in (None, "")
+def _plain_lines(lines: list[tuple[str, Entry]], origin: str) -> dict[str, Setting]:
+    section = {}
+    for name, entry in lines:
+        if entry.repeated:
+            raise ParameterError(f"line {entry.line}: {name} is set twice")
+        if not entry.keys:
+            raise ParameterError("not a parameter file: write each line as `name: value`")
+        section[name] = Setting(entry.value, f"{origin}: line {entry.line}", octal=False)
+    return section
 
 
-def _are_ours(values: Mapping[str, Any]) -> bool:
-    return 2 * sum(map(is_known, values)) > len(values)
+def _key(text: str) -> str:
+    key = retyped(Scalar(text))
+    return (key.text if isinstance(key, Scalar) else text).strip()
+
+
+def _section_key(keys: list[str]) -> int | None:
+    """Return the index of the key that ends the node's name: ROS's, or else a misspelling."""
+    for pattern in (_SECTION, r"(?i)ros_+param(eter)?s?$"):
+        for index, key in enumerate(keys):
+            if re.match(pattern, key):
+                return index
+    return None
+
+
+def _rank(value: Written) -> int:
+    if isinstance(value, list) and value:
+        return len(_TYPES) + _rank(value[0])
+    return _TYPES.index(type(ros_value(value))) if isinstance(value, Scalar) else 2 * len(_TYPES)

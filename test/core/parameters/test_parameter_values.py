@@ -19,6 +19,7 @@ from scalar_attitude.core.parameters.table import PARAMETERS, resolve
         ("q", "5e-2", 0.05),
         ("gyro_scale", 2, (2.0, 2.0, 2.0)),
         ("use_mag", "False", False),
+        ("use_mag", "n", False),
         ("mag_reference", [], None),
         ("world_frame", "NED", "ned"),
     ],

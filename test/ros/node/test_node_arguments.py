@@ -59,9 +59,62 @@ def test_another_robots_filter_is_not_taken(given):
 
 def test_two_replaced_filters_are_ambiguous(given):
     sections = {"imu_filter": "q: 1", "complementary_filter": "q: 2"}
-    with pytest.raises(ParameterError, match="__node"):
-        given(sections)
+    for shared, values in (({}, {}), ({"/**": "v: 3"}, {"v": 3})):
+        result = given(sections | shared)
+        assert result.values == values
+        (complaint,) = result.complaints
+        assert "imu_filter, complementary_filter" in complaint
+        assert "__node" in complaint
     assert given(sections, name="imu_filter").values == {"q": 1}
+
+
+def test_two_keys_for_one_filter_are_not_ambiguous(given):
+    assert given({"imu_filter": "q: 1", "/**/imu_filter": "v: 2"}).values == {"q": 1, "v": 2}
+
+
+@pytest.mark.parametrize("order", [list, reversed])
+def test_a_replaced_filter_only_fills_in(given, order):
+    sections = [("/**", "q: 1"), ("imu_filter_madgwick", "{q: 2, v: 2, p0: 2}")]
+    result = given(dict(order(sections)), before=["-p", "v:=3"])
+    assert (result.values, result.complaints) == ({"q": 1, "v": 3, "p0": 2}, [])
+
+
+def test_the_last_key_wins_and_a_surprise_is_pointed_out(given):
+    result = given({"/**": "q: 1", "scalar_attitude": "q: 2"})
+    assert (result.values, result.complaints) == ({"q": 2}, [])
+    result = given({"scalar_attitude": "q: 2", "/**": "q: 1"})
+    assert result.values == {"q": 1}
+    assert "line 6, not from" in result.complaints[0]
+
+
+def test_an_assignment_joins_an_earlier_wildcard_section(given):
+    sections = {"/**": "v: 1", "scalar_attitude": "q: 2"}
+    result = given(sections, after=["-p", "q:=3"])
+    assert result.values["q"] == 2
+    assert "not from -p q" in result.complaints[0]
+    assert given(sections, after=["-p", "/**/*:q:=3"]).values["q"] == 3
+
+
+def test_a_later_argument_may_change_the_type(given):
+    """ROS would keep the first: rcl holds a value of each type."""
+    result = given({"/**": "gyro_scale: 1"}, after=["-p", "gyro_scale:=[1, -1, 1.5]"])
+    assert result.values == {"gyro_scale": [1, -1, 1.5]}
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "value"),
+    [
+        ("use_mag", "n", False),
+        ("acc_axes", "y", "y"),
+        ("yaw_offset", "0x10", 16),
+        ("fixed_frame", "010", "010"),
+        ("state_file", "", None),
+        ("state_file", "%a: b", "%a: b"),
+        ("state_file", "caf\udce9", "caf\udce9"),
+    ],
+)
+def test_an_assignment_is_read_as_a_file_is(name, text, value):
+    assert Arguments(["-p", f"{name}:={text}"]).for_node("/", "node").values == {name: value}
 
 
 def test_later_arguments_win(given):
@@ -72,7 +125,7 @@ def test_later_arguments_win(given):
 def test_an_assignment_can_name_its_node():
     arguments = Arguments(["--ros-args", "-p", "scalar_attitude:q:=1", "-p", "other:v:=2"])
     result = arguments.for_node("/robot", "scalar_attitude")
-    assert result.values == {"q": "1"}
+    assert result.values == {"q": 1}
 
 
 def test_remappings_go_to_ros_and_ros1_parameters_do_not():
