@@ -18,13 +18,14 @@ ifdef ROS_DISTRO
 unexport AMENT_PREFIX_PATH LD_LIBRARY_PATH PYTHONPATH RMW_IMPLEMENTATION ROS_DISTRO
 endif
 
-.PHONY: help demo test test-install lint bench clean
+.PHONY: help demo test test-install test-arm arm-tools lint bench clean
 .NOTPARALLEL:
 
 help:
 	@echo "make demo [RECORDING=path]  replay a recording through the node, and plot the result"
 	@echo "make test                   run the tests, on all cores"
 	@echo "make test-install           install as a wheel, an sdist, a git URL and with colcon"
+	@echo "make test-arm               compare the kernel on an emulated aarch64 with this machine's"
 	@echo "make lint                   run ruff, mypy and import-linter"
 	@echo "make bench                  measure the kernel and the node beside their peers"
 	@echo "make clean                  remove the virtual environments and all that was built"
@@ -38,6 +39,10 @@ test: $(VENV)/with-dev $(VENV)/kernel
 
 test-install: $(VENV)/with-dev $(VENV)/kernel
 	$(PYTEST) -m installs test/installing
+
+test-arm: arm-tools $(VENV)/with-dev $(VENV)/kernel build/arm/fetched
+	$(BIN)/python test/arm/cross_build.py
+	$(PYTEST) -m arm -raP test/arm
 
 lint: $(VENV)/with-dev
 	$(BIN)/ruff check
@@ -68,4 +73,15 @@ $(VENV)/with-%: setup.py | $(BIN)/pip
 
 $(VENV)/kernel: $(KERNEL)
 	$(BIN)/python setup.py --quiet build_ext --inplace
+	@touch $@
+
+arm-tools:
+	@command -v apt-get >/dev/null \
+	    && aarch64-linux-gnu-gcc -print-file-name=libc.so 2>/dev/null | grep -q / \
+	    && { command -v qemu-aarch64 || command -v qemu-aarch64-static; } >/dev/null \
+	    || { echo "make test-arm needs Debian, a cross compiler with its C library, and QEMU:" \
+	              "sudo apt install gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user" >&2; exit 1; }
+
+build/arm/fetched: test/arm/fetch_python.py | $(BIN)/pip
+	$(BIN)/python test/arm/fetch_python.py
 	@touch $@
