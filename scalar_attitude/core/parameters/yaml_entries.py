@@ -1,5 +1,6 @@
 """Flatten YAML text into entries, leaving each value as it was written."""
 
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -8,8 +9,8 @@ import yaml
 
 from scalar_attitude.errors import ParameterError
 
-# ROS parses with libyaml, which takes tabs and other things that PyYAML's own parser refuses.
-_LOADER = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
+# ROS's parser. It and PyYAML's own each take a few things that the other refuses.
+_LIBYAML = getattr(yaml, "CSafeLoader", yaml.SafeLoader)
 _MAX_ALIASED = 100_000
 
 
@@ -37,13 +38,13 @@ class Entry(NamedTuple):
 class Entries(list[Entry]):
     """Each value of each document, in order. A document that is one value has no keys."""
 
-    def __init__(self, text: str) -> None:
+    def __init__(self, text: str, loader: Any = _LIBYAML) -> None:
         self.has_aliases = False
         self._anchors: dict[str | None, Any] = {}
         self._allowance = len(text) + _MAX_ALIASED
         try:
             # Events, since PyYAML's composer refuses an anchor that is defined twice.
-            events = yaml.parse(text, _LOADER)
+            events = yaml.parse(_without_escaped_apostrophes(text), loader)
             for event in events:
                 if isinstance(event, yaml.NodeEvent):
                     self._walk(self._compose(event, events), (), 0)
@@ -106,6 +107,20 @@ class Entries(list[Entry]):
         self._allowance -= 1
         if self._allowance < 0:
             raise ParameterError(f"its aliases expand to more than {_MAX_ALIASED} values")
+
+
+def _without_escaped_apostrophes(text: str) -> str:
+    """Drop the backslash of \\' in double quotes, which the libyaml of some ROS builds allows."""
+    while "\\'" in text:
+        try:
+            deque(yaml.scan(text, _LIBYAML), maxlen=0)
+        except yaml.MarkedYAMLError as error:
+            at = error.problem_mark.index if error.problem_mark else 0
+            if "escape" in str(error.problem) and text.startswith("\\'", at):
+                text = text[:at] + text[at + 1 :]
+                continue
+        break
+    return text
 
 
 def _line(event: Any) -> int:

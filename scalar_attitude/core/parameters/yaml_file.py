@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import yaml
 
 from scalar_attitude.core.parameters.selection import NODE, Sections, Setting, likely_nodes, select
 from scalar_attitude.core.parameters.yaml_entries import EMPTY, Entries, Entry, Scalar
@@ -82,15 +83,15 @@ def _yaml_value(value: Any) -> str:
 
 def _read(text: str, origin: str) -> Sections:
     """Mend tabs and typography only in a file that ROS would refuse, and only if that helps."""
-    as_written = None
+    as_written, mended = None, text.translate(TYPOGRAPHY).expandtabs(4)
     with suppress(ParameterError):
         entries = Entries(text)
         is_for_ros = not entries.has_aliases and all(map(_ros_accepts, entries))
         as_written = _sections(entries, origin, is_for_ros)
-        if is_for_ros:
+        if is_for_ros or mended == text:
             return as_written
     try:
-        return _sections(Entries(text.translate(TYPOGRAPHY).expandtabs(4)), origin, False)
+        return _sections(Entries(mended, yaml.SafeLoader), origin, False)
     except ParameterError:
         if as_written is None:
             raise
@@ -112,13 +113,13 @@ def _sections(entries: Entries, origin: str, is_for_ros: bool) -> Sections:
     loose = []
     for entry in entries:
         keys = list(map(_key, entry.keys))
-        split = _section_key(keys)
+        split = _section_key(keys, keys if entry.value is None else keys[:-1])
         if split is None:
             if entry.value is not None and (keys or entry.value != EMPTY):
                 loose.append((".".join(keys), entry))
             continue
-        node = re.sub("/+", "/", "/".join(keys[:split]))
-        section = sections.setdefault(node if node.strip("/") else "/**", {})
+        node = re.sub("/+", "/", "/".join(keys[:split])).rstrip("/")
+        section = sections.setdefault(node or "/**", {})
         if name := ".".join(keys[split + 1 :]):
             setting = Setting(entry.value, f"{origin}: line {entry.line}")
             if name in section and (is_for_ros or entry.repeated):
@@ -153,10 +154,10 @@ def _key(text: str) -> str:
     return (key.text if isinstance(key, Scalar) else text).strip()
 
 
-def _section_key(keys: list[str]) -> int | None:
+def _section_key(keys: list[str], of_mappings: list[str]) -> int | None:
     """Return the index of the key that ends the node's name: ROS's, or else a misspelling."""
-    for pattern in (_SECTION, r"(?i)ros_+param(eter)?s?$"):
-        for index, key in enumerate(keys):
+    for pattern, among in ((_SECTION, keys), (r"(?i)ros_+param(eter)?s?$", of_mappings)):
+        for index, key in enumerate(among):
             if re.match(pattern, key):
                 return index
     return None

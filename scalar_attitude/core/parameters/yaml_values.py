@@ -18,14 +18,18 @@ TYPOGRAPHY = str.maketrans(
     "\u00a0\u202f\u2018\u2019\u201c\u201d\u2212", "  ''\"\"-", "\ufeff\u200b\x1a"
 )
 
-_BOOLEANS = {case(w): BOOLEANS[w] for w in BOOLEANS for case in (str.lower, str.title, str.upper)}
-# ROS reads numbers with C's strtoll and strtod, and adds YAML's infinity and NaN.
+_WORDS: dict[str, bool | float] = {
+    **{case(w): BOOLEANS[w] for w in BOOLEANS for case in (str.lower, str.title, str.upper)},
+    **{f"{s}.{w}": float(s + w) for s in ("", "+", "-") for w in ("inf", "Inf", "INF")},
+    **dict.fromkeys((".nan", ".NaN", ".NAN"), math.nan),
+}
+# ROS reads numbers with C's strtoll and strtod.
 _NUMBER = re.compile(
     r"""\s*[-+]?(?:
         (?P<octal>0[0-7]*) | (?P<integer>0x[\da-f]+|[1-9]\d{0,18})
         | (?P<decimal>(?:\d+(?:\.\d*)?|\.\d+)(?:e[-+]?\d+)?)
         | (?P<hexadecimal>0x(?:[\da-f]+(?:\.[\da-f]*)?|\.[\da-f]+)(?:p[-+]?\d+)?)
-        | \.?(?P<word>inf|infinity|nan)
+        | (?P<word>inf|infinity|nan)
     )""",
     re.ASCII | re.IGNORECASE | re.VERBOSE,
 )
@@ -37,9 +41,9 @@ def ros_value(scalar: Scalar, octal: bool = True) -> bool | int | float | str:
     if scalar.quoted:
         return text
     if not (match := _NUMBER.fullmatch(text)):
-        return _BOOLEANS.get(text, text)
+        return _WORDS.get(text, text)
     if match["word"]:
-        return float(text.replace(".", ""))
+        return float(text)
     with suppress(OverflowError, ValueError):
         if match["octal"] or match["integer"]:
             number = int(text, 0 if match["integer"] else 8 if octal else 10)

@@ -120,6 +120,7 @@ ODD = {
     "duplicate key": "rate: 1\nrate: 2",
     "our name, twice and bad": "use_mag: [{a: 1}]\nq:\nq: w\nx: 1\ny: 2\nz: 3",
     "typographic quotes": 'greeting: "say “hello”"',
+    "escaped apostrophe": "é: 'c:\\'\r\nb: \"it\\'s Jo\\'s\"",
     "tabs": "a:\t1\nb: [1,\t2]",
     "an anchor twice": "a: &x 1\nb: &x 2",
     "nested list": "footprint: [[1, 2]]",

@@ -1,6 +1,6 @@
 """Generated parameter files, read by rcl's own parser and by the node.
 
-PARAMETER_FILES=50000 makes a long run.
+PARAMETER_FILES=10000 makes a long run.
 """
 
 import os
@@ -24,7 +24,7 @@ NUMBERS = (
     "0 -0 +7 010 -017 09 0x1F -0Xa 0x 0o7 0b1 1_000 1:30 1. .5 -.5e3 1e-6 1E+3 1e 1e999 0x1.8p1 "
     "-.inf +.INF infinity 9223372036854775807 9223372036854775808 -9223372036854775808 ٣ ~ 1,5"
 )
-LETTERS = [*"abxz019 .-_/é°#:,'\"\\\t“”‘’−\xa0\u200b😀", "\\t", "\\u00b5", "\\0", "''"]
+LETTERS = [*"abxz019 .-_/é°#,'\"\\\t“”‘’−\xa0\u200b😀", "\\t", "\\u00b5", "\\0", "''", "z:z"]
 SIGNS = set("“”‘’−\xa0\u200b")
 
 
