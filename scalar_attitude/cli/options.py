@@ -113,7 +113,7 @@ def _parameters_in(path: str) -> dict[str, Any]:
     from scalar_attitude.core.parameters.yaml_file import read_parameter_file
 
     values = {}
-    for name, value in read_parameter_file(path).items():
+    for name, value in read_parameter_file(path, lambda text: say(f"warning: {text}")).items():
         if is_known(name):
             try:
                 values[name] = PARAMETERS[name].parse(value) if name in PARAMETERS else value

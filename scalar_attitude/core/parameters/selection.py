@@ -23,6 +23,7 @@ class Setting(NamedTuple):
     where: str
     repeated: bool = False
     octal: bool = True
+    is_assignment: bool = False
 
 
 Sections = Mapping[str, Mapping[str, Setting]]
@@ -41,7 +42,8 @@ def select(origins: Sequence[tuple[str, Sections]], path: str) -> Given:
     """Merge named files and assignments for the node with this full name.
 
     ROS pools the sections that have the same key, and applies the pools in the order in which
-    their keys first appeared. How specific a key is counts for nothing.
+    their keys first appeared. How specific a key is counts for nothing. Unlike in ROS, where it
+    joins the pool of /**, an assignment outranks all that came before it.
     """
     given = Given()
     chosen: dict[str, Setting] = {}
@@ -75,8 +77,9 @@ def select(origins: Sequence[tuple[str, Sections]], path: str) -> Given:
                 expected[name] = claim, setting
 
     for name, setting in chosen.items():
-        given.values[name] = _value(name, setting)
         loser = expected[name][1] if name in expected else setting
+        setting = loser if loser.is_assignment else setting
+        given.values[name] = _value(name, setting)
         if is_known(name) and loser.written != setting.written:
             given.complaints.append(
                 f"{name} is taken from {setting.where}, not from {loser.where}: in ROS the "

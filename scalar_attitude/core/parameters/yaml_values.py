@@ -84,10 +84,10 @@ def value_for(name: str, written: Written, octal: bool = True) -> Any:
             return None
         if mend:
             return convert(retyped(value), False)
-        if isinstance(kind, Text) or (isinstance(kind, Axes) and value.text == "y"):
-            return value.text
         if not value.quoted and value.text.lower() in ("~", "null"):  # as `ros2 param dump` writes
             return None
+        if isinstance(kind, Text) or (isinstance(kind, Axes) and value.text == "y"):
+            return value.text
         return ros_value(value, octal)
 
     return convert(written, mend)

@@ -35,7 +35,7 @@ class Arguments:
                 self.for_ros.append(word)
 
     def for_node(self, namespace: str, name: str) -> Given:
-        """Merge the parameters for a node, as ROS does."""
+        """Merge the parameters for a node."""
         origins = []
         for flag, origin, sections in self._origins:
             if flag != "--params-file" and name in sections and namespace != "/":
@@ -51,7 +51,7 @@ def _read_assignment(text: str) -> Sections:
     match = _ASSIGNMENT.fullmatch(text)
     if not match:
         raise ParameterError(f"cannot read -p {text!r}: write -p name:=value")
-    setting = Setting(read_value(match["value"]), f"-p {match['name']}")
+    setting = Setting(read_value(match["value"]), f"-p {match['name']}", is_assignment=True)
     return {match["node"] or "/**": {match["name"].strip(): setting}}
 
 

@@ -77,7 +77,7 @@ def test_nested_names_are_dotted_and_numbers_are_decimal(read):
         ("mag_axes: [x, y]", "xy"),
         ("fixed_frame: y", "y"),
         ("fixed_frame: 1.50", "1.50"),
-        ("fixed_frame: null", "null"),
+        ("fixed_frame: null", "odom"),
         ("fixed_frame: !!str 007", "007"),
         ("fixed_frame: >\n  map", "map"),
         ('state_file: "the “best” run.json"', "the “best” run.json"),

@@ -87,12 +87,9 @@ def test_the_last_key_wins_and_a_surprise_is_pointed_out(given):
     assert "line 6, not from" in result.complaints[0]
 
 
-def test_an_assignment_joins_an_earlier_wildcard_section(given):
-    sections = {"/**": "v: 1", "scalar_attitude": "q: 2"}
-    result = given(sections, after=["-p", "q:=3"])
-    assert result.values["q"] == 2
-    assert "not from -p q" in result.complaints[0]
-    assert given(sections, after=["-p", "/**/*:q:=3"]).values["q"] == 3
+def test_an_assignment_outranks_every_earlier_section(given):
+    result = given({"/**": "v: 1", "scalar_attitude": "q: 2"}, after=["-p", "q:=3"])
+    assert (result.values, result.complaints) == ({"v": 1, "q": 3}, [])
 
 
 def test_a_later_argument_may_change_the_type(given):

@@ -122,12 +122,12 @@ def agree(name, ours, theirs):
     if isinstance(ours, list):
         theirs = list(theirs or [])
         return len(ours) == len(theirs) and all(map(agree, [name] * len(ours), ours, theirs))
+    if ours is None:  # text to ROS, which has no null; but it is what `ros2 param dump` writes
+        return theirs.lower() in ("null", "~")
     if name in TEXTS:  # the text, whatever it looks like
         return ours == theirs if isinstance(theirs, str) else isinstance(ours, str)
     if name in NAMES[:6] and isinstance(theirs, str) and SIGNS & set(theirs):
         return True  # of no use to this parameter as it stands, so it is mended
-    if ours is None:
-        return theirs.lower() in ("null", "~")
     return repr(ours) == repr(theirs) or (name, ours, theirs) == ("acc_axes", "y", True)
 
 
@@ -154,7 +154,7 @@ def test_a_file_that_ros_accepts_gives_the_same_values(ros_reads, tmp_path):
     assert compared > accepted
 
 
-def test_files_and_assignments_rank_as_in_ros(ros_reads, tmp_path):
+def test_files_rank_as_in_ros_and_a_last_assignment_wins(ros_reads, tmp_path):
     for seed in range(COUNT // 2):
         writer = Writer(seed, [])
 
@@ -169,8 +169,12 @@ def test_files_and_assignments_rank_as_in_ros(ros_reads, tmp_path):
             else:
                 node = writer.pick(["", "ekf:", f"{NODE}:" if writer.namespace == "/" else ""])
                 argv += ["-p", setting(node, ":=").strip()]
-        ours = Arguments(argv).for_node(writer.namespace, NODE).values
-        assert ours == ros_reads(argv, writer.namespace), seed
+        expected, assigned = ros_reads(argv, writer.namespace), {}
+        for flag, argument in zip(argv[1::2], argv[2::2], strict=True):
+            alone = ros_reads(["--ros-args", flag, argument], writer.namespace)
+            assigned |= alone if flag == "-p" else dict.fromkeys(alone)
+        expected |= {name: value for name, value in assigned.items() if value is not None}
+        assert Arguments(argv).for_node(writer.namespace, NODE).values == expected, seed
 
 
 def dump(robot):
