@@ -6,7 +6,7 @@ PLOT ?= build/demo.png
 BIN := $(VENV)/bin
 # One thread on each core, but no more workers than the tests have ROS domains for.
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=auto --maxprocesses=16 --dist=worksteal
-KERNEL := $(shell find scalar_attitude/core/kernel -name '*.py' -o -name '*.pxd')
+KERNEL := $(shell find scalar_attitude/core/kernel scalar_attitude/ros/node/tick -name '*.py' -o -name '*.pxd')
 
 # The shell gets the path as typed, whatever characters it holds.
 override RECORDING := $(value RECORDING)

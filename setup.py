@@ -9,10 +9,11 @@ from xml.etree import ElementTree
 
 from setuptools import Extension, find_packages, setup
 from setuptools.command.build_ext import build_ext
+from setuptools.command.install_scripts import install_scripts
 
 NAME = "scalar_attitude"
 MANIFEST = ElementTree.parse("package.xml").getroot()
-KERNEL_HEADERS = sorted(Path(NAME, "core", "kernel").rglob("*.pxd"))
+HEADERS = sorted(Path(NAME).rglob("*.pxd"))
 DIRECTIVES = {
     "language_level": 3,
     "annotation_typing": False,
@@ -103,7 +104,7 @@ class BuildKernel(build_ext):
 
     def _copy_for_old_cython(self, source):
         """Cython 0.29 would compile the typing, and may not know `noexcept`, its default."""
-        for header in KERNEL_HEADERS:
+        for header in HEADERS:
             target = Path(self.build_temp, header)
             target.parent.mkdir(parents=True, exist_ok=True)
             for package in header.parents[:-1]:
@@ -121,17 +122,29 @@ class BuildKernel(build_ext):
         return self.force or not built.exists() or built.stat().st_mtime < newest
 
 
+class InstallCommands(install_scripts):
+    """ROS looks for executables in lib/. A .deb has no hook to put that folder on the PATH."""
+
+    def run(self):
+        super().run()
+        folder = Path(self.install_dir)
+        if folder.parts[-2:] == ("lib", NAME):
+            self.mkpath(on_path := str(folder.parents[1] / "bin"))
+            self.outfiles.append(self.copy_file(str(folder / "scalar-attitude"), on_path)[0])
+
+
 def kernel_extensions():
     return [
         Extension(
             ".".join(header.with_suffix("").parts),
             [str(header.with_suffix(".py"))],
-            # The modules share the layout of their types, so any header may affect any of them.
-            depends=[str(path) for path in KERNEL_HEADERS],
+            # The modules share the layout of their types, so any header may affect any of them,
+            # except that the core knows nothing of the node.
+            depends=[str(path) for path in HEADERS if path.parts[1] in ("core", header.parts[1])],
             # Without debugging information it builds sooner, which counts on a small computer.
             extra_compile_args=["-O3", "-fno-math-errno", "-g0"],
         )
-        for header in KERNEL_HEADERS
+        for header in HEADERS
         if header.with_suffix(".py").exists()
     ]
 
@@ -150,11 +163,9 @@ setup(
     license=MANIFEST.findtext("license"),
     python_requires=">=3.10",
     packages=find_packages(include=[NAME, f"{NAME}.*"]),
-    package_data={
-        NAME: ["py.typed", "core/kernel/*.pyi", "core/kernel/*/*.pyi", "core/kernel/*/*/*.pyi"]
-    },
+    package_data={"": ["py.typed", "*.pyi"]},
     ext_modules=kernel_extensions(),
-    cmdclass={"build_ext": BuildKernel},
+    cmdclass={"build_ext": BuildKernel, "install_scripts": InstallCommands},
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),
         (f"share/{NAME}/hook", ["resource/commands_on_path.dsv"]),

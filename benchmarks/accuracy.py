@@ -9,6 +9,7 @@ from ahrs.filters import Mahony
 from cases import DATA, Case, as_in_the_paper, trials
 from scipy.spatial.transform import Rotation
 
+from scalar_attitude.core.published import PublishedEstimator
 from scalar_attitude.recordings.recording import Recording
 
 NWU_TO_ENU = Rotation.from_euler("z", np.pi / 2)
@@ -28,13 +29,14 @@ def mahony(r: Recording) -> np.ndarray:
     return np.roll(peer.Q, -1, axis=1)
 
 
-def honesty(cases: list[Case]) -> str:
+def honesty(cases: list[Case], model: str) -> str:
     offsets, variances = [], []
     for case in cases:
-        result = case.run()
+        r = case.recording
+        result = PublishedEstimator(model=model).process(r.t, r.gyr, r.acc, r.mag, covariance=True)
         estimate = Rotation.from_quat(result.quaternion[case.rows])
         offsets.append((estimate * Rotation.from_quat(case.truth).inv()).as_rotvec())
-        variances.append(result.p_diagonal[case.rows, :3])
+        variances.append(np.diagonal(result.covariance[case.rows], axis1=1, axis2=2))
     squares, variance = np.vstack(offsets) ** 2, np.vstack(variances)
     whole = np.mean(squares.sum(axis=1) <= 9 * variance.sum(axis=1))
     each = np.mean((squares <= 9 * variance).all(axis=1))
@@ -61,7 +63,8 @@ def main() -> None:
         for name, values in rmse.items():
             print(f"{folder} {name:7} mean RMSE {values.mean():6.2f}  worst {values.max():6.2f}")
         print(f"{folder} better than VQF on {(rmse['ours'] < rmse['VQF']).sum()} of {len(cases)}")
-        print(folder, honesty(cases))
+        for model in ("extended", "paper"):
+            print(folder, model, honesty(cases, model))
     for scalars in (6, 4, 3, 2):
         cases = [Case(t.name, t, as_in_the_paper(scalars)) for t in trials(args.data / "broad")]
         values = np.array([case.rmse(case.run().quaternion) for case in cases])

@@ -7,7 +7,7 @@ from typing import Any
 from scalar_attitude.core.parameters.for_estimator import ESTIMATOR_PARAMETERS
 from scalar_attitude.core.parameters.for_node import (
     CHANGEABLE,
-    OUTPUT_PARAMETERS,
+    TOPIC_PARAMETERS,
     UNUSED_PARAMETERS,
 )
 from scalar_attitude.core.parameters.for_sources import SOURCE_PARAMETERS
@@ -41,7 +41,7 @@ the node warns and goes on, as its file may be shared with other nodes.
 These do not change the estimate. The node also takes `use_sim_time` and
 [`qos_overrides`](node.md#quality-of-service).
 
-{_table(OUTPUT_PARAMETERS)}
+{_table(TOPIC_PARAMETERS)}
 
 ## A source of further scalars
 

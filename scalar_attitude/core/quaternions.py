@@ -1,7 +1,7 @@
 """The few rotation conversions that set-up needs. SciPy's would double the node's start-up time."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -33,6 +33,16 @@ def from_rpy(rpy: Sequence[float]) -> Array:
         for angle, axis in zip(rpy, np.eye(3), strict=True)
     ]
     return compose(*reversed(turns))
+
+
+def to_rpy(quaternion: Iterable[float]) -> tuple[float, float, float]:
+    x, y, z, w = quaternion
+    forward, left, up = 2 * (x * z - w * y), 2 * (y * z + w * x), 1 - 2 * (x * x + y * y)
+    level = math.hypot(left, up)
+    pitch = math.atan2(-forward, level)
+    if level < 1e-9:  # pointing straight up or down, where roll and yaw are one angle
+        return math.atan2(2 * (w * x - y * z), 1 - 2 * (x * x + z * z)), pitch, 0.0
+    return math.atan2(left, up), pitch, math.atan2(2 * (w * z + x * y), 1 - 2 * (y * y + z * z))
 
 
 def to_matrix(quaternions: ArrayLike) -> Array:

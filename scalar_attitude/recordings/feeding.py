@@ -9,7 +9,7 @@ import numpy as np
 from scalar_attitude import Estimator, Result
 from scalar_attitude.core.notices import mag_frame_notice
 from scalar_attitude.core.observability import axes_warning
-from scalar_attitude.core.parameters.for_node import UNUSED_PARAMETERS
+from scalar_attitude.core.parameters.for_node import UNUSED_PARAMETERS, unused_note
 from scalar_attitude.recordings.recording import Recording
 
 
@@ -70,9 +70,11 @@ class Remarks:
     def _on_parameters(self) -> Iterator[str]:
         values = self._values
         if unused := [p.name for p in UNUSED_PARAMETERS if values[p.name] is not None]:
-            yield f"note: unused, as this observer sets its own gains: {', '.join(unused)}"
+            yield f"note: {unused_note(unused)}"
         if any(name.split(".")[0] == "sources" for name in values):
             yield "warning: sources are read only by the node: this estimate is without them"
+        if values["mounting_from_tf"]:
+            yield "warning: mounting_from_tf is used only by the node: here, give imu_rpy instead"
         if values["state_file"]:
             yield "note: state_file is used only by the node: this estimate starts without it"
         if warning := axes_warning(values["acc_axes"], self._mag_axes()):

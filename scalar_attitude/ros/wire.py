@@ -5,6 +5,7 @@ Each is a header followed by doubles. Frame names stay bytes, so any `frame_id` 
 
 import struct
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
@@ -17,7 +18,7 @@ Stamp = tuple[int, int]
 _LITTLE_ENDIAN = b"\0\1\0\0"
 _BYTE_ORDERS = {b"\0\0": ">", b"\0\1": "<"}
 _FRAME_LENGTH = {code: struct.Struct(f"{order}12xI") for code, order in _BYTE_ORDERS.items()}
-_DOUBLES = {"Imu": 37, "MagneticField": 12, "Vector3Stamped": 3}
+DOUBLES = {"Imu": 37, "MagneticField": 12, "Vector3Stamped": 3}
 
 
 def sender(publisher: Any) -> tuple[Callable[[], int], Callable[[bytes], None]]:
@@ -31,15 +32,14 @@ def sender(publisher: Any) -> tuple[Callable[[], int], Callable[[bytes], None]]:
 
 def read_stamped(data: bytes, message_type: Any) -> tuple[Stamp, bytes, tuple[float, ...]]:
     """Return the stamp, the frame and the message's numbers in the order of its definition."""
-    count = _DOUBLES[message_type.__name__]
-    try:
+    count = DOUBLES[message_type.__name__]
+    with suppress(KeyError, struct.error):
         return _read(data, count)
-    except (KeyError, struct.error):
-        pass
-    try:  # some other encoding: let the middleware turn it into the usual one
-        return _read(serialize_message(deserialize_message(data, message_type)), count)
-    except (KeyError, struct.error, RuntimeError, ValueError):
-        raise InputError(f"not a readable {message_type.__name__} message") from None
+    if len(data) > 8 * count:  # Cyclone DDS reads on past the end of an empty one
+        # Some other encoding: let the middleware turn it into the usual one.
+        with suppress(KeyError, struct.error, RuntimeError, ValueError):
+            return _read(serialize_message(deserialize_message(data, message_type)), count)
+    raise InputError(f"not a readable {message_type.__name__} message")
 
 
 def stamped(stamp: Stamp, frame: bytes, numbers: Sequence[float]) -> bytes:
@@ -48,9 +48,14 @@ def stamped(stamp: Stamp, frame: bytes, numbers: Sequence[float]) -> bytes:
     return _layout("<", length, len(numbers)).pack(_LITTLE_ENDIAN, *stamp, length, frame, *numbers)
 
 
-def array(numbers: Sequence[float]) -> bytes:
-    """Serialise a Float64MultiArray, not empty, that has no layout."""
-    return struct.pack(f"<4s8xI4x{len(numbers)}d", _LITTLE_ENDIAN, len(numbers), *numbers)
+def header(frame: bytes) -> bytes:
+    """What comes before the doubles of such a message, with a stamp of zero."""
+    return stamped((0, 0), frame, ())
+
+
+def array_header(count: int) -> bytes:
+    """What comes before the doubles of a Float64MultiArray, not empty, that has no layout."""
+    return struct.pack("<4s8xI4x", _LITTLE_ENDIAN, count)
 
 
 def boolean(value: bool) -> bytes:

@@ -83,7 +83,7 @@ def check_main_job(shell_prefix, installed_under, folder):
     def shell(*command):
         return run("bash", "-ec", f'{shell_prefix}; exec "$@"', "-", *command, cwd=folder)
 
-    sources = CHECKOUT.glob("scalar_attitude/core/kernel/**/*.py")
+    sources = CHECKOUT.glob("scalar_attitude/**/*.py")
     compiled = [path for path in sources if path.with_suffix(".pxd").exists()]
     names = [".".join(path.relative_to(CHECKOUT).with_suffix("").parts) for path in compiled]
     assert names
@@ -137,6 +137,19 @@ def test_colcon(flags, source, tmp_path):
     check_main_job(setup, workspace, tmp_path)
     add_unreachable_code(workspace / "src/scalar_attitude")
     assert "Unreachable code" in warnings_of(*build, cwd=workspace)
+
+
+def test_the_layout_of_a_deb(source, tmp_path):
+    """With the arguments that bloom's debian/rules gives, and so with no hook of colcon's."""
+    run("git", "clone", source, "clone", cwd=tmp_path)
+    places = ("--prefix=/opt/ros/any", "--install-lib=$base/site-packages", f"--root={tmp_path}")
+    run(sys.executable, "setup.py", "install", *places, cwd=tmp_path / "clone")
+    prefix = tmp_path / "opt/ros/any"
+    check_shared_files(prefix)
+    for folder in ("lib/scalar_attitude", "bin"):  # for `ros2 run`, and on ROS's own PATH
+        command = (prefix / folder / "scalar-attitude", "--version")
+        printed = run("env", f"PYTHONPATH={prefix}/site-packages", *command, cwd=tmp_path)
+        assert printed.startswith("scalar-attitude 0.")
 
 
 @pytest.mark.skipif(not OLD_CYTHON, reason="Cython 0.29 goes with Python 3.10 and 3.11")

@@ -84,7 +84,8 @@ def test_a_cut_message_is_refused():
 
 
 def test_array_and_boolean():
-    array = deserialize_message(wire.array(NUMBERS[:6]), Float64MultiArray)
+    data = wire.array_header(6) + struct.pack("<6d", *NUMBERS[:6])
+    array = deserialize_message(data, Float64MultiArray)
     assert array == Float64MultiArray(data=NUMBERS[:6])
     for value in (True, False):
         assert deserialize_message(wire.boolean(value), Bool).data is value

@@ -6,6 +6,7 @@ import subprocess
 import time
 
 TIMEOUT = 90.0
+ROS2_COMMAND = ("-c", "import sys, ros2cli.cli; sys.exit(ros2cli.cli.main())")
 
 
 class Process:

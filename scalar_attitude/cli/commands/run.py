@@ -64,18 +64,18 @@ def add_parser(subparsers: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from scalar_attitude import Estimator
     from scalar_attitude.analysis.metrics import RmseAccumulator
     from scalar_attitude.analysis.output_frames import truth_in_output_frame
     from scalar_attitude.core.parameters.for_node import with_implied_values
     from scalar_attitude.core.parameters.table import resolve
+    from scalar_attitude.core.published import PublishedEstimator
     from scalar_attitude.recordings.feeding import Remarks, feed
     from scalar_attitude.recordings.reading import stream_recording
 
     _settle_outputs(args)
     given = options.parameters_from(args)
     values = with_implied_values(resolve(given), given)
-    estimator = Estimator(**given)
+    estimator = PublishedEstimator(**given)
     remarks, errors, count = Remarks(values), RmseAccumulator(), 0
     with ExitStack() as stack:
         sinks = list(_open_outputs(stack, args, estimator, values))

@@ -316,5 +316,7 @@ class Engine:
             self.output.set_uncertainty(
                 self.observer.bias, self.observer.attitude_covariance, self.observer.bias_covariance
             )
+            if self.output.calibrated:
+                self.output.scale_covariance(self.observer.variance_per_gain())
             if self.easing.lags:
                 self.output.add_lag(self.easing.lag)

@@ -40,4 +40,5 @@ cdef class Observer:
         self, double y, const double* a, const double* b, double noise, double span
     ) noexcept nogil
     cdef void report(self) noexcept nogil
+    cdef double variance_per_gain(self) noexcept nogil
     cdef void report_attitude(self) noexcept nogil

@@ -60,5 +60,9 @@ class Observer:
     def report(self) -> None:
         """Bring the bias, the covariances, the field and the flags up to date."""
 
+    def variance_per_gain(self) -> float:
+        """What turns `attitude_covariance` into the error's, where it is only a gain."""
+        return 1.0
+
     def report_attitude(self) -> None:
         """Bring `attitude` up to date."""

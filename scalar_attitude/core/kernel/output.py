@@ -48,6 +48,11 @@ class Output:
                 dot(half[i], self.body_matrix[i]) if self.turns_body else bias_covariance[i][i]
             )
 
+    def scale_covariance(self, factor: float) -> None:
+        """The diagonal of P stays."""
+        for i in range(9):
+            self.values[13 + i] *= factor
+
     def add_lag(self, lag: Vector) -> None:
         """The output is known to be this far from the estimate."""
         turned = cython.declare(cython.double[3])
@@ -55,4 +60,4 @@ class Output:
         for i in range(3):
             for j in range(3):
                 self.values[13 + 3 * i + j] += turned[i] * turned[j]
-            self.values[7 + i] = self.values[13 + 4 * i]
+            self.values[7 + i] += turned[i] * turned[i]

@@ -194,6 +194,22 @@ class Stream:
         found = self._engine.mag.triad.iron
         return field, [found[i] + strength * observer.iron[i] for i in range(3)]
 
+    def _usual_step(self) -> float:
+        """Between stamps, in s; 0 until there has been one."""
+        clock = self._engine.clock
+        return clock.period if clock.steps > 0 and not clock.unstamped else 0.0
+
+    def _field_as_read(self) -> list[float]:
+        """The magnetometer's latest reading times its scale, with the hard iron left in."""
+        triad = self._engine.mag.triad
+        return [triad.reading[i] + triad.offset[i] for i in range(3)]
+
+    def _aim_magnetometer(self, directions: Any) -> None:
+        self._engine.mag.triad.aim(directions)
+
+    def _calibrate_covariance(self) -> None:
+        self._engine.output.calibrated = True
+
     def _set_axes(self, acc_axes: int, mag_axes: int) -> None:
         self._engine.acc.enabled = acc_axes
         self._engine.acc.usable &= acc_axes

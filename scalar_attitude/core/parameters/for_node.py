@@ -1,13 +1,17 @@
 """The parameters that only the node reads. Offline they are accepted and have no effect."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from scalar_attitude.core.parameters.kinds import Boolean, Number, Text
 from scalar_attitude.core.parameters.row import Parameter
 
 # fmt: off
-OUTPUT_PARAMETERS = (
+TOPIC_PARAMETERS = (
+    Parameter("accel_topic", "", Text(), "",
+              "The accelerometer's `Imu` topic, where it is not in the gyro's messages."),
+    Parameter("mounting_from_tf", False, Boolean(), "",
+              "Take the sensors' mounting in `body_frame` from `/tf_static`, not from `imu_rpy`."),
     Parameter("fixed_frame", "odom", Text(), "", "The world's frame, in `imu/pose` and in TF."),
     Parameter("publish_tf", False, Boolean(), "",
               "Publish the attitude on TF, from `fixed_frame` to the output's frame."),
@@ -39,11 +43,17 @@ UNUSED_PARAMETERS = (
 )
 # fmt: on
 
-NODE_PARAMETERS = (*OUTPUT_PARAMETERS, *UNUSED_PARAMETERS)
+NODE_PARAMETERS = (*TOPIC_PARAMETERS, *UNUSED_PARAMETERS)
+
+USUAL_BODY_FRAME = "base_link"
 
 # What `ros2 param set` may change while the node runs.
 HARD_IRON = ("mag_bias_x", "mag_bias_y", "mag_bias_z")
 CHANGEABLE = ("acc_axes", "mag_axes", "orientation_stddev", *HARD_IRON)
+
+
+def unused_note(names: Iterable[str]) -> str:
+    return f"unused, as this observer sets its own gains: {', '.join(names)}"
 
 
 def with_implied_values(resolved: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
@@ -55,5 +65,5 @@ def with_implied_values(resolved: Mapping[str, Any], given: Mapping[str, Any]) -
         values["remove_gyro_bias"] = "do_bias_estimation" in given and values["do_bias_estimation"]
     if any(values["imu_rpy"]) and not values["body_frame"]:
         # Under the sensor's frame_id, a consumer would rotate the output a second time.
-        values["body_frame"] = "base_link"
+        values["body_frame"] = USUAL_BODY_FRAME
     return values

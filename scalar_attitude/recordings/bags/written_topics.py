@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from scalar_attitude import Estimator, Result
+from scalar_attitude.core.kernel.covariance_axes import convert_rows
 from scalar_attitude.recordings.bags import messages
 from scalar_attitude.recordings.bags.messages import encode_arrays, encode_bool, encode_stamped
 from scalar_attitude.recordings.bags.selection import SCORED_SUFFIX
@@ -72,18 +73,25 @@ def output_batches(
     """Return what the node publishes for these samples with these parameters."""
     from scipy.spatial.transform import Rotation
 
-    covariance = result.covariance
-    if values["orientation_stddev"] or covariance is None:
-        covariance = np.tile(np.eye(3) * values["orientation_stddev"] ** 2, (len(chunk), 1, 1))
+    world = result.covariance
+    if is_fixed := values["orientation_stddev"] or world is None:
+        world = np.tile(np.eye(3) * values["orientation_stddev"] ** 2, (len(chunk), 1, 1))
+    of_angles, drawn = np.empty((2, len(chunk), 9))
+    quaternion, world = np.ascontiguousarray(result.quaternion), np.ascontiguousarray(world)
+    convert_rows(quaternion, world.reshape(-1, 9), of_angles, drawn)
+    covariance = world if is_fixed else of_angles
     gyr, acc = _mapped(chunk.gyr, estimator.gyro_to_body), _mapped(chunk.acc, estimator.acc_to_body)
     if values["remove_gyro_bias"]:
         gyr -= result.bias
     if values["remove_gravity_vector"]:
         acc -= Rotation.from_quat(result.quaternion).inv().apply(STANDARD_GRAVITY * estimator.up)
-    pose_covariance = np.pad(covariance, ((0, 0), (3, 0), (3, 0))).reshape(-1, 36)
+    pose_covariance = np.pad(drawn.reshape(-1, 3, 3), ((0, 0), (3, 0), (3, 0))).reshape(-1, 36)
     pose = np.hstack([np.zeros((len(chunk), 3)), result.quaternion, pose_covariance])
 
-    stamps, frame = stamps_of(chunk), values["body_frame"] or chunk.frame_id
+    # Without the mounting from TF, the sensor's attitude must not pass for the body's.
+    is_unmounted = values["mounting_from_tf"] and not any(values["imu_rpy"])
+    frame = chunk.frame_id if is_unmounted else values["body_frame"] or chunk.frame_id
+    stamps = stamps_of(chunk)
     imu = _imu_fields(result.quaternion, covariance, gyr, acc)
     topics = (
         ("/imu/data", messages.IMU, encode_stamped(stamps, frame, imu)),

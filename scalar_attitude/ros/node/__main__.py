@@ -14,6 +14,7 @@ import sys
 from collections.abc import Callable, Sequence
 
 from scalar_attitude.errors import ScalarAttitudeError
+from scalar_attitude.missing import import_failure
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 
@@ -32,6 +33,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except ScalarAttitudeError as error:
         print(f"scalar_attitude_node: {error}", file=sys.stderr)
         return 1
+    except ImportError as error:
+        print(f"scalar_attitude_node: {import_failure(error)}", file=sys.stderr)
+        return 1
     finally:
         for number in _STOP_SIGNALS:  # `ros2 launch` repeats the terminal's Ctrl-C
             signal.signal(number, signal.SIG_IGN)
@@ -39,13 +43,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _run(argv: Sequence[str], running: Callable[[], bool]) -> None:
-    try:
-        import rclpy
-    except ImportError:
-        raise ScalarAttitudeError(
-            "rclpy is missing: source your ROS 2 setup file, or run pip install '.[ros]' "
-            "in the project's folder"
-        ) from None
+    import rclpy
     from rclpy.signals import SignalHandlerOptions
 
     from scalar_attitude.ros.node.assembly import AttitudeNode

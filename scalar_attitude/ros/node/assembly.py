@@ -1,5 +1,6 @@
 """The node: joins the parameters, the estimator, its inputs and outputs, and the services."""
 
+import copy
 from collections.abc import Callable, Mapping
 from typing import Any
 
@@ -7,19 +8,19 @@ from rclpy.clock import Clock, ClockType
 from rclpy.node import Node
 from std_srvs.srv import Trigger
 
-from scalar_attitude import Estimator
 from scalar_attitude.core.observability import axes_warning
 from scalar_attitude.core.parameters.for_estimator import ESTIMATOR_PARAMETERS
 from scalar_attitude.core.parameters.for_node import HARD_IRON
-from scalar_attitude.core.state_file import OutdatedStateError, load_state, save_state
-from scalar_attitude.errors import InputError, ScalarAttitudeError
+from scalar_attitude.core.published import PublishedEstimator
 from scalar_attitude.ros.node.command_line import Arguments
 from scalar_attitude.ros.node.declared_parameters import Settings
 from scalar_attitude.ros.node.diagnostics import Diagnostics
 from scalar_attitude.ros.node.dispatcher import Dispatcher
 from scalar_attitude.ros.node.inputs import Inputs
+from scalar_attitude.ros.node.mounting import Mounting
 from scalar_attitude.ros.node.outputs import Outputs
 from scalar_attitude.ros.node.qos import QosOverrides
+from scalar_attitude.ros.node.saved_state import SavedState
 from scalar_attitude.ros.node.source_topics import SourceTopics
 
 SAVE_PERIOD = 60.0
@@ -28,30 +29,33 @@ SAVE_PERIOD = 60.0
 class AttitudeNode(Node):
     def __init__(self, arguments: Arguments) -> None:
         super().__init__("scalar_attitude")
-        settings = Settings(self, arguments.for_node(self.get_namespace(), self.get_name()))
-        self._settings = settings
-        self._values = settings.values
-        self._state_file: str = self._values["state_file"]
-        qos = QosOverrides(self, settings.given)
-        estimator = self._new_estimator()
-        self._outputs = Outputs(self, qos, self._values, estimator)
-        sources = [SourceTopics(name, values) for name, values in settings.sources.items()]
-        self._inputs = Inputs(self, estimator, self._outputs, sources)
-        self._diagnostics = Diagnostics(self, qos, self._inputs)
-        self._dispatcher = Dispatcher(self, self._diagnostics.update)
+        given = arguments.for_node(self.get_namespace(), self.get_name())
+        settings = self._settings = Settings(self, given, self._on_change)
+        values = self._values = settings.values
+        qos = QosOverrides(self, settings)
+        self._outputs = Outputs(self, qos, values)
+        sources = [SourceTopics(name, each) for name, each in settings.sources.items()]
+        self._inputs = Inputs(self, qos, values, self._outputs, sources, self._follow_mounting)
+        self._mounting = Mounting(self, qos, values, self._inputs.frames)
+        self._diagnostics = Diagnostics(self, qos, self._inputs, self._mounting)
+        self._dispatcher = Dispatcher(self, self._do_chores)
+        self._state = SavedState(
+            values["state_file"], self.get_logger().info, self._diagnostics.complain
+        )
+        self._start_estimate()
 
         self.create_service(Trigger, "~/reset", self._on_reset)
-        if self._values["state_file"]:
+        if values["state_file"]:
             self.create_service(Trigger, "~/save_state", self._on_save_state)
             steady = Clock(clock_type=ClockType.STEADY_TIME)
             self.create_timer(SAVE_PERIOD, self._save_quietly, clock=steady)
-        settings.on_change(self._on_change)
-        self._inputs.subscribe(self._dispatcher, qos, self._values["use_mag"])
+        self._inputs.subscribe(self._dispatcher)
 
         for remark in settings.remarks:
             self.get_logger().info(remark)
-        for complaint in (*settings.complaints, *self._outputs.complaints, *qos.complaints()):
-            self._diagnostics.complain(complaint)
+        for each in (settings, self._outputs, self._mounting, qos):
+            for complaint in each.complaints:
+                self._diagnostics.complain(complaint)
         self._announce_axes()
 
     def run(self, running: Callable[[], bool]) -> None:
@@ -60,42 +64,36 @@ class AttitudeNode(Node):
         self._diagnostics.log_notices()
         self._save_quietly()
 
-    def _new_estimator(self) -> Estimator:
-        values = {row.name: self._values[row.name] for row in ESTIMATOR_PARAMETERS}
-        self._learnt_before = self._load()
-        return Estimator(**{**values, **self._learnt_before})
+    def set_parameters_atomically(self, parameter_list: list[Any]) -> Any:
+        """What the parameter services call. rclpy's callbacks would drop the note on a change
+        that succeeds, and Humble's cannot amend a value."""
+        return self._settings.set(parameter_list, super().set_parameters_atomically)
 
-    def _load(self) -> Mapping[str, Any]:
-        if not self._state_file:
-            return {}
-        try:
-            learnt = load_state(self._state_file, self._values)
-        except OutdatedStateError as error:
-            self.get_logger().info(f"{error}: learning afresh")
-            return {}
-        except InputError as error:
-            self._settings.complaints.append(
-                f"{error}; it is neither used nor overwritten: delete it, or change state_file"
-            )
-            self._state_file = ""
-            return {}
-        if learnt:
-            self.get_logger().info(f"starting from {', '.join(learnt)} in {self._state_file}")
-        return learnt
+    def _start_estimate(self) -> None:
+        values = self._mounting.applied_to(self._values)
+        parameters = {row.name: values[row.name] for row in ESTIMATOR_PARAMETERS}
+        if not self._mounting.is_awaited:
+            # The iron is in the magnetometer's own axes, and its frame may come only later.
+            parameters |= self._state.load({**values, "mag_rpy": self._values["mag_rpy"]})
+        self._inputs.use(PublishedEstimator(**parameters), values)
+
+    def _follow_mounting(self) -> None:
+        changes = self._mounting.update()
+        if changes.keys() == {"mag_rpy"} and not self._inputs.mag_count:
+            self._inputs.estimator.mount_magnetometer(changes["mag_rpy"])
+        elif changes:
+            self._start_estimate()
+
+    def _do_chores(self) -> None:
+        self._follow_mounting()
+        self._outputs.review()
+        self._diagnostics.update()
 
     def _save(self) -> tuple[bool, str]:
-        if not self._state_file:
-            return False, f"{self._values['state_file']} is not a state file that may be replaced"
         with self._dispatcher.lock:
             learnt = self._inputs.estimator.learnt() if self._inputs.imu_count else {}
-        if not learnt:
-            return False, "nothing has been learnt yet"
-        try:
-            save_state(self._state_file, self._values, {**self._learnt_before, **learnt})
-        except ScalarAttitudeError as error:
-            self._diagnostics.complain(f"{error}; check state_file")
-            return False, str(error)
-        return True, f"saved {', '.join(learnt)} in {self._state_file}"
+            state = copy.copy(self._state)  # the disk must not hold up the ticks
+        return state.save(learnt)
 
     def _save_quietly(self) -> None:
         self._save()
@@ -105,17 +103,18 @@ class AttitudeNode(Node):
         mag_axes = self._values["mag_axes"] if self._values["use_mag"] else "none"
         self.get_logger().info(
             f"{self._values['model']} model; accelerometer axes {acc_axes} on "
-            f"{self._inputs.imu_topic}, magnetometer axes {mag_axes} on {self._inputs.mag_topic}"
+            f"{self._inputs.accel_topic}, magnetometer axes {mag_axes} on {self._inputs.mag_topic}"
         )
         if warning := axes_warning(acc_axes, mag_axes, bool(self._settings.sources)):
             self.get_logger().warning(warning)
 
     def _on_change(self, changes: Mapping[str, Any]) -> None:
         with self._dispatcher.lock:
-            self._outputs.orientation_stddev = self._values["orientation_stddev"]
+            if "orientation_stddev" in changes:
+                self._inputs.use(self._inputs.estimator, self._mounting.applied_to(self._values))
             if changes.keys() & set(HARD_IRON):
                 # What was learnt of the field and the hard iron no longer holds.
-                self._inputs.estimator = self._new_estimator()
+                self._start_estimate()
                 self.get_logger().info("the hard iron has changed: the estimate starts again")
             if changes.keys() & {"acc_axes", "mag_axes"}:
                 self._inputs.estimator.set_axes(changes.get("acc_axes"), changes.get("mag_axes"))

@@ -1,6 +1,7 @@
 """Declares the parameter table to ROS, and checks changes made while the node runs."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 from rcl_interfaces.msg import ParameterDescriptor, SetParametersResult
@@ -10,6 +11,8 @@ from rclpy.parameter import Parameter as RosParameter
 from scalar_attitude.core.parameters.for_node import (
     CHANGEABLE,
     UNUSED_PARAMETERS,
+    USUAL_BODY_FRAME,
+    unused_note,
     with_implied_values,
 )
 from scalar_attitude.core.parameters.for_sources import SOURCE_PARAMETERS, read_sources
@@ -25,76 +28,95 @@ from scalar_attitude.errors import ParameterError
 from scalar_attitude.ros.node.command_line import Given
 
 _USE_SIM_TIME = Parameter("use_sim_time", False, Boolean(), "", "")
+_TYPE_SERVICE = Parameter("start_type_description_service", True, Boolean(), "", "")
+_NULLS = ("None", "null")
 _UNUSED = [parameter.name for parameter in UNUSED_PARAMETERS]
+
+Store = Callable[[list[RosParameter]], SetParametersResult]
 
 
 class Settings:
     """A bad value raises ParameterError; an unknown name is only a complaint, as a file is often
-    shared with other nodes."""
+    shared with other nodes. `apply` gets each later change, once `values` holds it."""
 
-    def __init__(self, node: Node, given: Given) -> None:
+    def __init__(
+        self, node: Node, given: Given, apply: Callable[[Mapping[str, Any]], None]
+    ) -> None:
         self._node = node
+        self._apply = apply
         self.given = {name: value for name, value in given.values.items() if is_known(name)}
         self.values = with_implied_values(resolve(self.given), self.given)
+        if self.values["mounting_from_tf"]:
+            self.values["body_frame"] = self.values["body_frame"] or USUAL_BODY_FRAME
         self.sources = read_sources(self.given)
         self.complaints = given.complaints + [
             unknown_name_message(name) for name in given.values if not is_known(name)
         ]
         self.remarks = list(given.remarks)
         if unused := [name for name in _UNUSED if self.values[name] is not None]:
-            self.remarks.append(f"unused, as this observer sets its own gains: {', '.join(unused)}")
+            self.remarks.append(unused_note(unused))
         if self.values["body_frame"] and not self.given.get("body_frame"):
+            cause = "mounting_from_tf" if self.values["mounting_from_tf"] else "imu_rpy"
             frame = self.values["body_frame"]
-            self.remarks.append(f"imu_rpy is set and body_frame is not: the output is in {frame}")
+            self.remarks.append(f"{cause} is set and body_frame is not: the output is in {frame}")
         if _USE_SIM_TIME.parse(self.given.get("use_sim_time")):
             node.set_parameters([RosParameter("use_sim_time", value=True)])
+        self._declared: dict[str, tuple[Parameter, Any]] = {}
         for name, parameter in PARAMETERS.items():
-            self._declare(name, parameter, self.values[name])
+            self.declare(name, parameter, self.values[name])
         for source, values in self.sources.items():
             for parameter in SOURCE_PARAMETERS:
                 name = f"sources.{source}.{parameter.name}"
-                self._declare(name, parameter, values[parameter.name])
+                self.declare(name, parameter, values[parameter.name])
+        if node.has_parameter(name := _TYPE_SERVICE.name):  # rclpy's own, from Iron on
+            self._declared[name] = _TYPE_SERVICE, node.get_parameter(name).value
+            node.describe_parameter(name).read_only = False
 
-    def on_change(self, apply: Callable[[Mapping[str, Any]], None]) -> None:
-        """Call `apply` with each checked change, once `values` holds it."""
-
-        def check(parameters: list[RosParameter]) -> SetParametersResult:
-            try:
-                changes = {
-                    parameter.name: PARAMETERS[parameter.name].parse(parameter.value)
-                    for parameter in parameters
-                    if parameter.name in CHANGEABLE
-                }
-                if "mag_axes" in changes and not self.values["use_mag"]:
-                    raise ParameterError("mag_axes has no effect while use_mag is false")
-            except ParameterError as error:
-                return SetParametersResult(successful=False, reason=str(error))
-            changes = {name: new for name, new in changes.items() if new != self.values[name]}
-            self.values.update(changes)
-            apply(changes)
-            return SetParametersResult(successful=True)
-
-        self._node.add_on_set_parameters_callback(check)
-        if hasattr(self._node, "add_pre_set_parameters_callback"):  # not in Humble
-            self._node.add_pre_set_parameters_callback(lambda new: list(map(_canonical, new)))
-
-    def _declare(self, name: str, parameter: Parameter, value: Any) -> None:
+    def declare(self, name: str, parameter: Parameter, value: Any) -> None:
+        """None is read-only to ROS, which would refuse it even the value that it has."""
         unit = f" In {parameter.unit}." if parameter.unit else ""
+        fixed = "" if name in (*CHANGEABLE, *_UNUSED) else " Fixed at start."
         descriptor = ParameterDescriptor(
-            description=parameter.meaning + unit,
+            description=parameter.meaning + unit + fixed,
             additional_constraints=parameter.kind.range,
-            read_only=name not in CHANGEABLE,
             dynamic_typing=True,  # `ros2 param set acc_axes y` sends a boolean
         )
-        value = list(value) if isinstance(value, tuple) else value
-        self._node.declare_parameter(name, value, descriptor, ignore_override=True)
+        self._declared[name] = replace(parameter, name=name), value
+        self._node.declare_parameter(name, _for_ros(value), descriptor, ignore_override=True)
+
+    def set(self, parameters: list[RosParameter], store: Store) -> SetParametersResult:
+        """Check a change, have ROS `store` it in canonical form, and apply it."""
+        try:
+            parsed = {p.name: self._parse(p) for p in parameters if p.name in self._declared}
+        except ParameterError as error:
+            return SetParametersResult(successful=False, reason=str(error))
+        # To ROS, setting no value would delete the parameter.
+        kept = [p for p in parameters if p.name not in parsed]
+        kept += [RosParameter(n, value=_for_ros(v)) for n, v in parsed.items() if v is not None]
+        result = store(kept) if kept else SetParametersResult(successful=True)
+        if result.successful:
+            changes = {n: v for n, v in parsed.items() if n in CHANGEABLE and v != self.values[n]}
+            self.values.update(changes)
+            self._apply(changes)
+            if unused := [n for n, value in parsed.items() if n in _UNUSED and value is not None]:
+                result.reason = unused_note(unused)
+                self._node.get_logger().info(result.reason)
+        return result
+
+    def _parse(self, new: RosParameter) -> Any:
+        row, first = self._declared[new.name]
+        # `ros2 param load` sends the null that `ros2 param dump` wrote as the text None.
+        is_unset = row.default is None and isinstance(new.value, str) and new.value in _NULLS
+        value = row.parse(None if is_unset else new.value)
+        if new.name == "mag_axes" and not self.values["use_mag"]:
+            if value != first:
+                raise ParameterError("mag_axes has no effect while use_mag is false")
+        elif new.name not in (*CHANGEABLE, *_UNUSED):
+            if value != row.parse(first):
+                raise ParameterError(f"{new.name} is fixed at start: restart the node to change it")
+            return first
+        return value
 
 
-def _canonical(parameter: RosParameter) -> RosParameter:
-    """Make `ros2 param get` show y, not true."""
-    if parameter.name not in CHANGEABLE:
-        return parameter
-    try:
-        return RosParameter(parameter.name, value=PARAMETERS[parameter.name].parse(parameter.value))
-    except ParameterError:
-        return parameter
+def _for_ros(value: Any) -> Any:
+    return list(value) if isinstance(value, tuple) else value

@@ -11,6 +11,7 @@ from rclpy.node import Node
 from scalar_attitude import Notice, Status
 from scalar_attitude.core.observability import assess
 from scalar_attitude.ros.node.inputs import Inputs
+from scalar_attitude.ros.node.mounting import Mounting
 from scalar_attitude.ros.node.outputs import Topic
 from scalar_attitude.ros.node.qos import QosOverrides
 from scalar_attitude.ros.node.topic_health import TopicHealth
@@ -20,10 +21,10 @@ _LINGER = 3.0  # s on /diagnostics, for what was over as soon as it came, such a
 
 
 class Diagnostics:
-    def __init__(self, node: Node, qos: QosOverrides, inputs: Inputs) -> None:
+    def __init__(self, node: Node, qos: QosOverrides, inputs: Inputs, mounting: Mounting) -> None:
         self._node = node
         self._inputs = inputs
-        self._topic_health = TopicHealth(node, inputs)
+        self._topic_health = TopicHealth(node, inputs, mounting)
         self._topic = Topic(node, qos, DiagnosticArray, "/diagnostics")
         self._name = f"{node.get_namespace()}/{node.get_name()}".lstrip("/")
         self._complaints: list[str] = []
@@ -97,13 +98,13 @@ class Diagnostics:
             "mag rate (Hz)": round(health.mag.rate, 1),
             "imu messages": inputs.imu_count,
             "mag messages": inputs.mag_count,
-            "dropped samples": max(inputs.lost, status.missed_ticks),
-            "lost in transport or overload": inputs.lost,
+            "dropped samples": max(inputs.losses.count, status.missed_ticks),
+            "lost in transport or overload": inputs.losses.count,
             "missing from the stamps": status.missed_ticks,
             "gyro spikes skipped": status.gyro_spikes,
             "gaps": status.gaps,
             "resets": status.resets,
-            "queue delay (ms)": round(inputs.delay * 1e3, 2),
+            "queue delay (ms)": round(inputs.dispatcher.delay * 1e3, 2),
         }
         fine = "receiving" if inputs.imu_count else f"no message on {inputs.imu_topic} yet"
         result = self._status("inputs", health.problems.values(), fine, values)
@@ -152,11 +153,12 @@ class Diagnostics:
         self, name: str, warnings: Iterable[str], otherwise: str, values: Mapping[str, Any]
     ) -> DiagnosticStatus:
         message = "; ".join(warnings)
+        frames = self._inputs.frames()
         return DiagnosticStatus(
             level=DiagnosticStatus.WARN if message else DiagnosticStatus.OK,
             name=f"{self._name}: {name}",
             message=message or otherwise,
-            hardware_id=self._inputs.frames()[0],
+            hardware_id=frames.imu if frames else "",
             values=[KeyValue(key=key, value=str(value)) for key, value in values.items()],
         )
 

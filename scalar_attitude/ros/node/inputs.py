@@ -1,22 +1,24 @@
-"""Feeds the estimator from the node's subscriptions, and counts what arrives and what is lost."""
+"""Feeds the estimator from the node's subscriptions, and counts what arrives."""
 
-import math
-import time
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from geometry_msgs.msg import Vector3Stamped
 from rclpy.node import Node
 from sensor_msgs.msg import Imu, MagneticField
 
-from scalar_attitude import Estimator
-from scalar_attitude.errors import InputError, ParameterError
-from scalar_attitude.ros import wire
-from scalar_attitude.ros.imu_message import ABSENT, ACC, GYRO
-from scalar_attitude.ros.node.dispatcher import Dispatcher, Info
+from scalar_attitude.core.published import PublishedEstimator
+from scalar_attitude.errors import ParameterError
+from scalar_attitude.ros.imu_message import GYRO
+from scalar_attitude.ros.node.dispatcher import Dispatcher
+from scalar_attitude.ros.node.losses import Losses
+from scalar_attitude.ros.node.mounting import SensorFrames
 from scalar_attitude.ros.node.outputs import Outputs
 from scalar_attitude.ros.node.qos import QosOverrides
 from scalar_attitude.ros.node.source_topics import SourceTopics
+from scalar_attitude.ros.node.split_imu import SplitImu
+from scalar_attitude.ros.node.tick.queues import Info
+from scalar_attitude.ros.node.tick.reading import Reading
 
 IMU_TOPIC = "imu/data_raw"
 MAG_TOPIC = "imu/mag"
@@ -25,111 +27,139 @@ _MAG_TYPES = {
     "sensor_msgs/msg/MagneticField": MagneticField,
     "geometry_msgs/msg/Vector3Stamped": Vector3Stamped,
 }
-_NO_READING = (math.nan,) * 3
-_GYRO, _ACC = GYRO.start, ACC.start
 
 
 class Inputs:
-    def __init__(
-        self, node: Node, estimator: Estimator, outputs: Outputs, sources: Sequence[SourceTopics]
-    ) -> None:
-        self.estimator = estimator
-        self.sources = sources
-        self.imu_count = self.mag_count = self.unreadable = self.lost = 0
-        self.imu_frame = self.mag_frame = b""
-        self.delay = 0.0  # how long the latest Imu message waited to be served, in s
-        self.imu_topic = node.resolve_topic_name(IMU_TOPIC)
-        self.mag_topic = node.resolve_topic_name(MAG_TOPIC)
-        if self.imu_topic == node.resolve_topic_name("imu/data"):
-            raise ParameterError(
-                f"the input and the output are both {self.imu_topic}, so the node would answer "
-                "itself: remap the output too, with -r imu/data:=imu/filtered"
-            )
-        self._node = node
-        self._outputs = outputs
-        self._mag: Any = None
-        self._sequence = math.inf
-        self._skipped = 0
-        self._sim_clock: Any = None
+    """`on_new_frame` is called before the first reading in each new frame_id is used."""
 
-    def subscribe(self, dispatcher: Dispatcher, qos: QosOverrides, use_mag: bool) -> None:
-        self._dispatcher = dispatcher
+    estimator: PublishedEstimator
+
+    def __init__(
+        self,
+        node: Node,
+        qos: QosOverrides,
+        values: Mapping[str, Any],
+        outputs: Outputs,
+        sources: Sequence[SourceTopics],
+        on_new_frame: Callable[[], None],
+    ) -> None:
+        self.sources = sources
+        self.imu_count = self.mag_count = self.gyroless = self.unreadable = 0
+        self.imu_topic, self.mag_topic = qos.resolve(IMU_TOPIC), qos.resolve(MAG_TOPIC)
+        self.accel_topic = qos.resolve(values["accel_topic"] or IMU_TOPIC)
+        if qos.resolve("imu/data") in (self.imu_topic, self.accel_topic):
+            raise ParameterError(
+                f"the input and the output are both {qos.resolve('imu/data')}, so the node would "
+                "answer itself: remap the output too, with -r imu/data:=imu/filtered"
+            )
+        self.split = SplitImu(has_own_topic=self.accel_topic != self.imu_topic)
+        self.losses = Losses(lambda: self.estimator._usual_step())
+        self._node, self._qos, self._values = node, qos, values
+        self._outputs = outputs
+        self._on_new_frame = on_new_frame
+        self._imu, self._acc, self._mag = Reading(Imu), Reading(Imu), Reading(MagneticField)
+        self._imu_frame: bytes | None = None
+        self._mag_frame = b""
+        self._mag_subscription: Any = None
+        self._sim_clock: Any = None
+        self._previous_t = 0.0
+
+    def use(self, estimator: PublishedEstimator, values: Mapping[str, Any]) -> None:
+        """Feed this estimator, and publish it as `values` say."""
+        # A field that came before the first tick gives that tick its heading.
+        if self.mag_count and not self.imu_count and estimator is not self.estimator:
+            self._mag.queue_field(estimator)
+        self.estimator = estimator
+        self._outputs.follow(estimator, self._imu, values)
+
+    def subscribe(self, dispatcher: Dispatcher) -> None:
+        self.dispatcher, qos = dispatcher, self._qos
         self._mag_qos = qos.subscription(MAG_TOPIC)
         imu_qos = qos.subscription(IMU_TOPIC)
         self._follow_use_sim_time()
         for source in self.sources:
             source.subscribe(dispatcher, qos)
-        if use_mag:
-            self._subscribe_to_mag(MagneticField)
+        if self._values["use_mag"]:
+            self._subscribe_to_mag()
+        if self.split.has_own_topic:
+            topic = self._values["accel_topic"]
+            dispatcher.subscribe(Imu, topic, self._on_acc, qos.subscription(topic), raw=True)
         # Last, so that a publisher that sees this subscription knows that the node is ready.
-        dispatcher.subscribe(Imu, IMU_TOPIC, self._on_imu, imu_qos, raw=True, is_tick=True)
+        dispatcher.subscribe_to_ticks(
+            Imu, IMU_TOPIC, self._on_imu, imu_qos, self.losses.note_backlog
+        )
 
     @property
     def wants_mag(self) -> bool:
-        return self._mag is not None and self.estimator.parameters["mag_axes"] != "none"
+        return self._values["use_mag"] and self.estimator.parameters["mag_axes"] != "none"
 
-    def frames(self) -> tuple[str, str]:
-        """The latest frame_id of the IMU and of the magnetometer, without ROS 1's slash."""
-        imu, mag = (
-            frame.decode(errors="replace").lstrip("/") for frame in (self.imu_frame, self.mag_frame)
-        )
-        return imu, mag
+    def frames(self) -> SensorFrames | None:
+        """From the first tick, the latest frame_id of each sensor, without ROS 1's slash."""
+        if self._imu_frame is None:
+            return None
+        frames = (self._imu_frame, self.split.frame, self._mag_frame)
+        return SensorFrames(*(frame.decode(errors="replace").lstrip("/") for frame in frames))
 
     def review(self) -> None:
         """Do what needs the ROS graph, which is too slow to ask on each tick."""
         self._follow_use_sim_time()
-        if self._skipped:
-            # Each publisher numbers its own messages, so with several a jump is not a loss.
-            if self._node.count_publishers(self.imu_topic) <= 1:
-                self.lost += self._skipped
-            self._skipped = 0
-        if self._mag and not self.mag_count:
+        self.losses.review(lambda: self._node.count_publishers(self.imu_topic))
+        if self._mag_subscription and not self.mag_count:
             publishers = self._node.get_publishers_info_by_topic(self.mag_topic)
             offered = [_MAG_TYPES[p.topic_type] for p in publishers if p.topic_type in _MAG_TYPES]
-            if offered and self._mag.msg_type not in offered:
-                self._dispatcher.unsubscribe(self._mag)
-                self._mag = None  # DDS allows one type on a topic: the old one must be gone
-                self._subscribe_to_mag(offered[0])
+            if offered and self._mag.message_type not in offered:
+                self.dispatcher.unsubscribe(self._mag_subscription)
+                # DDS allows one type on a topic: the old one must be gone.
+                self._mag_subscription, self._mag = None, Reading(offered[0])
+                self._subscribe_to_mag()
 
     def _follow_use_sim_time(self) -> None:
         use_sim_time = self._node.get_parameter("use_sim_time").value
         self._sim_clock = self._node.get_clock() if use_sim_time else None
 
-    def _subscribe_to_mag(self, message_type: Any) -> None:
-        self._mag = self._dispatcher.subscribe(
-            message_type, MAG_TOPIC, self._on_mag, self._mag_qos, raw=True
+    def _subscribe_to_mag(self) -> None:
+        self._mag_subscription = self.dispatcher.subscribe(
+            self._mag.message_type, MAG_TOPIC, self._on_mag, self._mag_qos, raw=True
         )
 
-    def _on_mag(self, data: bytes, _: Info) -> None:
-        try:
-            (sec, nanosec), self.mag_frame, numbers = wire.read_stamped(data, self._mag.msg_type)
-        except InputError:
+    def _on_mag(self, data: bytes) -> None:
+        mag = self._mag
+        if not mag.read(data):
             self.unreadable += 1
             return
+        if mag.frame != self._mag_frame:
+            self._mag_frame = mag.frame
+            self._on_new_frame()
         self.mag_count += 1
-        self.estimator.update_mag(numbers[:3], sec + nanosec * 1e-9)
+        mag.queue_field(self.estimator)
 
-    def _on_imu(self, data: bytes, info: Info) -> None:
+    def _on_acc(self, data: bytes) -> None:
+        if self._acc.read(data):
+            self.split.add_acceleration(self._acc)
+        else:
+            self.unreadable += 1
+
+    def _on_imu(self, data: bytes, info: Info, arrival: float) -> None:
+        imu, losses = self._imu, self.losses
         if sequence := info.get("publication_sequence_number"):
-            if sequence > self._sequence + 1:
-                self._skipped += int(sequence - self._sequence - 1)
-            self._sequence = sequence
-        try:
-            stamp, self.imu_frame, numbers = wire.read_stamped(data, Imu)
-        except InputError:
+            losses.note_sequence(sequence)
+        if not imu.read(data):
             self.unreadable += 1
             return
-        now = time.time_ns()
-        received = info.get("received_timestamp") or now
-        arrival = (self._sim_clock and self._sim_clock.now().nanoseconds) or received
-        t = stamp[0] + stamp[1] * 1e-9
-        gyro = _NO_READING if numbers[_GYRO + 3] == ABSENT else numbers[_GYRO : _GYRO + 3]
-        acc = _NO_READING if numbers[_ACC + 3] == ABSENT else numbers[_ACC : _ACC + 3]
-        estimator = self.estimator
-        estimator.update(t, gyro, acc, None, arrival * 1e-9)
+        if self._sim_clock:
+            arrival = self._sim_clock.now().nanoseconds * 1e-9 or arrival
+        is_whole = imu.is_whole() and not self.split.has_own_topic
+        if not (is_whole or self.split.complete(imu, arrival)):
+            self.gyroless += 1
+            return
+        if imu.frame != self._imu_frame:
+            self._imu_frame = imu.frame
+            self._on_new_frame()
+        if losses.watching:
+            losses.note_stamps(self._previous_t, imu.t)
+        self._previous_t = imu.t
+        imu.tick(self.estimator, arrival)
         for source in self.sources:
-            source.source.update(estimator, t, gyro)
-        self._outputs.publish(estimator, stamp, self.imu_frame, numbers)
-
+            source.source.update(self.estimator, imu.t, imu.part(GYRO.start)[:3])
+        self._outputs.publish()
         self.imu_count += 1
-        self.delay = (now - received) * 1e-9

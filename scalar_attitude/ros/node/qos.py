@@ -1,10 +1,8 @@
 """Each topic's quality of service, with the user's `qos_overrides` applied."""
 
 import difflib
-from collections.abc import Mapping
 from typing import Any
 
-from rcl_interfaces.msg import ParameterDescriptor
 from rclpy import qos
 from rclpy.duration import Duration
 from rclpy.node import Node
@@ -12,6 +10,7 @@ from rclpy.node import Node
 from scalar_attitude.core.parameters.kinds import Choice, Kind, Number
 from scalar_attitude.core.parameters.row import Parameter
 from scalar_attitude.errors import ParameterError
+from scalar_attitude.ros.node.declared_parameters import Settings
 
 # Deep enough to ride out a pause of the process, and a bound on how far it can fall behind.
 DEPTH = 1000
@@ -33,47 +32,54 @@ _ALWAYS_DECLARED = ("reliability", "history", "depth", "durability")
 class QosOverrides:
     """Reads the names that rclcpp defines: qos_overrides.<topic>.<role>.<policy>."""
 
-    def __init__(self, node: Node, given: Mapping[str, Any]) -> None:
+    def __init__(self, node: Node, settings: Settings) -> None:
         self._node = node
-        self._given = {name: given[name] for name in given if name.startswith("qos_overrides")}
+        self._settings = settings
         self._valid: list[str] = []
 
     def subscription(self, topic: str) -> qos.QoSProfile:
         # Best effort matches reliable and best-effort publishers alike.
         return self._profile(topic, "subscription", "best_effort")
 
+    def latched_subscription(self, topic: str) -> qos.QoSProfile:
+        return self._profile(topic, "subscription", "reliable", "transient_local")
+
     def publisher(self, topic: str) -> qos.QoSProfile:
         return self._profile(topic, "publisher", "reliable")
 
+    @property
     def complaints(self) -> list[str]:
         """Name the overrides that no topic has asked for."""
         return [
             f"unknown parameter {name!r}: did you mean "
             f"{difflib.get_close_matches(name, self._valid, n=1, cutoff=0.0)[0]}?"
-            for name in self._given
-            if name not in self._valid
+            for name in self._settings.given
+            if name.startswith("qos_overrides") and name not in self._valid
         ]
 
-    def _profile(self, topic: str, role: str, reliability: str) -> qos.QoSProfile:
+    def resolve(self, topic: str) -> str:
         try:
-            prefix = f"qos_overrides.{self._node.resolve_topic_name(topic)}.{role}"
+            return str(self._node.resolve_topic_name(topic))
         except RuntimeError:
             raise ParameterError(f"{topic!r} is not a valid topic name") from None
-        defaults = (reliability, "keep_last", DEPTH, "volatile")
+
+    def _profile(
+        self, topic: str, role: str, reliability: str, durability: str = "volatile"
+    ) -> qos.QoSProfile:
+        prefix = f"qos_overrides.{self.resolve(topic)}.{role}"
+        defaults = (reliability, "keep_last", DEPTH, durability)
         policies = {}
         for policy, kind in _POLICIES.items():
             name = f"{prefix}.{policy}"
             self._valid.append(name)
             default = dict(zip(_ALWAYS_DECLARED, defaults, strict=True)).get(policy)
-            value = Parameter(name, default, kind, "", "").parse(self._given.get(name))
+            row = Parameter(name, default, kind, "", f"The {policy} of this {role}.")
+            value = row.parse(self._settings.given.get(name))
             if value is not None:
                 value = value if isinstance(value, str) else min(int(value), 2**63 - 1)
                 policies[policy] = _as_policy(policy, value)
                 if not self._node.has_parameter(name):
-                    descriptor = ParameterDescriptor(
-                        description=f"The {policy} of this {role}.", read_only=True
-                    )
-                    self._node.declare_parameter(name, value, descriptor, ignore_override=True)
+                    self._settings.declare(name, row, value)
         return qos.QoSProfile(**policies)
 
 

@@ -4,12 +4,13 @@ import importlib
 import math
 from collections.abc import Callable, Mapping
 from numbers import Real
-from operator import attrgetter
+from operator import attrgetter, mul
 from typing import Any
 
+from scalar_attitude.core.quaternions import to_matrix
 from scalar_attitude.core.sources import Source
 from scalar_attitude.errors import ParameterError
-from scalar_attitude.ros.node.dispatcher import Dispatcher, Info
+from scalar_attitude.ros.node.dispatcher import Dispatcher
 from scalar_attitude.ros.node.qos import QosOverrides
 
 AIR_DENSITY = 1.225  # kg/m³ at sea level
@@ -44,6 +45,7 @@ class _Reader:
         try:
             field = self._get(example)
             self.is_vector = hasattr(field, "z") and not hasattr(field, "w")
+            self.is_twist = self.kind == "Odometry" and self.is_vector and path.startswith("twist")
             self.is_number = isinstance(field, Real)
             if not (self.is_vector or self.is_number):
                 memoryview(field)  # arrays of numbers are buffers; text and other lists are not
@@ -70,6 +72,7 @@ class SourceTopics:
         self._reading = _Reader(values, prefix, "")
         self._world = _Reader(values, prefix, "world_") if values["world_topic"] else None
         self.received: dict[str, int] = {}
+        self.unoriented = 0  # world vectors that could not be turned into the world
         self.held_topic = ""  # one that may rightly fall silent
         self._holds_world = values["world_hold"]
         if self._world and self._world.is_number and values["world"] is None:
@@ -96,7 +99,7 @@ class SourceTopics:
     def _subscribe(
         self, dispatcher: Dispatcher, qos: QosOverrides, reader: _Reader, add: Callable[..., None]
     ) -> None:
-        def on_message(message: Any, _: Info) -> None:
+        def on_message(message: Any) -> None:
             self.received[topic] += 1
             add(message, *reader(message))
 
@@ -113,9 +116,24 @@ class SourceTopics:
             numbers = [math.nan]
         self.source.add_reading(t, numbers)
 
-    def _add_world(self, _: Any, t: float, numbers: list[float]) -> None:
+    def _add_world(self, message: Any, t: float, numbers: list[float]) -> None:
+        if self._world and self._world.is_twist:
+            numbers = _in_world(message, numbers)
+            self.unoriented += not numbers
         if len(numbers) == 3 or (len(numbers) == 1 and self._has_direction):
             self.source.add_world(t, numbers)
+
+
+def _in_world(odometry: Any, twist: list[float]) -> list[float]:
+    """An Odometry's twist is in its child frame. Without a valid pose, return no numbers."""
+    if odometry.child_frame_id and odometry.child_frame_id == odometry.header.frame_id:
+        return twist
+    pose = odometry.pose.pose.orientation
+    quaternion = (pose.x, pose.y, pose.z, pose.w)
+    if not 0.0 < (length := math.hypot(*quaternion)) < math.inf:
+        return []
+    rows = to_matrix([part / length for part in quaternion]).tolist()
+    return [sum(map(mul, row, twist)) for row in rows]
 
 
 def _has_echo(message: Any) -> bool:

@@ -8,6 +8,7 @@ from rclpy.node import Node
 
 from scalar_attitude.core.notices import mag_frame_notice
 from scalar_attitude.ros.node.inputs import Inputs
+from scalar_attitude.ros.node.mounting import Mounting
 from scalar_attitude.ros.node.source_topics import SourceTopics
 
 PATIENCE = 5.0
@@ -48,19 +49,21 @@ class Counter:
 class TopicHealth:
     """`problems` maps a key, which stays the same while a problem lasts, to its text."""
 
-    def __init__(self, node: Node, inputs: Inputs) -> None:
+    def __init__(self, node: Node, inputs: Inputs, mounting: Mounting) -> None:
         self.problems: dict[str, str] = {}
         self.source_problems: dict[str, str] = {}
         self._node = node
         self._inputs = inputs
+        self._mounting = mounting
         self._now = self._start = time.monotonic()
         self._counters: dict[tuple[str, ...], Counter] = {}
-        self.imu, self.mag = Counter(self._now), Counter(self._now)
+        self.imu, self.mag, self._gyroless = (Counter(self._now) for _ in range(3))
 
     def look(self) -> None:
         self._now = time.monotonic()
         self.imu.observe(self._inputs.imu_count, self._now)
         self.mag.observe(self._inputs.mag_count, self._now)
+        self._gyroless.observe(self._inputs.gyroless, self._now)
         self.problems = dict(self._input_problems())
         self.source_problems = {
             source.name: text
@@ -79,21 +82,33 @@ class TopicHealth:
         if lacks_mag and (others := self._published(_MAG, but=inputs.mag_topic)):
             text = f"nothing arrives on {inputs.mag_topic}, but MagneticField is published on "
             yield "other_mag", f"{text}{others}: remap it with -r imu/mag:=TOPIC"
-        if self.counter(inputs.lost, "lost").is_rising:
+        if inputs.split.has_own_topic and self.counter(inputs.split.count, "accel").is_silent:
+            others = self._published(_IMU, but=inputs.accel_topic) or "none"
+            text = f"no Imu messages on {inputs.accel_topic}: check accel_topic and the driver"
+            yield "accel", f"{text}; Imu topics that exist: {others}"
+        if self.counter(lost := inputs.losses.count, "lost").is_rising:
             text = (
-                f"losing Imu messages on {inputs.imu_topic}, {inputs.lost} so far: the node or the "
+                f"losing Imu messages on {inputs.imu_topic}, {lost} so far: the node or the "
                 "network is overloaded; lower the IMU's rate or free some CPU"
             )
             yield "lost", text
         if self.counter(inputs.unreadable, "unreadable").is_rising:
             yield "unreadable", "skipping malformed messages: check the IMU's driver"
-        imu_frame, mag_frame = inputs.frames()
-        has_mounting = inputs.estimator.parameters["mag_rpy"] is not None
-        if imu_frame and mag_frame and imu_frame != mag_frame and not has_mounting:
-            yield "mag_frame", mag_frame_notice(imu_frame, mag_frame).text
+        if self._mounting.is_asked_for:
+            if self._now - self._start >= PATIENCE and (problem := self._mounting.problem()):
+                yield "mounting", problem
+        elif frames := inputs.frames():
+            has_mounting = inputs.estimator.parameters["mag_rpy"] is not None
+            if frames.imu and frames.mag and frames.imu != frames.mag and not has_mounting:
+                yield "mag_frame", mag_frame_notice(frames.imu, frames.mag).text
 
     def _waiting_text(self) -> str:
         topic = self._inputs.imu_topic
+        if self._gyroless.is_rising:
+            return (
+                f"the Imu messages on {topic} hold no gyro: remap imu/data_raw to the gyro's "
+                "topic, and give this one as accel_topic"
+            )
         lead = f"waiting for Imu messages on {topic}, silent for {PATIENCE:g} s"
         types = {info.topic_type for info in self._node.get_publishers_info_by_topic(topic)}
         if _IMU in types:
@@ -129,6 +144,11 @@ class TopicHealth:
         ]
         if silent:
             return f"{lead} is waiting for {' and '.join(silent)}: check the topic and its type"
+        if self.counter(topics.unoriented, topics.name, "pose").is_rising:
+            return (
+                f"{lead} skips Odometry whose pose has no valid orientation, since its twist is in "
+                "child_frame_id: mend the driver, or use a velocity in the world's frame"
+            )
         if self.counter(topics.source.considered, topics.name).is_silent and self.imu.is_rising:
             return (
                 f"{lead} has no reading within max_age of its world vector and of the IMU: "

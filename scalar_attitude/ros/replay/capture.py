@@ -45,13 +45,13 @@ def capture(
         time.sleep(DISCOVERY_TIME)
         imu = _Topic(node, _choose_imu(node, imu_topic), _IMU)
         mag, notes = _open_mag(node, mag_topic, imu.name)
-        topics = [imu, mag] if mag else [imu]
+        topics = [mag, imu] if mag else [imu]  # a field found with a tick came before it
         if not wait_for(imu.poll, patience):
             raise InputError(f"nothing arrived on {imu.name} in {patience:g} s")
         try:
             end = time.monotonic() + seconds
             while time.monotonic() < end:
-                time.sleep(0.005)
+                time.sleep(0.001)
                 for topic in topics:
                     topic.poll()
         except KeyboardInterrupt:
@@ -69,10 +69,9 @@ class _Topic:
         self._subscription = subscribe(node, _TYPES[type_name], name, _QOS)
 
     def poll(self) -> bool:
-        for data, info in take_all(self._subscription):
+        for data, _ in take_all(self._subscription):
             stamp, frame, numbers = wire.read_stamped(data, self._subscription.msg_type)
-            arrival = info.get("received_timestamp") or time.time_ns()
-            self.rows.append(np.array([arrival * 1e-9, *stamp, *numbers]))
+            self.rows.append(np.array([time.monotonic(), *stamp, *numbers]))
             self.frame = frame.decode(errors="replace").lstrip("/")
         return bool(self.rows)
 

@@ -42,11 +42,14 @@ def record(folder, messages):
             writer.write(connections[topic], order, serialize_message(message))
 
 
-def test_a_bag_gives_the_same_messages_offline_as_live(robot, tmp_path):
+@pytest.mark.parametrize("model", ["extended", "paper"])
+def test_a_bag_gives_the_same_messages_offline_as_live(robot, tmp_path, model):
     from rclpy.serialization import deserialize_message
     from sensor_msgs.msg import Imu
 
-    (file := tmp_path / "robot.yaml").write_text(parameter_file_text(PARAMETERS))
+    (file := tmp_path / "robot.yaml").write_text(
+        parameter_file_text({**PARAMETERS, "model": model})
+    )
     record(tmp_path / "in", traffic())
     assert main(["run", f"{tmp_path}/in", "--params", str(file), "--bag", f"{tmp_path}/out"]) == 0
     with rosbag2.Reader(tmp_path / "out") as reader:

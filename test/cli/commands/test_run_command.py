@@ -13,6 +13,7 @@ from scalar_attitude.recordings.bags.written_topics import InputTopics
 from scalar_attitude.recordings.reading import read_recording
 from scalar_attitude.recordings.simulator import simulate
 from scalar_attitude.recordings.tables import text as table_text
+from support.covariances import about_the_body, of_roll_pitch_yaw
 from support.saving import save_csv
 
 
@@ -121,10 +122,13 @@ def test_the_bag_holds_the_nodes_topics(command, made, tmp_path):
     assert imu.orientation.z == pose.pose.pose.orientation.z == result.quaternion[100, 2]
     assert bias.vector.y == result.bias[100, 1]
     np.testing.assert_array_equal(p_diagonal.data, result.p_diagonal[100])
-    np.testing.assert_array_equal(imu.orientation_covariance, result.covariance[100].ravel())
-    np.testing.assert_array_equal(
-        pose.pose.covariance.reshape(6, 6)[3:, 3:], result.covariance[100]
+    angles = of_roll_pitch_yaw(result.quaternion[100], result.covariance[100])
+    np.testing.assert_allclose(imu.orientation_covariance, angles.ravel(), rtol=1e-6)
+    shares = np.minimum(0.17 / np.sqrt(np.diag(result.covariance[100])), 1.0)
+    drawn = about_the_body(
+        result.quaternion[100], result.covariance[100] * np.outer(shares, shares)
     )
+    np.testing.assert_allclose(pose.pose.covariance.reshape(6, 6)[3:, 3:], drawn)
     written = read_recording(tmp_path / "out")
     np.testing.assert_allclose(written.gyr, Rotation.from_rotvec([0, 0, 1.5]).apply(made.gyr))
     assert np.abs(written.acc[100:200].mean(axis=0)).max() < 0.3  # at rest

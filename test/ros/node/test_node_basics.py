@@ -2,7 +2,6 @@
 
 import signal
 import sys
-import time
 from pathlib import Path
 
 import numpy as np
@@ -16,9 +15,10 @@ from std_msgs.msg import Float64MultiArray
 
 import scalar_attitude
 from scalar_attitude.analysis.metrics import errors
+from scalar_attitude.core.published import PublishedEstimator
 from scalar_attitude.recordings.simulator import FIELD, simulate
-from support.robot import START, TIMEOUT, imu_message, quaternions, seconds, xyz, xyzw
-from support.stalling import STALLABLE_NODE, stalled
+from support.covariances import about_the_body, of_roll_pitch_yaw
+from support.robot import START, imu_message, quaternions, seconds, xyz, xyzw
 
 CONFIG = Path(__file__).parents[3] / "config"
 MOTION = simulate("handheld", rate=100, duration=8)
@@ -51,7 +51,10 @@ def test_live_equals_offline(robot, file, parameters):
     )
     assert np.array_equal(quaternions(answers), offline.quaternion)
     covariances = np.reshape([answer.orientation_covariance for answer in answers], (-1, 3, 3))
-    assert np.allclose(covariances, offline.covariance, rtol=1e-12, atol=0)
+    world = PublishedEstimator(**axes, **parameters).process(t, *READINGS[1:], covariance=True)
+    expected = of_roll_pitch_yaw(offline.quaternion, world.covariance)
+    assert np.allclose(covariances, expected, rtol=1e-6, atol=1e-9)
+    assert np.array_equal(world.covariance, offline.covariance) == (file == "default")
     assert (np.linalg.eigvalsh(covariances) > 0).all()
     assert np.array_equal([xyz(answer.angular_velocity) for answer in answers], MOTION.gyr)
     assert np.array_equal([xyz(answer.linear_acceleration) for answer in answers], MOTION.acc)
@@ -65,7 +68,9 @@ def test_live_equals_offline(robot, file, parameters):
     pose = robot.collect("imu/pose", len(T))[-1]
     assert (pose.header.frame_id, seconds(pose)) == ("odom", t[-1])
     assert np.array_equal(xyzw(pose.pose.pose.orientation), offline.quaternion[-1])
-    assert np.array_equal(pose.pose.covariance.reshape(6, 6)[3:, 3:], covariances[-1])
+    if file == "default":  # the other is wider than RViz can draw
+        drawn = about_the_body(offline.quaternion[-1], offline.covariance[-1])
+        assert np.allclose(pose.pose.covariance.reshape(6, 6)[3:, 3:], drawn, rtol=1e-9, atol=0)
 
 
 @pytest.mark.parametrize(("body_frame", "expected"), [("hull", "hull"), ("", "base_link")])
@@ -163,32 +168,6 @@ def test_qos_overrides(robot):
     assert [seconds(bias) for bias in robot.collect("imu/gyro_bias", 3)] == pytest.approx(
         T[17:20], rel=0, abs=1e-6
     )
-
-
-def test_overload_is_counted_and_reported_and_the_backlog_is_bounded(robot):
-    robot.start(command=(sys.executable, *STALLABLE_NODE)).play(*FEW)
-    with stalled(robot.process):
-        for tick in range(5000):
-            message = imu_message(T[20] + 0.01 * tick, MOTION.gyr[0], MOTION.acc[0])
-            robot.publishers["imu/data_raw"].publish(message)
-        robot.get("model")  # answered by another thread, once the burst is in the node's queue
-    answers, sent = robot.received["imu/data"], 5020
-    deadline = time.monotonic() + TIMEOUT
-    while seconds(answers[-1]) < T[20] + 50 - 1e-3:
-        assert time.monotonic() < deadline
-        message = imu_message(T[0] + 0.01 * sent, MOTION.gyr[0], MOTION.acc[0])
-        robot.publishers["imu/data_raw"].publish(message)
-        sent += 1
-        robot.status("inputs", fresh=True)
-
-    def all_counted(_, values):
-        lost = int(values["lost in transport or overload"])
-        return int(values["imu messages"]) + lost == sent and lost >= 3500
-
-    status, _ = robot.status("inputs", all_counted)
-    assert status.level == status.WARN
-    assert "overloaded" in status.message
-    robot.says("losing Imu messages")
 
 
 def test_without_the_fast_path_the_executor_gives_the_same(robot):

@@ -1,20 +1,25 @@
 """Parameters at start and while the node runs, and the state that it keeps between runs."""
 
 import json
+import subprocess
+import sys
 
 import numpy as np
 import pytest
 from geometry_msgs.msg import Vector3Stamped
-from rcl_interfaces.srv import DescribeParameters
+from rcl_interfaces.srv import DescribeParameters, ListParameters
 from std_srvs.srv import Trigger
 
 from scalar_attitude.analysis.metrics import errors
 from scalar_attitude.core.parameters.table import PARAMETERS
 from scalar_attitude.recordings.simulator import SensorModel, simulate
 from support.estimating import angle_between
+from support.processes import ROS2_COMMAND
 from support.robot import START, TIMEOUT, quaternions, xyz
 
 MOTION = simulate("handheld", rate=100, duration=20)
+
+ROS2 = (sys.executable, *ROS2_COMMAND)
 
 
 def part(recording, start, end):
@@ -78,7 +83,7 @@ def test_axes_change_while_it_runs_with_no_jump(robot):
     answers += robot.play(t, gyr, acc, mag)
     _, health = robot.status("sensors", fresh=True)
     assert {axis for axis in health if health[axis] == "off"} == {"acc_x", "mag_x", "mag_z"}
-    assert robot.get("mag_axes") in ("y", True)  # Humble cannot rewrite it
+    assert robot.get("mag_axes") == "y"
 
     assert robot.set("acc_axes", "xyz").successful
     assert robot.set("mag_axes", "xyz").successful
@@ -94,6 +99,58 @@ def test_axes_change_while_it_runs_with_no_jump(robot):
     assert not robot.set("model", "paper").successful
     assert robot.set("mag_axes", "none").successful
     robot.says("can never give a full attitude")
+
+
+def test_every_parameter_can_be_set_to_the_value_that_it_has(robot):
+    sun = {**SUN, "sources.sun.type": "geometry_msgs/Vector3"}
+    robot.start(use_mag=False, imu_rpy="[0, 0, 1]", **sun)
+    names = robot.call(ListParameters, "list_parameters").result.names
+    values = {name: robot.get(name) for name in names}
+    assert len(values) > len(PARAMETERS)
+    for name, value in values.items():
+        for sent in (None, "None") if value is None else (value,):  # `ros2 param load` sends text
+            result = robot.set(name, sent)
+            assert (name, result.successful, result.reason) == (name, True, "")
+    assert {name: robot.get(name) for name in names} == values
+    assert not robot.lines("starts again")
+
+    fixed = {"imu_rpy": [0.0, 0.0, 2.0], "latitude": 1.0, "sources.sun.noise": 1.0}
+    fixed["qos_overrides./diagnostics.publisher.depth"] = 5
+    for name, value in fixed.items():
+        result = robot.set(name, value)
+        assert not result.successful
+        assert f"{name} is fixed at start" in result.reason
+        assert robot.get(name) == values[name]
+
+
+def test_an_unused_parameter_is_set_with_a_note(robot):
+    result = robot.start().set("gain", 0.3)
+    assert result.successful
+    assert "unused" in result.reason
+    assert robot.get("gain") == 0.3
+    robot.says("unused", "gain")
+    assert not robot.set("gain", "high").successful
+
+
+def test_ros2_param_loads_its_own_dump(robot, tmp_path):
+    pytest.importorskip("ros2param", reason="ros2 param comes with a ROS installation")
+    robot.start(acc_axes="y", imu_rpy="[0, 0, 1]", mag_bias_x=1e-6)
+
+    def ros2_param(verb, *words):
+        command = [*ROS2, "param", verb, "--no-daemon", "--spin-time=4"]
+        command += [f"{robot.namespace}/{robot.name}", *words]
+        done = subprocess.run(command, env=robot.environment, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+        return done.stdout, done.stderr
+
+    (file := tmp_path / "dump.yaml").write_text(dump := ros2_param("dump")[0])
+    said = "".join(ros2_param("load", file))
+    assert "failed" not in said
+    assert said.count("successful") > len(PARAMETERS)
+    assert robot.stop() == 0
+    robot.launch("--params-file", file)
+    robot.says("accelerometer axes y")
+    assert ros2_param("dump")[0] == dump
 
 
 def test_it_starts_from_what_it_learnt(new_robot, tmp_path):

@@ -16,7 +16,7 @@ EXAMPLES = Path(__file__).parents[3] / "config" / "sources"
 RATE = 50
 
 
-def fly(robot, example, motion, others, **parameters):
+def fly(robot, example, motion, others, *later, **parameters):
     """Play the motion with no magnetometer; return the RMSE over its last third.
 
     `others` maps each topic to its type, the ticks between messages, and how to fill one in.
@@ -34,7 +34,7 @@ def fly(robot, example, motion, others, **parameters):
 
     for topic, (message_type, *_) in others.items():
         robot.advertise(topic, message_type)
-    robot.start("--params-file", EXAMPLES / f"{example}.yaml", **parameters)
+    robot.start("--params-file", EXAMPLES / f"{example}.yaml", *later, **parameters)
     estimate = quaternions(robot.send(messages()))
     return rmse(estimate, recording.truth, motion.t > motion.t[-1] * 2 / 3)
 
@@ -62,6 +62,28 @@ def test_wheel_speed_against_gnss_gives_the_heading(robot):
     _, seen = robot.status("observability", fresh=True)
     assert seen["attitude observable"] == "True"
     assert not robot.lines("can never")
+
+
+@pytest.mark.parametrize("child", ["antenna", "map"])
+def test_an_odometrys_twist_is_turned_into_the_world(robot, child):
+    odometry = pytest.importorskip("nav_msgs.msg", reason="nav_msgs is not installed").Odometry
+    motion = simulate_motion("ground_robot", rate=RATE, duration=42, heading=2.6)
+    speed, velocity = noisy(forward_speed(motion), 0.03), noisy(motion.velocity, 0.05)
+    antenna = motion.rotation * Rotation.from_euler("xyz", [0.2, 0.0, 1.0])
+
+    def fill(message, i):
+        message.header.frame_id, message.child_frame_id = "map", child
+        pose = message.pose.pose.orientation
+        pose.x, pose.y, pose.z, pose.w = (antenna[i].as_quat() * (i > 100)).tolist()
+        twist = velocity[i] if child == "map" else antenna[i].inv().apply(velocity[i])
+        set_xyz(message.twist.twist.linear, twist)
+
+    wheel = (odometry, 2, lambda message, i: set_xyz(message.twist.twist.linear, [speed[i], 0, 0]))
+    others = {"wheel/odom": wheel, "gnss/velocity": (odometry, 10, fill)}
+    world_type = ("-p", "sources.wheel.world_type:=nav_msgs/msg/Odometry")
+    assert fly(robot, "wheel_gnss", motion, others, *world_type).heading < 3
+    robot.status("source wheel", fresh=True)
+    assert len(robot.lines("no valid orientation")) == (child != "map")
 
 
 def test_a_pitot_tube_against_gnss_gives_the_heading(robot):

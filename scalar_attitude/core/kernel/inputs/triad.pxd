@@ -38,6 +38,7 @@ cdef class Triad:
     cdef int sibling_moves[3]
     cdef bint flat[3]
 
+    cdef void aim(self, object direction) except *
     cdef void reset(self) noexcept nogil
     cdef void forget_scale(self) noexcept nogil
     cdef void calibrate(self, const double* iron, double length) noexcept nogil

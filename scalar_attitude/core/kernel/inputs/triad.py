@@ -86,10 +86,14 @@ class Triad:
         for i in range(3):
             self.scale[i] = scale[i]
             self.offset[i] = offset[i]
+        self.aim(direction)
+        self.reset()
+
+    def aim(self, direction: Matrix) -> None:
+        for i in range(3):
             for j in range(3):
                 self.direction[i][j] = direction[i][j]
         invert(self.direction, self.dual)
-        self.reset()
 
     def reset(self) -> None:
         self.present = self.usable = 0

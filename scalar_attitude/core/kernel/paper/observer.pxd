@@ -14,7 +14,7 @@ cdef class PaperObserver(Observer):
     cdef Equations equations
     cdef FieldLearner learner
     cdef bint square_axes
-    cdef double misfit, tilt_misfit
+    cdef double misfit, tilt_misfit, steady_gain
 
     cdef void start(self, const double* bias) noexcept nogil
     cdef void predict(self, Gyro gyro, int acc_axes, double dt) noexcept nogil
@@ -37,4 +37,5 @@ cdef class PaperObserver(Observer):
     cdef void widen(self, double variance) noexcept nogil
     cdef void _report_field(self) noexcept nogil
     cdef void report(self) noexcept nogil
+    cdef double variance_per_gain(self) noexcept nogil
     cdef void report_attitude(self) noexcept nogil

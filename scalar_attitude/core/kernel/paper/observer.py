@@ -30,6 +30,10 @@ REST_RATE_SQUARED = cython.declare(cython.double, 0.0075)  # (rad/s)²: over 5°
 WEAKEST_UNDISTURBED = cython.declare(cython.double, 0.85)  # strengths: room for noise and some iron
 STRONGEST_UNDISTURBED = cython.declare(cython.double, 1.15)  # strengths
 
+# The error of an angle whose gain has settled
+LEAST_VARIANCE = cython.declare(cython.double, 3e-4)  # rad²: 1°, as offsets leave no misfit
+ERROR_SHARE = cython.declare(cython.double, 0.3)  # of the misfit: the rest is motion and noise
+
 
 class PaperObserver(Observer):
     """`base` is R̂ itself."""
@@ -40,6 +44,9 @@ class PaperObserver(Observer):
         super().__init__(acc, mag)
         self.equations, self.learner = equations, learner
         self.changes_every_tick = True
+        # Where P settles for an angle that one output sees.
+        v, q = self.equations.v, self.equations.q
+        self.steady_gain = sqrt((v + 2.0 * self.equations.estimate_bias * sqrt(v / q)) / q)
         axes = self.mag.triad.direction
         skew = 0.0
         for i in range(3):
@@ -189,6 +196,11 @@ class PaperObserver(Observer):
             for j in range(3):
                 self.attitude_covariance[i][j] = P[i][j]
                 self.bias_covariance[i][j] = P[3 + i][3 + j]
+
+    def variance_per_gain(self) -> float:
+        """P shows which angles the outputs see, and their misfit shows how well."""
+        variance = LEAST_VARIANCE + ERROR_SHARE * (self.misfit + self.tilt_misfit)
+        return variance / self.steady_gain
 
     def report_attitude(self) -> None:
         for i in range(4):

@@ -1,0 +1,42 @@
+"""The rotations between the frames of /tf_static, without the weight of tf2_ros."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from scalar_attitude.core.quaternions import Array, compose, inverse
+
+
+class FrameTree:
+    def __init__(self, body_frame: str) -> None:
+        self.version = 0
+        self._body_frame = body_frame.lstrip("/")
+        self._parents: dict[str, tuple[str, Array]] = {}
+
+    def add(self, message: Any) -> None:
+        """Take a TFMessage. Another thread may be reading."""
+        parents = dict(self._parents)
+        for each in message.transforms:
+            rotation = each.transform.rotation
+            quaternion = np.array([rotation.x, rotation.y, rotation.z, rotation.w])
+            if 0.0 < (length := math.hypot(*quaternion)) < math.inf:
+                parent = each.header.frame_id.lstrip("/")
+                parents[each.child_frame_id.lstrip("/")] = parent, quaternion / length
+        self._parents = parents
+        self.version += 1
+
+    def rotation_of(self, frame: str) -> Array | None:
+        """From this frame to the body's, if they are joined."""
+        sensor, body = self._ancestors(frame), self._ancestors(self._body_frame)
+        shared = next((name for name in sensor if name and name in body), None)
+        return None if shared is None else compose(inverse(body[shared]), sensor[shared])
+
+    def _ancestors(self, frame: str) -> dict[str, Array]:
+        """The frame's rotation in itself and in each frame above it."""
+        rotations, rotation = {}, compose()
+        while frame not in rotations:  # a faulty tree may have a loop
+            rotations[frame] = rotation
+            frame, step = self._parents.get(frame, (frame, compose()))
+            rotation = compose(step, rotation)
+        return rotations

@@ -1,0 +1,45 @@
+"""The node's side of `state_file`: what to start from, and whether the file may be replaced."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from scalar_attitude.core.state_file import OutdatedStateError, load_state, save_state
+from scalar_attitude.errors import InputError, ScalarAttitudeError
+
+
+class SavedState:
+    def __init__(
+        self, path: str, remark: Callable[[str], Any], complain: Callable[[str], None]
+    ) -> None:
+        self._path = path
+        self._remark, self._complain = remark, complain
+        self._learnt_before: Mapping[str, Any] = {}
+        self._setup: Mapping[str, Any] = {}
+        self._refusal = "the sensor's mounting is not known yet"
+
+    def load(self, setup: Mapping[str, Any]) -> Mapping[str, Any]:
+        """Return the parameters that were learnt under these, which `save` then records."""
+        self._setup, self._learnt_before, self._refusal = dict(setup), {}, ""
+        try:
+            if self._path:
+                self._learnt_before = load_state(self._path, setup)
+        except OutdatedStateError as error:
+            self._remark(f"{error}: learning afresh")
+        except InputError as error:
+            self._complain(
+                f"{error}; it is neither used nor overwritten: delete it, or change state_file"
+            )
+            self._refusal = f"{self._path} is not a state file that may be replaced"
+        if self._learnt_before:
+            self._remark(f"starting from {', '.join(self._learnt_before)} in {self._path}")
+        return self._learnt_before
+
+    def save(self, learnt: Mapping[str, Any]) -> tuple[bool, str]:
+        if self._refusal or not (learnt and self._path):
+            return False, self._refusal or "nothing has been learnt yet"
+        try:
+            save_state(self._path, self._setup, {**self._learnt_before, **learnt})
+        except ScalarAttitudeError as error:
+            self._complain(f"{error}; check state_file")
+            return False, str(error)
+        return True, f"saved {', '.join(learnt)} in {self._path}"
