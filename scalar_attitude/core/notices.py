@@ -1,11 +1,12 @@
 """What the estimator tells the user: one line each, with the cause and the mend."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
 from scalar_attitude.core.flags import Flag, Sign
+from scalar_attitude.core.unit_advice import mag_unit_advice, scaled
 
 Level = Literal["info", "warning"]
 
@@ -33,9 +34,9 @@ _WARNINGS: dict[Flag | Sign, str] = {
     Flag.NO_GRAVITY: "The accelerometer shows no gravity (free fall, no readings, or a driver that "
     "removes gravity), so tilt coasts on the gyro. Publish raw acceleration, gravity included.",
     Flag.ACC_UNIT: "Gravity reads about 1, so the accelerometer seems to be in g, not m/s²; tilt "
-    "coasts on the gyro. Set acc_scale to 9.80665.",
+    "coasts on the gyro. Set acc_scale to {acc_scale}.",
     Flag.GYRO_UNIT: "The gyro reports far more turning than the other sensors see: it seems to be "
-    "in degrees per second (deg/s), not rad/s. Set gyro_scale to 0.0174533.",
+    "in degrees per second (deg/s), not rad/s. Set gyro_scale to {gyro_scale}.",
     Flag.GYRO_SATURATED: "The gyro is saturated, so rotation is lost until the other sensors find "
     "the attitude again. Choose a wider range in its driver.",
     Flag.GYRO_MISSING: "A gyro axis gives no usable readings, so the attitude follows only slowly. "
@@ -79,16 +80,15 @@ CORRECTIONS = {
     "missed_turn": "the gyro has missed a turn",
 }
 _NOTABLE_CORRECTION = math.radians(5.0)
-_TESLAS = {
-    "millitesla": 1e-3,
-    "gauss": 1e-4,
-    "microtesla (µT)": 1e-6,
-    "milligauss": 1e-7,
-    "nanotesla": 1e-9,
-}
 
 
-def flag_notices(flags: int, field_strength: float, gyro_excess: float) -> list[Notice]:
+def flag_notices(
+    flags: int,
+    parameters: Mapping[str, Any],
+    field_strength: float,
+    field_as_read: Sequence[float],
+    gyro_excess: float,
+) -> list[Notice]:
     """`flags` holds the bits of `Sign` too."""
     for cause, effects in _EXPLAINS.items():
         if flags & cause.value:
@@ -97,14 +97,19 @@ def flag_notices(flags: int, field_strength: float, gyro_excess: float) -> list[
         ("warning", _WARNINGS),
         ("info", _INFORMATION),
     )
+    scales = {
+        "acc_scale": scaled(parameters["acc_scale"], 9.80665),
+        "gyro_scale": scaled(parameters["gyro_scale"], math.radians(1.0)),
+    }
     notices = [
-        Notice(str(flag.name).lower(), level, text)
+        Notice(str(flag.name).lower(), level, text.format_map(scales))
         for level, table in tables
         for flag, text in table.items()
         if flags & flag.value
     ]
     if flags & Flag.MAG_UNIT.value and field_strength > 0.0:
-        notices.append(_mag_unit_notice(field_strength))
+        text = mag_unit_advice(parameters, field_strength, field_as_read)
+        notices.append(Notice("mag_unit", "warning", text))
     if flags & Sign.GYRO_SCALE.value:
         notices.append(_gyro_scale_notice(gyro_excess))
     return notices
@@ -134,21 +139,6 @@ def _gyro_scale_notice(excess: float) -> Notice:
     )
 
 
-def _mag_unit_notice(strength: float) -> Notice:
-    unit = next((name for name, size in _TESLAS.items() if 20e-6 < strength * size < 70e-6), None)
-    if unit is None:
-        advice = (
-            "that is not tesla, and hard iron or raw counts hide the unit. Run scalar-attitude "
-            "check, or look it up, and set mag_scale."
-        )
-    else:
-        # Iron lengthens the reading by as much as it differs between these.
-        larger = {"gauss": "millitesla", "milligauss": "microtesla"}.get(unit)
-        doubt = f" (unless hard iron hides {larger})" if larger else ""
-        advice = f"it seems to be in {unit}{doubt}, not tesla. Set mag_scale to {_TESLAS[unit]:g}."
-    return Notice("mag_unit", "warning", f"The magnetic field reads about {strength:.3g}: {advice}")
-
-
 def axis_notice(axis: str, fault: str) -> Notice:
     sensor, letter = axis.split("_")
     name = "Accelerometer" if sensor == "acc" else "Magnetometer"
@@ -170,7 +160,7 @@ def mag_frame_notice(imu_frame: str, mag_frame: str) -> Notice:
         "mag_frame",
         "warning",
         f"The magnetometer's frame_id is {mag_frame!r} and the IMU's is {imu_frame!r}. Their axes "
-        "are taken to be the same; if they are not, set mag_rpy.",
+        "are taken to be the same; if they are not, set mag_rpy or mounting_from_tf.",
     )
 
 

@@ -1,0 +1,54 @@
+"""The values that mend a wrong unit, given what the user has set already."""
+
+import math
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from scalar_attitude.core.parameters.for_node import HARD_IRON
+
+_TESLAS = {
+    "millitesla": 1e-3,
+    "gauss": 1e-4,
+    "microtesla (µT)": 1e-6,
+    "milligauss": 1e-7,
+    "nanotesla": 1e-9,
+}
+_ABSURD_IRON = 50.0  # readings: no sensor's offset is so much longer than what it reads
+
+
+def scaled(factors: Sequence[float], by: float) -> str:
+    """A scale parameter times a factor. The signs that mirror an axis must stay."""
+    numbers = [f"{factor * by:g}" for factor in factors]
+    return numbers[0] if len(set(numbers)) == 1 else f"[{', '.join(numbers)}]"
+
+
+def mag_unit_advice(
+    parameters: Mapping[str, Any], strength: float, as_read: Sequence[float]
+) -> str:
+    """`as_read` is a reading times `mag_scale`, and `strength` its length without the hard iron."""
+    iron = [parameters[name] for name in HARD_IRON]
+    if math.hypot(*iron) > _ABSURD_IRON * math.hypot(*as_read):
+        lead = "The hard iron is far larger than the magnetometer's readings, so heading is wrong."
+        if all(abs(factor) == 1.0 for factor in parameters["mag_scale"]):
+            return f"{lead} Give mag_bias_x, mag_bias_y and mag_bias_z in the driver's unit."
+        mended = [part * abs(k) for part, k in zip(iron, parameters["mag_scale"], strict=True)]
+        return f"{lead} It is subtracted after mag_scale. Set {_iron_values(mended)}."
+    lead = f"The magnetic field reads about {strength:.3g}"
+    unit = next((name for name, size in _TESLAS.items() if 20e-6 < strength * size < 70e-6), None)
+    if unit is None:
+        also = ", and multiply mag_bias_x, mag_bias_y and mag_bias_z as much" if any(iron) else ""
+        return (
+            f"{lead}: that is not tesla, and hard iron or raw counts hide the unit. Run "
+            f"scalar-attitude check, or look it up, and set mag_scale{also}."
+        )
+    # Iron lengthens the reading by as much as it differs between these.
+    larger = {"gauss": "millitesla", "milligauss": "microtesla"}.get(unit)
+    doubt = f" (unless hard iron hides {larger})" if larger else ""
+    mend = f"mag_scale to {scaled(parameters['mag_scale'], _TESLAS[unit])}"
+    if any(iron):
+        mend += f", and with it {_iron_values([part * _TESLAS[unit] for part in iron])}"
+    return f"{lead}: it seems to be in {unit}{doubt}, not tesla. Set {mend}."
+
+
+def _iron_values(iron: Sequence[float]) -> str:
+    return ", ".join(f"{name} to {part:g}" for name, part in zip(HARD_IRON, iron, strict=True))
