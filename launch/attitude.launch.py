@@ -1,8 +1,12 @@
 """Run the node on a robot: ros2 launch scalar_attitude attitude.launch.py imu_topic:=/my_imu"""
 
-from launch import LaunchDescription
-from launch.actions import OpaqueFunction
+from launch import Event, EventHandler
+from launch.actions import EmitEvent, OpaqueFunction, RegisterEventHandler
+from launch.event_handlers import OnProcessExit, OnShutdown
+from launch.events import matches_action
+from launch.events.process import ShutdownProcess
 
+from scalar_attitude.errors import ScalarAttitudeError
 from scalar_attitude.ros import launching
 
 TOPICS = {
@@ -10,28 +14,51 @@ TOPICS = {
     "mag_topic": ("imu/mag", "The magnetometer's topic, which need not exist."),
     "output_topic": ("imu/data", "Where to publish the Imu with its orientation."),
 }
+PARAMETERS = ("accel_topic", "mounting_from_tf", "state_file", *launching.COMMON_PARAMETERS)
 
 
-def start(context):
-    arguments = context.launch_configurations
+def fail(_):
+    raise ScalarAttitudeError("scalar_attitude_node failed: see its message above")
+
+
+def fail_at_the_end(viewers):
+    """Only an exception makes ros2 launch exit with a failure, and it stops every process. So it
+    is raised at shutdown, which comes at once unless the rest of a robot is running."""
+    ending = Event()
+    return [
+        RegisterEventHandler(OnShutdown(on_shutdown=[EmitEvent(event=ending)], handle_once=True)),
+        RegisterEventHandler(
+            EventHandler(
+                matcher=lambda event: event is ending, entities=OpaqueFunction(function=fail)
+            )
+        ),
+        *(EmitEvent(event=ShutdownProcess(process_matcher=matches_action(v))) for v in viewers),
+    ]
+
+
+def start(arguments, parameters):
     remappings = [
         (usual, arguments[name]) for name, (usual, _) in TOPICS.items() if arguments[name] != usual
     ]
-    use_sim_time = launching.is_on(arguments, "use_sim_time")
     # Only when asked for, so that the default does not undo a parameter file's.
-    overrides = {"use_sim_time": True} if use_sim_time else {}
+    if use_sim_time := launching.is_on(arguments, "use_sim_time"):
+        parameters["use_sim_time"] = True
+    node = launching.attitude_node(arguments, parameters, remappings)
+    viewers = launching.rviz_nodes(arguments, use_sim_time)
+
+    def on_exit(event, context):
+        return fail_at_the_end(viewers) if event.returncode and not context.is_shutdown else None
+
     return [
-        launching.attitude_node(arguments, overrides, remappings),
-        *launching.rviz_nodes(arguments, use_sim_time),
+        RegisterEventHandler(OnProcessExit(target_action=node, on_exit=on_exit)),
+        node,
+        *viewers,
     ]
 
 
 def generate_launch_description():
-    return LaunchDescription(
-        [
-            *(launching.declare(name, *topic) for name, topic in TOPICS.items()),
-            *launching.common_arguments(),
-            launching.declare("use_sim_time", "false", "Whether to take the time from /clock."),
-            OpaqueFunction(function=start),
-        ]
-    )
+    arguments = [
+        *(launching.declare(name, *topic) for name, topic in TOPICS.items()),
+        launching.declare("use_sim_time", "false", "Whether to take the time from /clock."),
+    ]
+    return launching.describe(arguments, PARAMETERS, start)

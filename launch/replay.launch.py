@@ -5,8 +5,7 @@ ros2 launch scalar_attitude replay.launch.py recording:=my_bag rate:=0
 
 import shlex
 
-from launch import LaunchDescription
-from launch.actions import OpaqueFunction, RegisterEventHandler, Shutdown
+from launch.actions import RegisterEventHandler, Shutdown
 from launch.event_handlers import OnProcessExit
 from launch_ros.actions import Node
 from launch_ros.utilities import make_namespace_absolute, prefix_namespace
@@ -32,11 +31,11 @@ def finish(event, context):
     return Shutdown(reason=f"{event.process_name} has finished")
 
 
-def start(context):
-    arguments = context.launch_configurations
-    # With the robot's own parameter file, a replay must not replace what the robot has learnt.
-    overrides = {"use_sim_time": True, "state_file": "''", **reliable_inputs(arguments)}
-    node = launching.attitude_node(arguments, overrides)
+def start(arguments, parameters):
+    # The robot's own parameter file may be given. A replay must not replace what the robot has
+    # learnt, and the player sends whole Imu messages.
+    replaying = {"use_sim_time": True, "state_file": "", "accel_topic": ""}
+    node = launching.attitude_node(arguments, parameters | replaying | reliable_inputs(arguments))
     player = Node(
         package=launching.PACKAGE,
         executable="scalar_attitude_player",
@@ -61,13 +60,10 @@ def start(context):
 
 
 def generate_launch_description():
-    return LaunchDescription(
-        [
-            launching.declare("recording", None, "A bag, a CSV file or a BROAD trial."),
-            launching.declare("rate", "1.0", "Times real time; 0 is as fast as the node answers."),
-            launching.declare("loop", "false", "Whether to start again at the end, until Ctrl-C."),
-            launching.declare("read_options", "", "Flags for the reader: '--imu-topic /left/imu'."),
-            *launching.common_arguments(),
-            OpaqueFunction(function=start),
-        ]
-    )
+    arguments = [
+        launching.declare("recording", None, "A bag, a CSV file or a BROAD trial."),
+        launching.declare("rate", "1.0", "Times real time; 0 is as fast as the node answers."),
+        launching.declare("loop", "false", "Whether to start again at the end, until Ctrl-C."),
+        launching.declare("read_options", "", "Flags for the reader: '--imu-topic /left/imu'."),
+    ]
+    return launching.describe(arguments, launching.COMMON_PARAMETERS, start)

@@ -3,18 +3,19 @@
 import os
 import shutil
 import sys
+import time
 from pathlib import Path
 
 import pytest
 
 from scalar_attitude.core.parameters.table import SCALAR_SETS
+from support.processes import ROS2_COMMAND
 from support.replaying import PLAYER, all_answered, offline_rmse, printed_rmse, write_trial
 
 # Not `launch`: the project's own folder of that name imports too.
 pytest.importorskip("ros2launch", reason="ros2 launch comes with a ROS installation, not from PyPI")
 
 CHECKOUT = Path(__file__).resolve().parents[2]
-ROS2 = "import sys, ros2cli.cli; sys.exit(ros2cli.cli.main())"
 EXECUTABLES = {"scalar_attitude_node": "ros.node", "scalar_attitude_player": "cli.player"}
 
 
@@ -34,10 +35,10 @@ def launch(start, tmp_path, monkeypatch):
     monkeypatch.setenv("AMENT_PREFIX_PATH", str(prefix), prepend=os.pathsep)
     monkeypatch.setenv("PYTHONUNBUFFERED", "1")
 
-    def ros2_launch(name, **arguments):
+    def ros2_launch(file, *flags, **arguments):
         words = [f"{name}:={value}" for name, value in arguments.items()]
-        command = ("launch", "--noninteractive", "scalar_attitude", f"{name}.launch.py")
-        return start("-c", ROS2, *command, *words)
+        where = [file] if isinstance(file, Path) else ["scalar_attitude", f"{file}.launch.py"]
+        return start(*ROS2_COMMAND, "launch", "--noninteractive", *flags, *where, *words)
 
     return ros2_launch
 
@@ -98,3 +99,65 @@ def test_replay_fails_and_names_a_bad_argument(arguments, cause, launch, tmp_pat
     replay = launch("replay", **{"recording": "trial.mat", **arguments})
     assert replay.finish() == 1
     assert cause in replay.output
+
+
+def test_common_parameters_are_arguments_and_outrank_the_file(launch, robot, tmp_path, monkeypatch):
+    shown = launch("attitude", "--show-args")
+    assert shown.finish() == 0
+    for name in ("publish_tf", "use_mag", "accel_topic", "mounting_from_tf", "params_file"):
+        assert f"'{name}':" in shown.output
+
+    text = "/**:\n  ros__parameters:\n    use_mag: true\n    world_frame: ned\n"
+    (tmp_path / "mine.yaml").write_text(text)
+    monkeypatch.setenv("ROS_DOMAIN_ID", robot.environment["ROS_DOMAIN_ID"])
+    given = {
+        "publish_tf": True,
+        "use_mag": False,
+        "imu_rpy": [0.0, 0.0, 1.5],
+        "body_frame": "a: #b",
+    }
+    running = launch(
+        "attitude", namespace=robot.namespace, params_file="mine.yaml", yaw_offset=1, **given
+    )
+    running.says("magnetometer axes none")
+    robot.process, robot._log = running.popen, tmp_path / "1.log"
+    assert {name: robot.get(name) for name in given} == given
+    assert robot.get("world_frame") == "ned"
+    assert "yaw_offset is no launch argument" in running.output
+    assert running.press_ctrl_c() == 0
+
+
+@pytest.mark.parametrize("bad", [{"params_file": "bad.yaml"}, {"acc_axes": "w"}])
+def test_attitude_fails_after_a_bad_parameter(launch, tmp_path, bad):
+    (tmp_path / "bad.yaml").write_text("/**:\n  ros__parameters:\n    acc_axes: w\n")
+    attitude = launch("attitude", **bad)
+    assert attitude.finish() == 1
+    assert "parameter acc_axes must be" in attitude.output
+
+
+ROBOT = """<launch>
+  <arg name="model" default="robot.urdf"/>
+  <include file="$(find-pkg-share scalar_attitude)/launch/attitude.launch.py"/>
+  <arg name="params_file" default="navigation.yaml"/>
+  <arg name="namespace" default="mine"/>
+  <executable cmd="echo then $(var params_file) $(var namespace)" output="screen"/>
+  <executable cmd="sleep 80" name="motors"/>
+</launch>"""
+
+
+def test_an_including_file_keeps_its_own_defaults(launch, tmp_path):
+    (file := tmp_path / "robot.launch.xml").write_text(ROBOT)
+    robot = launch(file)
+    robot.says("then navigation.yaml mine")
+    robot.says("extended model")
+    assert robot.press_ctrl_c() == 0
+
+
+def test_a_failure_of_the_node_does_not_stop_the_rest_of_the_robot(launch, tmp_path):
+    (file := tmp_path / "robot.launch.xml").write_text(ROBOT)
+    robot = launch(file, acc_axes="w")
+    robot.says("process has died")
+    time.sleep(1.0)
+    assert robot.popen.poll() is None
+    assert "SIGINT" not in robot.output
+    assert robot.press_ctrl_c() == 1
