@@ -6,20 +6,18 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from scalar_attitude import Estimator
 from scalar_attitude.cli import options
 from scalar_attitude.cli.failures import run_as_command
-from scalar_attitude.cli.scored_replay import Tally, opened, play_once
-from scalar_attitude.files.atomic import atomic_output, check_output
-from scalar_attitude.recordings.reading import stream_recording
-from scalar_attitude.recordings.recording import Recording
-from scalar_attitude.recordings.simulator import simulate
 
 if TYPE_CHECKING:
     from scalar_attitude.analysis.plotting.trace import Trace
+    from scalar_attitude.cli.scored_replay import Tally
+    from scalar_attitude.recordings.recording import Recording
 
 
-def _replay(chunks: Iterator[Recording], trace: "Trace") -> Tally:
+def _replay(chunks: Iterator["Recording"], trace: "Trace") -> "Tally":
+    from scalar_attitude import Estimator
+    from scalar_attitude.cli.scored_replay import Tally, play_once
     from scalar_attitude.ros.replay.other_outputs import OtherOutputs
     from scalar_attitude.ros.replay.player import Player
     from scalar_attitude.ros.replay.polling import temporary_node
@@ -42,6 +40,10 @@ def _replay(chunks: Iterator[Recording], trace: "Trace") -> Tally:
 def _demo(args: argparse.Namespace) -> None:
     from scalar_attitude.analysis.plotting.figures import check_plot_path, save_trace_plot
     from scalar_attitude.analysis.plotting.trace import Trace
+    from scalar_attitude.cli.scored_replay import opened
+    from scalar_attitude.files.atomic import atomic_output, check_output
+    from scalar_attitude.recordings.reading import stream_recording
+    from scalar_attitude.recordings.simulator import simulate
 
     inputs = [args.recording] if args.recording else []
     check_plot_path(args.plot)

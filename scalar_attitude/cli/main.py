@@ -2,16 +2,12 @@
 
 import argparse
 import importlib
-import importlib.metadata
-import os
-import signal
 import sys
 from collections.abc import Sequence
 from typing import Any, NoReturn
 
-from scalar_attitude.cli.failures import missing_module_message
+from scalar_attitude.cli.failures import run_as_command
 from scalar_attitude.cli.options import say
-from scalar_attitude.errors import ScalarAttitudeError
 
 _COMMANDS = ("run", "evaluate", "paper", "check", "calibrate", "convert", "download")
 _EXAMPLES = """\
@@ -36,9 +32,11 @@ class _Parser(argparse.ArgumentParser):
 
 
 def _version() -> str:
+    from importlib import metadata  # slow, so only once Ctrl-C is handled
+
     try:
-        return importlib.metadata.version("scalar_attitude")
-    except importlib.metadata.PackageNotFoundError:
+        return metadata.version("scalar_attitude")
+    except metadata.PackageNotFoundError:
         return "(not installed)"
 
 
@@ -55,33 +53,19 @@ def build_parser() -> argparse.ArgumentParser:
     return parser
 
 
-def main(argv: Sequence[str] | None = None) -> int:
+def _run(argv: Sequence[str] | None) -> int:
     parser = build_parser()
     args = parser.parse_args(argv)
     if "func" not in args:
         parser.print_help(sys.stderr)
         return 2
-    # Unwinding removes the unfinished outputs, which SIGTERM's default would leave behind.
-    previous = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
-    try:
-        status: int = args.func(args)
-        sys.stdout.flush()
-        return status
-    except BrokenPipeError:  # as in `scalar-attitude run imu.csv | head`
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 128 + signal.SIGPIPE
-    except KeyboardInterrupt:
-        return 128 + signal.SIGINT
-    except ScalarAttitudeError as error:
-        message = str(error)
-    except ImportError as error:
-        message = missing_module_message(error)
-    except OSError as error:
-        message = f"{error.filename}: {error.strerror}" if error.filename else str(error)
-    finally:
-        signal.signal(signal.SIGTERM, previous)
-    say(f"scalar-attitude: error: {message}")
-    return 1
+    status: int = args.func(args)
+    sys.stdout.flush()
+    return status
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    return run_as_command("scalar-attitude", lambda: _run(argv))
 
 
 if __name__ == "__main__":

@@ -9,8 +9,7 @@ from typing import NoReturn
 
 from scalar_attitude.cli.failures import run_as_command
 from scalar_attitude.cli.options import add_read_options, read_options_from, say
-from scalar_attitude.cli.scored_replay import Tally, opened, play_once
-from scalar_attitude.recordings.reading import stream_recording
+from scalar_attitude.errors import ScalarAttitudeError
 
 _PROGRAM = "scalar_attitude_player"
 
@@ -31,6 +30,8 @@ def _rate(text: str) -> float:
 
 
 def _replay(args: argparse.Namespace, ros_arguments: Sequence[str]) -> None:
+    from scalar_attitude.cli.scored_replay import Tally, opened, play_once
+    from scalar_attitude.recordings.reading import stream_recording
     from scalar_attitude.ros.replay.player import Player
     from scalar_attitude.ros.replay.polling import temporary_node
 
@@ -47,11 +48,13 @@ def _replay(args: argparse.Namespace, ros_arguments: Sequence[str]) -> None:
                 for _ in play_once(player, chunks, args.rate, tally):
                     pass
             except KeyboardInterrupt:
-                say("stopped before the end of the recording")
+                tally.report(stopped_early=True)
                 raise
-            finally:
+            except ScalarAttitudeError:
                 if tally.sent:
                     tally.report()
+                raise
+            tally.report()
             tally.require_all_answered()
             if not args.loop:
                 return
@@ -77,7 +80,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser.add_argument("--loop", action="store_true", help="start again at the end, until Ctrl-C")
     add_read_options(parser)
     args = parser.parse_args(words[:split])
-    return run_as_command(_PROGRAM, lambda: _replay(args, words[split:]))
+    return run_as_command(_PROGRAM, lambda: _replay(args, words[split:]), interrupted=0)
 
 
 if __name__ == "__main__":

@@ -32,21 +32,25 @@ class Tally:
     def add(self, part: Recording, answers: Floats) -> None:
         quaternion = answers[:, :4]
         answered = np.isfinite(quaternion).all(axis=1)
-        self.sent += len(part)
-        self.answered += int(answered.sum())
+        self.sent, self.answered = self.sent + len(part), self.answered + int(answered.sum())
         if part.truth is not None:
             scored = answered if part.scored is None else answered & part.scored
             self._errors.add(quaternion, part.truth, scored)
 
-    def report(self) -> None:
-        print(f"The node answered {self.answered} of {self.sent} IMU samples.")
+    def report(self, stopped_early: bool = False) -> None:
+        if stopped_early:
+            lost = self.sent - self.answered
+            outcome = f"{lost} IMU samples got no answer" if lost else "no sample was lost"
+            print(f"Stopped before the end of the recording. Until then, {outcome}.")
+        else:
+            print(f"The node answered {self.answered} of {self.sent} IMU samples.")
         if self._errors.samples:
             total, heading, inclination = self._errors.rmse
             print(
                 f"RMSE {total:.2f}° (heading {heading:.2f}°, inclination {inclination:.2f}°) "
                 f"over {self._errors.samples} scored samples."
             )
-        else:
+        elif not stopped_early:
             print("No sample has a ground truth to score against.")
         sys.stdout.flush()
 

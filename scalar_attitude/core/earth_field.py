@@ -3,6 +3,7 @@
 from datetime import date
 
 from scalar_attitude.errors import ParameterError
+from scalar_attitude.missing import install_command
 
 
 def earth_field(latitude: float, longitude: float) -> tuple[float, float, float]:
@@ -11,8 +12,8 @@ def earth_field(latitude: float, longitude: float) -> tuple[float, float, float]
         from pygeomag import GeoMag
     except ImportError:
         raise ParameterError(
-            "parameters latitude and longitude need the World Magnetic Model: run "
-            "'pip install pygeomag', or set mag_reference instead"
+            "parameters latitude and longitude need the World Magnetic Model: set mag_reference "
+            f"instead, or run {install_command('pygeomag')}"
         ) from None
     model = GeoMag()
     today = date.today()

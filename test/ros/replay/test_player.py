@@ -35,6 +35,17 @@ def test_every_pass_of_a_loop_gives_the_same_error_in_the_nodes_world_frame(star
     assert printed_rmse(player.output)[:2] == pytest.approx([offline_rmse(recording)] * 2, abs=0.02)
 
 
+def test_after_ctrl_c_the_samples_never_sent_do_not_look_lost(start, tmp_path):
+    write_trial(tmp_path / "trial.mat", duration=200.0)
+    start(*NODE)
+    player = start(*PLAYER, "trial.mat", "--rate", "10")
+    player.says("playing")
+    time.sleep(2.0)
+    assert player.press_ctrl_c() == 0
+    assert "Until then, no sample was lost" in player.output
+    assert "answered" not in player.output
+
+
 def test_no_sample_is_lost_while_the_node_is_frozen(start, tmp_path):
     recording = write_trial(tmp_path / "trial.mat", duration=40.0)
     qos = "qos_overrides./imu/data_raw.subscription"  # reliable, as the launch file and demo set it
