@@ -19,7 +19,7 @@ def running_costs(command, rate, seconds):
         median, tail = np.percentile(rig.latencies, [50, 99]) * 1e6
         cpu = (rig.cpu_seconds() - before) / len(rig.latencies) * 1e6
         return {
-            (f"CPU per tick at {rate} Hz (µs)", 0.6): cpu,
+            (f"CPU per tick at {rate} Hz (µs)", 0.4): cpu,
             (f"latency at {rate} Hz, median (µs)", 1.0): median,
             (f"latency at {rate} Hz, 99th percentile (µs)", 1.0): tail,
             ("memory (MB)", 1.5): rig.megabytes(),
@@ -61,7 +61,7 @@ def main():
     ours, plain = (highest_rate(node, seconds) for node in (NODE, PLAIN))
     ratio = f"{ours / plain:.2f}" if plain else ""
     what = f"highest rate with no tick lost in {seconds} s (Hz)"
-    print(f"| {what} | {ours} | {plain} | {ratio} | above 1, and 4000 Hz |")
+    print(f"| {what} | {ours} | {plain} | {ratio} | above 1, and 5000 Hz |")
 
 
 if __name__ == "__main__":

@@ -62,6 +62,15 @@ class Recording:
             fields["earlier_mag"] = self.earlier_mag[first:last] - [start, 0, 0, 0, 0]
         return replace(self, notes=self.notes if start == 0 else (), **fields)
 
+    def only(self, wanted: NDArray[np.bool_]) -> "Recording":
+        """Return these samples, each with just its own magnetometer reading."""
+        fields: dict[str, Any] = {
+            name: value[wanted]
+            for name in _PER_SAMPLE
+            if (value := getattr(self, name)) is not None
+        }
+        return replace(self, earlier_mag=None, **fields)
+
     def mag_readings(self) -> Floats:
         """Return every magnetometer message in order: the row it came before, stamp, x, y, z."""
         if self.mag is None:

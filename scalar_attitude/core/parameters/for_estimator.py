@@ -50,7 +50,7 @@ ESTIMATOR_PARAMETERS = (
     Parameter("mag_scale", _ONE, Scale(), "",
               "Multiplies magnetometer readings to give tesla: 1e-4 for gauss, 1e-6 for µT."),
     Parameter("mag_bias_x", 0.0, Number(-1e9, 1e9), "T",
-              "Hard iron, subtracted from the reading after `mag_scale`."),
+              "Hard iron, subtracted after `mag_scale`: scale it too if you change that."),
     Parameter("mag_bias_y", 0.0, Number(-1e9, 1e9), "T", "As `mag_bias_x`."),
     Parameter("mag_bias_z", 0.0, Number(-1e9, 1e9), "T", "As `mag_bias_x`."),
     Parameter("mag_soft_iron", None, Vector(9, 1e3), "",

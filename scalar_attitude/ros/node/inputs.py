@@ -30,7 +30,7 @@ _MAG_TYPES = {
 
 
 class Inputs:
-    """`on_new_frame` is called before the first reading in each new frame_id is used."""
+    """`on_first_reading` is called before the first tick is used, and before the first field."""
 
     estimator: PublishedEstimator
 
@@ -41,7 +41,7 @@ class Inputs:
         values: Mapping[str, Any],
         outputs: Outputs,
         sources: Sequence[SourceTopics],
-        on_new_frame: Callable[[], None],
+        on_first_reading: Callable[[], None],
     ) -> None:
         self.sources = sources
         self.imu_count = self.mag_count = self.gyroless = self.unreadable = 0
@@ -56,10 +56,9 @@ class Inputs:
         self.losses = Losses(lambda: self.estimator._usual_step())
         self._node, self._qos, self._values = node, qos, values
         self._outputs = outputs
-        self._on_new_frame = on_new_frame
+        self._on_first_reading = on_first_reading
         self._imu, self._acc, self._mag = Reading(Imu), Reading(Imu), Reading(MagneticField)
         self._imu_frame: bytes | None = None
-        self._mag_frame = b""
         self._mag_subscription: Any = None
         self._sim_clock: Any = None
         self._previous_t = 0.0
@@ -97,7 +96,7 @@ class Inputs:
         """From the first tick, the latest frame_id of each sensor, without ROS 1's slash."""
         if self._imu_frame is None:
             return None
-        frames = (self._imu_frame, self.split.frame, self._mag_frame)
+        frames = (self._imu_frame, self.split.frame, self._mag.frame)
         return SensorFrames(*(frame.decode(errors="replace").lstrip("/") for frame in frames))
 
     def review(self) -> None:
@@ -127,9 +126,8 @@ class Inputs:
         if not mag.read(data):
             self.unreadable += 1
             return
-        if mag.frame != self._mag_frame:
-            self._mag_frame = mag.frame
-            self._on_new_frame()
+        if not self.mag_count:
+            self._on_first_reading()
         self.mag_count += 1
         mag.queue_field(self.estimator)
 
@@ -152,9 +150,9 @@ class Inputs:
         if not (is_whole or self.split.complete(imu, arrival)):
             self.gyroless += 1
             return
-        if imu.frame != self._imu_frame:
-            self._imu_frame = imu.frame
-            self._on_new_frame()
+        self._imu_frame = imu.frame
+        if not self.imu_count:
+            self._on_first_reading()
         if losses.watching:
             losses.note_stamps(self._previous_t, imu.t)
         self._previous_t = imu.t

@@ -19,6 +19,8 @@ from scalar_attitude.errors import ScalarAttitudeError
 from scalar_attitude.recordings.recording import Floats, Recording
 from scalar_attitude.ros import wire
 from scalar_attitude.ros.imu_message import ACC
+from scalar_attitude.ros.node.split_imu import SplitImu
+from scalar_attitude.ros.node.tick.reading import Reading
 from scalar_attitude.ros.replay.driver_messages import Messages, Sample
 from scalar_attitude.ros.replay.polling import subscribe, take_all, wait_for
 
@@ -49,6 +51,7 @@ class Player:
         self._answers = subscribe(node, Imu, "imu/data", _QUEUE_DEPTH)
         self._answers_topic = node.resolve_topic_name("imu/data")
         self._in_flight: deque[tuple[wire.Stamp, Floats]] = deque()
+        self._reading, self._split = Reading(Imu), SplitImu(has_own_topic=False)
         self._due = self._next_clock = 0.0
 
     def connect(self) -> None:
@@ -73,7 +76,8 @@ class Player:
         """Play at `rate` times real time, or with 0 as fast as the node answers.
 
         Yields each part of the recording with the numbers of the node's Imu messages, a row for
-        each sample. The row of a sample that the node passed over is NaN.
+        each sample. The row of a sample that the node passed over is NaN. A sample that holds the
+        accelerometer alone is sent, but is no tick and is left out.
         """
         messages = None
         self._due = time.monotonic()
@@ -84,13 +88,21 @@ class Player:
             self.notes += chunk.notes
             for part in chunk.chunks(_ROWS_AT_A_TIME):
                 answers = np.full((len(part), ACC.stop), np.nan)
-                for sample, answer in zip(messages.samples(part), answers, strict=True):
+                is_tick = np.empty(len(part), bool)
+                for row, sample in enumerate(messages.samples(part)):
                     if rate:
                         self._pause(sample.pause / rate)
-                    self._send(sample, answer)
+                    self._send(sample)
+                    is_tick[row] = self._is_tick(sample)
+                    if is_tick[row]:
+                        self._in_flight.append((sample.stamp, answers[row]))
                 self._publish_clock(sample.stamp)
                 self._wait_for_answers(0)
-                yield replace(part, notes=()), answers
+                yield replace(part.only(is_tick), notes=()), answers[is_tick]
+
+    def _is_tick(self, sample: Sample) -> bool:
+        self._reading.read(sample.imu)
+        return self._reading.is_whole() or self._split.complete(self._reading, time.monotonic())
 
     def _find_node(self) -> str | None:
         if self._imu.get_subscription_count():
@@ -129,7 +141,7 @@ class Player:
         if self._due > now:
             time.sleep(self._due - now)
 
-    def _send(self, sample: Sample, answer: Floats) -> None:
+    def _send(self, sample: Sample) -> None:
         if len(self._in_flight) >= _MOST_IN_FLIGHT:
             self._wait_for_answers(_MOST_IN_FLIGHT // 2)
         if time.monotonic() >= self._next_clock:
@@ -137,7 +149,6 @@ class Player:
         for message in sample.mag:
             self._mag.publish(message)
         self._imu.publish(sample.imu)
-        self._in_flight.append((sample.stamp, answer))
         if sample.truth and self._truth.get_subscription_count():
             self._truth.publish(sample.truth)
 

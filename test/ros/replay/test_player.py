@@ -46,6 +46,19 @@ def test_after_ctrl_c_the_samples_never_sent_do_not_look_lost(start, tmp_path):
     assert "answered" not in player.output
 
 
+def test_samples_that_hold_the_accelerometer_alone_await_no_answer(start, tmp_path):
+    r = simulate(rate=200, duration=3)
+    r.acc[::2] = r.gyr[1::2] = np.nan
+    table = np.column_stack([r.t, r.gyr, r.acc])
+    np.savetxt(
+        tmp_path / "imu.csv", table, delimiter=",", header="t,gx,gy,gz,ax,ay,az", comments=""
+    )
+    start(*NODE)
+    player = start(*PLAYER, "imu.csv", "--rate", "0")
+    assert player.finish() == 0
+    assert "answered 300 of 300" in player.output
+
+
 def test_no_sample_is_lost_while_the_node_is_frozen(start, tmp_path):
     recording = write_trial(tmp_path / "trial.mat", duration=40.0)
     qos = "qos_overrides./imu/data_raw.subscription"  # reliable, as the launch file and demo set it
