@@ -150,7 +150,7 @@ class Estimator(Stream):
         strength, excess = self._engine.mag.strength, self._engine.agreement.gyro_excess
         return [
             *self._standing,
-            *notices.flag_notices(flags, self.parameters, strength, self._field_as_read(), excess),
+            *notices.flag_notices(flags, self.parameters, strength, self._largest_fields(), excess),
             *notices.correction_notices(corrections),
         ]
 

@@ -86,7 +86,7 @@ def flag_notices(
     flags: int,
     parameters: Mapping[str, Any],
     field_strength: float,
-    field_as_read: Sequence[float],
+    largest_fields: Sequence[float],
     gyro_excess: float,
 ) -> list[Notice]:
     """`flags` holds the bits of `Sign` too."""
@@ -108,7 +108,7 @@ def flag_notices(
         if flags & flag.value
     ]
     if flags & Flag.MAG_UNIT.value and field_strength > 0.0:
-        text = mag_unit_advice(parameters, field_strength, field_as_read)
+        text = mag_unit_advice(parameters, field_strength, largest_fields)
         notices.append(Notice("mag_unit", "warning", text))
     if flags & Sign.GYRO_SCALE.value:
         notices.append(_gyro_scale_notice(gyro_excess))

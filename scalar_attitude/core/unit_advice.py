@@ -23,11 +23,12 @@ def scaled(factors: Sequence[float], by: float) -> str:
 
 
 def mag_unit_advice(
-    parameters: Mapping[str, Any], strength: float, as_read: Sequence[float]
+    parameters: Mapping[str, Any], strength: float, largest: Sequence[float]
 ) -> str:
-    """`as_read` is a reading times `mag_scale`, and `strength` its length without the hard iron."""
+    """`strength` is without the hard iron. `largest` is each axis's largest reading with it."""
     iron = [parameters[name] for name in HARD_IRON]
-    if math.hypot(*iron) > _ABSURD_IRON * math.hypot(*as_read):
+    read = [axis for axis in range(3) if math.isfinite(largest[axis])]
+    if sum(abs(iron[axis]) - _ABSURD_IRON * largest[axis] for axis in read) > 0.0:
         lead = "The hard iron is far larger than the magnetometer's readings, so heading is wrong."
         if all(abs(factor) == 1.0 for factor in parameters["mag_scale"]):
             return f"{lead} Give mag_bias_x, mag_bias_y and mag_bias_z in the driver's unit."

@@ -8,7 +8,7 @@ import yaml
 
 from scalar_attitude import estimate
 from scalar_attitude.analysis.metrics import errors
-from scalar_attitude.recordings.simulator import simulate
+from scalar_attitude.recordings.simulator import FIELD, simulate
 
 MOTION = simulate("handheld", duration=20, heading=1.0)
 IRON = {"mag_bias_x": 0.3, "mag_bias_y": -0.2, "mag_bias_z": 0.1}  # gauss, as for imu_tools
@@ -22,6 +22,7 @@ MIRROR = np.array([1.0, -1.0, -1.0])
     [
         ({"mag": IN_GAUSS}, IRON),
         ({"mag": IN_GAUSS}, {**IRON, "mag_scale": 1e-4}),
+        ({"mag": IN_GAUSS}, {**IRON, "mag_scale": 1e-4, "mag_axes": "xy", "mag_reference": FIELD}),
         ({"mag": MOTION.mag * 1e6 * MIRROR}, {"mag_scale": MIRROR}),
         ({"mag": MOTION.mag * 1e9}, {"mag_scale": 1e-3}),
         ({"acc": MOTION.acc / -9.80665}, {"acc_scale": -1}),
@@ -37,5 +38,6 @@ def test_the_advice_allows_for_what_is_set_already(readings, parameters, model):
 
     result = estimate(MOTION.t, **arrays, **mended, model=model)
     assert not result.notices
-    healthy = estimate(MOTION.t, MOTION.gyr, MOTION.acc, MOTION.mag, model=model)
+    kept = {name: parameters[name] for name in parameters.keys() & {"mag_axes", "mag_reference"}}
+    healthy = estimate(MOTION.t, MOTION.gyr, MOTION.acc, MOTION.mag, **kept, model=model)
     assert errors(result.quaternion, healthy.quaternion)[0].max() < 0.1

@@ -199,10 +199,17 @@ class Stream:
         clock = self._engine.clock
         return clock.period if clock.steps > 0 and not clock.unstamped else 0.0
 
-    def _field_as_read(self) -> list[float]:
-        """The magnetometer's latest reading times its scale, with the hard iron left in."""
+    def _largest_fields(self) -> list[float]:
+        """On each axis, the largest reading times its scale, with the hard iron in; NaN if none."""
         triad = self._engine.mag.triad
-        return [triad.reading[i] + triad.offset[i] for i in range(3)]
+        largest = [NAN, NAN, NAN]
+        for i in range(3):
+            if triad.lowest[i] <= triad.highest[i]:
+                ends = triad.lowest[i] + triad.offset[i], triad.highest[i] + triad.offset[i]
+                largest[i] = max(abs(ends[0]), abs(ends[1]))
+            elif triad.present >> i & 1:
+                largest[i] = abs(triad.reading[i] + triad.offset[i])
+        return largest
 
     def _aim_magnetometer(self, directions: Any) -> None:
         self._engine.mag.triad.aim(directions)

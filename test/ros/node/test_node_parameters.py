@@ -1,11 +1,13 @@
 """Parameters at start and while the node runs, and the state that it keeps between runs."""
 
 import json
+import re
 import subprocess
 import sys
 
 import numpy as np
 import pytest
+import rclpy.parameter
 from geometry_msgs.msg import Vector3Stamped
 from rcl_interfaces.srv import DescribeParameters, ListParameters
 from std_srvs.srv import Trigger
@@ -144,6 +146,8 @@ def test_ros2_param_loads_its_own_dump(robot, tmp_path):
         return done.stdout, done.stderr
 
     (file := tmp_path / "dump.yaml").write_text(dump := ros2_param("dump")[0])
+    if not hasattr(rclpy.parameter, "get_parameter_value"):  # Humble's command fails on empty text
+        file.write_text(re.sub(r"(?m)^.*: ''\n", "", dump))
     said = "".join(ros2_param("load", file))
     assert "failed" not in said
     assert said.count("successful") > len(PARAMETERS)
