@@ -10,12 +10,17 @@
     model: extended
     estimate_bias: true
 
+    # Where the accelerometer has a topic of its own, as on a RealSense camera.
+    # accel_topic: /camera/accel/sample
+
     # --- Mounting
-    # Sensor to body in radians, as in the URDF's <origin rpy="...">. With it, the whole output is
-    # in body_frame. Leave it zero if TF already holds the mounting: the output then keeps the
-    # sensor's frame, and robot_localization rotates it.
-    imu_rpy: [0.0, 0.0, 0.0]
+    # On a robot with a URDF, turn this on. The sensors' mounting is then taken from /tf_static, and
+    # the whole output is in body_frame. robot_localization needs that: it removes a mounting by
+    # subtracting angles, which is right only near level.
+    mounting_from_tf: false
     # body_frame: base_link
+    # Without TF: sensor to body in radians, as a URDF's <origin rpy="..."> would give it.
+    imu_rpy: [0.0, 0.0, 0.0]
     # Only where the magnetometer's axes differ from the accelerometer's.
     # mag_rpy: [3.14159, 0.0, 0.0]
 
@@ -31,6 +36,7 @@
     # or the field itself, in tesla along east, north and up.
     # mag_reference: [0.6e-6, 20.9e-6, -43.6e-6]
     # Hard iron in tesla, as `scalar-attitude calibrate` finds it. What is left is learnt in turns.
+    # It is subtracted after mag_scale, so values in the driver's unit must be scaled with it.
     mag_bias_x: 0.0
     mag_bias_y: 0.0
     mag_bias_z: 0.0

@@ -26,11 +26,18 @@ The same names serve the node, parameter files, `--set name=value` and Python ke
 [config/default.yaml](../config/default.yaml) is a commented file to start from.
 
 Values are read as they were meant: `acc_axes: y`, `acc_axes: [x, y]` and `imu_rpy: [0, 0, 1.57]`
-all work. A bad value is an error that names the parameter. An unknown name is an error offline;
-the node warns and goes on, as its file may be shared with other nodes.
+all work. A bad value is an error that names the parameter.
 
-`ros2 param set` can change these, and the rest are fixed at start:
+| an unknown name | is |
+| --- | --- |
+| given to the node | a warning with the nearest name, as its file may be shared with other nodes |
+| in a file for `--params` | an error if it is nearly a valid name, and otherwise a warning |
+| in `--set`, or a Python keyword | an error |
+| under `sources.<name>.` | an error that stops the node's start |
+
+`ros2 param set` can change these:
 {_names(CHANGEABLE)}.
+The rest are fixed at start, and take only the value that they have.
 
 ## The estimate
 
@@ -38,7 +45,7 @@ the node warns and goes on, as its file may be shared with other nodes.
 
 ## The node
 
-These do not change the estimate. The node also takes `use_sim_time` and
+These are about topics and files. The node also takes `use_sim_time` and
 [`qos_overrides`](node.md#quality-of-service).
 
 {_table(TOPIC_PARAMETERS)}
@@ -54,6 +61,7 @@ reads them.
 
 These let [a file for imu_tools](migration.md) work unchanged:
 {_names(parameter.name for parameter in UNUSED_PARAMETERS)}.
+`ros2 param set` takes them too, with a note.
 """
 
 
