@@ -7,24 +7,29 @@ from pathlib import Path
 
 import numpy as np
 
-from scalar_attitude import Estimator
+from scalar_attitude.core.kernel.covariance_axes import convert_rows
+from scalar_attitude.core.published import PublishedEstimator
 
 OUTPUTS = ("quaternion", "bias", "p_diagonal", "flags")
 
 
 def in_one_call(readings, parameters):
-    result = Estimator(**parameters).process(**readings)
+    result = PublishedEstimator(**parameters).process(**readings)
     return {name: getattr(result, name) for name in OUTPUTS}
 
 
 def tick_by_tick(readings, parameters):
-    estimator = Estimator(**parameters)
+    estimator = PublishedEstimator(**parameters)
     outputs = {name: [] for name in (*OUTPUTS, "covariance")}
     for tick in zip(*(readings[name] for name in ("t", "gyr", "acc", "mag")), strict=True):
         estimator.update(*tick)
         for name, rows in outputs.items():
             rows.append(getattr(estimator, name))
-    return {name: np.array(rows) for name, rows in outputs.items()}
+    arrays = {name: np.array(rows) for name, rows in outputs.items()}
+    world = arrays["covariance"].reshape(-1, 9)
+    of_angles, drawn = np.empty((2, *world.shape))
+    convert_rows(arrays["quaternion"], world, of_angles, drawn)
+    return arrays | {"covariance": np.vstack([world, of_angles, drawn])}
 
 
 def run(readings, parameters, streaming):

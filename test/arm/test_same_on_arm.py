@@ -16,12 +16,12 @@ from support.sensor_faults import HARD_IRON
 pytestmark = pytest.mark.arm
 
 # The results differ in rounding, as GCC fuses a multiplication and an addition on aarch64.
-# Each bound is about a thousand times the largest difference measured.
+# Each bound is two to three orders of magnitude above the largest difference measured.
 BOUNDS = {
     "quaternion": 1e-8,  # degrees
     "bias": 1e-12,  # rad/s
     "p_diagonal": 1e-8,  # of each variance
-    "covariance": 1e-10,  # of the tick's largest entry
+    "covariance": 1e-10,  # of its largest entry, in each form that the node publishes
     "flags": 0,  # ticks
 }
 DIFFERENCES = {
@@ -29,7 +29,7 @@ DIFFERENCES = {
     "quaternion": lambda arm, here: np.degrees(2 * np.linalg.norm(arm - here, axis=1)),
     "bias": lambda arm, here: np.abs(arm - here),
     "p_diagonal": lambda arm, here: np.abs(arm / here - 1),
-    "covariance": lambda arm, here: np.abs(arm - here) / here.max(axis=(1, 2), keepdims=True),
+    "covariance": lambda arm, here: np.abs(arm - here) / here.max(axis=1, keepdims=True),
     "flags": lambda arm, here: np.sum(arm != here),
 }
 MODELS = ["extended", "paper"]
