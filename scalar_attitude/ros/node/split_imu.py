@@ -19,6 +19,7 @@ class SplitImu:
         self.frame = b""
         self._pairing = AccPairing()
         self._gyro_alone_at = -math.inf
+        self._first_arrival = math.inf
 
     def add_acceleration(self, message: Reading) -> None:
         self.count += 1
@@ -28,7 +29,9 @@ class SplitImu:
 
     def complete(self, message: Reading, arrival: float) -> bool:
         """Take a message of the gyro's topic, and say whether it is a tick."""
-        now = message.t or arrival
+        # Counted from the first, so that stamps that start at zero do not seem to jump.
+        self._first_arrival = min(self._first_arrival, arrival)
+        now = message.t or arrival - self._first_arrival
         no_gyro, no_acc = message.is_blank(GYRO.start), message.is_blank(ACC.start)
         alternates = abs(now - self._gyro_alone_at) < LONGEST_HOLD
         if message.is_absent(GYRO.start) or (no_gyro and not no_acc and alternates):

@@ -64,6 +64,17 @@ def test_one_topic_whose_messages_hold_one_sensor_each(robot, style):
     assert_sound(robot, send_apart(robot.start(), "imu/data_raw", 6, style))
 
 
+@pytest.mark.parametrize("step", [0.005, 0.0], ids=["from zero", "always zero"])
+def test_a_zero_stamp_makes_no_tick_of_an_accelerometers_message(robot, step):
+    robot.start()
+    for k in range(41):
+        sensor, reading = ("acc", (0, 0, 9.8)) if k % 2 else ("gyro", (0, 0, k + 1.0))
+        robot.publishers["imu/data_raw"].publish(alone(k * step, sensor, reading, "zeros"))
+    robot.collect("imu/data", 21)
+    rates = [answer.angular_velocity.z for answer in robot.received["imu/data"]]
+    assert rates == list(range(1, 42, 2))
+
+
 def test_an_accelerometer_that_stops_is_not_held_and_is_named(robot):
     robot.advertise("accel", Imu)
     answers = send_apart(robot.start(accel_topic="accel"), "accel", 6, "zeros", stop=1600)

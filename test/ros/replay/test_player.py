@@ -56,7 +56,7 @@ def test_samples_that_hold_the_accelerometer_alone_await_no_answer(start, tmp_pa
     start(*NODE)
     player = start(*PLAYER, "imu.csv", "--rate", "0")
     assert player.finish() == 0
-    assert f"answered {len(r.t[::2])} of {len(r.t[::2])}" in player.output
+    assert "answered 300 of 300" in player.output
 
 
 def test_no_sample_is_lost_while_the_node_is_frozen(start, tmp_path):
