@@ -153,7 +153,7 @@ def test_the_layout_of_a_deb(source, tmp_path):
 
 
 @pytest.mark.skipif(not OLD_CYTHON, reason="Cython 0.29 goes with Python 3.10 and 3.11")
-def test_cython_0_29_builds_the_same_kernel(source, tmp_path):
+def test_cython_0_29_builds_the_same_kernel_and_node(source, tmp_path):
     clone = tmp_path / "clone"
     run("git", "clone", source, clone, cwd=tmp_path)
     # Beside setup.py, it is found before this environment's.
@@ -163,5 +163,7 @@ def test_cython_0_29_builds_the_same_kernel(source, tmp_path):
     assert f"Cython {OLD_CYTHON}" in next(clone.glob("build/**/*.c")).read_text()
     old, new = (run(sys.executable, "-c", PRINT_ESTIMATES, cwd=tree) for tree in (clone, CHECKOUT))
     assert json.loads(old) == pytest.approx(json.loads(new), abs=1e-6)
+    node_tests = (f"test/ros/node/test_node_{name}.py" for name in ("basics", "split_imu"))
+    run("env", f"PYTHONPATH={clone}", sys.executable, "-m", "pytest", "-x", *node_tests, cwd=clone)
     add_unreachable_code(clone)
     assert "Unreachable code" in warnings_of(*build, cwd=clone)

@@ -10,7 +10,7 @@ import importlib
 import select
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
@@ -19,7 +19,9 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
 
-from scalar_attitude.ros.node.tick.queues import Info, Input, Queues
+from scalar_attitude.ros.node.tick.queues import Input, Queues
+
+Info = Mapping[str, Any]  # rclpy's message info; what it holds depends on the distribution
 
 CHORE_PERIOD = 0.2
 _INTERNALS = "rclpy.impl.implementation_singleton"

@@ -10,14 +10,13 @@ from sensor_msgs.msg import Imu, MagneticField
 from scalar_attitude.core.published import PublishedEstimator
 from scalar_attitude.errors import ParameterError
 from scalar_attitude.ros.imu_message import GYRO
-from scalar_attitude.ros.node.dispatcher import Dispatcher
+from scalar_attitude.ros.node.dispatcher import Dispatcher, Info
 from scalar_attitude.ros.node.losses import Losses
 from scalar_attitude.ros.node.mounting import SensorFrames
 from scalar_attitude.ros.node.outputs import Outputs
 from scalar_attitude.ros.node.qos import QosOverrides
 from scalar_attitude.ros.node.source_topics import SourceTopics
 from scalar_attitude.ros.node.split_imu import SplitImu
-from scalar_attitude.ros.node.tick.queues import Info
 from scalar_attitude.ros.node.tick.reading import Reading
 
 IMU_TOPIC = "imu/data_raw"

@@ -6,14 +6,12 @@ and there the senders' own times restore it. Stamps pair the readings in any cas
 """
 
 from collections import deque
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import partial
 from time import monotonic
 from typing import Any
 
 import cython
-
-Info = Mapping[str, Any]  # rclpy's message info; what it holds depends on the distribution
 
 WAIT_NS = 100_000_000
 DEEP_BACKLOG = 100  # ticks: more than a driver's burst, or than the player keeps in flight
@@ -21,7 +19,7 @@ LONGEST_LEAD = cython.declare(cython.longlong, 1_000_000_000)  # ns: more is ano
 MOST_PER_POLL = cython.declare(cython.int, 2000)  # messages: a flood must not stop the ticks
 
 
-def _taker(subscription: Any) -> Callable[[], tuple[Any, Info] | None]:
+def _taker(subscription: Any) -> Callable[[], tuple[Any, Any] | None]:
     return partial(subscription.handle.take_message, subscription.msg_type, subscription.raw)
 
 
@@ -51,7 +49,7 @@ class Queues:
     def __init__(
         self,
         ticks: Any,
-        callback: Callable[[Any, Info, float], None],
+        callback: Callable[[Any, Any, float], None],
         on_backlog: Callable[[], None],
         others: list[Input],
         wait_set: Any,
@@ -62,7 +60,7 @@ class Queues:
         self.clear, self.add = wait_set.clear_entities, wait_set.add_subscription
         self.wait = wait_set.wait
         self.room = min(DEEP_BACKLOG, ticks.qos_profile.depth)
-        self.waiting: deque[tuple[tuple[Any, Info], float]] = deque()
+        self.waiting: deque[tuple[tuple[Any, Any], float]] = deque()
         self._wait(0)  # both fail at once if this rclpy's internals differ
         self._take_ticks(monotonic())
 
