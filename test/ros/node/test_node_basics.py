@@ -98,7 +98,7 @@ def test_with_a_mounting_the_output_is_wholly_in_the_body_frame(robot, body_fram
 
 def test_nothing_is_published_before_anyone_subscribes(robot):
     robot.start().play(*FEW)
-    late = robot.peer.create_subscription(Vector3Stamped, "imu/gyro_bias", print, 100)
+    late = robot.peer.create_subscription(Vector3Stamped, "imu/gyro_bias", lambda _: None, 100)
 
     def tick_and_take():
         robot.play(*(array[20:21] for array in READINGS))
