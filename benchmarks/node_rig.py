@@ -67,9 +67,9 @@ class Rig:
         peer = self._peer = rclpy.create_node("rig", namespace=namespace)
         self._imu = peer.create_publisher(Imu, "imu/data_raw", 1000)
         self._mag = peer.create_publisher(MagneticField, "imu/mag", 1000)
-        self._answers = peer.create_subscription(Imu, "imu/data", print, 5000, raw=True)
+        self._answers = peer.create_subscription(Imu, "imu/data", lambda _: None, 5000, raw=True)
         for topic, message_type in _OTHER_OUTPUTS.items():
-            peer.create_subscription(message_type, topic, print, 10, raw=True)
+            peer.create_subscription(message_type, topic, lambda _: None, 10, raw=True)
 
         started = time.monotonic()
         arguments = ["--ros-args", "-r", f"__ns:={namespace}", "--log-level", "error"]
