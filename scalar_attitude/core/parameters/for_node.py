@@ -45,8 +45,6 @@ UNUSED_PARAMETERS = (
 
 NODE_PARAMETERS = (*TOPIC_PARAMETERS, *UNUSED_PARAMETERS)
 
-USUAL_BODY_FRAME = "base_link"
-
 # What `ros2 param set` may change while the node runs.
 HARD_IRON = ("mag_bias_x", "mag_bias_y", "mag_bias_z")
 CHANGEABLE = ("acc_axes", "mag_axes", "orientation_stddev", *HARD_IRON)
@@ -63,7 +61,7 @@ def with_implied_values(resolved: Mapping[str, Any], given: Mapping[str, Any]) -
         # imu_complementary_filter subtracts the bias that it estimates; imu_filter_madgwick,
         # which has no such parameter, passes the rate through.
         values["remove_gyro_bias"] = "do_bias_estimation" in given and values["do_bias_estimation"]
-    if any(values["imu_rpy"]) and not values["body_frame"]:
+    if (any(values["imu_rpy"]) or values["mounting_from_tf"]) and not values["body_frame"]:
         # Under the sensor's frame_id, a consumer would rotate the output a second time.
-        values["body_frame"] = USUAL_BODY_FRAME
+        values["body_frame"] = "base_link"
     return values

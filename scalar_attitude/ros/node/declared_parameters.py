@@ -11,7 +11,6 @@ from rclpy.parameter import Parameter as RosParameter
 from scalar_attitude.core.parameters.for_node import (
     CHANGEABLE,
     UNUSED_PARAMETERS,
-    USUAL_BODY_FRAME,
     unused_note,
     with_implied_values,
 )
@@ -46,8 +45,6 @@ class Settings:
         self._apply = apply
         self.given = {name: value for name, value in given.values.items() if is_known(name)}
         self.values = with_implied_values(resolve(self.given), self.given)
-        if self.values["mounting_from_tf"]:
-            self.values["body_frame"] = self.values["body_frame"] or USUAL_BODY_FRAME
         self.sources = read_sources(self.given)
         self.complaints = given.complaints + [
             unknown_name_message(name) for name in given.values if not is_known(name)
