@@ -22,6 +22,12 @@ def compose(*quaternions: ArrayLike) -> Array:
     return np.array([x, y, z, w])
 
 
+def normalised(x: float, y: float, z: float, w: float) -> Array | None:
+    """None if it is zero or not finite, as a message's may be."""
+    length = math.hypot(x, y, z, w)
+    return np.array([x, y, z, w]) / length if 0.0 < length < math.inf else None
+
+
 def inverse(quaternion: Array) -> Array:
     return np.append(-quaternion[:3], quaternion[3])
 

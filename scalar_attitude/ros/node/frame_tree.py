@@ -1,11 +1,8 @@
 """The rotations between the frames of /tf_static, without the weight of tf2_ros."""
 
-import math
 from typing import Any
 
-import numpy as np
-
-from scalar_attitude.core.quaternions import Array, compose, inverse
+from scalar_attitude.core.quaternions import Array, compose, inverse, normalised
 
 
 class FrameTree:
@@ -18,11 +15,10 @@ class FrameTree:
         """Take a TFMessage. Another thread may be reading."""
         parents = dict(self._parents)
         for each in message.transforms:
-            rotation = each.transform.rotation
-            quaternion = np.array([rotation.x, rotation.y, rotation.z, rotation.w])
-            if 0.0 < (length := math.hypot(*quaternion)) < math.inf:
+            turn = each.transform.rotation
+            if (quaternion := normalised(turn.x, turn.y, turn.z, turn.w)) is not None:
                 parent = each.header.frame_id.lstrip("/")
-                parents[each.child_frame_id.lstrip("/")] = parent, quaternion / length
+                parents[each.child_frame_id.lstrip("/")] = parent, quaternion
         self._parents = parents
         self.version += 1
 

@@ -7,7 +7,7 @@ from numbers import Real
 from operator import attrgetter, mul
 from typing import Any
 
-from scalar_attitude.core.quaternions import to_matrix
+from scalar_attitude.core.quaternions import normalised, to_matrix
 from scalar_attitude.core.sources import Source
 from scalar_attitude.errors import ParameterError
 from scalar_attitude.ros.node.dispatcher import Dispatcher
@@ -129,11 +129,9 @@ def _in_world(odometry: Any, twist: list[float]) -> list[float]:
     if odometry.child_frame_id and odometry.child_frame_id == odometry.header.frame_id:
         return twist
     pose = odometry.pose.pose.orientation
-    quaternion = (pose.x, pose.y, pose.z, pose.w)
-    if not 0.0 < (length := math.hypot(*quaternion)) < math.inf:
+    if (quaternion := normalised(pose.x, pose.y, pose.z, pose.w)) is None:
         return []
-    rows = to_matrix([part / length for part in quaternion]).tolist()
-    return [sum(map(mul, row, twist)) for row in rows]
+    return [sum(map(mul, row, twist)) for row in to_matrix(quaternion).tolist()]
 
 
 def _has_echo(message: Any) -> bool:
