@@ -54,10 +54,12 @@ def test_a_magnetometer_that_starts_first_is_not_left_behind(robot):
 
 
 @pytest.mark.skipif(not FAKETIME, reason="libfaketime is not installed")
-@pytest.mark.parametrize("step", ["-1h", "+1h"])
-def test_a_step_of_the_system_clock_changes_nothing(robot, tmp_path, step):
+@pytest.mark.parametrize(("before", "after"), [(3600, 0), (0, 3600)], ids=["-1h", "+1h"])
+def test_a_step_of_the_system_clock_changes_nothing(robot, tmp_path, before, after):
+    """Only the node's clock is faked, so it is never set behind its peers': Fast DDS may then crash
+    as it releases its shared memory."""
     offset = tmp_path / "offset"
-    offset.write_text("+0")
+    offset.write_text(f"+{before}")
     robot.environment |= {
         "LD_PRELOAD": str(FAKETIME),
         "FAKETIME_TIMESTAMP_FILE": str(offset),
@@ -66,15 +68,16 @@ def test_a_step_of_the_system_clock_changes_nothing(robot, tmp_path, step):
     }
     robot.start(command=(sys.executable, *STALLABLE_NODE), **reliable(robot))
     answers = robot.play(*part(0, 300))
+    arrays = robot.collect("/diagnostics", 1)
+    assert abs(seconds(arrays[0]) - time.time() - before) < 600
     field, *later = messages_of(*part(300, 400))
     with stalled(robot.process):  # so that a field arrives before the step, and is taken after it
         time.sleep(0.3)
         robot.send([field])
         time.sleep(0.3)
-        offset.write_text(step)
+        offset.write_text(f"+{after}")
         time.sleep(2.0)
-    arrays = robot.received["/diagnostics"]
-    robot.wait(lambda: arrays and abs(seconds(arrays[-1]) - time.time()) > 3000, "the step")
+    robot.wait(lambda: abs(seconds(arrays[-1]) - time.time() - after) < 600, "the step")
     # With a gap before each: in a burst after the step, Fast DDS drops messages for any node.
     for message in later:
         time.sleep(0.005)
