@@ -71,6 +71,13 @@ def test_a_real_trial_passes_its_checksum(download, server, shared_data):
         assert TRIALS[path.stem] and problem_with(path, path.stem) is None
 
 
+def test_the_catalogue_has_the_checksums_of_ten_more_trials(shared_data):
+    lines = (shared_data / "broad" / "SHA256SUMS-of-other-trials").read_text().splitlines()
+    assert len(lines) == 10
+    for checksum, name in map(str.split, lines):
+        assert TRIALS[name.removesuffix(".mat")] == checksum[:32]
+
+
 @pytest.mark.parametrize(
     ("name", "content", "extra", "message"),
     [
