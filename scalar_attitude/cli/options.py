@@ -11,6 +11,8 @@ from typing import Any
 from scalar_attitude.errors import ParameterError, ScalarAttitudeError
 from scalar_attitude.recordings.read_options import ReadOptions
 
+DEFAULT_STORAGE = "sqlite3"
+
 
 def say(message: str) -> None:
     """Print one line on standard error, clear of any progress bar."""
@@ -54,7 +56,6 @@ def add_storage_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--storage",
         choices=("sqlite3", "mcap"),
-        default="sqlite3",
         help="the new bag's storage (default: sqlite3, which Humble plays without a plugin)",
     )
 

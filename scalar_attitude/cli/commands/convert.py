@@ -47,7 +47,7 @@ def run(args: argparse.Namespace) -> int:
     topics = InputTopics()
     with (
         atomic_output(bag, args.force, [args.input]) as folder,
-        bag_writer(folder, args.storage) as writer,
+        bag_writer(folder, args.storage or options.DEFAULT_STORAGE) as writer,
     ):
         for chunk in stream_recording(args.input, options.read_options_from(args)):
             for note in chunk.notes:

@@ -8,8 +8,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from scalar_attitude.cli import options
+from scalar_attitude.cli.table_output import check_table_name, open_table_file
 from scalar_attitude.errors import ScalarAttitudeError
-from scalar_attitude.files.atomic import atomic_output
+from scalar_attitude.files.atomic import atomic_output, check_output
 
 if TYPE_CHECKING:
     from scalar_attitude import Estimator, Result
@@ -38,7 +39,7 @@ def add_parser(subparsers: Any) -> None:
     )
     options.add_input_argument(parser)
     add = parser.add_argument
-    add("-o", "--output", type=Path, metavar="CSV", help="one row per IMU sample; - prints it")
+    add("-o", "--output", metavar="CSV", help="a row per IMU sample; also .tsv or .gz; - prints it")
     add("--bag", type=Path, metavar="FOLDER", help="a rosbag2 with the node's output topics")
     add(
         "--plot",
@@ -98,6 +99,7 @@ def run(args: argparse.Namespace) -> int:
 
 
 def _settle_outputs(args: argparse.Namespace) -> None:
+    table_name, args.output = args.output, None if args.output is None else Path(args.output)
     paths = [path for path in (args.output, args.bag, args.plot, args.report) if path]
     if not paths or args.output == Path("/dev/stdout"):
         args.output = _STANDARD_OUTPUT
@@ -106,11 +108,15 @@ def _settle_outputs(args: argparse.Namespace) -> None:
         others = resolved[:index] + resolved[index + 1 :]
         if any(path == other or path in other.parents for other in others):
             raise ScalarAttitudeError(f"two outputs would both be written to {paths[index]}")
-    if args.output and args.output.suffix.lower() in (".mcap", ".db3", ".bag", ".html", ".png"):
-        raise ScalarAttitudeError("-o writes CSV: use --bag, --report or --plot for the others")
+    if args.output and args.output != _STANDARD_OUTPUT:
+        if args.output.is_file():  # that it is an input matters more than its name
+            check_output(args.output, True, [args.input, *args.params])
+        check_table_name(table_name, has_storage=bool(args.storage and not args.bag))
+    if args.report and args.report.suffix.lower() in _PLOT_SUFFIXES:
+        raise ScalarAttitudeError("--report writes HTML: for a picture, give --plot")
     if args.plot and args.plot.suffix.lower() not in _PLOT_SUFFIXES:
         raise ScalarAttitudeError(f"--plot takes a name that ends in {', '.join(_PLOT_SUFFIXES)}")
-    for path in (args.output, args.plot, args.report):
+    for path in (args.plot, args.report):
         if path and path.is_dir():
             raise ScalarAttitudeError(f"{path} is a folder: name a file")
     if args.bag:
@@ -129,13 +135,13 @@ def _open_outputs(
         for path in (None if prints_table else args.output, args.bag, args.plot, args.report)
     )
     if args.output:
-        file = stack.enter_context(table.open("w", encoding="ascii")) if table else sys.stdout
+        file = stack.enter_context(open_table_file(table, args.output)) if table else sys.stdout
         yield ResultTable(file).write
     if bag:
         from scalar_attitude.recordings.bags.writer import bag_writer
         from scalar_attitude.recordings.bags.written_topics import output_batches
 
-        writer = stack.enter_context(bag_writer(bag, args.storage))
+        writer = stack.enter_context(bag_writer(bag, args.storage or options.DEFAULT_STORAGE))
         yield lambda chunk, out: writer.write(chunk, output_batches(chunk, out, estimator, values))
     if plot or report:
         import matplotlib  # noqa: F401  (if it is missing, say so before the long work)

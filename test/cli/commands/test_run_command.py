@@ -1,4 +1,7 @@
+import bz2
+import gzip
 import io
+import lzma
 import re
 
 import numpy as np
@@ -49,6 +52,23 @@ def test_the_csv_has_a_row_per_sample_and_equals_estimate(command, made, tmp_pat
     np.testing.assert_allclose(table[:, 11:17], result.p_diagonal, rtol=1e-5)
     np.testing.assert_array_equal(table[:, 17], result.flags)
     assert command("run", "imu.csv") == (0, text, f"{len(made)} samples\n")
+
+
+@pytest.mark.parametrize(
+    ("name", "opener", "separator"),
+    [
+        *[(name, open, ",") for name in ("out.txt", "out", "take.2", "my_bag.csv", "baggage")],
+        ("out.tsv", open, "\t"),
+        ("out.csv.gz", gzip.open, ","),
+        ("out.csv.bz2", bz2.open, ","),
+        ("out.TSV.xz", lzma.open, "\t"),
+    ],
+)
+def test_the_table_is_written_as_its_name_says(command, made, name, opener, separator):
+    printed = command("run", save_csv("imu.csv", made.rows(0, 50)), "-o", "/dev/stdout").out
+    assert command("run", "imu.csv", "-o", name).status == 0
+    with opener(name, "rt") as file:
+        assert file.read() == printed.replace(",", separator) and printed.count("\n") == 51
 
 
 def test_set_wins_over_scalars_and_that_over_the_file(command, made, tmp_path):
@@ -148,7 +168,16 @@ def test_plot_and_report(command, made, tmp_path):
         (["-o", "p.yaml", "--params", "p.yaml", "--force"], "the input"),
         (["-o", "new.csv", "--report", "old.csv"], "--force"),
         (["-o", "new", "--bag", "new"], "two outputs"),
-        (["-o", "new.mcap"], "--bag"),
+        *[
+            (["-o", name], "--bag")
+            for name in ("a.mcap", "a.DB3", "a.bag", "a.mcap.gz", "a_bag", "rosbag2_1", "a/")
+        ],
+        (["-o", "new", "--storage", "mcap"], "--bag"),
+        *[(["-o", f"a.{kind}"], ".csv") for kind in ("json", "xlsx", "mat", "parquet", "json.gz")],
+        (["-o", "new.pdf"], "--plot"),
+        (["-o", "new.html"], "--report"),
+        (["-o", "new.csv.zip"], ".gz"),
+        (["--report", "new.pdf"], "--plot"),
         (["-o", "."], "is a folder"),
         (["-o", "old.csv/new.csv"], "cannot write"),
         (["--plot", "new.txt"], ".png"),
