@@ -48,7 +48,7 @@ def add_progress_option(parser: argparse.ArgumentParser) -> None:
 
 def add_input_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "input", type=Path, metavar="INPUT", help="a ROS 2 or ROS 1 bag, CSV, or a BROAD trial"
+        "input", type=Path, metavar="INPUT", help="a bag, a flight log, CSV, or a BROAD trial"
     )
 
 
@@ -92,7 +92,10 @@ def add_parameter_options(parser: argparse.ArgumentParser) -> None:
 
 
 def parameters_from(args: argparse.Namespace) -> dict[str, Any]:
-    """Return the parameters that the user gave, checked and in canonical form."""
+    """Return the parameters that the user gave, checked and in canonical form.
+
+    Offline, `accel_topic` is the reader's business, so it becomes the default of --accel-topic.
+    """
     from scalar_attitude.core.parameters.table import SCALAR_SETS, resolve
 
     values: dict[str, Any] = {}
@@ -106,6 +109,7 @@ def parameters_from(args: argparse.Namespace) -> dict[str, Any]:
             raise ParameterError(f"--set takes NAME=VALUE, not {setting!r}")
         values[name.strip().removesuffix(":")] = value.strip()  # ROS writes name:=value
     resolved = resolve(values)
+    args.accel_topic = getattr(args, "accel_topic", None) or resolved["accel_topic"] or None
     return {name: resolved[name] for name in values}
 
 
@@ -132,8 +136,9 @@ def _parameters_in(path: str) -> dict[str, Any]:
 def add_read_options(parser: argparse.ArgumentParser) -> None:
     add_progress_option(parser)
     add = parser.add_argument_group("reading (needed only where a message asks)").add_argument
-    add("--imu-topic", metavar="TOPIC", help="bags: the sensor_msgs/Imu topic")
-    add("--mag-topic", metavar="TOPIC", help="bags: the magnetometer's topic, or none")
+    add("--imu-topic", metavar="TOPIC", help="bags, flight logs: the IMU's or the gyro's topic")
+    add("--accel-topic", metavar="TOPIC", help="the accelerometer's, where it has its own")
+    add("--mag-topic", metavar="TOPIC", help="bags, flight logs: the magnetometer's topic, or none")
     add("--truth-topic", metavar="TOPIC", help="bags: the true attitude's topic, or none")
     add(
         "--columns",

@@ -38,3 +38,48 @@ class AccPairing:
                 reading = [*mean, *reading[3:]]
             self._held, self._held_since = reading, now
         return self._held if abs(now - self._held_since) < LONGEST_HOLD else None
+
+
+class SplitReadings:
+    """Tells which messages are ticks. A reading that its message marks absent is None.
+
+    Few drivers mark the sensor that a message lacks; most leave it zero. But a simulated gyro at
+    rest reads zero too, so a blank gyro is none only between messages that hold a gyro alone.
+    """
+
+    def __init__(self, has_own_topic: bool) -> None:
+        self.has_own_topic = has_own_topic  # the accelerometer
+        self._pairing = AccPairing()
+        self._gyro_alone_at = -math.inf
+        self._first_arrival = math.inf
+
+    def add_acceleration(self, t: float, acc: Sequence[float] | None) -> None:
+        if acc is not None:
+            self._pairing.add(t, acc)
+
+    def complete(
+        self, t: float, arrival: float, gyro: Sequence[float] | None, acc: Sequence[float] | None
+    ) -> tuple[bool, Sequence[float] | None]:
+        """Return whether a message of the gyro's topic is a tick, and its acceleration.
+
+        Where the sensors share the topic, a message in which neither is blank need not come here.
+        """
+        # Counted from the first, so that stamps that start at zero do not seem to jump.
+        self._first_arrival = min(self._first_arrival, arrival)
+        now = t or arrival - self._first_arrival
+        no_gyro, no_acc = _is_blank(gyro), _is_blank(acc)
+        alternates = abs(now - self._gyro_alone_at) < LONGEST_HOLD
+        if gyro is None or (no_gyro and not no_acc and alternates):
+            if not self.has_own_topic:
+                self.add_acceleration(t, acc)
+            return False, acc
+        if no_acc and (alternates or not no_gyro):
+            self._gyro_alone_at = now
+        if self.has_own_topic:
+            return True, self._pairing.at(t, now)
+        return True, (self._pairing.at(t, now) or acc) if no_acc else acc
+
+
+def _is_blank(reading: Sequence[float] | None) -> bool:
+    """Absent, or with nothing but zeros and NaN."""
+    return not (reading and (abs(reading[0]) > 0 or abs(reading[1]) > 0 or abs(reading[2]) > 0))

@@ -19,3 +19,4 @@ class ReadOptions:
     decimal: str | None = None
     date_order: str | None = None
     progress: bool = False  # a bar on standard error
+    accel_topic: str | None = None  # where it is not in the gyro's messages

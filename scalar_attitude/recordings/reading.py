@@ -28,7 +28,7 @@ _UNSUPPORTED = {
     b"#ROSRECORD": "a ROS 1 bag older than format 2.0: update it with rosbag fix",
     b"<!DOCTYPE html": "a web page, not the data: download the raw file",
 }
-_BAG_OPTIONS = ("imu_topic", "mag_topic", "truth_topic")
+_BAG_OPTIONS = ("imu_topic", "accel_topic", "mag_topic", "truth_topic")
 _TABLE_OPTIONS = ("columns", "time_unit", "gyro_unit", "acc_unit", "mag_unit", "decimal")
 
 

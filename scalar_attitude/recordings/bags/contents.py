@@ -1,40 +1,40 @@
 """What one pass over a bag collects: the numbers of each topic that may be needed."""
 
 import itertools
-import tempfile
 from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing
 
 import numpy as np
 from numpy.typing import NDArray
 
 from scalar_attitude.errors import InputError
 from scalar_attitude.files.compression import ZSTD_MAGIC, decompress
-from scalar_attitude.recordings.bags.messages import LAYOUTS, decode
+from scalar_attitude.recordings.bags.messages import ACC, GYRO, IMU, LAYOUTS, decode
+from scalar_attitude.recordings.split_imu import holds_a_reading
+from scalar_attitude.recordings.spool import Spool
 
 MAX_TOPICS = 256  # of the types that are decoded
 MAX_MESSAGE_BYTES = 8192  # of those types; an Imu takes about 330
 MAX_CHUNK_BYTES = 1 << 30
 _BATCH = 2048
-_IN_MEMORY_BYTES = 1 << 20
-_REWIND_NS = 10**9
+REWIND_NS = 10**9
 
 Messages = NDArray[np.void]
 
 
-class Topic:
-    """The decoded messages of one topic in file order, in a temporary file once they are many."""
+class Topic(Spool):
+    """The decoded messages of one topic."""
 
     def __init__(self, name: str, message_type: str, is_cdr: bool, order: Iterator[int]) -> None:
+        values = ("values", "f8", (len(LAYOUTS[message_type].kept),))
+        super().__init__([("arrival", "i8"), ("order", "i8"), ("stamp", "i8"), values])
         self.name, self.type = name, message_type
-        self.count = self.unreadable = 0
+        self.unreadable = 0
+        self.file_start = 0  # the first message of the file that is being scanned
         self.frame_id = ""
-        self.first_arrival = self.last_arrival = 0
-        self.rewinds = False  # the recorder's own clock went back
+        self.has_gyro = self.has_acc = False  # in any message
         self._is_cdr, self._order = is_cdr, order
         self._pending: list[tuple[int, int, bytes]] = []
-        self._file = tempfile.SpooledTemporaryFile(_IN_MEMORY_BYTES)  # noqa: SIM115
-        values = ("values", "f8", (len(LAYOUTS[message_type].kept),))
-        self.dtype = np.dtype([("arrival", "i8"), ("order", "i8"), ("stamp", "i8"), values])
 
     def add(self, arrival_ns: int, payload: bytes) -> None:
         if len(payload) > MAX_MESSAGE_BYTES:
@@ -60,20 +60,20 @@ class Topic:
             return
         if self.count == 0:
             self.frame_id = decoded.frame_id
-            self.first_arrival = self.last_arrival = int(messages["arrival"][0])
-        steps = np.diff(messages["arrival"], prepend=self.last_arrival)
-        self.rewinds |= bool((steps < -_REWIND_NS).any())
-        self.last_arrival = int(messages["arrival"][-1])
-        self.count += len(messages)
-        self._file.write(messages.tobytes())
+        if self.type == IMU:
+            self.has_gyro = self.has_gyro or bool(
+                holds_a_reading(messages["values"][:, GYRO]).any()
+            )
+            self.has_acc = self.has_acc or bool(holds_a_reading(messages["values"][:, ACC]).any())
+        self.append(messages)
 
-    def blocks(self, size: int) -> Iterator[Messages]:
-        for start in range(0, self.count, size):
-            self._file.seek(start * self.dtype.itemsize)
-            yield np.frombuffer(self._file.read(size * self.dtype.itemsize), self.dtype).copy()
+    def goes_back(self, nanoseconds: int = 0, first: int = 0) -> bool:
+        """Say whether the recorder's own clock ever goes back by more than this."""
+        return any((steps < -nanoseconds).any() for steps in self.steps("arrival", first))
 
-    def close(self) -> None:
-        self._file.close()
+    def duration(self) -> float:
+        first, last = (next(self.blocks(1, row))["arrival"][0] for row in (0, self.count - 1))
+        return (int(last) - int(first)) * 1e-9
 
 
 class Contents:
@@ -107,6 +107,35 @@ class Contents:
             topic.flush()
         return list(self._topics.values())
 
+    def end_file(self, may_loop: bool) -> None:
+        """Put the file's messages in the order of the recorder's time, in which they are played.
+
+        With `may_loop`, passes of a clock that started again are not shuffled into each other.
+        """
+        with ExitStack() as stack:
+            copies = {
+                topic: stack.enter_context(closing(topic.sorted_by("arrival", topic.file_start)))
+                for topic in self.topics()
+                if topic.goes_back(0, topic.file_start)
+            }
+            if not (may_loop and _loops(copies)):
+                for topic, copy in copies.items():
+                    topic.replace_end(copy)
+        for topic in self.topics():
+            topic.file_start = topic.count
+
     def close(self) -> None:
         for topic in self._topics.values():
             topic.close()
+
+
+def _loops(sorted_copies: dict[Topic, Spool]) -> bool:
+    """The recorder's clock goes far back, and the stamps advance better without sorting."""
+
+    def stalls(spool: Spool, first: int = 0) -> int:
+        return sum(int((steps <= 0).sum()) for steps in spool.steps("stamp", first))
+
+    return any(topic.goes_back(REWIND_NS, topic.file_start) for topic in sorted_copies) and (
+        sum(map(stalls, sorted_copies.values()))
+        > sum(stalls(topic, topic.file_start) for topic in sorted_copies)
+    )

@@ -1,15 +1,17 @@
 """Merge the chosen topics into chunks of a Recording, in the order a node would receive them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from numpy.typing import NDArray
 
+from scalar_attitude.core.acc_pairing import SplitReadings
 from scalar_attitude.recordings.alignment import Cursor, attach_mag, attitude_at, holds_an_estimate
-from scalar_attitude.recordings.bags.contents import Messages, Topic
-from scalar_attitude.recordings.bags.messages import IMU
+from scalar_attitude.recordings.bags.contents import REWIND_NS, Messages, Topic
+from scalar_attitude.recordings.bags.messages import ACC, GYRO, IMU, ORIENTATION
 from scalar_attitude.recordings.bags.selection import Selection
 from scalar_attitude.recordings.recording import CHUNK_ROWS, Floats, Recording, unit_quaternions
+from scalar_attitude.recordings.split_imu import complete_ticks, reported
 
 # How much later or earlier than the IMU's an attitude of the same stamp may have been recorded.
 _LAG_NS = 10 * 10**9
@@ -23,18 +25,13 @@ def seconds(nanoseconds: NDArray[np.int64]) -> Floats:
     return np.asarray(whole + rest * 1e-9)
 
 
-def _reported(values: Floats, start: int, stop: int) -> Floats:
-    """Return a field of Imu messages; a covariance that starts with -1 marks it absent."""
-    return np.where(values[:, stop, None] == -1.0, np.nan, values[:, start:stop])
-
-
 class _Follower:
     """Reads a second topic in step with the IMU's."""
 
-    def __init__(self, topic: Topic, imu: Topic) -> None:
+    def __init__(self, topic: Topic, imu_rewinds: bool) -> None:
         self._topic = topic
         # The recorder's clock gives the order of playback, unless it went back (a looped /clock).
-        self._clock = "order" if topic.rewinds or imu.rewinds else "arrival"
+        self._clock = "order" if imu_rewinds or topic.goes_back(REWIND_NS) else "arrival"
         self._window = np.empty(0, topic.dtype)
         self._cursor = Cursor(topic.blocks(CHUNK_ROWS), self._window)
 
@@ -47,10 +44,10 @@ class _Follower:
                 | ((m[self._clock] == clock[-1]) & (m["order"] < imu["order"][-1]))
             )
         )
-        earliest = np.searchsorted(clock, messages[self._clock], "left")
-        latest = np.searchsorted(clock, messages[self._clock], "right")
-        rows = np.clip(np.searchsorted(imu["order"], messages["order"]), earliest, latest)
-        return np.maximum.accumulate(rows), messages
+        keys = [np.append(imu["order"], messages["order"]), np.append(clock, messages[self._clock])]
+        is_imu = np.lexsort(keys) < len(imu)
+        rows = np.minimum(np.cumsum(is_imu)[~is_imu], len(imu) - 1)
+        return rows, messages
 
     def attitude(self, imu: Messages) -> Floats:
         lag = _LAG_MESSAGES if self._clock == "order" else _LAG_NS
@@ -58,24 +55,46 @@ class _Follower:
         new = self._cursor.take(lambda m: m[self._clock] - lag <= last)
         window = np.concatenate([self._window, new])[-_MAX_WINDOW:]
         self._window = window = window[window[self._clock] + lag >= first]
-        values = _reported(window["values"], 0, 4) if self._topic.type == IMU else window["values"]
+        values = window["values"]
+        if self._topic.type == IMU:
+            values = reported(values[:, ORIENTATION])
         return attitude_at(imu["stamp"], window["stamp"], values)
 
 
-def merge(name: str, selection: Selection) -> Iterator[Recording]:
-    mag, truth, scored, orientation = (
-        topic and _Follower(topic, selection.imu)
-        for topic in (selection.mag, selection.truth, selection.scored, selection.orientation)
+def _ticks(
+    topic: Topic, accel: _Follower | None, reach: Callable[[int], None]
+) -> Iterator[tuple[Messages, Floats]]:
+    """Yield the messages that the node would answer, with their accelerations."""
+    rule, done = SplitReadings(has_own_topic=accel is not None), 0
+    for imu in topic.blocks(CHUNK_ROWS):
+        apart = None
+        if accel:
+            rows, messages = accel.arrived(imu)
+            apart = rows, seconds(messages["stamp"]), messages["values"][:, ACC]
+        t, arrival, values = seconds(imu["stamp"]), seconds(imu["arrival"]), imu["values"]
+        is_tick, acc = complete_ticks(rule, t, arrival, values[:, GYRO], values[:, ACC], apart)
+        if is_tick.any():
+            yield imu[is_tick], acc[is_tick]
+        reach(done := done + len(imu))
+
+
+def merge(name: str, selection: Selection, reach: Callable[[int], None]) -> Iterator[Recording]:
+    """`reach` is told how many of the IMU's messages are done."""
+    rewinds = selection.imu.goes_back(REWIND_NS)
+    sensors = (selection.accel, selection.mag)
+    accel, mag, truth, scored, orientation = (
+        _Follower(topic, rewinds) if topic else None
+        for topic in (*sensors, selection.truth, selection.scored, selection.orientation)
     )
     is_scored = selection.scored is None
     has_orientation = False
-    for imu in selection.imu.blocks(CHUNK_ROWS):
+    for imu, acc in _ticks(selection.imu, accel, reach):
         values = imu["values"]
         chunk = Recording(
             name,
             seconds(imu["stamp"]),
-            _reported(values, 5, 8),
-            _reported(values, 9, 12),
+            reported(values[:, GYRO]),
+            acc,
             arrival=seconds(imu["arrival"]),
             stamp_ns=imu["stamp"].copy(),
             frame_id=selection.imu.frame_id,
@@ -92,7 +111,7 @@ def merge(name: str, selection: Selection) -> Iterator[Recording]:
                 states = np.append(is_scored, messages["values"][:, 0] > 0)
                 chunk.scored &= states[np.searchsorted(rows, np.arange(len(imu)), "right")]
                 is_scored = bool(states[-1])
-        own = orientation.attitude(imu) if orientation else _reported(values, 0, 4)
+        own = orientation.attitude(imu) if orientation else reported(values[:, ORIENTATION])
         own = unit_quaternions(own)
         has_orientation = has_orientation or holds_an_estimate(own)
         chunk.orientation = own if has_orientation else None

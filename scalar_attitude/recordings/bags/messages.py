@@ -43,6 +43,7 @@ LAYOUTS = {
     "nav_msgs/msg/Odometry": Layout(2, 85, (3, 4, 5, 6)),
     BOOL: Layout(0, 0, (0,)),
 }
+ORIENTATION, GYRO, ACC = slice(0, 5), slice(5, 9), slice(9, 13)  # among those kept of an Imu
 
 
 class Decoded(NamedTuple):

@@ -30,16 +30,19 @@ def stream_bag(path: Path, options: ReadOptions) -> Iterator[Recording]:
         except InputError as error:
             raise InputError("; ".join([*listing.losses[:3], str(error)])) from None
         notes = (*listing.notes, *_loss_notes(listing, contents, selection), *selection.notes)
-        done, has_truth = 0, False
-        with Progress(name, selection.imu.count, " samples", options.progress) as progress:
-            for chunk in merge(name, selection):
-                done += len(chunk)
+        has_truth = False
+        with Progress(name, selection.imu.count, " messages", options.progress) as progress:
+            chunks = merge(name, selection, progress.reach)
+            if (chunk := next(chunks, None)) is None:
+                raise InputError(f"{selection.imu.name} holds no gyro: name it with --imu-topic")
+            while chunk is not None:
+                following = next(chunks, None)
                 has_truth |= chunk.scored is not None and bool(chunk.scored.any())
-                if selection.truth and not has_truth and done == selection.imu.count:
+                if selection.truth and not has_truth and following is None:
                     notes += (f"{selection.truth.name} scores no sample: check its stamps",)
                 chunk.notes, notes = notes, ()
                 yield chunk
-                progress.reach(done)
+                chunk = following
 
 
 def _scan_files(listing: Listing, contents: Contents, options: ReadOptions) -> None:
@@ -60,7 +63,10 @@ def _scan_file(file: Path, contents: Contents, reach: Callable[[float], None]) -
             start = handle.read(16)
         for magic, scan in _SCANNERS.items():
             if start.startswith(magic):
-                return scan(plain, contents, reach) or ("is damaged" if damaged else None)
+                problem = scan(plain, contents, reach)
+                # rosbag2 plays SQLite by time without exception, but not every MCAP file.
+                contents.end_file(may_loop=magic != sqlite.MAGIC)
+                return problem or ("is damaged" if damaged else None)
     if any(magic.startswith(start.rstrip(b"\0")) for magic in _SCANNERS):
         return "is cut short before its first message"
     return "is not an MCAP, SQLite or ROS 1 (format 2.0) bag"
@@ -72,7 +78,7 @@ def _loss_notes(listing: Listing, contents: Contents, selection: Selection) -> I
     lost = recorded - imu.count - imu.unreadable
     if listing.losses or lost > 0:
         cause = "; ".join(listing.losses) or "the bag is incomplete"
-        duration = (imu.last_arrival - imu.first_arrival) * 1e-9
+        duration = imu.duration()
         rest = f"{lost} of {recorded} are lost" if lost > 0 else "any others are lost"
         yield f"{cause}: using the {imu.count} readable IMU samples ({duration:.1f} s); {rest}"
     for topic in contents.topics():

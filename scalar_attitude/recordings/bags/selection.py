@@ -19,6 +19,7 @@ _TRUTH_NAME = re.compile(r"truth", re.I)
 @dataclass
 class Selection:
     imu: Topic
+    accel: Topic | None = None  # where it is not in the gyro's messages
     mag: Topic | None = None
     truth: Topic | None = None
     scored: Topic | None = None
@@ -43,10 +44,16 @@ def select(contents: Contents, options: ReadOptions) -> Selection:
         imu = _named(contents, options.imu_topic, (IMU,), "--imu-topic")
     elif imus:
         names = (r"/imu/data_raw", r".*/imu/data_raw", r".*/data_raw", r"/imu/data", r".*/imu/data")
-        imu = _preferred(imus, (*names, r"(?!.*truth).*"), "IMU", "--imu-topic")
+        gyros = imus
+        if any(topic.has_gyro and not topic.has_acc for topic in imus):
+            gyros = [topic for topic in imus if topic.has_gyro]  # otherwise, zero may mean at rest
+        whole = "|".join(re.escape(topic.name) for topic in gyros if topic.has_acc)
+        patterns = (*names, rf"(?!.*truth)({whole})", r"(?!.*truth).*")
+        imu = _preferred(gyros, patterns, "IMU", "--imu-topic")
     else:
         raise InputError(_no_imu_message(contents))
     selection = Selection(imu)
+    _select_accel(selection, imus, contents, options)
     namespace = imu.name.rpartition("/")[0]
     by_name = {topic.name: topic for topic in imus}
     if imu.name.endswith("/data_raw"):
@@ -65,11 +72,41 @@ def select(contents: Contents, options: ReadOptions) -> Selection:
         selection.notes.append(
             f"if one of {_listed(vectors)} is the magnetometer, name it with --mag-topic"
         )
-    if (len(imus) > 1 and not options.imu_topic) or (len(mags) > 1 and not options.mag_topic):
-        chosen = " and ".join(topic.name for topic in (imu, selection.mag) if topic)
-        selection.notes.append(f"reading {chosen}; --imu-topic and --mag-topic choose others")
+    is_inferred = selection.accel and not options.accel_topic
+    if (
+        is_inferred
+        or (len(imus) > 1 and not options.imu_topic)
+        or (len(mags) > 1 and not options.mag_topic)
+    ):
+        chosen = " and ".join(
+            topic.name for topic in (imu, selection.accel, selection.mag) if topic
+        )
+        flags = "--imu-topic, --accel-topic" if selection.accel else "--imu-topic"
+        selection.notes.append(f"reading {chosen}; {flags} and --mag-topic choose others")
     _select_truth(selection, contents, options)
     return selection
+
+
+def _select_accel(
+    selection: Selection, imus: list[Topic], contents: Contents, options: ReadOptions
+) -> None:
+    imu, given = selection.imu, options.accel_topic
+    if given == "none" or (given and _absolute(given) == imu.name):
+        return
+    apart = [topic for topic in imus if topic.has_acc and not topic.has_gyro and topic != imu]
+    if given:
+        try:
+            selection.accel = _named(contents, given, (IMU,), "the accelerometer's topic")
+            return
+        except InputError as error:
+            # The robot's parameter file may be given with a bag that was converted or remapped.
+            if not (imu.has_acc or apart):
+                raise
+            selection.notes.append(str(error))
+    if apart and not imu.has_acc:
+        shared = {topic: len({*topic.name.split("/")} & {*imu.name.split("/")}) for topic in apart}
+        nearest = [topic for topic in apart if shared[topic] == max(shared.values())]
+        selection.accel = _preferred(nearest, (), "accelerometer", "--accel-topic")
 
 
 def _select_truth(selection: Selection, contents: Contents, options: ReadOptions) -> None:

@@ -11,11 +11,13 @@ from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.validate_topic_name import validate_topic_name
 from sensor_msgs.msg import Imu, MagneticField
 
+from scalar_attitude.core.acc_pairing import SplitReadings
 from scalar_attitude.errors import InputError
 from scalar_attitude.recordings.alignment import attach_mag, holds_an_estimate
 from scalar_attitude.recordings.recording import Floats, Recording, unit_quaternions
+from scalar_attitude.recordings.split_imu import complete_ticks, reported
 from scalar_attitude.ros import wire
-from scalar_attitude.ros.imu_message import ABSENT, ACC, GYRO
+from scalar_attitude.ros.imu_message import ACC, GYRO
 from scalar_attitude.ros.replay.polling import subscribe, take_all, temporary_node, wait_for
 
 _IMU = "sensor_msgs/msg/Imu"
@@ -25,13 +27,13 @@ _TYPES = {_IMU: Imu, _MAG: MagneticField, _VECTOR: Vector3Stamped}
 DISCOVERY_TIME = 3.5  # s: Fast DDS announces each process every 3 s
 # Best effort matches every publisher.
 _QOS = QoSProfile(depth=5000, reliability=ReliabilityPolicy.BEST_EFFORT)
-_ORIENTATION = slice(0, 13)
 
 
 def capture(
     seconds: float,
     imu_topic: str | None = None,
     mag_topic: str | None = None,
+    accel_topic: str | None = None,
     *,
     patience: float = 10.0,
 ) -> Recording:
@@ -45,7 +47,9 @@ def capture(
         time.sleep(DISCOVERY_TIME)
         imu = _Topic(node, _choose_imu(node, imu_topic), _IMU)
         mag, notes = _open_mag(node, mag_topic, imu.name)
-        topics = [mag, imu] if mag else [imu]  # a field found with a tick came before it
+        accel = _open_accel(node, accel_topic, imu.name)
+        # A reading found with a tick came before it.
+        topics = [topic for topic in (mag, accel, imu) if topic]
         if not wait_for(imu.poll, patience):
             raise InputError(f"nothing arrived on {imu.name} in {patience:g} s")
         try:
@@ -56,9 +60,8 @@ def capture(
                     topic.poll()
         except KeyboardInterrupt:
             notes.append("the capture was stopped early")
-    if mag and not mag.rows:
-        notes.append(f"nothing arrived on {mag.name}")
-    return _as_recording(imu, mag, notes)
+    notes += [f"nothing arrived on {topic.name}" for topic in topics if not topic.rows]
+    return _as_recording(imu, accel, mag, notes)
 
 
 class _Topic:
@@ -110,10 +113,23 @@ def _choose(candidates: Any, endings: tuple[str, ...], flag: str) -> str:
 
 def _choose_imu(node: Node, wanted: str | None) -> str:
     if candidates := _candidates(node, wanted, (_IMU,)):
-        return _choose(candidates, ("/imu/data_raw", "/data_raw", "/imu/data"), "--imu-topic")
+        names = set(candidates) - {_accel_beside(name) for name in candidates}
+        return _choose(names, ("/imu/data_raw", "/data_raw", "/imu/data"), "--imu-topic")
     if others := sorted(_candidates(node, None, (_IMU,))):
         raise InputError(f"nothing publishes Imu on {wanted}: try --imu-topic {', '.join(others)}")
     raise InputError("nothing publishes sensor_msgs/Imu: start the driver, and check ROS_DOMAIN_ID")
+
+
+def _accel_beside(gyro_topic: str) -> str | None:
+    """As a RealSense names them."""
+    return gyro_topic.replace("gyro", "accel") if "gyro" in gyro_topic else None
+
+
+def _open_accel(node: Node, wanted: str | None, imu_topic: str) -> _Topic | None:
+    name = None if wanted == "none" else _resolve(node, wanted) or _accel_beside(imu_topic)
+    if name and name != imu_topic and (wanted or _candidates(node, name, (_IMU,))):
+        return _Topic(node, name, _IMU)
+    return None
 
 
 def _open_mag(node: Node, wanted: str | None, imu_topic: str) -> tuple[_Topic | None, list[str]]:
@@ -132,21 +148,31 @@ def _open_mag(node: Node, wanted: str | None, imu_topic: str) -> tuple[_Topic | 
     return _Topic(node, name, candidates[name]), []
 
 
-def _as_recording(imu: _Topic, mag: _Topic | None, notes: list[str]) -> Recording:
-    table = np.array(imu.rows)
-    arrival, numbers = table[:, 0], table[:, 3:]
-
-    def reading(field: slice, size: int) -> Floats:
-        values = numbers[:, field]
-        return np.where(values[:, [size]] == ABSENT, np.nan, values[:, :size])
-
-    orientation = unit_quaternions(reading(_ORIENTATION, 4))
+def _as_recording(
+    imu: _Topic, accel: _Topic | None, mag: _Topic | None, notes: list[str]
+) -> Recording:
+    table, apart = np.array(imu.rows), None
+    if accel and accel.rows:
+        rows, messages = _before(table, accel)
+        apart = rows, _stamps(messages), _field(messages, ACC.start)
+    is_tick, acc = complete_ticks(
+        SplitReadings(has_own_topic=accel is not None),
+        _stamps(table),
+        table[:, 0],
+        _field(table, GYRO.start),
+        _field(table, ACC.start),
+        apart,
+    )
+    if not is_tick.any():
+        raise InputError(f"{imu.name} holds no gyro: name it with --imu-topic")
+    table = table[is_tick]
+    orientation = unit_quaternions(reported(_field(table, 0, 4)))
     recording = Recording(
         name=imu.name,
-        t=table[:, 1] + table[:, 2] * 1e-9,
-        gyr=reading(GYRO, 3),
-        acc=reading(ACC, 3),
-        arrival=arrival,
+        t=_stamps(table),
+        gyr=reported(_field(table, GYRO.start)),
+        acc=acc[is_tick],
+        arrival=table[:, 0],
         orientation=orientation if holds_an_estimate(orientation) else None,
         frame_id=imu.frame,
         mag_frame_id=mag.frame if mag else "",
@@ -154,8 +180,22 @@ def _as_recording(imu: _Topic, mag: _Topic | None, notes: list[str]) -> Recordin
         stamp_ns=table[:, 1].astype(np.int64) * 10**9 + table[:, 2].astype(np.int64),
     )
     if mag and mag.rows:
-        fields = np.array(mag.rows)
-        fields = fields[fields[:, 0] <= arrival[-1]]
-        rows = np.maximum.accumulate(np.searchsorted(np.maximum.accumulate(arrival), fields[:, 0]))
-        attach_mag(recording, rows, fields[:, 1] + fields[:, 2] * 1e-9, fields[:, 3:6])
+        rows, messages = _before(table, mag)
+        attach_mag(recording, rows, _stamps(messages), messages[:, 3:6])
     return recording
+
+
+def _before(table: Floats, topic: _Topic) -> tuple[Any, Floats]:
+    """Return the topic's messages up to the table's last, with the row that each came before."""
+    messages = np.array(topic.rows)
+    messages = messages[messages[:, 0] <= table[-1, 0]]
+    return np.searchsorted(table[:, 0], messages[:, 0]), messages
+
+
+def _stamps(messages: Floats) -> Floats:
+    return messages[:, 1] + messages[:, 2] * 1e-9
+
+
+def _field(messages: Floats, start: int, size: int = 3) -> Floats:
+    """Return its values and the start of its covariance."""
+    return messages[:, 3:][:, start : start + size + 1]

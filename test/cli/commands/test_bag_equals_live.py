@@ -66,3 +66,52 @@ def test_a_bag_gives_the_same_messages_offline_as_live(robot, tmp_path, model):
         if ours.linear_acceleration_covariance[0] == 0:
             difference = xyz(ours.linear_acceleration) - xyz(theirs.linear_acceleration)
             assert np.abs(difference).max() < 1e-12
+
+
+def split_traffic(accel_topic, style):
+    """The accelerometer is first slower than the gyro, then faster, and at last stops."""
+    made = simulate("handheld", duration=6.0, rate=200.0)
+    blank = [np.nan if style == "nan" else 0.0] * 3
+    for k, t in enumerate(START + made.t):
+        gyro, acc = imu_message(t, made.gyr[k], blank), imu_message(t, blank, made.acc[k])
+        if style == "marked":
+            gyro.linear_acceleration_covariance[0] = acc.angular_velocity_covariance[0] = -1.0
+        if k < 1100 and (k > 600 or k % 5 == 1):
+            yield accel_topic, acc
+        if k % 2 == 0:
+            yield "imu/mag", mag_message(t, made.mag[k])
+            yield "imu/data_raw", gyro
+
+
+@pytest.mark.parametrize(
+    ("topic", "style"),
+    [("accel", "zeros"), *[("imu/data_raw", style) for style in ("marked", "zeros", "nan")]],
+)
+def test_sensors_that_report_apart_give_the_same_offline_as_live(
+    robot, command, tmp_path, monkeypatch, topic, style
+):
+    from sensor_msgs.msg import Imu
+
+    monkeypatch.setattr("scalar_attitude.recordings.bags.merging.CHUNK_ROWS", 101)
+    record(tmp_path / "in", split_traffic(topic, style))
+    outcome = command("run", "in")
+    assert "gyro_missing" not in outcome.err
+    offline = np.loadtxt(outcome.out.splitlines(), delimiter=",", skiprows=1)[:, 1:5]
+    assert command("run", "in", "--set", f"accel_topic={topic}").out == outcome.out
+
+    robot.advertise("accel", Imu)
+    robot.start(**({"accel_topic": topic} if topic == "accel" else {}))
+    ticks = 0
+    for name, message in split_traffic(topic, style):
+        robot.publishers[name].publish(message)
+        if name == "imu/mag":
+            robot.collect("imu/data", ticks)
+            ticks += 1
+    robot.collect("imu/data", ticks)
+    np.testing.assert_allclose(offline, quaternions(robot.received["imu/data"]), rtol=0, atol=1e-13)
+
+
+def test_the_parameter_accel_topic_settles_a_choice(command, tmp_path):
+    record(tmp_path / "in", [*split_traffic("left", "zeros"), *split_traffic("right", "zeros")])
+    assert command("run", "in").failed_with("--accel-topic")
+    assert command("run", "in", "--set", "accel_topic=right").status == 0

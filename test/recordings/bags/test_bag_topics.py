@@ -1,3 +1,6 @@
+import sqlite3
+from contextlib import closing
+
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
@@ -5,10 +8,20 @@ from scipy.spatial.transform import Rotation
 from scalar_attitude.errors import InputError
 from scalar_attitude.recordings.bags import merging
 from scalar_attitude.recordings.reading import ReadOptions, read_recording
-from support.bags import POSE, START, STEP, Messages, assert_holds, readings, write_bag
+from support.bags import (
+    POSE,
+    START,
+    STEP,
+    Messages,
+    assert_holds,
+    ordinary_entries,
+    readings,
+    storage_file,
+    write_bag,
+)
 
 make = Messages()
-UP = (0.0, 0.0, 9.8)
+UP, ZERO = (0.0, 0.0, 9.8), (0.0, 0.0, 0.0)
 
 
 @pytest.fixture(autouse=True)
@@ -94,8 +107,9 @@ def test_a_vector_is_the_magnetometer_only_by_its_name_or_the_flag(read, topic):
 def test_a_covariance_of_minus_one_marks_a_field_absent(read):
     absent = [(), ("acc",), ("gyr",), ("q",)]
     recording = read([make.imu(START, (1, 2, 3), UP, q=yaw(1.0), absent=a) for a in absent])
-    for values, row in ((recording.acc, 1), (recording.gyr, 2), (recording.orientation, 3)):
-        assert np.isnan(values).any(axis=1).tolist() == [k == row for k in range(4)]
+    assert recording.gyr.tolist() == [[1, 2, 3]] * 3  # as in the node, no gyro is no tick
+    for values, row in ((recording.acc, 1), (recording.orientation, 2)):
+        assert np.isnan(values).any(axis=1).tolist() == [k == row for k in range(3)]
 
 
 def test_a_malformed_message_is_skipped_and_counted(read):
@@ -122,6 +136,81 @@ def test_a_recorders_clock_that_loops_keeps_the_order_of_the_file(read):
         entries.append(make.mag(stamps[k], mag[k], logged=logged))
         entries.append(make.imu(stamps[k], gyr[k], acc[k], logged=logged + 1))
     assert_holds(read(entries), 30)
+
+
+@pytest.mark.parametrize("form", ["sqlite3", "sqlite3 without an index", "mcap", "ros1"])
+@pytest.mark.parametrize("disorder", ["shuffled", "reversed", "late half first"])
+def test_messages_are_read_in_the_order_of_time(tmp_path, form, disorder):
+    """A field and its tick share a time, which leaves their order to the file."""
+    pairs = np.arange(1000).reshape(-1, 2)
+    pairs = {
+        "shuffled": np.random.default_rng(0).permutation(pairs),
+        "reversed": pairs[::-1],
+        "late half first": np.roll(pairs, 250, axis=0),
+    }[disorder]
+    entries = [ordinary_entries(500, form == "ros1")[k] for k in pairs.ravel()]
+    bag = write_bag(tmp_path / "in", entries, form.split()[0])
+    if "without" in form:
+        with closing(sqlite3.connect(storage_file(bag))) as database:
+            database.execute("DROP INDEX timestamp_idx")
+    recording = read_recording(bag)
+    assert_holds(recording, 500)
+    assert not recording.notes
+
+
+def test_what_survives_of_an_sqlite_bag_is_in_the_order_of_time(tmp_path):
+    file = storage_file(write_bag(tmp_path / "in", ordinary_entries(1000)[::-1], "sqlite3"))
+    file.write_bytes(file.read_bytes()[: file.stat().st_size // 2])
+    recording = read_recording(file)
+    assert len(recording) > 400 and "cut short" in recording.notes[0]
+    np.testing.assert_array_equal(recording.stamp_ns, readings(1000)[0][-len(recording) :])
+
+
+def test_each_file_of_a_split_bag_is_sorted_alone(tmp_path):
+    for part in range(2):
+        bag = write_bag(tmp_path / f"p{part}", ordinary_entries(300)[::-1], "sqlite3")
+        storage_file(bag).rename(tmp_path / f"split_{part}.db3")
+    np.testing.assert_array_equal(read_recording(tmp_path).stamp_ns, np.tile(readings(300)[0], 2))
+
+
+def apart(camera, level):
+    """The accelerometer is twice as fast as the gyro, and reads `level` on average."""
+    for k in range(20):
+        yield make.imu(START + k * STEP, ZERO, (0, 0, level + (-1) ** k), f"{camera}/accel/sample")
+        if k % 2:
+            yield make.imu(START + k * STEP, (k, 0, 0), ZERO, f"{camera}/gyro/sample")
+
+
+def test_a_gyros_topic_finds_the_accelerometers_beside_it(read):
+    recording = read(apart("/camera", 9))
+    assert recording.gyr[:, 0].tolist() == list(range(1, 20, 2))
+    assert recording.acc.tolist() == [[0, 0, 9]] * 10
+    assert "/camera/gyro/sample and /camera/accel/sample" in recording.notes[0]
+    assert np.isin(read(apart("/camera", 9), accel_topic="none").acc, 0).all()
+
+    both = [*apart("/left", 9), *apart("/right", 5)]
+    with pytest.raises(InputError, match=r"\(/left/gyro/sample, /right/gyro/sample\)"):
+        read(both)
+    right = {"imu_topic": "/right/gyro/sample"}
+    assert set(read(both, **right).acc[:, 2]) == {5}
+    assert set(read(both, **right, accel_topic="left/accel/sample").acc[:, 2]) == {9}
+
+
+def test_whole_messages_are_preferred_to_their_parts(read):
+    entries = [*apart("/camera", 9), make.imu(START, (1, 2, 3), UP, "/camera/imu")]
+    assert read(entries).acc.tolist() == [list(UP)]
+
+
+def test_an_accelerometers_topic_that_the_bag_lacks_is_named(read):
+    recording = read(on_topics(["/imu"]), accel_topic="/accel")
+    assert recording.acc.tolist() == [list(UP)] and "/accel is not in" in recording.notes[0]
+    with pytest.raises(InputError, match="/accel is not in the bag"):
+        read([make.imu(START, (1, 2, 3), ZERO)], accel_topic="/accel")
+
+
+def test_a_topic_with_no_gyro_at_all_is_refused(read):
+    with pytest.raises(InputError, match=r"holds no gyro.*--imu-topic"):
+        read([make.imu(START, ZERO, UP, absent=["gyr"])] * 9)
 
 
 def test_no_reading_of_a_faster_magnetometer_is_lost(read):

@@ -1,3 +1,4 @@
+import itertools
 import threading
 from contextlib import contextmanager
 
@@ -80,6 +81,21 @@ def test_a_choice_between_topics_is_left_to_the_user():
         recording = capture(0.1, "right", "none")
     assert recording.name == "/right"
     assert recording.mag is None
+
+
+def test_an_accelerometer_beside_the_gyro_is_found_and_paired(monkeypatch):
+    def apart(_, tick):
+        message = Imu()
+        message.header.stamp.nanosec = tick * 10**6
+        message.angular_velocity.z, message.linear_acceleration.z = next(readings)
+        return message
+
+    readings = itertools.cycle([(0.0, 9.5), (2.0, 0.0)])
+    monkeypatch.setitem(globals(), "message_of", apart)
+    with driver({"/camera/accel/sample": Imu, "/camera/gyro/sample": Imu}):
+        recording = capture(0.5)
+    assert recording.name == "/camera/gyro/sample"
+    assert set(recording.gyr[:, 2]) == {2.0} and recording.acc[-1, 2] == 9.5
 
 
 @pytest.mark.parametrize(("topic", "cause"), [(None, "start the driver"), ("a b", "not a valid")])
