@@ -35,7 +35,17 @@ ROS = [
     "ros-wheels-bootstrapper==0.1.2",
 ]
 WMM = ["pygeomag>=1.1"]
-TOOLS = ["h5py>=3.6", "lz4", "matplotlib>=3.5", "rosbags>=0.11,<0.12", "tqdm", "zstandard", *WMM]
+TOOLS = [
+    "h5py>=3.6",
+    "lz4",
+    "matplotlib>=3.5",
+    "pymavlink>=2.4.37,<3",
+    "pyulog>=1.0.2,<2",
+    "rosbags>=0.11,<0.12",
+    "tqdm",
+    "zstandard",
+    *WMM,
+]
 DEV = [
     *TOOLS,
     "ahrs==0.4.0",

@@ -61,7 +61,7 @@ def start(arguments, parameters):
 
 def generate_launch_description():
     arguments = [
-        launching.declare("recording", None, "A bag, a CSV file or a BROAD trial."),
+        launching.declare("recording", None, "A bag, a flight log, CSV or a BROAD trial."),
         launching.declare("rate", "1.0", "Times real time; 0 is as fast as the node answers."),
         launching.declare("loop", "false", "Whether to start again at the end, until Ctrl-C."),
         launching.declare("read_options", "", "Flags for the reader: '--imu-topic /left/imu'."),

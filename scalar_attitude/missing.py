@@ -5,7 +5,7 @@ import sys
 from importlib.util import find_spec
 
 _IN_APT = ("h5py", "lz4", "matplotlib", "scipy", "tqdm", "yaml", "zstandard")
-_ONLY_IN_PIP = ("pygeomag", "rosbags")
+_ONLY_IN_PIP = ("pygeomag", "pymavlink", "pyulog", "rosbags")
 _ROS = ("rclpy", "rcl_interfaces", "std_srvs")
 
 
@@ -29,6 +29,8 @@ def install_command(module: str) -> str:
         return f'{python} -m pip install ".[tools]" in the scalar_attitude checkout'
     if module in _IN_APT:
         return f"sudo apt install python3-{module}"
+    # pyulog would bring a newer NumPy than the one for which apt's packages and ROS were built.
+    module = "--no-deps pyulog" if module == "pyulog" else module
     # Ubuntu 24.04's pip refuses without this, and 22.04's does not know it as a flag.
     return f"PIP_BREAK_SYSTEM_PACKAGES=1 {python} -m pip install --user {module}"
 

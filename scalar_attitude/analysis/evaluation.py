@@ -14,10 +14,11 @@ from scalar_attitude.analysis.metrics import Rmse, RmseAccumulator
 from scalar_attitude.analysis.output_frames import truth_in_output_frame
 from scalar_attitude.errors import InputError, ScalarAttitudeError
 from scalar_attitude.recordings.feeding import Remarks, feed
-from scalar_attitude.recordings.reading import ReadOptions, stream_recording
+from scalar_attitude.recordings.flight_logs.ulog_csv import exported_logs, is_file_of
+from scalar_attitude.recordings.reading import FLIGHT_SUFFIXES, ReadOptions, stream_recording
 
 _BAG_PARTS = (".mcap", ".db3", ".zstd")
-_SUFFIXES = (".mat", ".hdf5", ".h5", ".bag", ".csv", ".tsv", *_BAG_PARTS)
+_SUFFIXES = (".mat", ".hdf5", ".h5", ".bag", ".csv", ".tsv", *FLIGHT_SUFFIXES, *_BAG_PARTS)
 
 
 @dataclass
@@ -34,7 +35,13 @@ def find_recordings(path: Path) -> list[Path]:
     if not path.is_dir() or _is_bag(path):
         return [path]
     inside = sorted(entry for entry in path.iterdir() if not entry.name.startswith("."))
-    found = [entry for entry in inside if _is_bag(entry) or entry.suffix.lower() in _SUFFIXES]
+    logs = exported_logs(inside)  # the files that ulog2csv wrote are one recording together
+    found = [path] * bool(logs) + [
+        entry
+        for entry in inside
+        if (_is_bag(entry) or entry.suffix.lower() in _SUFFIXES or _is_export(entry))
+        and not any(is_file_of(log, entry) for log in logs)
+    ]
     if not found:
         raise InputError(
             f"{path}: no recordings in this folder ({', '.join(_SUFFIXES[:-1])} or bags)"
@@ -84,6 +91,10 @@ def score_all(
 
 def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _is_export(path: Path) -> bool:
+    return bool(exported_logs(path.glob("*.csv")))
 
 
 def _is_bag(path: Path) -> bool:

@@ -70,7 +70,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         epilog=f"example: {_PROGRAM} my_bag --rate 0 --ros-args -r __ns:=/robot",
         allow_abbrev=False,
     )
-    parser.add_argument("recording", help="a bag, a CSV file or a BROAD trial")
+    parser.add_argument("recording", help="a bag, a flight log, a CSV file or a BROAD trial")
     parser.add_argument(
         "--rate",
         type=_rate,

@@ -43,8 +43,10 @@ def attach_mag(recording: Recording, rows: NDArray[Any], stamps: Floats, values:
         recording.earlier_mag = np.column_stack([rows, stamps, values])[~is_last]
 
 
-def attitude_at(times: NDArray[Any], known_times: NDArray[Any], quaternions: Floats) -> Floats:
-    """Interpolate between neighbouring attitudes; NaN outside them and across gaps."""
+def attitude_at(
+    times: NDArray[Any], known_times: NDArray[Any], quaternions: Floats, bridged: float = 0.0
+) -> Floats:
+    """Interpolate between neighbouring attitudes; NaN outside them, and in gaps over `bridged`."""
     known_times, first = np.unique(known_times, return_index=True)
     if len(known_times) == 0:
         return np.full((len(times), 4), np.nan)
@@ -53,12 +55,13 @@ def attitude_at(times: NDArray[Any], known_times: NDArray[Any], quaternions: Flo
     before = np.where(known_times[after] == times, after, np.maximum(after - 1, 0))
     span, elapsed = known_times[after] - known_times[before], times - known_times[before]
     usual = np.median(np.diff(known_times)) if len(known_times) > 1 else 0
+    longest = max(_LONGEST_BRIDGE * usual, bridged)
     start, end = quaternions[before], quaternions[after]
     end = end * np.sign((start * end).sum(axis=1, keepdims=True))
     attitude = unit_quaternions(
         start + (end - start) * (elapsed / np.where(span, span, 1))[:, None]
     )
-    attitude[(elapsed < 0) | (elapsed > span) | (span > _LONGEST_BRIDGE * usual)] = np.nan
+    attitude[(elapsed < 0) | (elapsed > span) | (span > longest)] = np.nan
     return attitude
 
 

@@ -13,16 +13,20 @@ from scalar_attitude.files.compression import unpacked
 from scalar_attitude.recordings.bags import folder as bag_folder
 from scalar_attitude.recordings.bags.reader import MAGICS, stream_bag
 from scalar_attitude.recordings.broad.reader import stream_hdf5, stream_mat
+from scalar_attitude.recordings.flight_logs import ardupilot, ulog, ulog_csv
+from scalar_attitude.recordings.flight_logs.reader import Scanner, stream_flight_log
 from scalar_attitude.recordings.read_options import ReadOptions
 from scalar_attitude.recordings.recording import Recording, concatenate
 from scalar_attitude.recordings.tables.reader import stream_table
 
 __all__ = ["ReadOptions", "read_recording", "stream_recording"]
 
+FLIGHT_SUFFIXES = (".ulg", ".bin")
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 _SPREADSHEET = "a spreadsheet: save it as CSV"
 _UNSUPPORTED = {
-    b"ULog": "a PX4 log: convert it with pyulog's ulog2csv, and read its sensor_combined file",
+    b"ULogEnc": "an encrypted PX4 log: decrypt it first",
+    b"FMT, 128, ": "an ArduPilot log as text: give the .BIN file from which it was made",
     b"\xd0\xcf\x11\xe0": _SPREADSHEET,
     b"version https://git-lfs": "a Git LFS pointer, not the data: run git lfs pull",
     b"#ROSRECORD": "a ROS 1 bag older than format 2.0: update it with rosbag fix",
@@ -56,8 +60,7 @@ def _stream(path: Path, options: ReadOptions) -> Iterator[Recording]:
     if path.name == bag_folder.METADATA and path.is_file():
         path = path.parent
     if path.is_dir():
-        is_bag = bag_folder.is_bag_folder(path)
-        yield from (_bag if is_bag else _table)(path, options)
+        yield from _folder(path, options)
     elif path.is_fifo():  # the readers look at a file's start more than once
         with path.open("rb") as pipe, tempfile.NamedTemporaryFile() as copy:
             shutil.copyfileobj(pipe, copy)
@@ -76,6 +79,22 @@ def _stream(path: Path, options: ReadOptions) -> Iterator[Recording]:
                 yield chunk
 
 
+def _folder(path: Path, options: ReadOptions) -> Iterator[Recording]:
+    if bag_folder.is_bag_folder(path):
+        return _bag(path, options)
+    tables = [file for depth in range(3) for file in path.glob("*/" * depth + "*.[cC][sS][vV]")]
+    logs = ulog_csv.exported_logs(tables)
+    if len(logs) > 1:
+        names = ", ".join(f"{log.relative_to(path)}*" for log in logs[:6])
+        raise InputError(f"ulog2csv wrote several logs here ({names}): put one in a folder alone")
+    if logs:
+        return _flight_log(logs[0], ulog_csv.scan, options)
+    files = sorted(file.name for file in path.iterdir() if file.suffix.lower() in FLIGHT_SUFFIXES)
+    if files and not tables:
+        raise InputError(f"a folder of flight logs: name one ({', '.join(files[:6])})")
+    return _table(path, options)
+
+
 def _file(path: Path, options: ReadOptions) -> Iterator[Recording]:
     with path.open("rb") as file:
         start = file.read(520)
@@ -84,6 +103,9 @@ def _file(path: Path, options: ReadOptions) -> Iterator[Recording]:
             raise InputError(problem)
     if start.startswith(MAGICS):
         return _bag(path, options)
+    for scanner in (ulog, ardupilot):
+        if start.startswith(scanner.MAGIC):
+            return _flight_log(path, scanner.scan, options)
     if start.startswith(b"PK\x03\x04"):
         return _archive(path, options)
     is_hdf5 = _HDF5 in (start[:8], start[512:])  # MATLAB's -v7.3 puts a header in front
@@ -96,6 +118,11 @@ def _file(path: Path, options: ReadOptions) -> Iterator[Recording]:
 def _bag(path: Path, options: ReadOptions) -> Iterator[Recording]:
     unused = (*_TABLE_OPTIONS, "sample_rate")
     return _noting_unused(stream_bag(path, options), options, unused, "a bag")
+
+
+def _flight_log(path: Path, scan: Scanner, options: ReadOptions) -> Iterator[Recording]:
+    unused = (*_TABLE_OPTIONS, "sample_rate", "truth_topic")
+    return _noting_unused(stream_flight_log(path, scan, options), options, unused, "a flight log")
 
 
 def _table(path: Path, options: ReadOptions) -> Iterator[Recording]:

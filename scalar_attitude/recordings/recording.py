@@ -46,6 +46,7 @@ class Recording:
     stamp_ns: NDArray[np.int64] | None = None  # (N,) exact stamps, which t rounds
     # (K, 5) row, stamp, x, y, z: where several readings arrived before one sample, all but the last
     earlier_mag: Floats | None = None
+    orientation_label: str = "the recording's own"  # as plots name it
 
     def __len__(self) -> int:
         return len(self.t)

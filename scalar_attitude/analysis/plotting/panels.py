@@ -25,7 +25,7 @@ def draw_attitude(panels: Sequence[Axes], trace: Trace) -> None:
     angles = euler_degrees(series["estimate"])
     band = 3 * euler_deviations(angles, series["variance"][:, :3])
     others = [("truth", "truth", GREY, 2.6)] * trace.has_truth
-    others += [("own", "the recording's own", ORANGE, 1.1)] * trace.has_own
+    others += [("own", trace.own_label, ORANGE, 1.1)] * trace.has_own
     for axis, (panel, name) in enumerate(zip(panels, ("roll", "pitch", "yaw"), strict=True)):
         # Centred on 180°, an upside-down sensor's roll does not flicker across ±180°.
         centre = 180.0 if np.cos(np.radians(angles[:, axis])).mean() < -0.7 else 0.0
@@ -49,7 +49,7 @@ def draw_total_error(panel: Axes, trace: Trace) -> None:
     series = trace.series
     if trace.has_own:
         own = errors(series["own"], series["truth"])[0]
-        panel.plot(series["t"], own, color=ORANGE, linewidth=0.9, label="the recording's own")
+        panel.plot(series["t"], own, color=ORANGE, linewidth=0.9, label=trace.own_label)
     total = errors(series["estimate"], series["truth"])[0]
     panel.plot(series["t"], total, color=BLUE, linewidth=1.0, label="estimate")
     panel.set(ylabel="total error (°)", ylim=(0, None))

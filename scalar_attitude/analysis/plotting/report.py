@@ -83,7 +83,10 @@ class RunSummary:
             yield f"<ul>{''.join(f'<li>{escape(text)}</li>' for text in self._messages)}</ul>"
         about = f"Roll, pitch and yaw in the {world} frame, with the estimator's own 3σ band."
         if trace.has_own:
-            about += " The recording's own orientation may take its yaw from another zero."
+            about += (
+                f" The orange line, {escape(trace.own_label, quote=False)}, is only for comparison:"
+                " it has errors of its own, and may take its yaw from another zero."
+            )
         yield self._section("Attitude", about, [1.6] * 3, panels.draw_attitude)
         if trace.has_truth:
             about = "The angle to the truth, then its parts about the world's axes: z is heading."

@@ -23,7 +23,7 @@ _UP = np.array([0.0, 0.0, 1.0])
 
 class Trace:
     def __init__(self) -> None:
-        self.name = ""
+        self.name = self.own_label = ""
         self.samples = self.within_band = 0
         self.duration = 0.0
         self.series = Thinned(peaks=("health", "disturbed"))
@@ -41,6 +41,7 @@ class Trace:
         self._timeline = self._timeline or Timeline(estimator.parameters["constant_dt"])
         t = self._timeline.elapsed(chunk)
         self.name, self.duration = chunk.name, float(t[-1])
+        self.own_label = chunk.orientation_label
         self.samples += len(chunk)
         missing = np.full((len(chunk), 4), np.nan)
         truth, own = (

@@ -1,0 +1,162 @@
+"""Scan an ArduPilot .BIN file, whose messages are defined in its LogStructure.h files."""
+
+import re
+import struct
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from scalar_attitude.errors import InputError
+from scalar_attitude.recordings.flight_logs.log import (
+    ACC,
+    ATTITUDE,
+    GAUSS,
+    GYRO,
+    IMU,
+    MAG,
+    Kind,
+    Log,
+    sample_time,
+)
+from scalar_attitude.recordings.flight_logs.records import Records
+from scalar_attitude.recordings.recording import Floats
+
+MAGIC = b"\xa3\x95"  # of every message
+_FMT = 0x80
+_FMT_MESSAGE = struct.Struct("<3xBB4s16s64s")  # type, length, name, format, columns
+_BATCH = 1 << 14
+_MOST_INSTANCES = 16
+
+_GYR, _ACC = ("GyrX", "GyrY", "GyrZ"), ("AccX", "AccY", "AccZ")
+_FIELDS = {
+    Kind(IMU, "IMU"): (*_GYR, *_ACC),
+    Kind(GYRO, "GYR", "ACC"): _GYR,
+    Kind(ACC, "ACC"): _ACC,
+    Kind(MAG, "MAG"): ("MagX", "MagY", "MagZ"),  # milligauss, with the offsets already added
+    Kind(ATTITUDE, "ATT"): ("Roll", "Pitch", "Yaw"),  # degrees
+    Kind(ATTITUDE, "AHR2"): ("Roll", "Pitch", "Yaw"),  # the backup estimator's
+}
+_HEALTH = {
+    **dict.fromkeys(("GH", "GyHlt", "Health"), slice(0, 3)),
+    **dict.fromkeys(("AH", "AcHlt"), slice(3, 6)),
+}
+_IN_USE = {IMU: "INS_USE", GYRO: "INS_USE", MAG: "COMPASS_USE"}
+
+
+def scan(path: Path, log: Log, reach: Callable[[float], None]) -> None:
+    log.kinds = tuple(_FIELDS)
+    lengths = [0] * 256
+    lengths[_FMT] = _FMT_MESSAGE.size
+    records = Records(MAGIC + b".", MAGIC, lambda data, at: lengths[data[at + 2]])
+    wanted: dict[int, _Messages] = {}
+    parameters: dict[bytes, float] = {}
+    milliseconds = bytes(4)  # of the latest IMU message: in old firmware, the others have no time
+    for record in records.read(path, 0, reach):
+        if messages := wanted.get(record[2]):
+            if messages.tells_the_time:
+                milliseconds = record[3:7]
+            messages.pending.append(record if messages.has_time else record + milliseconds)
+            if len(messages.pending) == _BATCH:
+                messages.flush(log, parameters)
+        elif record[2] == _FMT:
+            number, length, *texts = _FMT_MESSAGE.unpack(record)
+            if not lengths[number] and length >= 3:
+                lengths[number] = length
+                name, codes, columns = (t.partition(b"\0")[0].decode("latin-1") for t in texts)
+                if (kind := _kind_of(name)) or name == "PARM":
+                    if layout := _layout(number, name, length, codes, columns):
+                        wanted[number] = _Messages(kind, layout)
+                    else:
+                        records.is_damaged = True
+    for messages in wanted.values():
+        messages.flush(log, parameters)
+    _mark_primaries(log, parameters)
+    log.problems = records.problems()
+
+
+def _kind_of(name: str) -> Kind | None:
+    """Old firmware has a message for each instance: IMU, IMU2, or GYR1, GYR2."""
+    return next((kind for kind in _FIELDS if re.fullmatch(f"{kind.topic}[1-9]?", name)), None)
+
+
+def _layout(number: int, name: str, length: int, codes: str, columns: str) -> Any:
+    """Return pymavlink's description of a message, or None if its definition does not add up."""
+    from pymavlink.DFReader import FORMAT_TO_STRUCT, DFFormat
+
+    if not set(codes) <= FORMAT_TO_STRUCT.keys():
+        return None
+    layout = DFFormat(number, name, length, codes, columns)
+    fits = struct.calcsize(layout.msg_struct) == length - 3 and len(layout.columns) == len(codes)
+    return layout if fits else None
+
+
+class _Messages:
+    """Those of one type, decoded many at a time. Parameters have no kind."""
+
+    def __init__(self, kind: Kind | None, layout: Any) -> None:
+        self.pending: list[bytes] = []
+        self.has_time = not {"TimeUS", "TimeMS"}.isdisjoint(layout.columns)
+        self.tells_the_time = layout.name == "IMU" and layout.columns[:1] == ["TimeMS"]
+        self._kind, self._name = kind, layout.name
+        codes = re.findall(r"(\d*)(\w)", layout.msg_struct)
+        types = [f"S{size}" if size else f"<{code}" for size, code in codes]
+        self._fields = list(zip(layout.columns, layout.msg_mults, strict=True))
+        if not self.has_time:
+            types.append("<I")
+            self._fields.append(("TimeMS", None))
+        self._dtype = np.dtype([("", code) for code in ("V3", *types)])
+
+    def flush(self, log: Log, parameters: dict[bytes, float]) -> None:
+        table, self.pending = np.frombuffer(b"".join(self.pending), self._dtype), []
+        numbers, texts = {}, {}
+        for index, (name, factor) in enumerate(self._fields, start=1):
+            column = table[f"f{index}"]
+            if column.dtype.kind == "S":
+                texts[name] = column.tolist()
+            else:
+                numbers[name] = column.astype(float) * (factor or 1.0)
+        if self._kind is None:
+            parameters.update(zip(texts.get("Name", ()), numbers.get("Value", ()), strict=False))
+        elif len(table) and self._kind.role == IMU and not self.has_time:
+            raise InputError(
+                "its IMU messages have no time, as in ArduPilot's logs before 2014 and in PX4's "
+                "sdlog2: export them as CSV, and give --sample-rate"
+            )
+        elif numbers.keys() >= {*_FIELDS[self._kind]} and not {"TimeUS", "TimeMS"} & {*texts}:
+            self._add(log, self._kind, numbers)
+
+    def _add(self, log: Log, kind: Kind, columns: Mapping[str, Floats]) -> None:
+        values = np.column_stack([columns[name] for name in _FIELDS[kind]])
+        for flag in columns.keys() & _HEALTH:
+            values[columns[flag] == 0, _HEALTH[flag]] = np.nan
+        time = columns["TimeUS"] if "TimeUS" in columns else columns["TimeMS"] * 1e3
+        time = sample_time(time, time - columns.get("SampleUS", time))
+        if kind.role == MAG:
+            values *= GAUSS / 1000
+            time = sample_time(time, (time - columns.get("S", time)) % 2**32)  # S has 32 bits
+        elif kind.role == ATTITUDE:
+            values = _quaternions(np.radians(values))
+        if "I" not in columns:
+            log.add(kind, int(self._name[len(kind.topic) :] or 1) - 1, self._name, time, values)
+            return
+        for instance in range(_MOST_INSTANCES):
+            if (rows := columns["I"] == instance).any():
+                log.add(kind, instance, f"{self._name}[{instance}]", time[rows], values[rows])
+
+
+def _quaternions(roll_pitch_yaw: Floats) -> Floats:
+    (cr, cp, cy), (sr, sp, sy) = np.cos(roll_pitch_yaw.T / 2), np.sin(roll_pitch_yaw.T / 2)
+    x, y = sr * cp * cy - cr * sp * sy, cr * sp * cy + sr * cp * sy
+    return np.column_stack([x, y, cr * cp * sy - sr * sp * cy, cr * cp * cy + sr * sp * sy])
+
+
+def _mark_primaries(log: Log, parameters: Mapping[bytes, float]) -> None:
+    """Firmware without COMPASS_PRIMARY numbers the compasses by their priority."""
+    for series in log.series.values():
+        role, suffix = series.kind.role, series.instance + 1 if series.instance else ""
+        if role in _IN_USE and parameters.get(f"{_IN_USE[role]}{suffix}".encode()) == 0:
+            series.standing = -1
+        elif role == MAG and parameters.get(b"COMPASS_PRIMARY") == series.instance:
+            series.standing = 1
