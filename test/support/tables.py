@@ -12,6 +12,10 @@ DEGREES, G, MICROTESLA = np.degrees(GYR), ACC / 9.80665, MAG * 1e6
 HEADER = "t,gx,gy,gz,ax,ay,az,mx,my,mz"
 
 
+def xyz(*patterns, separator=",", axes="xyz"):
+    return separator.join(pattern.format(axis) for pattern in patterns for axis in axes)
+
+
 def rows(*columns, separator=","):
     """Each argument is an array of one or more columns, a list of cells, or one cell for all."""
     cells = [

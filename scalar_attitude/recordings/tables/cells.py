@@ -47,9 +47,19 @@ class Cutter:
         self._table = table
         self._width = len(table.names)
         self._short_widths = _short_widths(table, sensors)
+        self._advice = "give each row the header's columns"
+        if table.dialect.separator == ",":
+            self._advice += "; put lists in quotes, and with decimal commas separate by semicolons"
         self._misfits = Tally("row(s) of the wrong length were skipped")
         self._remarks = Tally("line(s) of text were skipped")
         self._unreadable = Tally("cell(s) were taken as empty")
+        self.untimed = Tally("missing time(s) were filled in from the rows around them")
+        # At once, as rows that are cut wrongly would seem to have other faults.
+        fits = [self._fits(row) for row in table.sample]
+        if not fits[0] and 2 * sum(fits) < len(fits):
+            raise InputError(
+                f"{self._misfit(len(table.titles) + 1, table.sample[0])}: {self._advice}"
+            )
 
     def blocks(self) -> Iterator[Block]:
         done, separator = 0, self._table.dialect.separator
@@ -77,7 +87,7 @@ class Cutter:
         return values
 
     def notes(self) -> list[str]:
-        tallies = (self._misfits, self._remarks, self._unreadable)
+        tallies = (self._misfits, self._remarks, self._unreadable, self.untimed)
         return [f"{t.count} {t.what}; the first: {t.first}" for t in tallies if t.count]
 
     def _has_text(self, lines: list[str]) -> bool:
@@ -94,21 +104,22 @@ class Cutter:
                     remarks.append(f"line {number} is {line.strip()[:40]!r}")
                 continue
             row = dialect.split(line)
-            if len(row) in self._short_widths:
-                row += [""] * (width - len(row))
-            if len(row) >= width and not "".join(row[width:]).strip():
+            if self._fits(row):
                 kept.append(number)
-                cells += row[:width]
+                cells += row[:width] + [""] * (width - len(row))
             else:
-                misfits.append(f"line {number} has {len(row)} cells under {width} columns")
-        advice = "give each row the header's columns"
-        if dialect.separator == ",":
-            advice += "; with decimal commas, separate them by semicolons"
-        if misfits and not kept and numbers[0] == len(self._table.titles) + 1:
-            raise InputError(f"{misfits[0]}: {advice}")
-        self._misfits.add(misfits, len(misfits) + len(kept), advice)
+                misfits.append(self._misfit(number, row))
+        self._misfits.add(misfits, len(misfits) + len(kept), self._advice)
         self._remarks.add(remarks)
         return Block(kept, cells, width, progress)
+
+    def _fits(self, row: list[str]) -> bool:
+        if len(row) < self._width:
+            return len(row) in self._short_widths
+        return not "".join(row[self._width :]).strip()
+
+    def _misfit(self, number: int, row: list[str]) -> str:
+        return f"line {number} has {len(row)} cells under {self._width} columns"
 
     def _is_remark(self, number: int, line: str) -> bool:
         """Tell text that is worth a mention from blank rows, comments and the header again."""

@@ -39,7 +39,7 @@ class Dates:
     def parse(self, cell: str) -> float:
         match = _match(cell)
         if match is None:
-            if is_blank(cell):
+            if is_blank(cell) or cell.strip(" +-").lower() in ("nan", "nat", "inf"):
                 return math.nan
             raise ValueError(cell)
         date, hours, minute, second, mark, part, half, zone, zone_minute = match.groups()

@@ -1,15 +1,18 @@
-"""Find the sensors in a folder with a file for each, as phone apps and ulog2csv export them."""
+"""Find the sensors in a folder with a file for each, as phone apps export them."""
 
 from itertools import chain, islice
 from pathlib import Path
 
 from scalar_attitude.errors import InputError
+from scalar_attitude.recordings.tables.clock import time_columns
 from scalar_attitude.recordings.tables.columns import TITLES, Sensor, best_of, named_sensors
 from scalar_attitude.recordings.tables.header import open_table
+from scalar_attitude.recordings.tables.names import ESTIMATES, WORDS, words_of
 from scalar_attitude.recordings.tables.units import ACC, GYRO, MAG
 
 MAX_FILES = 200
 _PATTERNS = ("*.[cC][sS][vV]", "*/*.[cC][sS][vV]", "*/*/*.[cC][sS][vV]")
+_NOT_READINGS = ESTIMATES | {"estimator", "estimate", "ekf", "state", "states", "target", "params"}
 
 
 def sensors_in_folder(folder: Path, notes: list[str]) -> dict[str, Sensor]:
@@ -22,18 +25,32 @@ def sensors_in_folder(folder: Path, notes: list[str]) -> dict[str, Sensor]:
     chosen: dict[str, Sensor] = {}
     for quantity, title in TITLES.items():
         candidates = [sensor for sensor in found if sensor.quantity == quantity]
-        with_gyro = [s for s in candidates if chosen and s.table is chosen[GYRO].table]
-        best = best_of(with_gyro or candidates)
+        if gyro := chosen.get(GYRO):
+            # Words that the gyro's file shares name the recording, as in bias_test_mag.csv.
+            candidates = [s for s in candidates if s.table is gyro.table] or [
+                s
+                for s in candidates
+                if _doubts(s) == _doubts(gyro) and (quantity == ACC or time_columns(s))
+            ]
+        best = best_of(candidates)
         if len(best) > 1:
             names = ", ".join(str(sensor.table.path.relative_to(folder)) for sensor in best[:6])
-            raise InputError(f"several files hold a {title} ({names}): name one, or keep only one")
+            raise InputError(
+                f"several files hold the {title} ({names}): name one, or keep only one"
+            )
         if best:
             chosen[quantity] = best[0]
         elif quantity != MAG:
-            raise InputError(f"no CSV file in the folder holds an {title}")
+            name = chosen[GYRO].table.path.name
+            raise InputError(f"no CSV file in the folder holds an {title} to go with {name}")
     files_read = dict.fromkeys(sensor.table.path.relative_to(folder) for sensor in chosen.values())
     notes.append(f"reading {', '.join(map(str, files_read))}")
     return chosen
+
+
+def _doubts(sensor: Sensor) -> list[str]:
+    """Return the words of its file's name which say that this is no reading."""
+    return [word for word in words_of(sensor.table.path.stem) if word in _NOT_READINGS]
 
 
 def _sensors_in_file(file: Path) -> list[Sensor]:
@@ -45,8 +62,11 @@ def _sensors_in_file(file: Path) -> list[Sensor]:
         return []  # exports also hold notes and metadata
     sensors = [sensor for sensor in named_sensors(table) if len(sensor.columns) == 3]
     is_imu = {GYRO, ACC} <= {sensor.quantity for sensor in sensors}
+    words = set(words_of(file.stem))
     # Sensor Logger's Accelerometer.csv has gravity taken out.
     lacks_gravity = file.stem == "Accelerometer" and "seconds_elapsed" in table.names
     for sensor in sensors:
-        sensor.rank += 20 * is_imu - 4 * lacks_gravity - ("linear" in file.stem.lower())
+        is_named = bool(words & {"imu", *WORDS.get(sensor.quantity, ())})
+        sensor.rank += 20 * is_imu - 4 * lacks_gravity - ("linear" in words) + is_named / 2
+        sensor.rank -= 50 * len(_doubts(sensor)) + 100 * (len(table.sample) < 2)
     return sensors

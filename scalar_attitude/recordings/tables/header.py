@@ -98,10 +98,21 @@ def _find_names(
 def _candidates(rows: list[list[str]], stem: str) -> Iterator[tuple[list[str], int, int]]:
     for at, row in enumerate(rows):
         yield row, at, at
-        if recognised(row) <= 1:  # an app's Gyroscope.csv has only the time, x, y and z
-            yield [f"{stem} {n}" if re.match(r"(?i)[xyz]\b", n) else n for n in row], at, at
+        if recognised(row) <= 1:
+            yield list(_with_owners(row, stem)), at, at
         if at > 0 and len(rows[at - 1]) > 1:
             yield _under(rows[at - 1], row), at - 1, at
+
+
+def _with_owners(names: list[str], stem: str) -> Iterator[str]:
+    """A bare axis belongs to the sensor in the column before it, or else in the file's name."""
+    owner = stem
+    for name in names:
+        if re.match(r"(?i)[xyzw]\b", name):
+            yield f"{owner} {name}"
+        else:
+            owner = name if (meaning := meaning_of(f"{name} x")) and meaning.axis else stem
+            yield name
 
 
 def _under(groups: list[str], names: list[str]) -> list[str]:

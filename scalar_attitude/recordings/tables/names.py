@@ -1,10 +1,19 @@
 """What a column's name says: the quantity, the axis and the unit."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from scalar_attitude.recordings.tables.units import ACC, COUNTS, FACTORS, GYRO, MAG, TIME, plain
+from scalar_attitude.recordings.tables.units import (
+    ACC,
+    COUNTS,
+    FACTORS,
+    GYRO,
+    MAG,
+    TIME,
+    is_unit,
+    plain,
+)
 
 ATTITUDE = "attitude"
 _MAX_NAME = 200
@@ -14,7 +23,7 @@ def _set(words: str) -> frozenset[str]:
     return frozenset(words.split())
 
 
-_WORDS = {
+WORDS = {
     GYRO: _set(
         "gyr gyro gyros gyroscope gyrometer gyroskop omega angularvelocity angularrate "
         "angularspeed angvel angrate rotationrate rotrate rate \u03c9"
@@ -24,30 +33,40 @@ _WORDS = {
     ATTITUDE: _set("quat quaternion orientation"),
 }
 _LETTERS = {
-    **{"g": GYRO, "w": GYRO, "as": GYRO, "a": ACC, "gf": ACC},
+    **{"g": GYRO, "w": GYRO, "as": GYRO, "a": ACC, "gf": ACC, "gy": GYRO, "ac": ACC},
     **{"m": MAG, "b": MAG, "h": MAG, "q": ATTITUDE},
 }
-_TIME_WORDS = _set(
+_TIME_UNITS = {word for word, seconds in FACTORS[TIME].items() if seconds <= 1} - {"s"}
+TIME_WORDS = (_TIME_UNITS - {"milli", "micro", "nano"}) | _set(
     "t ts time times timestamp timestamps stamp date datetime elapsed epoch utc clock zeit temps "
-    "sec secs seconds millis micros nanos ms us ns msec usec nsec nsecs nanosec milliseconds "
-    "microseconds nanoseconds"
+    "tow sow gpst uptime"
 )
 # A name with one of these is about a reading, and is not the reading.
-_DERIVED = _set(
-    "cov covariance var variance std stddev sigma bias offset drift err error noise accuracy dt "
-    "delta inc integral clipping count temp temperature angle angular relative period interval "
-    "diff duration zone free gravity setpoint cmd range scale status valid norm"
+ESTIMATES = _set(
+    "cov covariance var variance std stddev sigma bias biases offset offsets err error errors "
+    "innov innovation innovations residual residuals setpoint setpoints desired cmd status"
+)
+_DERIVED = ESTIMATES | _set(
+    "drift noise accuracy dt delta inc integral clipping count temp temperature angle angular "
+    "relative period interval diff duration zone free gravity range scale valid norm"
 )
 _QUALIFIERS = _set(
     "raw cal calibrated uncalibrated uncal filtered body sensor linear lin user total imu field "
-    "rotation axis true truth txt sample fine unix system roll pitch yaw"
+    "rotation axis true truth txt sample fine unix system roll pitch yaw out"
 )
 _VOCABULARY = sorted(
-    {*_TIME_WORDS, *_DERIVED, *_QUALIFIERS, *COUNTS}.union(*_WORDS.values()) - {"t", "ts"},
+    {*TIME_WORDS, *_TIME_UNITS, *_DERIVED, *_QUALIFIERS, *COUNTS}.union(*WORDS.values())
+    - {"t", "ts"},
     key=len,
     reverse=True,
 )
-_WORD = re.compile("|".join(_VOCABULARY))
+_WORD = re.compile(f"(?:{'|'.join(_VOCABULARY)})(?!ec)")  # timesec is not times and ec
+_PHRASES = {
+    r"(ang|angular|rotation|rot) (velocity|vel|rate|speed)": "gyro",
+    r"(with|incl|including) gravity": "total",
+    r"(bias|offset|drift|temp|temperature) (corrected|compensated|removed)": "cal",
+}
+_UNIT_WORDS = _set("volts mv frames samples").union(COUNTS, *FACTORS.values())
 _TURNS = {"roll": "x", "pitch": "y", "yaw": "z"}
 _BRACKETS = re.compile(r"\(((?:[^()]|\([^()]*\))*)\)|\[([^\[\]]*)\]|\{([^{}]*)\}")
 
@@ -59,6 +78,7 @@ class Meaning:
     unit: str  # as written, if it is
     label: tuple[str, ...]  # the other words, which the columns of one sensor share
     is_abbreviated: bool = False
+    remark: str = ""  # a bracket or an ending that is no known unit, but may be one
 
 
 def words_of(name: str) -> list[str]:
@@ -67,9 +87,10 @@ def words_of(name: str) -> list[str]:
     for run in re.findall(r"[^\W\d_]+|\d+", plain(name[:_MAX_NAME])):
         parts = [run] if _known_words(run) else re.split(r"(?<=[a-z])(?=[A-Z])", run)
         words += [word for part in parts for word in _known_words(part) or [part.lower()]]
-    # Two words that mean the gyro only together.
-    pairs = r"\b(ang|angular|rotation|rot) (velocity|vel|rate|speed)\b"
-    return re.sub(pairs, "gyro", " ".join(words)).split()
+    text = " ".join(words)
+    for phrase, word in _PHRASES.items():
+        text = re.sub(rf"\b{phrase}\b", word, text)
+    return text.split()
 
 
 def _known_words(run: str) -> list[str]:
@@ -83,22 +104,28 @@ def _known_words(run: str) -> list[str]:
         if middle and "".join(middle) == run[start:stop] and axis in "xyzw":
             return [word for word in (run[:start], *middle, run[stop:]) if word]
     for end in range(2, len(run)):  # a unit after the axis, as in gyroxdps
-        is_unit = any(run[end:] in FACTORS[sensor] for sensor in (GYRO, ACC, MAG))
-        if is_unit and run[end - 1] in "xyz" and (words := _known_words(run[:end])):
+        has_unit = any(run[end:] in FACTORS[sensor] for sensor in (GYRO, ACC, MAG))
+        if has_unit and run[end - 1] in "xyz" and (words := _known_words(run[:end])):
             return [*words, run[end:]]
     return []
 
 
 @lru_cache(maxsize=8192)
 def meaning_of(name: str) -> Meaning | None:
-    unit = ""
+    unit = remark = ""
 
     def take_unit(match: re.Match[str]) -> str:
-        nonlocal unit
+        nonlocal unit, remark
         inside = (match[1] or match[2] or match[3] or "").strip()
-        if re.fullmatch(r"[xyzwXYZW\d;, -]*", inside) or set(words_of(inside)) <= _QUALIFIERS:
+        words = set(words_of(inside))
+        if re.fullmatch(r"(?i)[-+]?[xyzw]|[\d;, -]*", inside) or words <= _QUALIFIERS | _DERIVED:
             return f" {inside} "
-        unit = inside
+        # An unknown unit is made of known ones, as ft/s is, or has lost a character.
+        known = [word for word in words & _UNIT_WORDS if len(word) > 1 or "/" in inside]
+        if is_unit(inside) or ((known or "\ufffd" in inside) and not unit):
+            unit = inside
+        else:
+            remark = inside
         return " "
 
     words = words_of(_BRACKETS.sub(take_unit, name[:_MAX_NAME]))
@@ -109,11 +136,30 @@ def meaning_of(name: str) -> Meaning | None:
         # In vel_b_x the b names a frame; in imu_a_x the a names the sensor.
         first = next(word for word in words if word not in _QUALIFIERS and not word.isdigit())
         reading = reading if first in _LETTERS or first in "xyz" else None
-    return reading or _time(words, unit)
+    return replace(reading, remark=remark or reading.remark) if reading else _time(words, unit)
+
+
+def time_unit_of(name: str) -> tuple[float | None, frozenset[str]]:
+    """Return the seconds in the unit that any name holds, and its other words."""
+    # Alone, h and d are more likely something else.
+    unit, words = _trailing_unit(TIME, [w for w in words_of(name) if w not in ("h", "d")])
+    return FACTORS[TIME].get(unit), frozenset(words)
+
+
+def kinship(clock: str, reading: str) -> tuple[int, ...]:
+    """Rank a column of time by how surely its name makes it this reading's own."""
+    meaning = meaning_of(reading)
+    own = {"imu", *meaning.label, *WORDS.get(meaning.quantity, ())} if meaning else {"imu"}
+    words = time_unit_of(clock)[1] - TIME_WORDS
+    return (
+        len(words & own) - len(words & {"gps", "gnss"}) - (clock.strip() == "T"),  # temperature
+        bool(words & {"header", "fine"}),  # a message's stamp, not the time of its receipt
+        all(map(str.isdigit, words - own - _QUALIFIERS)),  # no other device is named
+    )
 
 
 def _reading(words: list[str], unit: str) -> Meaning | None:
-    found = [(at, key) for at, word in enumerate(words) for key in _WORDS if word in _WORDS[key]]
+    found = [(at, key) for at, word in enumerate(words) for key in WORDS if word in WORDS[key]]
     is_abbreviated = not found
     if is_abbreviated:
         end = max((at for at, word in enumerate(words) if word in "xyzw0123"), default=0)
@@ -131,7 +177,7 @@ def _reading(words: list[str], unit: str) -> Meaning | None:
         return None
     axis = spellings[words[places[-1]]]
     before, after = (
-        [words[at] for at in span if at != places[-1]]
+        [words[at] for at in span if at != places[-1] and words[at] not in _TURNS]
         for span in (range(position + 1), range(position + 1, len(words)))
     )
     if quantity != ATTITUDE and not unit:
@@ -141,7 +187,9 @@ def _reading(words: list[str], unit: str) -> Meaning | None:
         unit = unit or _trailing_unit(quantity, in_front)[0]
     if words[position] == "gf":  # Physics Toolbox's g-force
         unit, after = unit or "g", [*after, "total"]
-    return Meaning(quantity, axis, unit, (*before, *after), is_abbreviated)
+    may_be_unit = {"per", "s", "sec", "v"} & set(after[1:]) or {"mv", "volts"} & set(after)
+    remark = " ".join(after) if may_be_unit else ""
+    return Meaning(quantity, axis, unit, (*before, *after), is_abbreviated, remark)
 
 
 def _trailing_unit(quantity: str, words: list[str]) -> tuple[str, list[str]]:
@@ -155,9 +203,9 @@ def _trailing_unit(quantity: str, words: list[str]) -> tuple[str, list[str]]:
 
 
 def _time(words: list[str], unit: str) -> Meaning | None:
-    clocks = [word for word in words if word in _TIME_WORDS]
+    clocks = [word for word in words if word in TIME_WORDS]
     # A unit alone names a clock, but speed_ms is none.
-    others = [word for word in words if word not in (*clocks, "unix", "system")]
+    others = [word for word in words if word not in (*clocks, "unix", "system", "imu")]
     if not clocks or (others and set(clocks) <= {"t", "ms", "us", "ns"} and words[0] != "t"):
         return None
     if not unit:

@@ -61,6 +61,8 @@ def parse_number(cell: str, decimal: str) -> float:
     if is_blank(cell):
         return math.nan
     cell = _bare(cell)
+    if decimal == _EITHER and cell.count(".") + cell.count(",") > 1:
+        decimal = decimal_mark([cell])
     if decimal in _GROUPED:
         thousands = "," if decimal == "point" else "."
         if _GROUPED[decimal].fullmatch(cell):

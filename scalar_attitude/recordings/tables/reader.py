@@ -1,5 +1,6 @@
 """Turn rows that each hold some of the sensors into one sample per gyro reading."""
 
+import re
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -12,7 +13,6 @@ from scalar_attitude.recordings.alignment import Cursor, attach_mag, holds_an_es
 from scalar_attitude.recordings.progress import Progress
 from scalar_attitude.recordings.read_options import ReadOptions
 from scalar_attitude.recordings.recording import Floats, Recording, unit_quaternions
-from scalar_attitude.recordings.tables.clock import stated_rate
 from scalar_attitude.recordings.tables.columns import TRUTH, choose_sensors
 from scalar_attitude.recordings.tables.folder import sensors_in_folder
 from scalar_attitude.recordings.tables.header import open_table
@@ -30,6 +30,9 @@ from scalar_attitude.recordings.tables.units import ACC, GYRO, MAG
 
 _ACC_HOLD = 0.1  # s for which a reading on a row of its own serves the gyro's rows
 _MAX_CARRIED_ROWS = 4096
+_STATED_RATE = re.compile(
+    r"(?:sampl\w*|update|output)[ _]?(?:rate|freq\w*)\W+(\d+\.?\d*) ?hz", re.I
+)
 
 
 def stream_table(path: Path, options: ReadOptions) -> Iterator[Recording]:
@@ -47,15 +50,15 @@ def stream_table(path: Path, options: ReadOptions) -> Iterator[Recording]:
     with Progress(path.name, size, "B", options.progress) as progress:
         for rows in _merged(sources):
             if (chunk := sampler.add(rows)) is not None:
-                if held is None:
-                    chunk.notes = tuple(dict.fromkeys(notes))
-                else:
+                chunk.notes = tuple(dict.fromkeys(notes))
+                notes.clear()
+                if held is not None:
                     yield held
                 held = chunk
             progress.reach(int(size * sources[0].progress))
     if held is not None:
         skipped = (note for source in sources for note in source.cutter.notes())
-        held.notes += tuple(dict.fromkeys(skipped))
+        held.notes += tuple(dict.fromkeys([*notes, *skipped]))
         yield held
 
 
@@ -66,9 +69,14 @@ def _rate(sources: list[Source], options: ReadOptions, notes: list[str]) -> floa
             raise InputError(f"{source.table.path.name} has no column of time to merge it by")
     if options.sample_rate or sources[0].clock:
         return options.sample_rate
-    rate = stated_rate(sources[0].table)
-    if rate is None:
-        raise InputError("no column of time: give --sample-rate, or name it with --columns t=NAME")
+    table = sources[0].table
+    rates = set(map(float, _STATED_RATE.findall("\n".join(line[:200] for line in table.titles))))
+    if len(rates) != 1 or not (rate := rates.pop()):
+        cause = "no column of time"
+        for index in sources[0].time_columns[:1]:
+            cell = "".join(table.sample[0][index : index + 1]).strip()[:40]
+            cause = f"column {table.names[index] or index + 1!r} starts with {cell!r} and no time"
+        raise InputError(f"{cause}: give --sample-rate, or name the time with --columns t=NAME")
     notes.append(f"no column of time: using the {rate:g} Hz that the text above the header gives")
     return rate
 

@@ -3,20 +3,36 @@
 import re
 from collections.abc import Iterator
 from functools import partial
+from itertools import chain
 
 import numpy as np
 
 from scalar_attitude.recordings.read_options import ReadOptions
 from scalar_attitude.recordings.recording import Floats
 from scalar_attitude.recordings.tables.cells import Block, Cutter, filled
-from scalar_attitude.recordings.tables.clock import find_clock, time_columns
-from scalar_attitude.recordings.tables.columns import TRUTH, Sensor, check_one_device, factor_of
-from scalar_attitude.recordings.tables.names import ATTITUDE
+from scalar_attitude.recordings.tables.clock import Part, find_clock, time_columns
+from scalar_attitude.recordings.tables.columns import (
+    TITLES,
+    TRUTH,
+    Sensor,
+    check_one_device,
+    factor_of,
+)
+from scalar_attitude.recordings.tables.names import ATTITUDE, meaning_of
 from scalar_attitude.recordings.tables.numbers import decimal_mark, parse_number, parse_plain
-from scalar_attitude.recordings.tables.units import ACC, GYRO, MAG, TIME, unit_factor
+from scalar_attitude.recordings.tables.pace import Pace
+from scalar_attitude.recordings.tables.units import (
+    ACC,
+    EXAMPLES,
+    FIELD_CODES,
+    GYRO,
+    MAG,
+    TIME,
+    unit_factor,
+)
 
 # Where each quantity lies in a row. A row need not hold them all.
-T, HAS_GYRO, HAS_ACC, WIDTH = 0, 1, 2, 20
+T, HAS_GYRO, HAS_ACC, _IS_TIMED, WIDTH = 0, 1, 2, 20, 21
 PLACES = {
     GYRO: slice(3, 6),
     ACC: slice(6, 9),
@@ -42,43 +58,70 @@ class Source:
         self.cutter = Cutter(table, sensors)
         check_one_device(table)
         used = [index for sensor in sensors for index in sensor.columns.values()]
-        used += time.columns.values() if time else time_columns(sensors[0])
+        self.time_columns = [time.columns[""]] if time else time_columns(sensors[0])
+        used += self.time_columns
         self._decimal = options.decimal or decimal_mark(
             row[index] for row in table.sample for index in used if index < len(row)
         )
         self.clock = None
         if needs_clock:
             self.clock = find_clock(sensors[0], time, self._decimal, options, notes)
+        self._pace = self.clock and Pace(self.clock.name, sensors[0].quantity == GYRO, notes)
         self._factors = {
             index: factor_of(sensor, axis, options)
             for sensor in sensors
             for axis, index in sensor.columns.items()
         }
         for sensor in sensors:
-            if sensor.quantity == GYRO and self._factors[sensor.columns["x"]] is None:
-                self._consider_degrees(sensor, notes)
+            if not getattr(options, f"{sensor.quantity}_unit", True):
+                self._consider_unit(sensor, notes)
 
     def blocks(self) -> Iterator[Floats]:
-        for block in self.cutter.blocks():
-            rows = np.full((len(block.line_numbers), WIDTH), np.nan)
-            rows[:, [HAS_GYRO, HAS_ACC]] = 0
+        rows = np.empty((0, WIDTH))
+        for block in chain(self.cutter.blocks(), [None]):
             with np.errstate(over="ignore", invalid="ignore"):
-                for sensor in self.sensors:
-                    self._fill(rows, block, sensor)
-                rows[:, T] = self._times(block)
-            self.progress = block.progress
+                rows = np.concatenate([rows, self._rows(block)]) if block else rows
+                if self._pace:
+                    is_timed = rows[:, _IS_TIMED] > 0
+                    if (times := self._pace.follow(rows[is_timed, T], block is None)) is None:
+                        continue
+                    rows[is_timed, T] = times
             yield rows
+            rows = rows[:0]
 
-    def _consider_degrees(self, gyro: Sensor, notes: list[str]) -> None:
-        if self.clock and self.clock.is_xsens_dot:
-            self._factors |= dict.fromkeys(gyro.columns.values(), unit_factor(GYRO, "deg/s"))
-            notes.append(
-                "took the gyro to be in deg/s, as an Xsens DOT's; if not, give --gyro-unit"
-            )
-        elif any(map(_DEGREES_PER_SECOND.search, self.table.titles)):
+    def _rows(self, block: Block) -> Floats:
+        self.progress = block.progress
+        rows = np.full((len(block.line_numbers), WIDTH), np.nan)
+        rows[:, [HAS_GYRO, HAS_ACC]] = 0
+        for sensor in self.sensors:
+            self._fill(rows, block, sensor)
+        if self.clock:
+            rows[:, T] = self.clock.seconds([self._counts(block, p) for p in self.clock.parts])
+            # The rows of other devices need not have the IMU's stamp.
+            has_first = ~np.isnan(rows[:, PLACES[self.sensors[0].quantity]]).all(axis=1)
+            rows[:, _IS_TIMED] = has_first | (rows[:, HAS_GYRO] + rows[:, HAS_ACC] > 0)
+            holes = np.flatnonzero(has_first & np.isnan(rows[:, T]))
+            self.cutter.untimed.add([f"line {block.line_numbers[row]}" for row in holes.tolist()])
+        return rows
+
+    def _consider_unit(self, sensor: Sensor, notes: list[str]) -> None:
+        index, title = min(sensor.columns.values()), TITLES[sensor.quantity]
+        meaning, flag = meaning_of(self.table.names[index]), f"give --{sensor.quantity}-unit"
+        is_bare_gyro = sensor.quantity == GYRO and self._factors[index] is None
+        if meaning and (unit := FIELD_CODES.get(meaning.unit.lower())):
+            notes.append(f"took the {title} to be in {unit}, as MicroStrain's {meaning.unit} is")
+        elif is_bare_gyro and self.clock and self.clock.is_xsens_dot:
+            self._factors |= dict.fromkeys(sensor.columns.values(), unit_factor(GYRO, "deg/s"))
+            notes.append(f"took the gyro to be in deg/s, as an Xsens DOT's; if not, {flag}")
+        elif is_bare_gyro and any(map(_DEGREES_PER_SECOND.search, self.table.titles)):
             notes.append(
                 "the gyro's columns have no unit and are read as rad/s, though the text above "
-                "them mentions deg/s: give --gyro-unit"
+                f"them mentions deg/s: {flag}"
+            )
+        elif meaning and meaning.remark and self._factors[index] is None:
+            notes.append(
+                f"{meaning.remark!r} is no known unit, so the {title} is read as "
+                f"{EXAMPLES[sensor.quantity].split()[0].strip(',')}; if it is not, {flag}"
             )
 
     def _fill(self, rows: Floats, block: Block, sensor: Sensor) -> None:
@@ -96,15 +139,10 @@ class Source:
         except ValueError:
             return self.cutter.parse(block, index, partial(parse_number, decimal=self._decimal))
 
-    def _times(self, block: Block) -> Floats | float:
-        if (clock := self.clock) is None:
-            return np.nan
-        if clock.dates:
-            return clock.seconds(self.cutter.parse(block, clock.index, clock.dates.parse))
-        seconds = clock.seconds(self._numbers(block, clock.index))
-        if clock.fraction:
-            seconds += self._numbers(block, clock.index + 1) * clock.fraction
-        return seconds
+    def _counts(self, block: Block, part: Part) -> Floats:
+        if part.dates:
+            return self.cutter.parse(block, part.index, part.dates.parse)
+        return self._numbers(block, part.index)
 
 
 def sources_of(sensors: dict[str, Sensor], options: ReadOptions, notes: list[str]) -> list[Source]:

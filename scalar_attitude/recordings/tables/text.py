@@ -3,8 +3,8 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 
@@ -18,14 +18,18 @@ MAX_COLUMNS = 4096
 MAX_TITLE_LINES = 1000
 _BLOCK = 1 << 19
 _SAMPLE_CHARACTERS = 1 << 21
-_SEPARATORS = (",", ";", "\t", "|", " ")
+_SEPARATORS = (",", ";", "\t", "|")
 _INVISIBLE = re.compile("[\0\x1a\ufeff\u200b]+")
 _CONTROL = re.compile("[\x01-\x08\x0e-\x19]")
 _SERIAL_MONITOR_STAMP = re.compile(r"^\d\d:\d\d:\d\d\.\d{3} -> ", re.M)  # the Arduino IDE's
 _WRAPPED_CELL = re.compile(r'(?<![^,;\t|\n])"[^"\n]{0,200}(\n[^"\n]{0,200}){1,3}"(?![^,;\t|\n])')
 _COMMENT = re.compile(r'\s*"?(#(?!N/A|DIV/0!|[A-Z]+[!?])|//|%)+\s*')  # but not #VALUE!
 _SUMMARY = re.compile(r"\W*(total|sum|mean|average|avg|median|min|max|std)\w*\b(?![:=]\S)", re.I)
-_SPACED_CELL = re.compile(r'"[^"]*"|[\d./-]{8,10} \d\d?:\S+(?: [AP]M)?|\S+')
+_SPACED_CELL = re.compile(r'[\d./-]{8,10} \d\d?:\S+(?: [AP]M)?|(?:"[^"]*"|\[[^][]*\]|\S)+')
+_VECTOR = re.compile(
+    r"\s*(?:array\()?[(\[]\s*" + r"[,; ]+".join([r"([-+\w.]+)"] * 3) + r"\s*[)\]]+\s*"
+)
+_LONG_LIST = re.compile(r"[(\[](?:[^][(),]*,){3,}[^][(),]*[)\]]")
 _LABELLED_VALUE = re.compile(r"([^\W\d][\w/()\[\]]{0,40})\s*[:=]\s*([-+]?[\d.]+(?:e[-+]?\d+)?|nan)")
 
 
@@ -75,12 +79,25 @@ def is_comment(line: str) -> bool:
 class Dialect:
     separator: str
     labels: tuple[str, ...] = ()  # where each line reads "ax:0.1, ay:0.2", as for Arduino's plotter
+    vectors: tuple[bool, ...] = ()  # for each cell, if any holds x, y and z, as "(0.1, 0.2, 9.8)"
 
     def is_plain(self, text: str) -> bool:
         """Say whether cutting at each separator is all that the text needs."""
-        return self.separator != " " and not self.labels and not any(c in text for c in '"#%')
+        is_special = self.separator == " " or self.labels or self.vectors
+        return not is_special and not any(mark in text for mark in '"#%')
 
     def split(self, line: str) -> list[str]:
+        return self._spread(self._cut(line), _components)
+
+    def _spread(self, cells: list[str], spread: Callable[[str], Sequence[str]]) -> list[str]:
+        if not self.vectors or abs(len(cells) - len(self.vectors)) > 1:  # a separator at the end
+            return cells
+        pairs = zip(cells, (*self.vectors, False), strict=False)
+        return [
+            part for cell, is_vector in pairs for part in (spread(cell) if is_vector else [cell])
+        ]
+
+    def _cut(self, line: str) -> list[str]:
         if self.labels:
             pairs = _LABELLED_VALUE.findall(line)
             fits = tuple(label for label, _ in pairs) == self.labels
@@ -95,11 +112,15 @@ class Dialect:
         line = (
             _COMMENT.sub(lambda mark: '"' * ('"' in mark[0]), line, 1) if is_comment(line) else line
         )
+        # The header may have been written with another separator than the rows.
+        other = max(_SEPARATORS, key=line.count)
+        is_other = line.count(other) > 4 and '"' not in line
+        if is_other and (self.separator not in line or (self.separator, other) == (" ", ",")):
+            return [name.strip() for name in line.split(other)]
         if self.separator != " ":
-            return [cell.strip() for cell in self.split(line)]
-        if '"' not in line and line.count(",") > 4:
-            return [name.strip() for name in line.split(",")]
-        names: list[str] = []
+            names = [cell.strip() for cell in self._cut(line)]
+            return self._spread(names, lambda name: [f"{name} {axis}" for axis in "xyz"])
+        names = []
         for word in re.findall(r'"[^"]*"|\([^)]*\)|\[[^\]]*\]|\S+', line):
             continues = word[0] in "([" or word.lower() in ("x", "y", "z")
             if continues and names and names[-1][0] not in "([" and names[-1] not in "xyzXYZ":
@@ -111,6 +132,16 @@ class Dialect:
     def is_data(self, line: str) -> bool:
         cells = [] if is_comment(line) or _SUMMARY.match(line) else self.split(line)
         return len(cells) > 3 and _numeric_excess(cells[:64]) > 0
+
+
+def _components(cell: str) -> Sequence[str]:
+    return match.groups() if (match := _VECTOR.fullmatch(cell)) else [cell] * 3
+
+
+def _with_vectors(dialect: Dialect, sample: list[str]) -> Dialect:
+    rows = [tuple(bool(_VECTOR.fullmatch(cell)) for cell in dialect.split(line)) for line in sample]
+    usual = max(rows, key=rows.count)
+    return replace(dialect, vectors=usual) if any(usual) else dialect
 
 
 def _numeric_excess(cells: list[str]) -> int:
@@ -129,15 +160,13 @@ def detect_dialect(lines: list[str]) -> Dialect:
         return Dialect(",", usual)
 
     def score(dialect: Dialect) -> tuple[int, int]:
-        rows = [dialect.split(line) for line in sample]
+        rows = [dialect.split(_LONG_LIST.sub("list", line)) for line in sample]
         excess = sum(max(_numeric_excess(cells[:256]), 0) for cells in rows if len(cells) > 3)
         return excess, max(map(len, rows))
 
-    scores = {dialect: score(dialect) for dialect in map(Dialect, _SEPARATORS)}
+    dialect = max((_with_vectors(Dialect(mark), sample) for mark in _SEPARATORS), key=score)
     # Spaces also split what tabs or ", " do, but lose the empty cells.
-    spaces, _ = scores.pop(Dialect(" "))
-    dialect = max(scores, key=scores.__getitem__)
-    if scores[dialect][0] < 0.75 * spaces:
+    if score(dialect)[0] < 0.75 * score(Dialect(" "))[0]:
         dialect = Dialect(" ")
     if max(len(dialect.split(line)) for line in sample) > MAX_COLUMNS:
         raise InputError(f"more than the limit of {MAX_COLUMNS} columns")

@@ -23,28 +23,29 @@ _SPELLINGS = {
     },
     ACC: {
         1.0: "ms2 mss mps2 mpss msec2 mpers2 meterss2 meterssec2 meterspersecondsquared",
-        STANDARD_GRAVITY: "g gs gn",
+        STANDARD_GRAVITY: "g gs gn gforce",
         STANDARD_GRAVITY / 1000: "mg millig",
+        STANDARD_GRAVITY / 1e6: "ug",
         0.01: "cms2 gal",
         0.001: "mms2",
-        0.3048: "fts2",
+        0.3048: "fts2 ftps2 ftss",
     },
     MAG: {
         1.0: "t tesla",
         1e-3: "mt millitesla",
         1e-6: "ut microt microtesla utesla",
         1e-9: "nt nanotesla",
-        1e-4: "g ga gs gauss",
+        1e-4: "g ga gs gauss oe",
         1e-7: "mg mga mgs mgauss milligauss",
         _EARTH_FIELD: "au arb normalized normalised",
     },
     TIME: {
         1.0: "s sec secs second seconds",
-        1e-3: "ms msec msecs milli millis millisec millisecond milliseconds",
-        1e-6: "us usec usecs micro micros microsec microsecond microseconds",
+        1e-3: "ms msec msecs milli millis millisec millisecs millisecond milliseconds",
+        1e-6: "us usec usecs micro micros microsec microsecs microsecond microseconds",
         1e-9: "ns nsec nsecs nano nanos nanosec nanosecs nanosecond nanoseconds",
-        60.0: "min minutes",
-        3600.0: "h hours",
+        60.0: "min minute minutes",
+        3600.0: "h hour hours",
         86400.0: "d days",
     },
 }
@@ -59,6 +60,8 @@ EXAMPLES = {
     TIME: "s, ms, us or ns",
 }
 COUNTS = ("lsb", "counts", "adc", "bits", "ticks")
+# MicroStrain writes no units, but the number of the protocol's field, which fixes them.
+FIELD_CODES = {"x8004": "g", "x8005": "rad/s", "x8006": "gauss", "x800e": "16 us"}
 # Â is what remains of UTF-8 that was read as Latin-1; WitMotion writes ʯ for µ.
 _SYMBOLS = str.maketrans({"°": "deg", "º": "deg", "˚": "deg", "Â": "", "ʯ": "u"})
 _MULTIPLE = re.compile(r"\s*(\d*\.?\d+(?:e[-+]?\d+)?)[\s*]*(?=[a-z])(.*)")
@@ -72,10 +75,10 @@ def plain(text: str) -> str:
 
 def unit_factor(quantity: str, unit: str) -> float | None:
     """Return what multiplies a reading to give SI. The unit may be a multiple: `0.061 mg`."""
-    text, multiple = plain(unit).lower(), 1.0
+    text, multiple = plain(FIELD_CODES.get(unit.lower(), unit)).lower(), 1.0
     if match := _MULTIPLE.fullmatch(text):
         text, multiple = match[2], float(match[1])
-    word = re.sub(r"^\s*in\s|[\s/^*._·⋅()\[\]{}-]", "", text)
+    word = re.sub(r"^\s*in\s|(, | since | from ).*|[\s/^*._·⋅()\[\]{}'-]", "", text)
     factor = FACTORS[quantity].get(word)
     return factor * multiple if factor and 0 < multiple < math.inf else None
 

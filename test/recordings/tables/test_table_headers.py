@@ -19,15 +19,12 @@ from support.tables import (
     T,
     assert_is_clean,
     rows,
+    xyz,
 )
 
 EPOCH = 1_403_636_579
 TICKS = np.arange(COUNT)
 NANOSECONDS = EPOCH * 10**9 + TICKS * 10**7
-
-
-def xyz(*patterns, separator=",", axes="xyz"):
-    return separator.join(pattern.format(axis) for pattern in patterns for axis in axes)
 
 
 @pytest.fixture
@@ -50,6 +47,7 @@ def read(tmp_path):
         "time_s," + xyz("omega_{}_rad_s", "accel_{}_mps2", "magnetometer_{}_T"),
         "t [s]," + xyz("gyr[{}]", "acc[{}]", "mag[{}]", axes="012"),
         "t," + xyz("gyr{}", "acc{}", "mag{}", axes="123"),
+        "t,gyro x (roll),gyro y (pitch),gyro z (yaw)," + xyz("acc_{}_bias_corrected", "{} mag"),
         "t," + xyz("imu1_gyr_{}", "imu1_acc_{}", "imu1_mag_{}"),
         "t,roll rate,pitch rate,yaw rate," + xyz("{}-axis acceleration (m/s/s)", "compass ({})"),
         "Time (s),"
@@ -82,6 +80,7 @@ def test_the_usual_names_in_any_case(read, header, case):
         "Time,Gyro,,,Accel,,,Mag,,\nms," + xyz("{} (deg/s)", "{} (g)", "{} (uT)"),
         "Time,Gyro,,,Accel,,,Mag,,\n," + xyz("{}", "{}", "{}") + "\nms," + xyz("dps", "g", "uT"),
         '"Time\n(ms)",' + xyz('"Gyro {}\n(deg/s)"', '"Acc {}\n(g)"', '"Mag {}\n(uT)"'),
+        "t (ms since boot)," + xyz("g{} (deg/s) [IMU1]", "a{} [left] (g-force)", "m{} (uT) (cal)"),
         "t (ms),gx (deg/s),gy,gz,ax (g),ay,az,mx (uT),my,mz",
     ],
 )
@@ -92,6 +91,7 @@ def test_units_in_the_header(read, header, case):
 
 
 NINE = ",".join("0" * 9)
+TUPLE = f'"{(0.0,) * 9}"'
 LOGGERS = {
     "EuRoC": (
         "#timestamp [ns]," + xyz("w_RS_S_{} [rad s^-1]", "a_RS_S_{} [m s^-2]"),
@@ -182,6 +182,29 @@ LOGGERS = {
         "__time," + xyz("/imu/angular_velocity/{}", "/imu/linear_acceleration/{}", "/accel/{}"),
         rows(T, GYR, ACC, GYR), 0, None,
     ),
+    "bagpy": (
+        "Time,header.stamp.secs,header.stamp.nsecs,orientation_covariance,"
+        + xyz("angular_velocity.{}", "linear_acceleration.{}") + ",linear_acceleration_covariance",
+        rows(EPOCH + 5 + T, str(EPOCH), TICKS * 10**7, TUPLE, GYR, ACC, TUPLE), EPOCH, None,
+    ),
+    "bare axes after their message's field": (
+        "rosbagTimestamp,stamp,secs,nsecs,angular_velocity,x,y,z,angular_velocity_covariance,"
+        "linear_acceleration,x,y,z",
+        rows(NANOSECONDS, f",{EPOCH}", TICKS * 10**7, "", GYR, TUPLE, "", ACC), EPOCH, None,
+    ),
+    "MicroStrain": (
+        "DATA_START\nGPS Week,GPS TOW,IMU Timestamp [x800E],"
+        + xyz("{} ACCEL [X8004]", "{} Gyro [x8005]", "{} Mag [x8006]", axes="XYZ")
+        + ",Horz Acc [x8103]",
+        rows("1970", 4e5 + T, 62500 + TICKS * 625, G, GYR, MAG * 1e4, ""), 1, MAG,
+    ),
+    "a browser": (
+        "time," + xyz("acceleration.{}", "accelerationIncludingGravity.{}", "rotationRate.{}"),
+        rows(T, GYR, ACC, GYR), 0, None,
+    ),
+    "an MPU-6050 sketch": (
+        "systime," + xyz("Ac{}", "GYRO_{}OUT", axes="XYZ"), rows(T, ACC, GYR), 0, None,
+    ),
     "pandas": (",t," + xyz("g{}", "a{}") + ",max,Hz", rows(TICKS, T, GYR, ACC, "1,2"), 0, None),
 }  # fmt: skip
 
@@ -237,15 +260,15 @@ APPS = {
             "Magnetometer": MAG,
         }.items()
     },
-    "ulog2csv": {
-        "log_sensor_combined_0.csv": "\n".join(
+    "a logger with an IMU's file": {
+        "log_imu.csv": "\n".join(
             [
                 "timestamp," + xyz("gyro_rad[{}]", "accelerometer_m_s2[{}]", axes="012"),
                 rows(TICKS * 10**4, GYR, ACC),
             ]
         ),
-        "log_sensor_gyro_0.csv": f"timestamp,x,y,z\n{rows(TICKS * 10**4, ACC)}",
-        "log_vehicle_magnetometer_0.csv": "\n".join(
+        "log_gyro.csv": f"timestamp,x,y,z\n{rows(TICKS * 10**4, ACC)}",
+        "log_magnetometer.csv": "\n".join(
             ["timestamp," + xyz("magnetometer_ga[{}]", axes="012"), rows(TICKS * 10**4, MAG * 1e4)]
         ),
     },
@@ -260,6 +283,35 @@ def test_a_file_for_each_sensor_in_a_zip_or_a_folder(tmp_path, app):
         archive.extractall(tmp_path / "export")
     assert_is_clean(read_recording(tmp_path / "export.zip"))
     assert_is_clean(read_recording(tmp_path / "export"))
+
+
+BYSTANDERS = {
+    "innovations.csv": f"t,{xyz('mag_field[{}]', axes='012')}\n{rows(T, GYR)}",
+    "rates_setpoint.csv": f"t,{xyz('gyro_{}')}\n{rows(T, ACC)}",
+    "sensor_bias.csv": f"t,{xyz('gyro_{}', 'acc_{}', 'mag_{}')}\n{rows(T, ACC, GYR, GYR)}",
+    "mag_status.csv": f"t,x,y,z\n{rows(T, GYR)}",
+    "filter.csv": f"t,{xyz('mag_innov_{}', 'acc_biases_{}')}\n{rows(T, GYR, GYR)}",
+    "iron.csv": f"{xyz('mag_{}')},radius\n{rows(GYR, '1')}",
+}
+
+
+@pytest.mark.parametrize("prefix", ["", "bias_test_"])
+@pytest.mark.parametrize("mag", [MAG, None], ids=["magnetometer", "none"])
+def test_files_that_only_resemble_a_sensors_are_left_alone(tmp_path, prefix, mag):
+    for name, values in {"gyro": GYR, "acc": ACC, "mag": mag}.items():
+        if values is not None:
+            text = f"t,{xyz(name + '_{}')}\n{rows(T, values)}"
+            (tmp_path / f"{prefix}{name}.csv").write_text(text)
+    for name, text in BYSTANDERS.items():
+        (tmp_path / f"{prefix}{name}").write_text(text)
+    assert_is_clean(read_recording(tmp_path), mag=mag)
+
+
+def test_setpoints_do_not_stand_in_for_a_missing_gyro(tmp_path):
+    (tmp_path / "rates_setpoint.csv").write_text(BYSTANDERS["rates_setpoint.csv"])
+    (tmp_path / "acc.csv").write_text(f"t,x,y,z\n{rows(T, ACC)}")
+    with pytest.raises(InputError, match=r"to go with rates_setpoint\.csv"):
+        read_recording(tmp_path)
 
 
 def test_quaternion_columns_give_the_own_orientation_and_the_truth(read):
@@ -287,6 +339,7 @@ def test_a_sensor_may_lack_axes(read):
         ("t,gx (LSB),gy,gz,ax,ay,az,mx,my,mz", "'LSB'.*--gyro-unit", {"gyro_unit": "1000 mrad/s"}),
         ("t,gx,gy,gz,ax,ay,az,mx (\ufffdT),my,mz", "--mag-unit", {"mag_unit": "T"}),
         ("t,gx,gy,gz,ax (deg/s),ay,az,mx,my,mz", "--acc-unit", {"acc_unit": "m/s2"}),
+        ("t,gx (rev/s),gy,gz,ax,ay,az,mx,my,mz", "'rev/s'.*--gyro-unit", {"gyro_unit": "rad/s"}),
         ("t (frames),gx,gy,gz,ax,ay,az,mx,my,mz", "--time-unit", {"time_unit": "s"}),
     ],
 )
@@ -312,10 +365,28 @@ def test_columns_that_only_resemble_a_sensor_are_left_alone(tmp_path):
     assert_is_clean(read_recording(tmp_path / "gyro.csv"), mag=None)
 
 
-def test_a_stamp_in_two_columns(read):
-    stamps = np.divmod(9 * 10**5 + TICKS * 10**4, 10**6)
-    text = f"sec,usec,gx,gy,gz,ax,ay,az\n{rows(*stamps, GYR, ACC)}"
-    assert_is_clean(read(text), 0.9, None)
+@pytest.mark.parametrize("name", ["a{} (MPU6050)", "a{} [left wrist]", "a{} (V)", "a{}_in_per_s2"])
+def test_what_may_or_may_not_be_a_unit_is_pointed_out(read, name):
+    text = f"t,{xyz('g{}', name)}\n{rows(T, GYR, ACC)}"
+    assert_is_clean(recording := read(text), mag=None)
+    (note,) = recording.notes
+    assert "read as m/s2" in note and "--acc-unit" in note
+    assert read(text, acc_unit="m/s2").notes == ()
+
+
+@pytest.mark.parametrize(
+    "spell",
+    [lambda v: f'"{tuple(v)}"', lambda v: f'"{v}"', lambda v: f"[{v[0]}  {v[1]} {v[2]} ]"],
+    ids=["tuple", "list", "NumPy"],
+)
+def test_a_cell_may_hold_all_three_axes(read, spell):
+    gyr, acc = (list(map(spell, values.tolist())) for values in (DEGREES, ACC))
+    assert_is_clean(read(f"t,gyro (deg/s),accel\n{rows(T, gyr, acc)}"), mag=None)
+
+
+def test_rows_that_are_cut_wrongly_are_not_blamed_on_the_clock(read):
+    with pytest.raises(InputError, match=r"line 2 has 16 cells under 8 columns.*lists in quotes"):
+        read(f"cov,t,gx,gy,gz,ax,ay,az\n{rows(TUPLE[1:-1], T, GYR, ACC)}")
 
 
 def test_the_rows_of_two_devices_are_not_mixed(read):
@@ -326,6 +397,21 @@ def test_the_rows_of_two_devices_are_not_mixed(read):
 def test_a_unit_that_only_a_comment_mentions_is_pointed_out(read):
     recording = read(f"# gyro in deg/s\nt,gx,gy,gz,ax,ay,az\n{rows(T, GYR, ACC)}")
     assert "--gyro-unit" in recording.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("name", "start", "duration"),
+    [
+        ("sec_and_nanosec_with_suffix", 1.7e9, 6),
+        ("quoted_tuples", 1.7e9, 3),
+        ("axis_first_names", 0, 3),
+    ],
+)
+def test_the_troublesome_files(shared_data, name, start, duration):
+    recording = read_recording(shared_data / "troubles" / f"{name}.csv")
+    np.testing.assert_allclose(recording.t - start, np.arange(0.002, duration, 0.02), atol=1e-6)
+    assert recording.acc[0, 2] == pytest.approx(9.83, abs=0.01)
+    assert recording.gyr[0, 0] == 0.0054874
 
 
 def test_the_x_io_sample(shared_data):

@@ -78,6 +78,12 @@ SPELLINGS = {
     "typographic minus": CLEAN.replace(",-", ",\N{MINUS SIGN}"),
     "full-width digits": CLEAN.replace("0.1,", "０．１,"),
     "text column": f"{HEADER},note\n" + BODY.replace("\n", ',"a, b; ""c"""\n'),
+    "lists in quotes": f"{HEADER},cov\n" + BODY.replace("\n", f',"{[0.5] * 36}"\n'),
+    "arrays": f"{HEADER},cov\n" + BODY.replace("\n", f",{np.zeros(18)}\n"),
+    "lists between tabs": f"{HEADER},cov\n{BODY}".replace(",", "\t")
+    .replace("\n", f"\t{[0.5] * 36}\n")
+    .replace(f"\t{[0.5] * 36}", "", 1),
+    "another separator in the header": f"{HEADER}\n" + BODY.replace(",", "\t"),
     "zeros after a power loss": CLEAN + "\0" * 5000,
     "gzip": gzip.compress(CLEAN.encode()),
 }
@@ -153,7 +159,9 @@ def test_a_comma_that_reads_both_ways_needs_the_flag(read):
     assert read(text, decimal="point").acc[0, 2] == 9810
 
 
-@pytest.mark.parametrize("row", ["1.500;0,5;0;0;0;0;1.009,5", "1,500;0.5;0;0;0;0;1 009.5"])
+@pytest.mark.parametrize(
+    "row", ["1.500;0,5;0;0;0;0;1.009,5", "1500;0.5;0;0;0;0;1.009,5", "1,500;0.5;0;0;0;0;1 009.5"]
+)
 def test_thousands_marks(read, row):
     recording = read(f"t (ms);gx;gy;gz;ax;ay;az\n{row}\n")
     assert (recording.t[0], recording.gyr[0, 0], recording.acc[0, 2]) == (1.5, 0.5, 1009.5)
@@ -202,7 +210,6 @@ def test_a_damaged_line_is_left_out_and_named(read, line, count, note):
         (timed(T[::-1]), "runs backwards"),
         (timed([f"2024-02-15 12:{k // 20:02}:00" for k in TICKS]), "too coarse.*--sample-rate"),
         (bytes(range(256)) * 20, "binary data"),
-        (b"ULog\x01\x12\x35", "ulog2csv"),
         ("1," * 200_000, "line 1 is over the limit"),
         (("1," * 5000 + "\n") * 3, "limit of 4096 columns"),
         ("title\n" * 1100 + CLEAN, "first 1000 lines"),
