@@ -36,7 +36,7 @@ class Messages:
         )
         if self._use_arrival:
             self.notes.append("the stamps do not advance: sending the recorded arrival times")
-        start = float(np.nan_to_num(self._times(first)[0]))
+        start = float(next(filter(np.isfinite, self._times(first)), 0.0))
         self._shift = 0.0 if 0 <= start < _LATEST_STAMP else start
         if self._shift:
             self.notes.append(f"a ROS stamp cannot hold the start, {start:g} s: counting from 0")
