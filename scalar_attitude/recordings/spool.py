@@ -31,6 +31,9 @@ class Spool:
             self._file.seek(start * self.dtype.itemsize)
             yield np.frombuffer(self._file.read(size * self.dtype.itemsize), self.dtype).copy()
 
+    def at(self, row: int, field: str) -> int:
+        return int(next(self.blocks(1, row))[field][0])
+
     def steps(self, field: str, first: int = 0) -> Iterator[NDArray[Any]]:
         """Yield the differences between consecutive rows."""
         previous = np.empty(0, self.dtype[field])

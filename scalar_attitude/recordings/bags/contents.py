@@ -2,7 +2,6 @@
 
 import itertools
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, closing
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +9,7 @@ from numpy.typing import NDArray
 from scalar_attitude.errors import InputError
 from scalar_attitude.files.compression import ZSTD_MAGIC, decompress
 from scalar_attitude.recordings.bags.messages import ACC, GYRO, IMU, LAYOUTS, decode
+from scalar_attitude.recordings.bags.playback import Playback
 from scalar_attitude.recordings.split_imu import holds_a_reading
 from scalar_attitude.recordings.spool import Spool
 
@@ -17,7 +17,6 @@ MAX_TOPICS = 256  # of the types that are decoded
 MAX_MESSAGE_BYTES = 8192  # of those types; an Imu takes about 330
 MAX_CHUNK_BYTES = 1 << 30
 _BATCH = 2048
-REWIND_NS = 10**9
 
 Messages = NDArray[np.void]
 
@@ -30,7 +29,6 @@ class Topic(Spool):
         super().__init__([("arrival", "i8"), ("order", "i8"), ("stamp", "i8"), values])
         self.name, self.type = name, message_type
         self.unreadable = 0
-        self.file_start = 0  # the first message of the file that is being scanned
         self.frame_id = ""
         self.has_gyro = self.has_acc = False  # in any message
         self._is_cdr, self._order = is_cdr, order
@@ -67,13 +65,8 @@ class Topic(Spool):
             self.has_acc = self.has_acc or bool(holds_a_reading(messages["values"][:, ACC]).any())
         self.append(messages)
 
-    def goes_back(self, nanoseconds: int = 0, first: int = 0) -> bool:
-        """Say whether the recorder's own clock ever goes back by more than this."""
-        return any((steps < -nanoseconds).any() for steps in self.steps("arrival", first))
-
     def duration(self) -> float:
-        first, last = (next(self.blocks(1, row))["arrival"][0] for row in (0, self.count - 1))
-        return (int(last) - int(first)) * 1e-9
+        return (self.at(self.count - 1, "arrival") - self.at(0, "arrival")) * 1e-9
 
 
 class Contents:
@@ -82,6 +75,7 @@ class Contents:
     def __init__(self, is_wanted: Callable[[str, str], bool]) -> None:
         self.types: dict[str, str] = {}  # of every topic, wanted or not
         self._topics: dict[tuple[str, str], Topic] = {}
+        self.playback = Playback()
         self._is_wanted = is_wanted
         self._order = itertools.count()
 
@@ -108,34 +102,8 @@ class Contents:
         return list(self._topics.values())
 
     def end_file(self, may_loop: bool) -> None:
-        """Put the file's messages in the order of the recorder's time, in which they are played.
-
-        With `may_loop`, passes of a clock that started again are not shuffled into each other.
-        """
-        with ExitStack() as stack:
-            copies = {
-                topic: stack.enter_context(closing(topic.sorted_by("arrival", topic.file_start)))
-                for topic in self.topics()
-                if topic.goes_back(0, topic.file_start)
-            }
-            if not (may_loop and _loops(copies)):
-                for topic, copy in copies.items():
-                    topic.replace_end(copy)
-        for topic in self.topics():
-            topic.file_start = topic.count
+        self.playback.add_file(self.topics(), next(self._order), may_loop)
 
     def close(self) -> None:
         for topic in self._topics.values():
             topic.close()
-
-
-def _loops(sorted_copies: dict[Topic, Spool]) -> bool:
-    """The recorder's clock goes far back, and the stamps advance better without sorting."""
-
-    def stalls(spool: Spool, first: int = 0) -> int:
-        return sum(int((steps <= 0).sum()) for steps in spool.steps("stamp", first))
-
-    return any(topic.goes_back(REWIND_NS, topic.file_start) for topic in sorted_copies) and (
-        sum(map(stalls, sorted_copies.values()))
-        > sum(stalls(topic, topic.file_start) for topic in sorted_copies)
-    )

@@ -7,8 +7,9 @@ from numpy.typing import NDArray
 
 from scalar_attitude.core.acc_pairing import SplitReadings
 from scalar_attitude.recordings.alignment import Cursor, attach_mag, attitude_at, holds_an_estimate
-from scalar_attitude.recordings.bags.contents import REWIND_NS, Messages, Topic
+from scalar_attitude.recordings.bags.contents import Messages, Topic
 from scalar_attitude.recordings.bags.messages import ACC, GYRO, IMU, ORIENTATION
+from scalar_attitude.recordings.bags.playback import Playback
 from scalar_attitude.recordings.bags.selection import Selection
 from scalar_attitude.recordings.recording import CHUNK_ROWS, Floats, Recording, unit_quaternions
 from scalar_attitude.recordings.split_imu import complete_ticks, reported
@@ -28,33 +29,33 @@ def seconds(nanoseconds: NDArray[np.int64]) -> Floats:
 class _Follower:
     """Reads a second topic in step with the IMU's."""
 
-    def __init__(self, topic: Topic, imu_rewinds: bool) -> None:
+    def __init__(self, topic: Topic, playback: Playback) -> None:
         self._topic = topic
-        # The recorder's clock gives the order of playback, unless it went back (a looped /clock).
-        self._clock = "order" if imu_rewinds or topic.goes_back(REWIND_NS) else "arrival"
+        self._clock = playback.clock
+        self._lag = _LAG_MESSAGES if playback.loops else _LAG_NS
         self._window = np.empty(0, topic.dtype)
         self._cursor = Cursor(topic.blocks(CHUNK_ROWS), self._window)
 
     def arrived(self, imu: Messages) -> tuple[NDArray[np.intp], Messages]:
         """Return the messages up to this block's last, each with the row that it came before."""
-        clock = np.maximum.accumulate(imu[self._clock])
+        clock = np.maximum.accumulate(self._clock(imu))
         messages = self._cursor.take(
             lambda m: (
-                (m[self._clock] < clock[-1])
-                | ((m[self._clock] == clock[-1]) & (m["order"] < imu["order"][-1]))
+                (self._clock(m) < clock[-1])
+                | ((self._clock(m) == clock[-1]) & (m["order"] < imu["order"][-1]))
             )
         )
-        keys = [np.append(imu["order"], messages["order"]), np.append(clock, messages[self._clock])]
+        keys = [np.append(imu["order"], messages["order"]), np.append(clock, self._clock(messages))]
         is_imu = np.lexsort(keys) < len(imu)
         rows = np.minimum(np.cumsum(is_imu)[~is_imu], len(imu) - 1)
         return rows, messages
 
     def attitude(self, imu: Messages) -> Floats:
-        lag = _LAG_MESSAGES if self._clock == "order" else _LAG_NS
-        first, last = int(imu[self._clock].min()), int(imu[self._clock].max())
-        new = self._cursor.take(lambda m: m[self._clock] - lag <= last)
+        lag = self._lag
+        first, last = int(self._clock(imu).min()), int(self._clock(imu).max())
+        new = self._cursor.take(lambda m: self._clock(m) - lag <= last)
         window = np.concatenate([self._window, new])[-_MAX_WINDOW:]
-        self._window = window = window[window[self._clock] + lag >= first]
+        self._window = window = window[self._clock(window) + lag >= first]
         values = window["values"]
         if self._topic.type == IMU:
             values = reported(values[:, ORIENTATION])
@@ -78,12 +79,13 @@ def _ticks(
         reach(done := done + len(imu))
 
 
-def merge(name: str, selection: Selection, reach: Callable[[int], None]) -> Iterator[Recording]:
+def merge(
+    name: str, selection: Selection, playback: Playback, reach: Callable[[int], None]
+) -> Iterator[Recording]:
     """`reach` is told how many of the IMU's messages are done."""
-    rewinds = selection.imu.goes_back(REWIND_NS)
     sensors = (selection.accel, selection.mag)
     accel, mag, truth, scored, orientation = (
-        _Follower(topic, rewinds) if topic else None
+        _Follower(topic, playback) if topic else None
         for topic in (*sensors, selection.truth, selection.scored, selection.orientation)
     )
     is_scored = selection.scored is None

@@ -32,7 +32,7 @@ def stream_bag(path: Path, options: ReadOptions) -> Iterator[Recording]:
         notes = (*listing.notes, *_loss_notes(listing, contents, selection), *selection.notes)
         has_truth = False
         with Progress(name, selection.imu.count, " messages", options.progress) as progress:
-            chunks = merge(name, selection, progress.reach)
+            chunks = merge(name, selection, contents.playback, progress.reach)
             if (chunk := next(chunks, None)) is None:
                 raise InputError(f"{selection.imu.name} holds no gyro: name it with --imu-topic")
             while chunk is not None:

@@ -168,9 +168,10 @@ def test_what_survives_of_an_sqlite_bag_is_in_the_order_of_time(tmp_path):
 
 def test_each_file_of_a_split_bag_is_sorted_alone(tmp_path):
     for part in range(2):
-        bag = write_bag(tmp_path / f"p{part}", ordinary_entries(300)[::-1], "sqlite3")
+        entries = ordinary_entries(300)
+        bag = write_bag(tmp_path / f"p{part}", entries[200:] + entries[:200], "sqlite3")
         storage_file(bag).rename(tmp_path / f"split_{part}.db3")
-    np.testing.assert_array_equal(read_recording(tmp_path).stamp_ns, np.tile(readings(300)[0], 2))
+    assert_holds(read_recording(tmp_path), 300, np.r_[:300, :300])
 
 
 def apart(camera, level):
