@@ -14,11 +14,12 @@ from scalar_attitude.analysis.metrics import Rmse, RmseAccumulator
 from scalar_attitude.analysis.output_frames import truth_in_output_frame
 from scalar_attitude.errors import InputError, ScalarAttitudeError
 from scalar_attitude.recordings.feeding import Remarks, feed
+from scalar_attitude.recordings.flight_logs.reader import scanner_of
 from scalar_attitude.recordings.flight_logs.ulog_csv import exported_logs, is_file_of
-from scalar_attitude.recordings.reading import FLIGHT_SUFFIXES, ReadOptions, stream_recording
+from scalar_attitude.recordings.reading import ReadOptions, stream_recording
 
 _BAG_PARTS = (".mcap", ".db3", ".zstd")
-_SUFFIXES = (".mat", ".hdf5", ".h5", ".bag", ".csv", ".tsv", *FLIGHT_SUFFIXES, *_BAG_PARTS)
+_SUFFIXES = (".mat", ".hdf5", ".h5", ".bag", ".csv", ".tsv", *_BAG_PARTS)
 
 
 @dataclass
@@ -39,12 +40,12 @@ def find_recordings(path: Path) -> list[Path]:
     found = [path] * bool(logs) + [
         entry
         for entry in inside
-        if (_is_bag(entry) or entry.suffix.lower() in _SUFFIXES or _is_export(entry))
+        if (_is_bag(entry) or entry.suffix.lower() in _SUFFIXES or _is_flight_log(entry))
         and not any(is_file_of(log, entry) for log in logs)
     ]
     if not found:
         raise InputError(
-            f"{path}: no recordings in this folder ({', '.join(_SUFFIXES[:-1])} or bags)"
+            f"{path}: no recordings in this folder ({', '.join(_SUFFIXES[:-1])}, bags or logs)"
         )
     return found
 
@@ -93,8 +94,8 @@ def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _is_export(path: Path) -> bool:
-    return bool(exported_logs(path.glob("*.csv")))
+def _is_flight_log(path: Path) -> bool:
+    return bool(scanner_of(path) or exported_logs(path.glob("*.csv")))
 
 
 def _is_bag(path: Path) -> bool:

@@ -13,15 +13,14 @@ from scalar_attitude.files.compression import unpacked
 from scalar_attitude.recordings.bags import folder as bag_folder
 from scalar_attitude.recordings.bags.reader import MAGICS, stream_bag
 from scalar_attitude.recordings.broad.reader import stream_hdf5, stream_mat
-from scalar_attitude.recordings.flight_logs import ardupilot, ulog, ulog_csv
-from scalar_attitude.recordings.flight_logs.reader import Scanner, stream_flight_log
+from scalar_attitude.recordings.flight_logs import ulog_csv
+from scalar_attitude.recordings.flight_logs.reader import Scanner, scanner_of, stream_flight_log
 from scalar_attitude.recordings.read_options import ReadOptions
 from scalar_attitude.recordings.recording import Recording, concatenate
 from scalar_attitude.recordings.tables.reader import stream_table
 
 __all__ = ["ReadOptions", "read_recording", "stream_recording"]
 
-FLIGHT_SUFFIXES = (".ulg", ".bin")
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 _SPREADSHEET = "a spreadsheet: save it as CSV"
 _UNSUPPORTED = {
@@ -89,8 +88,7 @@ def _folder(path: Path, options: ReadOptions) -> Iterator[Recording]:
         raise InputError(f"ulog2csv wrote several logs here ({names}): put one in a folder alone")
     if logs:
         return _flight_log(logs[0], ulog_csv.scan, options)
-    files = sorted(file.name for file in path.iterdir() if file.suffix.lower() in FLIGHT_SUFFIXES)
-    if files and not tables:
+    if not tables and (files := sorted(file.name for file in path.iterdir() if scanner_of(file))):
         raise InputError(f"a folder of flight logs: name one ({', '.join(files[:6])})")
     return _table(path, options)
 
@@ -103,9 +101,8 @@ def _file(path: Path, options: ReadOptions) -> Iterator[Recording]:
             raise InputError(problem)
     if start.startswith(MAGICS):
         return _bag(path, options)
-    for scanner in (ulog, ardupilot):
-        if start.startswith(scanner.MAGIC):
-            return _flight_log(path, scanner.scan, options)
+    if scan := scanner_of(path):
+        return _flight_log(path, scan, options)
     if start.startswith(b"PK\x03\x04"):
         return _archive(path, options)
     is_hdf5 = _HDF5 in (start[:8], start[512:])  # MATLAB's -v7.3 puts a header in front

@@ -1,5 +1,6 @@
 """Read a flight log in two passes: collect every instance, then merge the chosen ones by time."""
 
+import os
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from pathlib import Path
@@ -9,6 +10,7 @@ import numpy as np
 from scalar_attitude.core.acc_pairing import SplitReadings
 from scalar_attitude.errors import InputError
 from scalar_attitude.recordings.alignment import Cursor, attach_mag, attitude_at
+from scalar_attitude.recordings.flight_logs import ardupilot, ulog
 from scalar_attitude.recordings.flight_logs.log import Log, Rows, Series
 from scalar_attitude.recordings.flight_logs.selection import Selection, select
 from scalar_attitude.recordings.progress import Progress
@@ -21,6 +23,15 @@ Scanner = Callable[[Path, Log, Callable[[float], None]], None]
 _TO_FORWARD_LEFT_UP = np.array([1.0, -1.0, -1.0])
 _STALE = 1.0  # s: the first message of a topic may be far older than the log
 _LONGEST_BRIDGE = 0.6  # s between two attitudes, whose rate changes with the flight mode
+
+
+def scanner_of(path: Path) -> Scanner | None:
+    """Tell a flight log by its first bytes: many other files end in .bin."""
+    if not (path.is_file() and os.access(path, os.R_OK)):
+        return None
+    with path.open("rb") as file:
+        start = file.read(8)
+    return next((form.scan for form in (ulog, ardupilot) if start.startswith(form.MAGIC)), None)
 
 
 def stream_flight_log(path: Path, scan: Scanner, options: ReadOptions) -> Iterator[Recording]:

@@ -2,7 +2,7 @@
 
 Neither format has checksums, so a record counts only if another starts where it ends. The
 libraries decode the records but are not given the file: they would keep it in memory, and at
-damage they may stop without a word, loop for ever or end the process.
+damage they print, raise or give up on the rest of it.
 """
 
 import re

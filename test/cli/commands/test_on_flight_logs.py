@@ -56,6 +56,7 @@ def test_the_other_commands(command, log):
 
 def test_evaluate_finds_each_log_in_a_folder_once(tmp_path):
     paths = [write(tmp_path / name) for name, write in LOGS.items()]
+    (tmp_path / "lidar.bin").write_bytes(bytes(99))
     assert find_recordings(tmp_path) == sorted(paths)
     write_export(tmp_path, usual_px4(F))
     assert find_recordings(tmp_path) == [tmp_path, *sorted(paths)]
