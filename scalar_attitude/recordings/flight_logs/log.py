@@ -68,7 +68,7 @@ class Series(Spool):
     def survey(self, longest_step: float) -> Survey:
         kept, valid, covered, rate = 0, 0, 0.0, 0.0
         for rows in self.readings():
-            t = rows["t"][np.isfinite(rows["values"][:, :3]).all(axis=1)]
+            t = rows["t"][np.isfinite(rows["values"][:, :3]).any(axis=1)]
             is_whole = np.isfinite(rows["values"]).all(axis=1)
             steps = np.diff(rows["t"][is_whole])
             kept, valid = kept + len(rows), valid + len(t)

@@ -1,7 +1,7 @@
 """PX4's topics, after the definitions in PX4-Autopilot's msg folder."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
@@ -49,11 +49,13 @@ COLUMNS = {
 }
 
 
-def holds_a_gyro(topic: str, columns: list[str]) -> bool:
-    return any(
-        kind.topic == topic and kind.role in (IMU, GYRO) and {"timestamp", *names} <= {*columns}
+def kinds_in(topic: str, columns: Iterable[str]) -> list[Kind]:
+    present = set(columns)
+    return [
+        kind
         for kind, names in _FIELDS.items()
-    )
+        if kind.topic == topic and present >= {"timestamp", *names}
+    ]
 
 
 class Topics:
@@ -69,13 +71,12 @@ class Topics:
             for name in columns.keys() & _SELECTED.values():
                 devices = columns[name][columns[name] > 0].tolist()
                 self._votes.setdefault((topic, name), Counter()).update(devices)
-        for kind, names in _FIELDS.items():
-            if kind.topic == topic and columns.keys() >= {"timestamp", *names}:
-                values = np.column_stack([columns[name] for name in names])
-                time = _convert(kind, values, columns)
-                series = self._log.add(kind, instance, f"{topic}_{instance}", time, values)
-                for device in columns.get("device_id", columns.get("gyro_device_id", time[:0]))[:1]:
-                    series.device = series.device or device
+        for kind in kinds_in(topic, columns):
+            values = np.column_stack([columns[name] for name in _FIELDS[kind]])
+            time = _convert(kind, values, columns)
+            series = self._log.add(kind, instance, f"{topic}_{instance}", time, values)
+            devices = columns.get("device_id", columns.get("gyro_device_id", ()))
+            series.device = series.device or next(iter(devices), 0)
 
     def mark_primaries(self) -> None:
         for series in self._log.series.values():

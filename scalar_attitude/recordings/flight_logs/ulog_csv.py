@@ -9,7 +9,7 @@ import numpy as np
 
 from scalar_attitude.errors import InputError
 from scalar_attitude.recordings.flight_logs import px4
-from scalar_attitude.recordings.flight_logs.log import Log
+from scalar_attitude.recordings.flight_logs.log import GYRO, IMU, Log
 from scalar_attitude.recordings.tables.cells import Cutter
 from scalar_attitude.recordings.tables.columns import Sensor
 from scalar_attitude.recordings.tables.header import Table, open_table
@@ -24,8 +24,8 @@ def exported_logs(files: Iterable[Path]) -> list[Path]:
     for file in sorted(files):
         if (match := _NAME.fullmatch(file.name)) and file.is_file():
             log = file.with_name(match[1] or "_")
-            if log not in logs and (table := _opened(file)):
-                logs |= {log: None} if px4.holds_a_gyro(match[2], _fields(table)) else {}
+            if log not in logs and _holds_a_gyro(file, match[2]):
+                logs[log] = None
     return list(logs)
 
 
@@ -41,24 +41,30 @@ def scan(start: Path, log: Log, reach: Callable[[float], None]) -> None:
         try:
             table = open_table(start.with_name(match[0]))
             notes = _read(table, partial(topics.add, match[2], int(match[3])))
+            if not px4.kinds_in(match[2], _fields(table)):
+                raise InputError("it lacks some of the topic's columns")
         except InputError as error:
-            # A selection may have too few columns for the table reader, and is only a hint.
-            notes = [] if match[2] in px4.SELECTIONS else [f"not read to its end: {error}"]
+            # A selection holds no readings, and may have too few columns for the table reader.
+            notes = [] if match[2] in px4.SELECTIONS else [f"not read, or only in part: {error}"]
         log.notes += [f"{match[0]}: {note}" for note in notes]
         reach(done / len(own))
     topics.mark_primaries()
 
 
-def _opened(file: Path) -> Table | None:
+def _holds_a_gyro(file: Path, topic: str) -> bool:
     try:
-        return open_table(file)
+        kinds = px4.kinds_in(topic, _fields(open_table(file)))
     except InputError:
-        return None
+        return False
+    return any(kind.role in (IMU, GYRO) for kind in kinds)
 
 
 def _fields(table: Table) -> list[str]:
     """The table reader puts the file's name in front of a bare x, y or z."""
-    return [name.rpartition(" ")[2] for name in table.names]
+    return [
+        re.sub(r"[ -]+", "_", name.removeprefix(f"{table.path.stem} ")).lower()
+        for name in table.names
+    ]
 
 
 def _read(table: Table, add: Callable[..., None]) -> list[str]:

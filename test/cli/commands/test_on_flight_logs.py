@@ -15,6 +15,7 @@ from support.flight_logs import (
     write_export,
     write_ulog,
 )
+from support.replaying import NODE, PLAYER, all_answered
 from support.saving import save_csv
 
 pytest.importorskip("pyulog")
@@ -52,6 +53,12 @@ def test_the_other_commands(command, log):
     checked = command("check", log)
     assert "forward-left-up" in checked.err and "imu_rpy:" not in checked.out and checked.out
     assert command("evaluate", log).failed_with("no ground truth")
+
+
+def test_the_player_plays_a_log_to_the_node(start, log):
+    start(*NODE)
+    player = start(*PLAYER, log, "--rate", "0")
+    assert player.finish() == 0 and all_answered(F.made) in player.output
 
 
 def test_evaluate_finds_each_log_in_a_folder_once(tmp_path):

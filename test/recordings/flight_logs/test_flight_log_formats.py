@@ -243,6 +243,16 @@ def test_a_folder_of_several_logs_names_them(tmp_path):
         read_recording(tmp_path)
 
 
+def test_an_export_that_was_edited_is_read_or_named(tmp_path):
+    for file in write_export(tmp_path, usual_px4(F)).iterdir():
+        text = file.read_text().upper().replace("_", " ")
+        file.write_text(text.replace(",", ";").replace(".", ","))
+    assert_is_the_flight(read_recording(tmp_path))
+    file = next(tmp_path.glob("*vehicle_magnetometer*"))
+    file.write_text(file.read_text().replace("GA[2]", "Z"))
+    assert re.match(f"{file.name}: .*lacks some", read_recording(tmp_path).notes[0])
+
+
 def test_one_file_of_an_export_keeps_its_axes(tmp_path):
     file = next(write_export(tmp_path, usual_px4(F)).glob("*sensor_combined*"))
     np.testing.assert_allclose(read_recording(file).acc, F.acc, atol=1e-5)
