@@ -1,18 +1,24 @@
 """Time and peak memory of `scalar-attitude run` on long recordings at 1 kHz, beside a peer.
 
-    python benchmarks/reading.py [--hours 1 10] [--formats csv mcap sqlite3 ros1]
+    python benchmarks/reading.py [--hours 1 10] [--formats csv mcap sqlite3 ros1 ulog bin ...]
 
-The peer only reads: numpy.loadtxt for CSV, rosbags for bags. It runs on the shortest length alone,
-as its memory may grow with the file. A longer bag is a split one whose parts are links to the
-shortest, which saves writing tens of gigabytes. An hour takes up to 2.5 GB of temporary files.
+The peer only reads: numpy.loadtxt for CSV, rosbags for bags, pyulog and pymavlink for flight logs.
+It runs on the shortest length alone, as its memory may grow with the file. A longer bag is a split
+one whose parts are links to the shortest, which saves writing tens of gigabytes. An hour takes up
+to 2.5 GB of temporary files. `unsorted` is an SQLite bag whose minutes are stored last first, and
+`apart` an MCAP bag with the gyro and the accelerometer on two topics. The flight logs are those of
+the tests, with their other topics; the `bin` has two IMUs.
 """
 
 import argparse
 import os
+import sqlite3
 import subprocess
 import sys
 import tempfile
+from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -27,14 +33,23 @@ with AnyReader([pathlib.Path(sys.argv[1])]) as reader:
     for connection, _, data in reader.messages():
         reader.deserialize(data, connection.msgtype)
 """,
+    "ulog": "import sys, pyulog; pyulog.ULog(sys.argv[1])",
+    "bin": """
+import sys
+from pymavlink.DFReader import DFReader_binary
+log = DFReader_binary(sys.argv[1])
+while log.recv_match(type=["IMU", "MAG", "ATT"]):
+    pass
+""",
 }
 
 
-def minutes(hours):
+def minutes(hours, keep_truth=False):
     """Yield the same simulated minute again and again, with the time going on."""
     from scalar_attitude.recordings.simulator import simulate
 
-    minute = replace(simulate("handheld", rate=RATE).rows(0, 60 * RATE), truth=None)
+    minute = simulate("handheld", rate=RATE).rows(0, 60 * RATE)
+    minute = minute if keep_truth else replace(minute, truth=None)
     for count in range(round(60 * hours)):
         yield replace(minute, t=minute.t + 60 * count, mag_t=None)
 
@@ -80,6 +95,52 @@ def write_ros1(path, hours):
                     writer.write(connections[topic], round(t * 1e9), data)
 
 
+def write_unsorted(path, hours):
+    write_ros2(path, hours, "sqlite3")
+    with closing(sqlite3.connect(next(path.glob("*.db3")))) as database, database:
+        minute = "(timestamp / 60000000000)"
+        database.execute(
+            f"UPDATE messages SET id = id + ({round(60 * hours)} - {minute}) * 1000000000"
+        )
+
+
+def write_apart(path, hours):
+    from scalar_attitude.recordings.bags.writer import bag_writer
+    from scalar_attitude.recordings.bags.written_topics import InputTopics
+
+    with bag_writer(path, "mcap") as writer:
+        for chunk in minutes(hours):
+            mag, gyro = InputTopics().batches(replace(chunk, acc=0 * chunk.acc))
+            _, acc = InputTopics().batches(replace(chunk, gyr=0 * chunk.gyr))
+            writer.write(chunk, [mag, acc._replace(topic="/accel"), gyro])
+
+
+def write_flight_log(path, hours, form):
+    sys.path.append(str(Path(__file__).parents[1] / "test"))
+    from support import flight_logs as logs
+
+    with path.open("wb") as file:
+        for minute in minutes(hours, keep_truth=True):
+            flight = logs.as_logged(minute)
+            if form == "ulog":
+                head, data = logs.ulog_parts(logs.usual_px4(flight))
+            else:
+                head, data = logs.bin_parts(logs.usual_ardupilot(flight))
+            file.write(data if file.tell() else head + data)
+
+
+WRITERS = {
+    "csv": write_csv,
+    "mcap": partial(write_ros2, storage="mcap"),
+    "sqlite3": partial(write_ros2, storage="sqlite3"),
+    "ros1": write_ros1,
+    "unsorted": write_unsorted,
+    "apart": write_apart,
+    "ulog": partial(write_flight_log, form="ulog"),
+    "bin": partial(write_flight_log, form="bin"),
+}
+
+
 def measure(*arguments):
     """Return a Python child's CPU seconds and peak resident megabytes."""
     with tempfile.TemporaryFile() as log:
@@ -94,7 +155,7 @@ def measure(*arguments):
 
 def recording(folder, form, hours, shortest):
     path = folder / f"{form}_{hours:g}{ {'csv': '.csv', 'ros1': '.bag'}.get(form, '') }"
-    if form == "csv" or hours == shortest:
+    if form in ("csv", "ulog", "bin") or hours == shortest:
         # In a child, since a child's peak memory starts from its parent's.
         measure(__file__, "--formats", form, "--hours", hours, "--write", path)
         return path
@@ -111,16 +172,13 @@ def main():
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("--hours", type=float, nargs="+", default=[0.1, 1.0])
-    formats = ["csv", "mcap", "sqlite3", "ros1"]
-    parser.add_argument("--formats", nargs="+", choices=formats, default=formats)
+    parser.add_argument("--formats", nargs="+", choices=WRITERS, default=list(WRITERS))
     parser.add_argument("--write", type=Path, help=argparse.SUPPRESS)
     args = parser.parse_args()
     shortest = min(args.hours)
     if args.write:
         (form,) = args.formats
-        if form in ("mcap", "sqlite3"):
-            return write_ros2(args.write, shortest, form)
-        return (write_csv if form == "csv" else write_ros1)(args.write, shortest)
+        return WRITERS[form](args.write, shortest)
 
     print("| input | hours | run: CPU s | run: MB | peer reads: CPU s | peer: MB |")
     print("| --- | --- | --- | --- | --- | --- |")
