@@ -130,6 +130,7 @@ class Estimator(Stream):
             elif silent and axis.startswith("mag"):
                 health[axis] = "absent"
         correction = {engine.easing.cause: engine.easing.largest} if flags & Flag.CORRECTING else {}
+        standing = [*self._notices(self._flagger.flags, correction), *faults]
         return Status(
             at_rest=self.at_rest,
             magnetic_disturbance=bool(flags & Flag.MAG_DISTURBED),
@@ -141,7 +142,7 @@ class Estimator(Stream):
             missed_ticks=engine.clock.missed_ticks,
             gaps=engine.clock.gaps,
             resets=engine.resets,
-            notices=(*self._notices(self._flagger.flags, correction), *faults),
+            notices=tuple(notices.unexplained(standing)),
             motion=self._motion(),
             gyro_spikes=engine.gyro.spikes.count,
         )
@@ -180,6 +181,7 @@ class Estimator(Stream):
             recovered = [axis for axis in sorted(self._dropped) if health[axis] == "ok"]
             found.extend(notices.axis_recovered_notice(axis) for axis in recovered)
             self._dropped.difference_update(recovered)
+        found = notices.unexplained(found, self._said)
         fresh = [notice for notice in found if notice.code not in self._said]
         self._said.update(notice.code for notice in fresh)
         return fresh

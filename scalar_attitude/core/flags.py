@@ -45,6 +45,7 @@ class Sign(IntFlag):
     GYRO_SCALE = 1 << 36
     MAG_AXES = 1 << 37
     COARSE_STAMPS = 1 << 38
+    ACC_TOO_LARGE = 1 << 39
 
 
 def axis_faults(flags: ArrayLike) -> dict[str, NDArray[np.uint32]]:

@@ -1,11 +1,11 @@
 """What the estimator tells the user: one line each, with the cause and the mend."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from scalar_attitude.core.flags import Flag, Sign
+from scalar_attitude.core.flags import AXES, FAULTS, Flag, Sign
 from scalar_attitude.core.unit_advice import mag_unit_advice, scaled
 
 Level = Literal["info", "warning"]
@@ -24,10 +24,12 @@ _WARNINGS: dict[Flag | Sign, str] = {
     "are paired in arrival order. Stamp both from one clock.",
     Flag.MAG_UNCALIBRATED: "The magnetic field does not look like the Earth's, so heading may be "
     "wrong: the magnetometer needs calibration for hard iron, or is near a magnet. Turn the robot "
-    "so that the iron is learnt, or record it turning and run scalar-attitude calibrate.",
+    "so that the iron is learnt, or record it turning and run scalar-attitude calibrate, which "
+    "also tells if the cause is rather its axes, or the gyro's axes or scale.",
     Sign.MAG_AXES: "The magnetometer's axes disagree with the gyro's: the field does not turn as "
     "the gyro says, so heading is unreliable. Record the sensor turning and run scalar-attitude "
-    "check, which finds mag_rpy and mag_scale.",
+    "check, which finds mag_rpy and mag_scale or, if the gyro is at fault, gyro_rpy and "
+    "gyro_scale.",
     Flag.NO_FIELD: "These axes have not shown the magnetic field, so heading is unreliable. Set "
     "mag_reference, or latitude and longitude; the extended model also learns it once the sensor "
     "turns about several axes.",
@@ -35,8 +37,11 @@ _WARNINGS: dict[Flag | Sign, str] = {
     "removes gravity), so tilt coasts on the gyro. Publish raw acceleration, gravity included.",
     Flag.ACC_UNIT: "Gravity reads about 1, so the accelerometer seems to be in g, not m/s²; tilt "
     "coasts on the gyro. Set acc_scale to {acc_scale}.",
+    Sign.ACC_TOO_LARGE: "The accelerometer reads over 400, so it seems to be in mg, not m/s² (or in "
+    "raw counts, whose factor scalar-attitude check finds). Set acc_scale to {mg_scale}.",
     Flag.GYRO_UNIT: "The gyro reports far more turning than the other sensors see: it seems to be "
-    "in degrees per second (deg/s), not rad/s. Set gyro_scale to {gyro_scale}.",
+    "in degrees per second (deg/s), not rad/s (or in raw counts, whose factor scalar-attitude "
+    "check finds). Set gyro_scale to {gyro_scale}.",
     Flag.GYRO_SATURATED: "The gyro is saturated, so rotation is lost until the other sensors find "
     "the attitude again. Choose a wider range in its driver.",
     Flag.GYRO_MISSING: "A gyro axis gives no usable readings, so the attitude follows only slowly. "
@@ -64,12 +69,19 @@ _INFORMATION: dict[Flag | Sign, str] = {
     Flag.LOOPED: "Time jumped back, as when a bag loops, so the estimator was reset.",
 }
 MAG_ACQUIRED = Notice("mag_acquired", "info", "The magnetometer is reporting: heading is acquired.")
+_CODES: dict[Flag | Sign, str] = {Sign.ACC_TOO_LARGE: "acc_unit"}  # others go by their flag's name
+_ACC_FAULTS, _MAG_FAULTS = (
+    [f"{axis}_{state}" for axis in axes for state in (*FAULTS[1:], "recovered")]
+    for axes in (AXES[:3], AXES[3:])
+)
 # A cause that is known silences the vaguer notices that it also sets off.
-_EXPLAINS: dict[Flag | Sign, Flag | Sign] = {
-    Sign.COARSE_STAMPS: Flag.NO_STAMPS | Flag.NO_TIME,
-    Sign.GYRO_X_STUCK | Sign.GYRO_Y_STUCK | Sign.GYRO_Z_STUCK: Flag.GYRO_MISSING,
-    Sign.GYRO_SCALE | Sign.MAG_AXES: Flag.MAG_UNCALIBRATED,
-    Flag.GYRO_UNIT: Sign.GYRO_SCALE | Sign.MAG_AXES | Sign.GYRO_SPIKE,
+_EXPLAINS = {
+    "coarse_stamps": ["no_stamps", "no_time"],
+    **{f"gyro_{axis}_stuck": ["gyro_missing"] for axis in "xyz"},
+    "gyro_scale": ["mag_uncalibrated"],
+    "mag_axes": ["mag_uncalibrated"],
+    "gyro_unit": ["gyro_scale", "mag_axes", "gyro_spike", *_MAG_FAULTS],
+    "acc_unit": ["no_gravity", "no_field", "gyro_spike", *_ACC_FAULTS],
 }
 # In the order of kernel/causes.pxd.
 CORRECTIONS = {
@@ -90,19 +102,17 @@ def flag_notices(
     gyro_excess: float,
 ) -> list[Notice]:
     """`flags` holds the bits of `Sign` too."""
-    for cause, effects in _EXPLAINS.items():
-        if flags & cause.value:
-            flags &= ~effects.value
     tables: tuple[tuple[Level, dict[Flag | Sign, str]], ...] = (
         ("warning", _WARNINGS),
         ("info", _INFORMATION),
     )
     scales = {
         "acc_scale": scaled(parameters["acc_scale"], 9.80665),
+        "mg_scale": scaled(parameters["acc_scale"], 9.80665e-3),
         "gyro_scale": scaled(parameters["gyro_scale"], math.radians(1.0)),
     }
     notices = [
-        Notice(str(flag.name).lower(), level, text.format_map(scales))
+        Notice(_CODES.get(flag) or str(flag.name).lower(), level, text.format_map(scales))
         for level, table in tables
         for flag, text in table.items()
         if flags & flag.value
@@ -113,6 +123,17 @@ def flag_notices(
     if flags & Sign.GYRO_SCALE.value:
         notices.append(_gyro_scale_notice(gyro_excess))
     return notices
+
+
+def unexplained(found: Sequence[Notice], said: Iterable[str] = ()) -> list[Notice]:
+    """Leave out the effects of a cause among these.
+
+    A wrong unit shows only now and then, so once said it counts too. But an axis may fail later.
+    """
+    effects = {effect for notice in found for effect in _EXPLAINS.get(notice.code, ())}
+    for unit in {"gyro_unit", "acc_unit"}.intersection(said):
+        effects.update(effect for effect in _EXPLAINS[unit] if not effect.startswith(AXES))
+    return [notice for notice in found if notice.code not in effects]
 
 
 def correction_notices(angles: Mapping[int, float]) -> list[Notice]:

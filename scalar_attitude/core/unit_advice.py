@@ -6,7 +6,7 @@ from typing import Any
 
 from scalar_attitude.core.parameters.for_node import HARD_IRON
 
-_TESLAS = {
+TESLAS = {
     "millitesla": 1e-3,
     "gauss": 1e-4,
     "microtesla (µT)": 1e-6,
@@ -35,7 +35,7 @@ def mag_unit_advice(
         mended = [part * abs(k) for part, k in zip(iron, parameters["mag_scale"], strict=True)]
         return f"{lead} It is subtracted after mag_scale. Set {_iron_values(mended)}."
     lead = f"The magnetic field reads about {strength:.3g}"
-    unit = next((name for name, size in _TESLAS.items() if 20e-6 < strength * size < 70e-6), None)
+    unit = next((name for name, size in TESLAS.items() if 20e-6 < strength * size < 70e-6), None)
     if unit is None:
         also = ", and multiply mag_bias_x, mag_bias_y and mag_bias_z as much" if any(iron) else ""
         return (
@@ -45,9 +45,9 @@ def mag_unit_advice(
     # Iron lengthens the reading by as much as it differs between these.
     larger = {"gauss": "millitesla", "milligauss": "microtesla"}.get(unit)
     doubt = f" (unless hard iron hides {larger})" if larger else ""
-    mend = f"mag_scale to {scaled(parameters['mag_scale'], _TESLAS[unit])}"
+    mend = f"mag_scale to {scaled(parameters['mag_scale'], TESLAS[unit])}"
     if any(iron):
-        mend += f", and with it {_iron_values([part * _TESLAS[unit] for part in iron])}"
+        mend += f", and with it {_iron_values([part * TESLAS[unit] for part in iron])}"
     return f"{lead}: it seems to be in {unit}{doubt}, not tesla. Set {mend}."
 
 

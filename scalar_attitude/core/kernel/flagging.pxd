@@ -10,13 +10,15 @@ cdef Bits REST, MAG_DISTURBED, CONVERGED, HAS_HEADING, NO_MAG, MAG_SILENT, MAG_C
 cdef Bits MAG_UNIT, MAG_UNCALIBRATED, NO_FIELD, NO_GRAVITY, ACC_UNIT, GYRO_UNIT
 cdef Bits GYRO_SATURATED, GYRO_MISSING, NO_STAMPS, NO_TIME, GAP, LOOPED, HEALTH_SHIFT
 cdef Bits CORRECTING, GYRO_SPIKE, GYRO_X_STUCK, GYRO_SCALE, MAG_AXES, COARSE_STAMPS
+cdef Bits ACC_TOO_LARGE
 
 @cython.final
 cdef class Flagger:
     cdef Bits slow
     cdef readonly Bits flags
     cdef long long resets
-    cdef double reviewed_at, odd_field_time, disturbed_time, fast_time, blind_time, no_acc_time
+    cdef double reviewed_at, odd_field_time, disturbed_time, fast_time, heavy_time
+    cdef double blind_time, no_acc_time
 
     cdef void reset(self) noexcept nogil
     @cython.locals(looped=bint, whole=bint, health=Bits)
@@ -27,3 +29,5 @@ cdef class Flagger:
     cdef Bits _inertial(self, Engine engine, double duration) noexcept nogil
     @cython.locals(disturbed=bint, no_field=bint, odd=bint, uncalibrated=bint, wrong_unit=bint, stretched=bint)
     cdef Bits _magnetic(self, Engine engine, double duration) noexcept nogil
+
+cdef double _time_beyond(double time, bint is_beyond, double duration) noexcept nogil

@@ -35,11 +35,12 @@ GYRO_X_STUCK = flags.Sign.GYRO_X_STUCK
 GYRO_SCALE = flags.Sign.GYRO_SCALE
 MAG_AXES = flags.Sign.MAG_AXES
 COARSE_STAMPS = flags.Sign.COARSE_STAMPS
+ACC_TOO_LARGE = flags.Sign.ACC_TOO_LARGE
 
 # How long a sign must last before its flag is raised
 ACC_UNIT_AFTER = cython.declare(cython.double, 0.7)  # s: before it could be taken for no gravity
 NO_GRAVITY_AFTER = cython.declare(cython.double, 1.5)  # s: longer than a jump or a short drop
-GYRO_UNIT_AFTER = cython.declare(cython.double, 0.3)  # s beyond the range: more than a spike
+TOO_LARGE_AFTER = cython.declare(cython.double, 0.3)  # s beyond the range: more than a spike
 GYRO_MISSING_AFTER = cython.declare(cython.double, 0.5)  # s: more than a few lost samples
 LONGEST_SILENCE = cython.declare(cython.double, 1.5)  # s: slower than any working magnetometer
 MAG_UNIT_AFTER = cython.declare(cython.double, 0.3)  # s: the first reading may be an odd one
@@ -48,8 +49,8 @@ LONGEST_DISTURBANCE = cython.declare(cython.double, 15.0)  # s: a shorter distur
 FROZEN_AFTER = cython.declare(cython.double, 1.2)  # s: until then they may be whole seconds
 NO_FIELD_AFTER = cython.declare(cython.double, 1.0)  # s of readings: the model has had its chance
 
-FAST_TIME_DECAY = cython.declare(cython.double, 0.2)  # s per s: slow, so that bursts add up
-LONGEST_FAST_TIME = cython.declare(cython.double, 1.0)  # s: so that the flag clears again
+BEYOND_DECAY = cython.declare(cython.double, 0.2)  # s per s: slow, so that bursts add up
+LONGEST_BEYOND = cython.declare(cython.double, 1.0)  # s: so that the flag clears again
 
 CONVERGED_LAG = cython.declare(cython.double, 0.1)  # rad: an output further behind has not yet
 
@@ -58,7 +59,7 @@ class Flagger:
     def reset(self) -> None:
         self.slow = self.flags = 0
         self.reviewed_at = self.odd_field_time = self.disturbed_time = 0.0
-        self.fast_time = self.blind_time = self.no_acc_time = 0.0
+        self.fast_time = self.heavy_time = self.blind_time = self.no_acc_time = 0.0
 
     def update(self, engine: Engine) -> None:
         looped = engine.resets != self.resets
@@ -94,8 +95,8 @@ class Flagger:
         return NO_TIME if engine.clock.guessing else NO_STAMPS
 
     def _inertial(self, engine: Engine, duration: float) -> int:
-        change = duration if engine.gyro.too_large else -FAST_TIME_DECAY * duration
-        self.fast_time = max(0.0, min(self.fast_time + change, LONGEST_FAST_TIME))
+        self.fast_time = _time_beyond(self.fast_time, engine.gyro.too_large, duration)
+        self.heavy_time = _time_beyond(self.heavy_time, engine.acc.too_large, duration)
         self.blind_time = self.blind_time + duration if engine.gyro.missing else 0.0
         unread = engine.acc.enabled and not engine.acc.present
         self.no_acc_time = self.no_acc_time + duration if unread else 0.0
@@ -103,11 +104,12 @@ class Flagger:
         no_gravity = (
             engine.cues.weightless_time > NO_GRAVITY_AFTER or self.no_acc_time > NO_GRAVITY_AFTER
         )
-        in_degrees = engine.cues.gyro_too_large or self.fast_time > GYRO_UNIT_AFTER
+        in_degrees = engine.cues.gyro_too_large or self.fast_time > TOO_LARGE_AFTER
         return (
             (REST if engine.observer.at_rest else 0)
             | (CONVERGED if engine.observer.converged else 0)
             | (ACC_UNIT if in_g else 0)
+            | (ACC_TOO_LARGE if self.heavy_time > TOO_LARGE_AFTER else 0)
             | (NO_GRAVITY if no_gravity and not in_g else 0)
             | (GYRO_UNIT if in_degrees else 0)
             | (GYRO_SCALE if engine.agreement.verdict == WRONG_SCALE and not in_degrees else 0)
@@ -144,3 +146,8 @@ class Flagger:
             | (MAG_UNCALIBRATED if uncalibrated else 0)
             | (NO_FIELD if no_field else 0)
         )
+
+
+def _time_beyond(time: float, is_beyond: bool, duration: float) -> float:
+    change = duration if is_beyond else -BEYOND_DECAY * duration
+    return max(0.0, min(time + change, LONGEST_BEYOND))

@@ -13,8 +13,8 @@ cdef class Triad:
     cdef double iron[3]
     cdef double direction[3][3]
     cdef double dual[3][3]
-    cdef double gain, limit
-    cdef bint feels_motion, repeated, polled, spoilt_start
+    cdef double gain, limit, excess
+    cdef bint feels_motion, repeated, polled, spoilt_start, too_large
     cdef int enabled, present, usable
     cdef double reading[3]
     cdef double value[3]

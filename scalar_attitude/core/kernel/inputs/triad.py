@@ -21,6 +21,7 @@ ROUNDING = cython.declare(cython.double, 1e-12)  # of the reading: a smaller ste
 FINEST_STEP = cython.declare(cython.double, 2e-5)  # lengths: less than any real sensor's noise
 LARGEST_COUNT = cython.declare(cython.int, 1000)  # above every threshold, and cannot overflow
 LONGEST_REVIEW = cython.declare(cython.double, 0.5)  # s: the present rate says little of a silence
+MOST_COUNTS = cython.declare(cython.double, 1e6)  # beyond the limit, and this: in no unit at all
 DEAD_AFTER = cython.declare(cython.double, 0.5)  # s unread: more than a few lost samples
 
 # Noisiness is the share of recent samples that turned back by a wide step.
@@ -97,8 +98,8 @@ class Triad:
 
     def reset(self) -> None:
         self.present = self.usable = 0
-        self.unchanged_time = self.unread_time = self.gain = 0.0
-        self.repeated = self.spoilt_start = self.polled = False
+        self.unchanged_time = self.unread_time = self.gain = self.excess = 0.0
+        self.repeated = self.spoilt_start = self.polled = self.too_large = False
         for i in range(3):
             self.reading[i] = self.value[i] = self.absent_time[i] = 0.0
         self.forget_scale()
@@ -130,10 +131,10 @@ class Triad:
         step = cython.declare(cython.double[3])
         size = fabs(self.reading[0]) + fabs(self.reading[1]) + fabs(self.reading[2])
         rounding = ROUNDING * size
-        self.polled = True
+        self.polled, self.too_large = True, False
         if self.usable == ALL_AXES and self._read_ordinary(raw, rounding):
             return
-        largest_step = 0.0
+        largest_step = excess = 0.0
         self.present = self.usable = 0
         for i in range(3):
             reading = raw[i] * self.scale[i] - self.offset[i]
@@ -146,6 +147,10 @@ class Triad:
                 self.reading[i] = reading
                 self.value[i] = (reading - self.iron[i]) * self.gain
                 self.absent_time[i] = 0.0
+            elif self.enabled >> i & 1 and fabs(reading) < MOST_COUNTS:
+                excess += fabs(reading)
+        # A value beyond the limit that never changes is a failed axis, and no unit.
+        self.too_large, self.excess = 0.0 < excess != self.excess, excess
         self.repeated = largest_step == 0.0
         if not self.repeated:
             self.unchanged_time = 0.0
