@@ -13,6 +13,8 @@ from scalar_attitude.recordings.simulator import simulate
 HARD_IRON = np.array([32e-6, -21e-6, 14e-6])
 SOFT_IRON = np.array([[1.15, 0.09, -0.04], [0.09, 0.86, 0.06], [-0.04, 0.06, 1.02]])
 
+_CHANGES = ("_scale", "_rpy", "_axes")
+
 
 @cache
 def clean(scenario="handheld", duration=45.0):
@@ -38,6 +40,11 @@ def checked(recording, **parameters):
     """Return the findings by code, and the parameters."""
     report = check(lambda: recording.chunks(1500), parameters)
     return {finding.code: finding for finding in report.findings}, report.corrections.values
+
+
+def changes(parameters):
+    """Those of unit, scale, mounting or axes."""
+    return {name: value for name, value in parameters.items() if name.endswith(_CHANGES)}
 
 
 def alarms(findings):

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
+from scalar_attitude.analysis.check.notice_findings import notice_findings
 from scalar_attitude.analysis.check.observability_findings import observability_findings
 from scalar_attitude.analysis.check.timing_findings import timing_findings
 from scalar_attitude.analysis.check.trial_run import Trial
@@ -43,5 +44,6 @@ def check(read: Callable[[], Iterable[Recording]], parameters: Mapping[str, Any]
         corrections.set("use_mag", False, "The recording has no magnetometer.")
     trial = Trial(read(), corrections.values, survey.time.pace().period)
     findings += dead_axis_findings(diagnosis, trial.faults)
-    findings += [*after_dead_axes, *observability_findings(trial, diagnosis)]
+    findings += [*after_dead_axes, *notice_findings(trial.notices)]
+    findings += observability_findings(trial, diagnosis)
     return SensorReport(survey.name, findings, corrections, survey.notes)

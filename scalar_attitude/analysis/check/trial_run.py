@@ -1,4 +1,4 @@
-"""Run the estimator with the mended parameters, to see what the motion makes observable."""
+"""Run the estimator with the mended parameters, for its notices and what is observable."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
@@ -13,6 +13,7 @@ from scalar_attitude.analysis.output_frames import output_to_enu, sensor_axes
 from scalar_attitude.analysis.sliding_gramians import Sampler, SlidingGramians, information
 from scalar_attitude.analysis.timeline import Timeline
 from scalar_attitude.core.flags import FAULTS, axis_faults
+from scalar_attitude.core.notices import Notice
 from scalar_attitude.core.parameters.table import SCALAR_SETS
 from scalar_attitude.recordings.feeding import feed
 from scalar_attitude.recordings.recording import Recording
@@ -53,9 +54,11 @@ class Trial:
         self.own = AxisSet(resolved["acc_axes"], resolved["mag_axes"])
         self.papers = {count: AxisSet(*axes) for count, axes in SCALAR_SETS.items()}
         self.faults: dict[str, dict[str, float]] = {}
+        self.notices: list[Notice] = []
         timeline, sampler = Timeline(resolved["constant_dt"]), Sampler()
         for chunk in chunks:
             result = feed(estimator, chunk)
+            self.notices += result.notices
             self._count_faults(result.flags, period)
             t = timeline.elapsed(chunk)
             if len(rows := sampler(t)):

@@ -2,12 +2,13 @@
 
 import itertools
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import minimize
 from scipy.spatial.transform import Rotation
 
+from scalar_attitude.analysis.diagnosis.evidence import LEAST_GAIN, SAME, Evidence
 from scalar_attitude.analysis.metrics import Array
 from scalar_attitude.analysis.survey.misfit import (
     QUARTER_TURNS,
@@ -18,9 +19,9 @@ from scalar_attitude.analysis.survey.misfit import (
 )
 from scalar_attitude.analysis.survey.windows import FEWEST_WINDOWS, Windows, mean
 
-_SAME = np.eye(3)
+_FASTEST_SPIN = 5.0  # rad/s: beyond, a sound gyro's error of scale loses the attitude in a window
 _LEAST_MISALIGNMENT = np.radians(8.0)
-_HOPELESS = 1.3
+_SOFT_IRON_COST = 0.5  # a stretch of 20% must take 0.02 off the misfit
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class Agreement:
 
     @property
     def changed(self) -> list[str]:
-        return [name for name, matrix in self.maps.items() if not np.allclose(matrix, _SAME)]
+        return [name for name, matrix in self.maps.items() if not np.allclose(matrix, SAME)]
 
 
 @dataclass(frozen=True)
@@ -47,53 +48,98 @@ class _Option:
     offset: Array  # the magnetometer's hard iron, in the gyro's axes
 
 
-def find_agreement(windows: Windows, field_points_down: bool = True) -> Agreement:
-    """Compare the sensors over windows whose gyro is in rad/s.
+def find_agreement(windows: Windows, stretch: Windows, field_points_down: bool) -> Agreement:
+    """Compare the sensors over windows in SI units, and try any mend on a stretch of them.
 
     No motion tells a vector from its opposite, nor which of two sensors that disagree is right.
     So of all that fit, the mend is the one that changes fewest sensors, then the one with the
     field dipping as expected, then the one that changes fewest axes.
     """
-    acc_options, mag_options = _options(windows if len(windows) >= FEWEST_WINDOWS else windows[:0])
-    pairs = [(acc, mag) for acc in acc_options for mag in mag_options if acc.hand == mag.hand]
-    if not pairs:
-        # They contradict each other on the gyro's handedness: trust the one that fits better.
-        mag = min(mag_options, key=lambda option: option.misfit)
-        acc = min(acc_options, key=lambda option: option.misfit)
-        hand = min(acc, mag, key=lambda option: option.misfit).hand
-        unknown = _Option(hand, _SAME, 1.0, np.zeros(3))
-        pairs = [(acc, unknown) if acc.hand == hand else (unknown, mag)]
-    fitting = {
-        "acc": len({id(acc) for acc, _ in pairs}),
-        "mag": len({id(mag) for _, mag in pairs}),
-    }
-    acc, mag = pairs[0]
-    maps = {"gyro": acc.hand * _SAME, "acc": acc.mounting, "mag": mag.mounting}
-    if not all(np.array_equal(matrix, _SAME) for matrix in maps.values()):
-        _, maps, acc, mag = min(_mends(windows, pairs, field_points_down), key=lambda m: m[0])
-    return Agreement(maps, fitting, {"acc": acc.misfit, "mag": mag.misfit})
+    windows = windows[np.linalg.norm(windows.gyr.mean(axis=1), axis=1) < _FASTEST_SPIN]
+    if min(len(windows), len(stretch)) < FEWEST_WINDOWS:
+        windows = windows[:0]
+    acc_options, mag_options = _options(windows)
+    unmended = Agreement(
+        dict.fromkeys(("gyro", "acc", "mag"), SAME),
+        {"acc": len(_like_first(acc_options)), "mag": len(_like_first(mag_options))},
+        {"acc": acc_options[0].misfit, "mag": mag_options[0].misfit},
+    )
+    accs, mags = _open_to_acc(acc_options, stretch), _open_to_mag(mag_options, windows)
+    if accs[0] is acc_options[0] and mags[0] is mag_options[0]:
+        return unmended
+    as_it_is = Evidence(stretch, SAME, SAME)
+    # If the field's verdict does not stand, the accelerometer's may.
+    for open_mags in (mags, _like_first(mag_options)):
+        if pairs := [(acc, mag) for acc in accs for mag in open_mags if acc.hand == mag.hand]:
+            _, maps, acc, mag = min(_mends(windows, pairs, field_points_down), key=lambda m: m[0])
+            mended = Evidence(stretch.scaled(acc.hand), acc.mounting, mag.mounting)
+            if mended.lead_over(as_it_is) > 1:
+                fitting = [len(set(map(id, options))) for options in zip(*pairs, strict=True)]
+                misfit = {"acc": acc.misfit, "mag": mag.misfit}
+                return Agreement(maps, dict(zip(misfit, fitting, strict=True)), misfit)
+    return unmended
 
 
 def _options(windows: Windows) -> tuple[list[_Option], list[_Option]]:
-    """Return the mountings of each sensor that fit about as well as its best, identity first."""
+    """Return every mounting of each sensor, the identity first."""
     acc: list[_Option] = []
     mag: list[_Option] = []
     for hand in (1, -1):
-        attitudes = windows.attitudes(hand)
+        attitudes = windows.scaled(hand).attitudes()
         misfits = AccMisfit(windows, attitudes)(QUARTER_TURNS)
         acc += map(_Option, [hand] * 24, QUARTER_TURNS, misfits, np.zeros((24, 3)))
         misfit = MagMisfit(windows, attitudes)
         mountings = np.array([*QUARTER_TURNS, *_odd_mounting(misfit)])
         hands = [hand] * len(mountings)
         mag += map(_Option, hands, mountings, misfit(mountings), misfit.hard_iron(mountings))
-    return _fitting(acc), _fitting(mag)
+    return acc, mag
 
 
-def _fitting(options: list[_Option]) -> list[_Option]:
-    best = min(option.misfit for option in options)
-    # In a banked turn the accelerometer does not follow gravity, and the wrong mounting may win.
-    limit = tolerated(best) if best < _HOPELESS else np.inf
-    fitting = [option for option in options if option.misfit <= limit]
+def _open_to_acc(options: list[_Option], stretch: Windows) -> list[_Option]:
+    """A drone's accelerometer follows its thrust, so the best misfit alone proves nothing."""
+    as_it_is, rivals = Evidence(stretch), _near_best(options)
+    tried = [Evidence(stretch.scaled(option.hand), option.mounting) for option in rivals]
+    leads = [
+        evidence.lead_over(as_it_is) if option.misfit * LEAST_GAIN < options[0].misfit else 0.0
+        for option, evidence in zip(rivals, tried, strict=True)
+    ]
+    if max(leads) <= 1:
+        return _like_first(options)
+    best = tried[np.argmax(leads)]
+    return [option for option, it in zip(rivals, tried, strict=True) if best.lead_over(it) <= 1]
+
+
+def _open_to_mag(options: list[_Option], windows: Windows) -> list[_Option]:
+    """A disturbed field fits no mounting, and on part of the sphere soft iron passes for one."""
+    best, rivals = min(option.misfit for option in options), _near_best(options)
+    if best < TELLING and (rivals[0] is options[0] or _with_soft_iron(windows) > tolerated(best)):
+        return rivals
+    return _like_first(options)
+
+
+def _with_soft_iron(windows: Windows) -> float:
+    """Return the magnetometer's misfit as it is mounted, under the soft iron that suits it best."""
+    attitudes = windows.attitudes()
+
+    def cost(x: Array) -> float:
+        shape = np.array([[x[0], x[2], x[3]], [x[2], x[1], x[4]], [x[3], x[4], -x[0] - x[1]]])
+        misfit = MagMisfit(replace(windows, mag=windows.mag @ (SAME + shape)), attitudes)
+        return float(misfit(SAME[None])[0] + _SOFT_IRON_COST * x @ x)
+
+    return float(minimize(cost, np.zeros(5), options={"maxiter": 8, "gtol": 1e-2}).fun)
+
+
+def _like_first(options: list[_Option]) -> list[_Option]:
+    return _near(options, options[0])
+
+
+def _near_best(options: list[_Option]) -> list[_Option]:
+    return _near(options, min(options, key=lambda option: option.misfit))
+
+
+def _near(options: list[_Option], best: _Option) -> list[_Option]:
+    """Return those that fit about as well, or better; an odd angle only if no other does."""
+    fitting = [option for option in options if option.misfit <= tolerated(best.misfit)]
     return [option for option in fitting if _is_square(option.mounting)] or fitting
 
 
@@ -129,7 +175,7 @@ def _mends(
     for acc, mag in pairs:
         up_field = np.trace(acc.mounting @ products @ mag.mounting.T)
         up_field -= (acc.mounting @ mean_acc) @ mag.offset
-        frames = (_SAME, acc.mounting.T, mag.mounting.T)
+        frames = (SAME, acc.mounting.T, mag.mounting.T)
         for frame, acc_sign, mag_sign in itertools.product(frames, (1, -1), (1, -1)):
             maps = {
                 "gyro": acc.hand * frame,

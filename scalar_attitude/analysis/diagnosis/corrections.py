@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from scipy.spatial.transform import Rotation
 
 from scalar_attitude.analysis.metrics import Array
 from scalar_attitude.analysis.survey.one_pass import SENSORS
-from scalar_attitude.analysis.survey.windows import Windows
+from scalar_attitude.analysis.survey.windows import Windows, mapped
 from scalar_attitude.core.parameters.table import resolve
 
 RPY_NAMES = {"gyro": "gyro_rpy", "acc": "imu_rpy", "mag": "mag_rpy"}
@@ -50,15 +51,15 @@ class Corrections:
 
     def readings(self, sensor: str, raw: Array) -> Array:
         offset = self.hard_iron if sensor == "mag" else 0.0
-        return _mapped(self._to_common(sensor), raw * self[f"{sensor}_scale"] - offset)
+        return mapped(self._to_common(sensor), raw * self[f"{sensor}_scale"] - offset)
 
     def windows(self, raw: Windows) -> Windows:
         gyr, acc, mag = map(self.readings, SENSORS, (raw.gyr, raw.acc, raw.mag))
         variances = [
-            _mapped(self._to_common(name) ** 2, (raw.scatter[:, row] * self[f"{name}_scale"]) ** 2)
+            mapped(self._to_common(name) ** 2, (raw.scatter[:, row] * self[f"{name}_scale"]) ** 2)
             for row, name in enumerate(SENSORS)
         ]
-        return Windows(raw.dt, gyr, acc, mag, np.sqrt(np.stack(variances, axis=1)))
+        return replace(raw, gyr=gyr, acc=acc, mag=mag, scatter=np.sqrt(np.stack(variances, axis=1)))
 
     def rescale(self, sensor: str, factors: ArrayLike, reason: str) -> None:
         """Multiply the sensor's axes by one unit factor, or by three signs."""
@@ -104,12 +105,6 @@ class Corrections:
     def _to_common(self, sensor: str) -> Array:
         turn = self.to_body("acc").T @ self.to_body(sensor)
         return turn @ self.soft_iron if sensor == "mag" else turn
-
-
-def _mapped(matrix: Array, vectors: Array) -> Array:
-    """Multiply so that a missing axis spoils only the axes that depend on it."""
-    spoilt = np.isnan(vectors) @ (np.abs(matrix) > 1e-6).T
-    return np.where(spoilt, np.nan, np.nan_to_num(vectors) @ matrix.T)
 
 
 def _rpy(rotation: Array) -> Array:

@@ -10,6 +10,7 @@ from scalar_attitude.analysis.survey.windows import BLOCKS, Windows, deviation, 
 
 _FEWEST_SAMPLES = 50
 _CLEAR_SWING = np.radians(12.0)
+_SLOW_TURN = 2.0  # rad/s: a faster one pulls outwards enough to dwarf the other axes
 
 
 def constant_axes(counts: AxisCounts, samples: int) -> dict[str, str]:
@@ -38,19 +39,32 @@ def unresponsive_axes(windows: Windows) -> dict[str, str]:
     swings = (1 - (turn**2).sum(axis=1)).mean(axis=0) > _CLEAR_SWING**2
     dead: dict[str, str] = {}
     for sensor, rows in (("acc", windows.acc), ("mag", windows.mag)):
-        blocks = mean(rows.reshape(len(rows) * BLOCKS, -1, 3), 1)
-        blocks = blocks[np.isfinite(blocks).all(axis=1)]
-        if len(blocks) < 3 * BLOCKS:
+        blocks = _blocks(rows)
+        if len(blocks) < 3 * BLOCKS or (sensor == "acc" and not _lacks_gravity(windows)):
             continue
         spread = np.ptp(np.quantile(blocks, [0.03, 0.97], axis=0), axis=0)
         flat = swings & (spread < 0.03 * spread.max())
-        sizes = np.quantile(np.linalg.norm(blocks, axis=1), [0.03, 0.97])
-        if sensor == "acc" and sizes[0] > 0.6 * sizes[1]:
-            continue  # an axis that stays level is rightly flat, and gravity is then all there
-        if sensor == "mag" and spread.max() < 1e-6 * sizes[1]:
+        if sensor == "mag" and spread.max() < 1e-6 * np.linalg.norm(blocks, axis=1).max():
             flat |= swings.any()
         dead |= {f"{sensor}_{'xyz'[i]}": "does not follow the motion" for i in np.flatnonzero(flat)}
     return dead
+
+
+def _blocks(rows: Array) -> Array:
+    blocks = mean(rows.reshape(len(rows) * BLOCKS, -1, 3), 1)
+    return blocks[np.isfinite(blocks).all(axis=1)]
+
+
+def _lacks_gravity(windows: Windows) -> bool:
+    """Is part of it gone at times? An axis that is level, or across a thrust, is rightly flat."""
+    is_slow = np.linalg.norm(windows.gyr, axis=2, keepdims=True) < _SLOW_TURN
+    blocks = _blocks(np.where(is_slow, windows.acc, np.nan))
+    if not len(blocks):
+        return False
+    sizes, usual = np.linalg.norm(blocks, axis=1), np.median(blocks, axis=0)
+    astray = blocks @ usual < np.cos(_CLEAR_SWING) * sizes * np.linalg.norm(usual)
+    low, high = np.quantile(sizes, [0.03, 0.97])
+    return bool(low < 0.6 * high and astray.mean() > 0.03)
 
 
 def blanked(windows: Windows, names: list[str]) -> Windows:

@@ -13,14 +13,18 @@ from scalar_attitude.analysis.survey.misfit import TELLING
 from scalar_attitude.analysis.survey.one_pass import AXIS_NAMES
 
 _NAMES = {"gyro": "gyro", "acc": "accelerometer", "mag": "magnetometer"}
-_TUMBLE = "record the sensor being turned slowly about all three axes"
+TUMBLE = "record the sensor being turned slowly about all three axes"
+_GYRO_EVIDENCE = {
+    "turning": "the other sensors turn at that rate",
+    "size": "no motion explains readings of this size in rad/s",
+    "none": f"the size is plausible, but this recording cannot tell more; to be sure, {TUMBLE}",
+}
 
 
 def unit_findings(diagnosis: Diagnosis) -> Iterator[Finding]:
+    basis = diagnosis.gyro_basis
     evidence = {
-        "gyro": "the other sensors turn at that rate"
-        if diagnosis.gyro_confirmed
-        else "going by the size of the readings alone",
+        "gyro": _GYRO_EVIDENCE[basis],
         "acc": f"gravity reads {diagnosis.gravity:.4g}",
         "mag": f"the field reads {diagnosis.strength:.3g}",
     }
@@ -29,16 +33,21 @@ def unit_findings(diagnosis: Diagnosis) -> Iterator[Finding]:
         if sensor == "acc" and diagnosis.gravity_removed:
             text = "The readings hold no gravity: use the driver's raw acceleration, which does."
             yield Finding(code, "error", text)
-        elif unit is None and (sensor != "mag" or diagnosis.has_mag):
-            yield Finding(
-                code, "unknown", "It cannot be judged without sound readings on all axes."
-            )
         elif unit is not None:
             values = {"unit": unit.name, "factor": unit.factor}
             text = f"In {unit.name}: {evidence[sensor]}."
             if unit.factor != 1.0:
                 text += f" {sensor}_scale mends it, with a factor of {unit.factor:.6g}."
             yield Finding(code, "ok" if unit.factor == 1.0 else "warning", text, values)
+        elif sensor == "gyro" and basis == "size":
+            text = "Too large for rad/s or deg/s, as raw counts are. This recording cannot tell the"
+            yield Finding(code, "warning", f"{text} factor: {TUMBLE}.")
+        elif sensor == "acc" and diagnosis.is_loaded:
+            text = f"This recording cannot tell: {evidence[sensor]}, which this motion may explain."
+            yield Finding(code, "unknown", f"{text} Record 10 s of rest.")
+        elif sensor != "mag" or diagnosis.has_mag:
+            text = "It cannot be judged without sound readings on all axes."
+            yield Finding(code, "unknown", text)
 
 
 def rest_findings(diagnosis: Diagnosis) -> Iterator[Finding]:
@@ -89,9 +98,8 @@ def dead_axis_findings(
     else:
         yield Finding("dead_axes", "ok", "No axis is dead, stuck or saturated.", values)
     counts = survey.axes
-    clipped = (counts.at_peak >= 4) & counts.noisy & (counts.peak > 300 * counts.step)
     peaks = np.abs(counts.peak[:3] * diagnosis.corrections["gyro_scale"])
-    if (full_scale := peaks[clipped[:3]].max(initial=0.0)) > max(2.0, 0.9 * peaks.max()):
+    if (full_scale := peaks[counts.clipped[:3]].max(initial=0.0)) > max(2.0, 0.9 * peaks.max()):
         text = f"The gyro saturates at {np.degrees(full_scale):.0f} °/s: choose a wider range."
         yield Finding("gyro_range", "warning", text, {"range": full_scale})
     expected = np.repeat([survey.samples, survey.samples, survey.mag_updates], 3)
@@ -121,10 +129,10 @@ def agreement_findings(diagnosis: Diagnosis) -> Iterator[Finding]:
             yield Finding(code, "ok", f"The {name} agrees with the gyro in axes and sign.", values)
         elif misfit < TELLING or fitting <= 4:
             text = f"The {name} agrees with the gyro as far as this motion shows; to be sure, "
-            yield Finding(code, "ok", f"{text}{_TUMBLE}.", values)
+            yield Finding(code, "ok", f"{text}{TUMBLE}.", values)
         else:
-            text = f"This recording cannot compare the {name} with the gyro: {_TUMBLE}"
-            text += ", away from steel and magnets." if sensor == "mag" else "."
+            text = f"This recording cannot tell whether the {name} agrees with the gyro: {TUMBLE}"
+            text += ", away from steel and magnets." if sensor == "mag" else ", on the spot."
             yield Finding(code, "unknown", text, values)
     for sensor in agreement.changed:
         matrix = agreement.maps[sensor]
@@ -136,7 +144,7 @@ def agreement_findings(diagnosis: Diagnosis) -> Iterator[Finding]:
         ]
         text = f"Take the {_NAMES[sensor]}'s {_mapping_text(matrix)}: {' with '.join(mends)}."
         if agreement.fitting["acc"] > 1 or (diagnosis.has_mag and agreement.fitting["mag"] > 1):
-            text += f" This is the simplest of several mends that fit: to be sure, {_TUMBLE}."
+            text += f" This is the simplest of several mends that fit: to be sure, {TUMBLE}."
         yield Finding(f"{sensor}_mounting", "warning", text, {"matrix": matrix})
     yield from _direction_findings(diagnosis)
 

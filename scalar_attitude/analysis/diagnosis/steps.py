@@ -1,6 +1,7 @@
 """Work out what is wrong with a sensor, in the order in which each step needs the one before."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,10 +10,11 @@ from scalar_attitude import Estimator
 from scalar_attitude.analysis.diagnosis import dead_axes, units
 from scalar_attitude.analysis.diagnosis.agreement import Agreement, find_agreement
 from scalar_attitude.analysis.diagnosis.corrections import Corrections
+from scalar_attitude.analysis.diagnosis.gyro_unit import gyro_unit
 from scalar_attitude.analysis.diagnosis.rest import Rest, find_rest
 from scalar_attitude.analysis.iron.model_choice import Iron, find_iron
 from scalar_attitude.analysis.metrics import Array
-from scalar_attitude.analysis.survey.misfit import AccMisfit
+from scalar_attitude.analysis.survey.misfit import GRAVITY
 from scalar_attitude.analysis.survey.one_pass import AXIS_NAMES, SENSORS, Survey
 from scalar_attitude.analysis.survey.windows import Windows, mean
 
@@ -32,7 +34,8 @@ class Diagnosis:
         self.has_mag &= self.corrections["mag_axes"] != "none"
         self.units: dict[str, units.Unit | None] = dict.fromkeys(SENSORS)
         self.gravity = self.strength = np.nan  # as they read before the units are mended
-        self.gravity_removed = self.gyro_confirmed = False
+        self.gravity_removed = self.is_loaded = False  # loaded: motion hides gravity's size
+        self.gyro_basis = "none"
         self.dead: dict[str, str] = {}
         self.reversed: str | None = None  # the sensor that the expected field shows to be negated
         self._off = [name for name in AXIS_NAMES[3:] if not self._is_on(name)]
@@ -80,7 +83,8 @@ class Diagnosis:
 
     @property
     def _gyro_works(self) -> bool:
-        return not any(name.startswith("gyro") for name in self.dead)
+        in_counts = self.gyro_basis == "size" and self.units["gyro"] is None
+        return not in_counts and not any(name.startswith("gyro") for name in self.dead)
 
     @property
     def _acc_to_body(self) -> Array:
@@ -104,13 +108,13 @@ class Diagnosis:
     def _corrected(self, raw: Windows) -> Windows:
         return self.corrections.windows(dead_axes.blanked(raw, self._off))
 
-    def _steady(self) -> Windows:
-        """Return the moving windows in which the sensors can be compared with the gyro."""
-        windows, rest = self._sound(), self.rest()
+    def _steady(self, raw: Windows) -> Windows:
+        """Return the windows in which the sensors can be compared with the gyro."""
+        windows, rest = self._sound(raw), self.rest()
         return windows if rest is None else windows.without_bias(rest.bias)
 
-    def _sound(self) -> Windows:
-        windows = self._corrected(dead_axes.without_freezes(self.survey.moving, self.survey.axes))
+    def _sound(self, raw: Windows) -> Windows:
+        windows = self._corrected(dead_axes.without_freezes(raw, self.survey.axes))
         return dead_axes.without_spikes(windows if self._gyro_works else windows[:0])
 
     def _examples(self, sensor: str) -> Array:
@@ -127,19 +131,22 @@ class Diagnosis:
         return float(np.quantile(sizes, 0.5 if whole.any() else 0.95)) if len(sizes) else np.nan
 
     def _find_iron(self, expected_field: Array | None) -> Iron:
-        return find_iron(self._steady(), self._examples("mag"), expected_field)
+        return find_iron(self._steady(self.survey.moving), self._examples("mag"), expected_field)
 
-    def _use_unit(self, sensor: str, unit: units.Unit) -> None:
-        if not 1e-13 < unit.factor < 1e7:
-            return  # no sensor reports in such a unit: the readings are nonsense
+    def _use_unit(self, sensor: str, unit: units.Unit | None) -> None:
+        if unit is None or not 1e-13 < unit.factor < 1e7:
+            return  # no sensor reports in a unit beyond these: the readings are nonsense
         self.units[sensor] = unit
         if unit.factor != 1.0:
             self.corrections.rescale(sensor, unit.factor, f"The readings are in {unit.name}.")
 
     def _mend_gyro_unit(self) -> None:
         if self.survey.axes.valid[:3].all():
-            quiet = self._corrected(self.survey.quiet)
-            unit, self.gyro_confirmed = units.gyro_unit(self._sound(), quiet)
+            moving, stretch = map(self._sound, (self.survey.moving, self.survey.stretch))
+            # The accelerometer's own unit can be judged well only once the gyro's is known.
+            if (size := self._size("acc")) > 0 and (rough := units.acc_unit(units.Gravity(size))):
+                stretch = replace(stretch, acc=stretch.acc * rough.factor)
+            unit, self.gyro_basis = gyro_unit(moving, stretch)
             self._use_unit("gyro", unit)
 
     def _mend_acc_unit(self) -> None:
@@ -148,22 +155,14 @@ class Diagnosis:
             return
         if any(name.startswith("acc") for name in self._off):
             return  # part of gravity may be on the missing axis
-        quiet = self._corrected(self.survey.quiet)
-        means = mean(quiet.acc, 1)
-        sizes = np.linalg.norm(means, axis=1)
-        calm = np.linalg.norm(quiet.scatter[:, 1], axis=1) < 0.1 * sizes
-        moving = self._steady()
-        held = AccMisfit(moving, moving.attitudes()).gravity()
-        if calm.any():
-            self.gravity = float(np.median(sizes[calm]))
-        elif len(held) and units.acc_unit(self.gravity).factor != 1.0:
-            # In constant motion only the mean in the gyro's frame is gravity.
-            steady = float(np.fmax(np.median(held), np.median(sizes)))
-            self.gravity_removed = steady < 0.4 * self.gravity
-            self.gravity = float(np.quantile(held, 0.75))
-        self.gravity_removed |= self.gravity < 0.5
-        if not self.gravity_removed:
-            self._use_unit("acc", units.acc_unit(self.gravity))
+        moving, quiet = self._steady(self.survey.moving), self._corrected(self.survey.quiet)
+        gravity = units.find_gravity(self.gravity, moving, quiet)
+        self.gravity_removed = gravity is None
+        if gravity is not None:
+            self.gravity = gravity.size
+            unit = units.acc_unit(gravity)
+            self.is_loaded = unit is None
+            self._use_unit("acc", unit)
 
     def _mend_mag_unit(self) -> None:
         self.strength = self._size("mag")
@@ -176,10 +175,12 @@ class Diagnosis:
 
     def _mend_axes(self) -> Agreement:
         down = self.expected_field is None or self.expected_field[2] < 0
-        windows = self._steady()
-        if self.gravity_removed:
-            windows = dead_axes.blanked(windows, list(AXIS_NAMES[3:6]))
-        agreement = find_agreement(windows, down)
+        useless = list(AXIS_NAMES[3:6]) if self.gravity_removed else []
+        moving, stretch = (
+            dead_axes.blanked(self._steady(raw), useless)
+            for raw in (self.survey.moving, self.survey.stretch)
+        )
+        agreement = find_agreement(moving, stretch, down)
         self.corrections.remount(agreement.maps, "Brings the sensors' axes into agreement.")
         return agreement
 
@@ -190,7 +191,7 @@ class Diagnosis:
         _, north, up = self.expected_field
         expected, seen = np.degrees(np.arctan2(-up, abs(north))), self.dip()
         if abs(expected) > _CLEAR_DIP and abs(seen + expected) < _CLEAR_DIP:
-            upside_down = (self._acc_to_body @ self.mean_acc())[2] < -0.5 * units.GRAVITY
+            upside_down = (self._acc_to_body @ self.mean_acc())[2] < -0.5 * GRAVITY
             self.reversed = "acc" if upside_down else "mag"
             self.corrections.rescale(self.reversed, -1.0, "All three signs are reversed.")
             self.iron = self._find_iron(self.expected_field)

@@ -1,21 +1,12 @@
-"""Which unit each sensor seems to report in, and the factor that gives SI."""
+"""Which unit gravity and the field seem to be in, and the factor that gives SI."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize_scalar
 
-from scalar_attitude.analysis.survey.misfit import (
-    QUARTER_TURNS,
-    TELLING,
-    AccMisfit,
-    MagMisfit,
-    tolerated,
-)
-from scalar_attitude.analysis.survey.windows import FEWEST_WINDOWS, Windows
-
-GRAVITY = 9.80665
+from scalar_attitude.analysis.survey.misfit import GRAVITY
+from scalar_attitude.analysis.survey.windows import Windows, mean
+from scalar_attitude.core.unit_advice import TESLAS
 
 
 class Unit(NamedTuple):
@@ -23,98 +14,66 @@ class Unit(NamedTuple):
     factor: float  # to SI
 
 
-RAD_PER_S = Unit("rad/s", 1.0)
-DEG_PER_S = Unit("deg/s", math.pi / 180)
-_GYRO_UNITS = (
-    RAD_PER_S,
-    DEG_PER_S,
-    Unit("mdeg/s", math.pi / 180e3),
-    Unit("rad/s wrongly converted from deg/s once more", 180 / math.pi),
-)
-_ACC_UNITS = (Unit("g", GRAVITY), Unit("mg", GRAVITY / 1e3), Unit("ft/s²", 0.3048))
-_MAG_UNITS = (
-    Unit("mT", 1e-3),
-    Unit("gauss", 1e-4),
-    Unit("µT", 1e-6),
-    Unit("milligauss", 1e-7),
-    Unit("nT", 1e-9),
-)
-_OTHER = "no usual unit"
+OTHER = "no usual unit"
+_SI = Unit("m/s²", 1.0)
+# With the factor by which gravity may be off. No other unit is near g.
+_ACC_UNITS = {
+    _SI: 1.28,
+    Unit("g", GRAVITY): 1.8,
+    Unit("mg", GRAVITY / 1e3): 1.16,
+    Unit("ft/s²", 0.3048): 1.16,
+}
+_SWING_LOAD = 1.8  # by which a clipped swing, or a gentle turn, changes the gravity that is seen
+_SPIN_LOAD = 40.0  # by which a spin can
+_STILL_RATE = 0.2  # rad/s: a large bias, or a wide turn
+_FASTEST = 100.0  # m/s: at which such a turn may be flown
 _TYPICAL_FIELD = 50e-6
+_MAG_NAMES = {"millitesla": "mT", "microtesla (µT)": "µT", "nanotesla": "nT"}
 
 
-def acc_unit(gravity: float) -> Unit:
-    """Judge by what gravity reads."""
-    if abs(math.log(gravity / GRAVITY)) < 0.25:
-        return Unit("m/s²", 1.0)
-    for unit in _ACC_UNITS:
-        if abs(math.log(gravity * unit.factor / GRAVITY)) < 0.15:
-            return unit
-    return Unit(_OTHER, GRAVITY / gravity)
+class Gravity(NamedTuple):
+    size: float  # in the readings' unit
+    # In g: what this motion could make a sound sensor read.
+    loads: tuple[float, float] = (1 / _SWING_LOAD, _SPIN_LOAD)
+
+
+def find_gravity(usual_size: float, moving: Windows, quiet: Windows) -> Gravity | None:
+    """Take the readings' usual length, and windows in rad/s. None: the driver removes gravity."""
+    sizes = np.linalg.norm(mean(quiet.acc, 1), axis=1)
+    calm = np.linalg.norm(quiet.scatter[:, 1], axis=1) < 0.1 * sizes
+    calm &= quiet.rates() < _STILL_RATE
+    gravity = Gravity(usual_size)
+    if calm.any():
+        pull = np.median(quiet.rates()[calm]) * _FASTEST / GRAVITY
+        gravity = Gravity(float(np.median(sizes[calm])), (1.0, float(np.hypot(1.0, pull))))
+    elif len(moving) and acc_unit(gravity) != _SI:
+        # In constant motion only the mean in the gyro's frame is gravity.
+        held = np.einsum("wlij,wlj->wli", moving.attitudes(), moving.acc)
+        held, on_body = (np.linalg.norm(mean(acc, 1), axis=1) for acc in (held, moving.acc))
+        if mean(np.fmax(held, on_body), 0) < 0.4 * usual_size:
+            return None
+        # Unless it turns steadily, with a pull that is fixed to the body.
+        unpulled = np.linalg.norm(moving.gyr.mean(axis=1), axis=1) < _STILL_RATE
+        unpulled |= held > 1.05 * on_body
+        held = held[unpulled & (held > 0.4 * usual_size)]
+        if len(held):
+            gravity = Gravity(float(np.quantile(held, 0.75)), (1 / _SWING_LOAD, _SWING_LOAD))
+    return gravity if gravity.size >= 0.5 else None
+
+
+def acc_unit(gravity: Gravity) -> Unit | None:
+    """Return None where motion may be why gravity reads so."""
+    load = gravity.size / GRAVITY
+    fitting = (unit for unit, doubt in _ACC_UNITS.items() if 1 / doubt < load * unit.factor < doubt)
+    unit = next(fitting, Unit(OTHER, 1 / load))
+    return None if unit != _SI and gravity.loads[0] < load < gravity.loads[1] else unit
 
 
 def mag_unit(strength: float) -> Unit:
     """Judge by the field's strength, which hard iron can raise several times."""
-    if 8e-6 < strength < 5e-3:
+    if 1e-6 < strength < 5e-3:
         return Unit("T", 1.0)
-    for unit in _MAG_UNITS:
-        if 15e-6 < strength * unit.factor <= 150e-6:
-            return unit
-    return Unit(_OTHER, _TYPICAL_FIELD / strength)
-
-
-def gyro_unit(moving: Windows, quiet: Windows) -> tuple[Unit, bool]:
-    """Return the unit, and whether the turning of gravity or the field bears it out."""
-    if not len(moving):
-        return RAD_PER_S, False
-    rates = np.sqrt((moving.gyr**2).sum(axis=2).mean(axis=1))
-    rate = float(np.quantile(rates, 0.9))
-    found = _search(moving[np.argsort(-rates)[:60]], rate) if rate > 0 else None
-    if found is not None:
-        return found, True
-    return DEG_PER_S if rate > 20.0 or _spins_at_rest(quiet) else RAD_PER_S, False
-
-
-def _search(windows: Windows, rate: float) -> Unit | None:
-    """Find the factor with which the gyro explains another sensor, however that is mounted."""
-
-    def misfit(factor: float) -> float:
-        both_hands = [windows.attitudes(sign * factor) for sign in (1, -1)]
-        return min(
-            float(kind(windows, attitudes)(QUARTER_TURNS).min())
-            for attitudes in both_hands
-            for kind in (AccMisfit, MagMisfit)
-        )
-
-    known = {unit: misfit(unit.factor) for unit in _GYRO_UNITS if rate * unit.factor < 100}
-    if known and min(known.values()) < 0.15:
-        return min(known, key=known.__getitem__)
-    if len(windows) < FEWEST_WINDOWS:
-        return None
-    start = min(np.geomspace(0.05, 15.0, 20) / rate, key=misfit)
-    best = minimize_scalar(
-        misfit,
-        method="bounded",
-        bounds=(start / 1.35, start * 1.35),
-        options={"xatol": 0.003 * start},
-    )
-    if best.fun > TELLING:
-        return None
-    for unit, value in known.items():
-        # On slow motion a bias, or soft iron, passes for a moderate error of scale.
-        doubt = 1.25 if rate * best.x > 0.7 else 1.8
-        if value <= tolerated(best.fun) or 1 / doubt < best.x / unit.factor < doubt:
-            return unit
-    return Unit(_OTHER, float(f"{best.x:.4g}"))
-
-
-def _spins_at_rest(quiet: Windows) -> bool:
-    """Does the gyro report more than any noise or bias explains, while gravity stays put?"""
-    gravity = quiet.acc.mean(axis=1)
-    size = np.linalg.norm(gravity, axis=1)
-    still = np.linalg.norm(quiet.scatter[:, 1], axis=1) < 0.015 * size
-    if not still.any():
-        return False
-    tilting = np.cross(quiet.gyr.mean(axis=1), gravity)[still] / size[still, None]
-    jitter = np.median(np.median(quiet.scatter[still, 0], axis=1))
-    return bool(jitter > 0.03 or np.median(np.linalg.norm(tilting, axis=1)) > 0.3)
+    for name, factor in TESLAS.items():
+        if 15e-6 < strength * factor <= 150e-6:
+            return Unit(_MAG_NAMES.get(name, name), factor)
+    return Unit(OTHER, _TYPICAL_FIELD / strength)

@@ -25,7 +25,10 @@ QUARTER_TURNS = np.array(
 )
 
 FEWEST_READINGS = 6
+GRAVITY = 9.80665
 _WORST = 2.0
+_LEAST_SPEED = 0.1  # m/s: noise and a little bias give that, and explaining it is no evidence
+_LONG_ARM = 3.0  # m: a lever arm of this length costs as much as all that is unexplained
 
 
 def tolerated(best: float) -> float:
@@ -34,40 +37,73 @@ def tolerated(best: float) -> float:
 
 
 class AccMisfit:
-    """Compares means over blocks of a window, in which linear acceleration mostly cancels."""
+    """Asks how fast the body must have moved for the readings to be right.
+
+    What gravity leaves of them adds up to a velocity. Each mounting gets the lever arm that suits
+    it best, so the swing of a leg or the spin of a wheel is explained, and counts against none.
+    """
 
     def __init__(self, windows: Windows, attitudes: Array) -> None:
         count, rows = windows.dt.shape
-        acc = windows.acc.reshape(count, BLOCKS, rows // BLOCKS, 3)
-        valid = np.isfinite(acc).all(axis=3, keepdims=True)
-        usable = (valid.mean(axis=(2, 3)) > 0.5).all(axis=1)
-        acc = (np.where(valid, acc, 0.0) / np.maximum(valid.sum(2, keepdims=True), 1))[usable]
-        turns = attitudes.reshape(count, BLOCKS, rows // BLOCKS, 9)[usable]
-        self._products = (turns.swapaxes(2, 3) @ acc).reshape(-1, BLOCKS, 3, 9)
-        # Half a degree of variation is noise, and explaining it is no evidence.
-        self._before = self._variation(acc.sum(axis=2)) + 0.01
+        valid: Array = np.asarray(np.isfinite(windows.acc).all(axis=2))
+        usable = (valid.reshape(count, BLOCKS, rows // BLOCKS).mean(axis=2) > 0.5).all(axis=1)
+        windows, attitudes = windows[usable], attitudes[usable]
+        # Time is the last axis from here on, which is several times as quick.
+        turns = np.moveaxis(attitudes, 1, 3).copy()
+        acc, dt = _filled(windows.acc, valid[usable]).swapaxes(1, 2), windows.dt[:, None]
+        if not len(acc):
+            self._squares = np.zeros(0)
+            return
+        # In any unit, as if gravity were the usual reading.
+        pushes = acc * dt * GRAVITY / (np.median(np.linalg.norm(acc, axis=1)) + 1e-100)
+        columns = turns.swapaxes(1, 2)
+        turned = (columns[:, :, None] * pushes[:, None, :, None]).reshape(-1, 9, 3, rows)
+        swing = np.gradient(columns, axis=3) / dt.mean(axis=2)[..., None, None]
+        self._squares = _scatter(np.concatenate([_integral(turned), swing], axis=1), dt)
+        self._before = _speed(_scatter(_integral(pushes)[:, None], dt)[:, 0, 0])
+        self._weights = motion_weights(windows.rates())
 
     def __call__(self, mountings: Array) -> Array:
         """Return the misfit of each of (C, 3, 3) maps from the sensor's axes to the gyro's."""
-        if not len(self._before):
+        if not len(self._squares):
             return np.ones(len(mountings))
-        after = self._variation(self._turned(mountings)) + 0.01
-        misfit: Array = after.sum(axis=1) / self._before.sum()
+        unknowns = np.column_stack([mountings.reshape(-1, 9), np.zeros((len(mountings), 3))])
+        for _ in range(3):
+            normal = np.tensordot(self._speeds(unknowns) ** -2, self._squares, 1)
+            normal = normal[:, 9:] / len(self._squares)
+            pull = normal[..., :9] @ unknowns[:, :9, None]
+            arms = np.linalg.solve(normal[..., 9:] + np.eye(3) / _LONG_ARM**2, pull)
+            unknowns[:, 9:] = -arms[..., 0]
+        misfit: Array = self._speeds(unknowns) @ self._weights / (self._before @ self._weights)
         return misfit
 
-    def gravity(self) -> Array:
-        """Return the size of each window's mean specific force, in the frame the gyro holds."""
-        return np.linalg.norm(self._turned(np.eye(3)[None])[0].mean(axis=1), axis=-1)
+    def _speeds(self, unknowns: Array) -> Array:
+        return _speed(((unknowns @ self._squares) * unknowns).sum(axis=2).T)
 
-    def _turned(self, mountings: Array) -> Array:
-        return np.moveaxis(self._products @ mountings.reshape(-1, 9).T, -1, 0)
 
-    @staticmethod
-    def _variation(blocks: Array) -> Array:
-        centre = blocks.mean(axis=-2, keepdims=True)
-        spread = np.sqrt(((blocks - centre) ** 2).sum(axis=-1).mean(axis=-1))
-        variation: Array = spread / (np.linalg.norm(centre[..., 0, :], axis=-1) + spread + 1e-300)
-        return variation
+def _speed(square: Array) -> Array:
+    return np.sqrt(np.maximum(square, 0.0)) + _LEAST_SPEED
+
+
+def _filled(rows: Array, valid: Array) -> Array:
+    """Give each row without a reading the one before, or at the start the first."""
+    latest = np.maximum.accumulate(valid * np.arange(valid.shape[1]), axis=1)
+    latest = np.maximum(latest, valid.argmax(axis=1)[:, None])
+    return np.take_along_axis(rows, latest[..., None], axis=1)
+
+
+def _integral(steps: Array) -> Array:
+    return steps.cumsum(axis=-1) - steps / 2
+
+
+def _scatter(velocities: Array, dt: Array) -> Array:
+    """Mean products of (W, K, 3, L) terms, less a line in time: gravity and the first speed."""
+    count, terms, _, rows = velocities.shape
+    line = np.linalg.qr(np.stack([np.ones_like(dt), _integral(dt)], axis=3)[:, 0])[0]
+    whole = velocities.reshape(count, terms, -1)
+    on_line = (velocities.reshape(count, -1, rows) @ line).reshape(count, terms, -1)
+    products: Array = whole @ whole.swapaxes(1, 2) - on_line @ on_line.swapaxes(1, 2)
+    return products / rows
 
 
 class MagMisfit:
@@ -91,7 +127,11 @@ class MagMisfit:
 
     def __call__(self, mountings: Array) -> Array:
         """Return the misfit of each of (C, 3, 3) orthogonal maps to the gyro's axes."""
-        return _pooled(self._fit(mountings)[1], self._before)
+        if not len(self._before):
+            return np.ones(len(mountings))
+        shares = np.minimum(self._fit(mountings)[1] / self._before, _WORST)
+        misfit: Array = shares @ motion_weights(self._before)
+        return misfit
 
     def hard_iron(self, mountings: Array) -> Array:
         """Return rough offsets in the gyro's axes; they stay near zero along an unturned axis."""
@@ -120,11 +160,8 @@ class MagMisfit:
         return np.sqrt(np.maximum(variance, 0.0)) + self._floor
 
 
-def _pooled(after: Array, before: Array) -> Array:
-    """Average over windows: those that moved count most, but no single one decides."""
-    if not len(before):
-        return np.ones(len(after))
-    typical = np.sort(before)[-min(len(before), 3 + len(before) // 20)]
-    weights = np.minimum(before, typical) ** 2
-    misfit: Array = np.minimum(after / before, _WORST) @ weights / weights.sum()
-    return misfit
+def motion_weights(motion: Array) -> Array:
+    """Weigh windows: those that moved count most, but no single one decides."""
+    typical = np.sort(motion)[-min(len(motion), 3 + len(motion) // 20)]
+    weights: Array = np.minimum(motion, typical) ** 2 + 1e-300
+    return weights / weights.sum()

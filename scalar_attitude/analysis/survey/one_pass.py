@@ -26,9 +26,10 @@ class AxisCounts:
         self.low, self.high = np.full(9, np.inf), np.full(9, -np.inf)
         self.reversals = np.zeros(9, int)
         self.step = np.full(9, np.inf)  # the smallest change: the resolution, if that is coarse
-        self.peak, self.at_peak = np.zeros(9), np.zeros(9, int)
+        self.peak, self.at_peak, self.near_peak = np.zeros(9), np.zeros(9, int), np.zeros(9, int)
 
     def add(self, readings: Array) -> None:
+        sizes = np.nan_to_num(np.abs(readings)).reshape(-1, 3, 3).max(axis=(0, 2))
         for axis, column in enumerate(readings.T):
             values = column[np.isfinite(column)]
             if not len(values):
@@ -37,13 +38,21 @@ class AxisCounts:
             self.low[axis] = min(self.low[axis], values.min())
             self.high[axis] = max(self.high[axis], values.max())
             changes = np.diff(values)
-            changes = changes[np.abs(changes) > 1e-11 * np.abs(values).max()]  # not rounding
+            changes = changes[np.abs(changes) > 1e-11 * sizes[axis // 3]]  # not rounding
             self.reversals[axis] += np.count_nonzero(np.diff(np.sign(changes)))
             self.step[axis] = np.abs(changes).min(initial=self.step[axis])
             peak = np.abs(values).max()
             if peak > self.peak[axis] * (1 + 1e-4):
-                self.peak[axis], self.at_peak[axis] = peak, 0
+                self.peak[axis], self.at_peak[axis], self.near_peak[axis] = peak, 0, 0
             self.at_peak[axis] += (np.abs(values) >= self.peak[axis] * (1 - 1e-4)).sum()
+            self.near_peak[axis] += (np.abs(values) >= self.peak[axis] * 0.99).sum()
+
+    @property
+    def clipped(self) -> Array:
+        """Which axes pile up at their largest value, and not merely near it as in a steady spin."""
+        piled = self.at_peak >= np.maximum(4, 0.2 * self.near_peak)
+        clipped: Array = piled & self.noisy & (self.peak > 300 * self.step)
+        return clipped
 
     @property
     def noisy(self) -> Array:
@@ -74,6 +83,10 @@ class Survey:
     @property
     def moving(self) -> Windows:
         return self._sampler.moving if self._sampler else no_windows()
+
+    @property
+    def stretch(self) -> Windows:
+        return self._sampler.stretch if self._sampler else no_windows()
 
     @property
     def quiet(self) -> Windows:

@@ -16,12 +16,14 @@ LOWEST_RATE = 5.0
 _ROW_RATE = 50.0
 _MOST_MOVING = 200
 _MOST_QUIET = 40
+_MOST_CONSECUTIVE = 60
 
 
 @dataclass(frozen=True)
 class Windows:
     """W stretches of L rows. A row is the mean of a few samples, NaN where there was none."""
 
+    start: Array  # (W,) s
     dt: Array  # (W, L)
     gyr: Array  # (W, L, 3)
     acc: Array
@@ -43,11 +45,19 @@ class Windows:
     def without_bias(self, bias: Array) -> "Windows":
         return replace(self, gyr=self.gyr - bias)
 
-    def attitudes(self, gyro_factor: float = 1.0) -> Array:
+    def scaled(self, gyro_factor: float) -> "Windows":
+        return replace(self, gyr=self.gyr * gyro_factor)
+
+    def rates(self) -> Array:
+        """Return the root mean square of each window's rate of turn."""
+        rates: Array = np.sqrt((self.gyr**2).sum(axis=2).mean(axis=1))
+        return rates
+
+    def attitudes(self) -> Array:
         """Integrate the gyro: each row's frame in that of the window's first, (W, L, 3, 3)."""
         if not len(self):
             return np.zeros((*self.gyr.shape, 3))  # older SciPy has no empty rotation
-        turned = gyro_factor * self.gyr * self.dt[..., None]
+        turned = self.gyr * self.dt[..., None]
         turned[:, 1:] = (turned[:, 1:] + turned[:, :-1]) / 2
         turned[:, 0] = 0.0
         rotations = Rotation.from_rotvec(turned.reshape(-1, 3)).as_matrix()
@@ -69,13 +79,19 @@ def deviation(values: Array, axis: int) -> Array:
     return np.sqrt(mean((values - np.expand_dims(mean(values, axis), axis)) ** 2, axis))
 
 
+def mapped(matrix: Array, vectors: Array) -> Array:
+    """Multiply so that a missing axis spoils only the axes that depend on it."""
+    spoilt = np.isnan(vectors) @ (np.abs(matrix) > 1e-6).T
+    return np.where(spoilt, np.nan, np.nan_to_num(vectors) @ matrix.T)
+
+
 def no_windows() -> Windows:
     rows = np.zeros((0, BLOCKS, 3))
-    return Windows(np.zeros((0, BLOCKS)), rows, rows, rows, np.zeros((0, 3, 3)))
+    return Windows(np.zeros(0), np.zeros((0, BLOCKS)), rows, rows, rows, np.zeros((0, 3, 3)))
 
 
 class WindowSampler:
-    """Keeps the quietest windows, and a random sample that favours those with most motion."""
+    """Keeps the quietest windows, the liveliest stretch, and a sample that favours motion."""
 
     def __init__(self, period: float) -> None:
         self._period = period
@@ -85,7 +101,8 @@ class WindowSampler:
         self._pending = np.zeros((0, 10))
         self._random = np.random.default_rng(0)
         self.moving, self._priority = no_windows(), np.zeros(0)
-        self.quiet = no_windows()
+        self.quiet = self.stretch = self._latest = no_windows()
+        self._elapsed = self._liveliest = 0.0
 
     def add(self, steps: Array, readings: Array) -> None:
         """Take (N,) time steps and (N, 9) gyro, accelerometer and fresh magnetometer readings."""
@@ -97,19 +114,32 @@ class WindowSampler:
         if not len(new):
             return
         # Weighted reservoir sampling: a minute of waving survives an hour of standing still.
-        motion = (deviation(new.gyr, 1) ** 2 + mean(new.gyr, 1) ** 2).sum(axis=1)
+        motion = new.rates() ** 2
         priority = np.append(self._priority, motion / self._random.exponential(size=len(new)))
         kept = np.sort(np.argsort(-priority)[:_MOST_MOVING])
         self.moving, self._priority = self.moving.joined(new)[kept], priority[kept]
         quiet = self.quiet.joined(new)
         unrest = quiet.scatter[:, 0].sum(axis=1) + np.abs(quiet.gyr.mean(axis=1)).sum(axis=1)
         self.quiet = quiet[np.argsort(unrest)[:_MOST_QUIET]]
+        self._keep_stretch(self._latest.joined(new))
+
+    def _keep_stretch(self, latest: Windows) -> None:
+        count = min(len(latest), _MOST_CONSECUTIVE)
+        # By the root, lest one wild reading outweigh a minute of turning.
+        totals = np.convolve(np.sqrt(latest.rates()), np.ones(count), "valid")
+        first = int(totals.argmax())
+        if totals[first] >= self._liveliest:
+            self.stretch, self._liveliest = latest[first + np.arange(count)], totals[first]
+        self._latest = latest[np.arange(-count, 0)]
 
     def _windows(self, table: Array) -> Windows:
         count, steps = len(table), table[..., 0]
         binned = table.reshape(count, self._rows, self._samples_per_row, 10)
         rows = mean(binned[..., 1:], 2)
+        ends = self._elapsed + np.cumsum(np.append(0.0, np.nansum(np.abs(steps), axis=1)))
+        self._elapsed = ends[-1]
         windows = Windows(
+            ends[:-1],
             binned[..., 0].sum(axis=2),
             rows[..., :3],
             rows[..., 3:6],

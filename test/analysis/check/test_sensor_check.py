@@ -111,6 +111,12 @@ def test_degrees_are_suspected_even_at_rest():
     assert findings["gyro_unit"].values["unit"] == "deg/s"
 
 
+@pytest.mark.parametrize("seconds", [4, 7])
+def test_degrees_are_found_in_a_few_seconds_of_motion(seconds):
+    findings, _ = checked(spoilt(clean().rows(1500, 1500 + 100 * seconds), gyr=180 / np.pi))
+    assert findings["gyro_unit"].values["unit"] == "deg/s"
+
+
 def test_an_accelerometer_without_gravity_is_not_rescaled():
     recording = clean()
     gravity = Rotation.from_quat(recording.truth).inv().apply([0, 0, 9.81])
@@ -143,6 +149,12 @@ def test_a_dead_axis_is_named_and_switched_off(reading):
     findings, parameters = checked(replace(clean(), mag=mag))
     assert alarms(findings) == {"dead_axes"} and "mag_y" in findings["dead_axes"].text
     assert parameters["mag_axes"] == "xz"
+
+
+def test_an_accelerometer_axis_that_carries_only_noise_is_switched_off():
+    acc = clean().acc.copy()
+    acc[:, 2] = np.random.default_rng(0).normal(0, 0.03, len(acc))
+    assert checked(replace(clean(), acc=acc))[1]["acc_axes"] == "xy"
 
 
 def test_an_axis_that_sticks_for_a_while_is_named_and_kept():
@@ -221,3 +233,5 @@ def test_a_long_recording_is_sampled_and_keeps_its_minute_of_motion():
     survey = Survey(chunks())
     assert len(survey.moving) == 200 and len(survey.examples) <= 20_000
     assert (survey.moving.scatter[:, 0].max(axis=1) > 0.1).sum() == 14
+    assert len(survey.stretch) == 60 and np.ptp(survey.stretch.start) < 200
+    assert (survey.stretch.scatter[:, 0].max(axis=1) > 0.1).sum() == 14

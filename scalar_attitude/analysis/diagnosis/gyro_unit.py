@@ -1,0 +1,113 @@
+"""Which unit the gyro reports in, going by how gravity and the field turn."""
+
+import math
+from typing import Literal, NamedTuple
+
+import numpy as np
+from scipy.optimize import minimize_scalar
+
+from scalar_attitude.analysis.diagnosis.evidence import LARGEST_BIAS, SAME, Evidence
+from scalar_attitude.analysis.diagnosis.units import OTHER, Unit
+from scalar_attitude.analysis.survey.misfit import (
+    QUARTER_TURNS,
+    TELLING,
+    AccMisfit,
+    MagMisfit,
+    tolerated,
+)
+from scalar_attitude.analysis.survey.windows import FEWEST_WINDOWS, Windows
+from scalar_attitude.core.flags import Flag
+
+RAD_PER_S = Unit("rad/s", 1.0)
+DEG_PER_S = Unit("deg/s", math.pi / 180)
+_UNITS = (
+    RAD_PER_S,
+    DEG_PER_S,
+    Unit("mdeg/s", math.pi / 180e3),
+    Unit("rad/s wrongly converted from deg/s once more", 180 / math.pi),
+)
+_EXPLAINED = 0.15  # a misfit that leaves no room for another factor
+_LOUDEST_NOISE = 0.03  # rad/s: fifteen times a cheap gyro's
+
+
+class GyroUnit(NamedTuple):
+    unit: Unit | None  # None: not rad/s, but nothing shows what it is
+    basis: Literal["turning", "size", "none"]
+
+
+def gyro_unit(moving: Windows, stretch: Windows) -> GyroUnit:
+    """Take windows whose accelerometer is roughly in m/s²."""
+    if not len(moving) or not len(stretch):
+        return GyroUnit(RAD_PER_S, "none")
+    found = _search(moving[np.argsort(-moving.rates())[:60]], np.quantile(moving.rates(), 0.9))
+    if found == RAD_PER_S:
+        return GyroUnit(found, "turning")
+    as_it_is = Evidence(stretch, SAME, SAME)
+    if found:
+        mended = _best_mounted(stretch.scaled(found.factor))
+        if min(mended.lead_over(as_it_is), mended.lead_over(_best_mounted(stretch))) > 1:
+            return GyroUnit(found, "turning")
+    is_suspected = as_it_is.raises(Flag.GYRO_UNIT)
+    if not (_is_too_noisy(moving) or (is_suspected and as_it_is.is_unbearable())):
+        return GyroUnit(RAD_PER_S, "none")
+    unit = found if found and found.factor < 2 * DEG_PER_S.factor else DEG_PER_S
+    moving, stretch = moving.scaled(unit.factor), stretch.scaled(unit.factor)
+    still_wrong = Evidence(stretch).is_unbearable() and _best_mounted(stretch).is_unbearable()
+    return GyroUnit(None if still_wrong or _is_too_noisy(moving) else unit, "size")
+
+
+def _search(windows: Windows, rate: float) -> Unit | None:
+    """Find the factor with which the gyro explains another sensor, however that is mounted."""
+
+    def misfit(factor: float) -> float:
+        both_hands = [windows.scaled(sign * factor).attitudes() for sign in (1, -1)]
+        return min(
+            float(kind(windows, attitudes)(QUARTER_TURNS).min())
+            for attitudes in both_hands
+            for kind in (AccMisfit, MagMisfit)
+        )
+
+    if not rate > 0:
+        return None
+    known = {unit: misfit(unit.factor) for unit in _UNITS if rate * unit.factor < 100}
+    if known and min(known.values()) < _EXPLAINED:
+        return min(known, key=known.__getitem__)
+    if len(windows) < FEWEST_WINDOWS:
+        return None
+    start = min(np.geomspace(0.05, 15.0, 20) / rate, key=misfit)
+    best = minimize_scalar(
+        misfit,
+        method="bounded",
+        bounds=(start / 1.35, start * 1.35),
+        options={"xatol": 0.003 * start},
+    )
+    if best.fun > TELLING:
+        return None
+    for unit, value in known.items():
+        # On slow motion a bias, or soft iron, passes for a moderate error of scale.
+        doubt = 1.25 if rate * best.x > 0.7 else 1.8
+        if value <= tolerated(best.fun) or 1 / doubt < best.x / unit.factor < doubt:
+            return unit
+    return Unit(OTHER, float(f"{best.x:.4g}")) if rate * abs(best.x - 1) > LARGEST_BIAS else None
+
+
+def _best_mounted(stretch: Windows) -> Evidence:
+    """The axes are mended later, and must not count against the unit."""
+    accounts = []
+    for hand in (1, -1):
+        attitudes = stretch.scaled(hand).attitudes()
+        acc, mag = (kind(stretch, attitudes)(QUARTER_TURNS) for kind in (AccMisfit, MagMisfit))
+        accounts.append((acc.min() * mag.min(), hand, acc.argmin(), mag.argmin()))
+    _, hand, best_acc, best_mag = min(accounts, key=lambda account: account[0])
+    return Evidence(stretch.scaled(hand), QUARTER_TURNS[best_acc], QUARTER_TURNS[best_mag])
+
+
+def _is_too_noisy(windows: Windows) -> bool:
+    """Does the gyro jitter far more than any does in rad/s, while gravity stays put?"""
+    gravity = np.linalg.norm(windows.acc.mean(axis=1), axis=1)
+    still = np.linalg.norm(windows.scatter[:, 1], axis=1) < 0.015 * gravity
+    if still.mean() < 0.5:
+        return False  # a rotor's buzz may last a moment
+    # Noise is new in every row, unlike the wobble of a hovering drone.
+    step = np.median(np.diff(windows.gyr[still], axis=1).std(axis=1))
+    return bool(step > max(np.median(windows.gyr[still].std(axis=1)), _LOUDEST_NOISE))
