@@ -64,7 +64,7 @@ def _demo(args: argparse.Namespace) -> None:
 def main(argv: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="python -m scalar_attitude.ros.demo", description=__doc__)
     parser.add_argument(
-        "recording", nargs="?", help="a bag, a CSV file or a BROAD trial (default: a simulation)"
+        "recording", nargs="?", help="a bag, flight log, CSV file or trial (default: a simulation)"
     )
     parser.add_argument("--plot", type=Path, default=Path("demo.png"), help="default: demo.png")
     options.add_force_option(parser)

@@ -37,8 +37,8 @@ _WARNINGS: dict[Flag | Sign, str] = {
     "removes gravity), so tilt coasts on the gyro. Publish raw acceleration, gravity included.",
     Flag.ACC_UNIT: "Gravity reads about 1, so the accelerometer seems to be in g, not m/s²; tilt "
     "coasts on the gyro. Set acc_scale to {acc_scale}.",
-    Sign.ACC_TOO_LARGE: "The accelerometer reads over 400, so it seems to be in mg, not m/s² (or in "
-    "raw counts, whose factor scalar-attitude check finds). Set acc_scale to {mg_scale}.",
+    Sign.ACC_TOO_LARGE: "The accelerometer reads over 400, so it seems to be in mg, not m/s² (or "
+    "in raw counts, whose factor scalar-attitude check finds). Set acc_scale to {mg_scale}.",
     Flag.GYRO_UNIT: "The gyro reports far more turning than the other sensors see: it seems to be "
     "in degrees per second (deg/s), not rad/s (or in raw counts, whose factor scalar-attitude "
     "check finds). Set gyro_scale to {gyro_scale}.",

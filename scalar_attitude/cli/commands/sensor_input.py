@@ -17,7 +17,7 @@ _LONGEST_CAPTURE = 600.0  # a capture is held in memory
 
 def add_arguments(parser: argparse.ArgumentParser, seconds: float) -> None:
     parser.add_argument(
-        "input", nargs="?", metavar="INPUT", help="a bag, CSV file or trial (default: live topics)"
+        "input", nargs="?", metavar="INPUT", help="any recording (default: the live topics)"
     )
     parser.add_argument(
         "--live", action="store_true", help="listen to the topics, as with no INPUT"
@@ -53,7 +53,7 @@ def reader(args: argparse.Namespace, advice: str) -> "Callable[[], Iterable[Reco
     from scalar_attitude.ros.replay.capture import capture
 
     options.say(f"listening to the live topics for {args.seconds:g} s: {advice}")
-    return capture(args.seconds, args.imu_topic, args.mag_topic).chunks
+    return capture(args.seconds, args.imu_topic, args.mag_topic, args.accel_topic).chunks
 
 
 def deliver(report: "SensorReport", args: argparse.Namespace) -> None:

@@ -58,7 +58,7 @@ def _sample_rate(variables: Mapping[str, Any], options: ReadOptions) -> float:
         rate = options.sample_rate or float(np.asarray(variables["sampling_rate"]).item())
     except (KeyError, TypeError, ValueError):
         rate = np.nan
-    if not 0 < rate < np.inf:
+    if not 1e-9 < rate < np.inf:
         raise InputError("sampling_rate is missing or not a positive number: give --sample-rate")
     return rate
 

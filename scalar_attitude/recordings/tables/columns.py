@@ -8,14 +8,7 @@ from scalar_attitude.errors import InputError
 from scalar_attitude.recordings.read_options import ReadOptions
 from scalar_attitude.recordings.tables.header import Table
 from scalar_attitude.recordings.tables.names import ATTITUDE, Meaning, meaning_of, words_of
-from scalar_attitude.recordings.tables.units import (
-    ACC,
-    EXAMPLES,
-    GYRO,
-    MAG,
-    TIME,
-    unit_factor,
-)
+from scalar_attitude.recordings.tables.units import ACC, EXAMPLES, GYRO, MAG, TIME, unit_factor
 
 TRUTH = "truth"
 TITLES = {GYRO: "gyro", ACC: "accelerometer", MAG: "magnetometer"}

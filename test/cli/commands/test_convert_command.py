@@ -58,7 +58,9 @@ def test_stamps_that_go_back_keep_their_order_in_playback(command, tmp_path):
     with AnyReader([tmp_path / "bag"]) as reader:
         played = [reader.deserialize(data, c.msgtype) for c, _, data in reader.messages()]
     assert [message.angular_velocity.x for message in played] == list(range(8))
-    np.testing.assert_allclose(read_recording("bag").t, [0.02 if t == "" else t for t in times], atol=1e-12)
+    np.testing.assert_allclose(
+        read_recording("bag").t, [0.02 if t == "" else t for t in times], atol=1e-12
+    )
 
 
 def test_a_ros1_bag_keeps_its_stamps_and_the_place_of_each_reading(command, shared_data):

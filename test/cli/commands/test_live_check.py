@@ -1,6 +1,7 @@
 """`check` on live topics, and the node on the files that `check` and `calibrate` write."""
 
 import itertools
+import json
 import subprocess
 import sys
 import time
@@ -47,6 +48,24 @@ def test_a_live_check_mends_the_drivers_units(new_robot, tmp_path):
         check.kill()
     assert check.returncode == 0
     assert node_error(new_robot(), output, wrong) < 3.0
+
+
+def test_a_live_check_takes_the_accelerometers_own_topic(robot):
+    robot.advertise("turn", Imu)
+    robot.advertise("push", Imu)
+    command = [sys.executable, "-m", "scalar_attitude.cli.main", "check", "--seconds", "1"]
+    command += ["--json", "--mag-topic", "none", "--imu-topic", f"{robot.namespace}/turn"]
+    command += ["--set", f"accel_topic={robot.namespace}/push"]
+    turn, push = Imu(), Imu()
+    turn.angular_velocity.z, push.linear_acceleration.z = 0.01, 1.0
+    with subprocess.Popen(command, env=robot.environment, stdout=subprocess.PIPE) as check:
+        deadline = time.monotonic() + 3 * TIMEOUT
+        while check.poll() is None and time.monotonic() < deadline:
+            robot.publishers["push"].publish(push)
+            robot.publishers["turn"].publish(turn)
+            time.sleep(0.01)
+        check.kill()
+        assert json.load(check.stdout)["parameters"]["acc_scale"] == 9.80665
 
 
 def test_the_node_applies_a_calibration(robot, tmp_path):

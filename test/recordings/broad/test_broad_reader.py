@@ -50,6 +50,7 @@ def test_a_trial_becomes_si_with_the_scalar_part_last(tmp_path, save):
         ({"imu_mag": np.ones((5, 2))}, "imu_mag must hold N by 3"),
         ({"imu_acc": "text"}, "imu_acc must hold"),
         ({"sampling_rate": 0}, "--sample-rate"),
+        ({"sampling_rate": 1e-320}, "--sample-rate"),
     ],
 )
 def test_a_trial_in_another_layout_is_refused(tmp_path, change, message):
