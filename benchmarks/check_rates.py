@@ -36,7 +36,7 @@ FAULTS = {
     "mag turned by 36°": ("mag", Rotation.from_euler("yz", [0.2, 0.6]).as_matrix(), "mag_axes"),
 }
 CAUSES = {code for _, _, code in FAULTS.values()}
-COLUMNS = ("mended", "left", "wrong", "named", "unnamed", "misnamed")
+COLUMNS = ("mended", "left", "wrong", "named", "misnamed", "as iron", "unnamed")
 HARMLESS = ("initial_bias", "use_mag", "mag_bias", "mag_soft_iron")
 PIECE = 20.0  # s
 TOLERANCE = 0.2  # of a scale, or radians
@@ -48,9 +48,11 @@ def spoilt(recording: Recording, faulty: str, fault: np.ndarray) -> Recording:
 
 
 def notice(r: Recording, expected: str) -> str:
-    """Say whether `run` and the node name this cause, another one, or none."""
+    """Say whether `run` and the node name this cause, another one, iron or none."""
     said = {notice.code for notice in Estimator().process(r.t, r.gyr, r.acc, r.mag).notices}
-    return "named" if expected in said else "misnamed" if said & CAUSES else "unnamed"
+    if expected in said or said & CAUSES:
+        return "named" if expected in said else "misnamed"
+    return "as iron" if "mag_uncalibrated" in said else "unnamed"
 
 
 def outcome(recording: Recording, faulty: str = "", fault: np.ndarray = SAME) -> str:

@@ -9,6 +9,7 @@ from pathlib import Path
 import pytest
 
 from scalar_attitude.core.parameters.table import SCALAR_SETS
+from support.flight_logs import flight, usual_px4, write_ulog
 from support.processes import ROS2_COMMAND
 from support.replaying import PLAYER, all_answered, offline_rmse, printed_rmse, write_trial
 
@@ -54,6 +55,15 @@ def test_replay_ends_by_itself_with_the_offline_error(scalars, launch, tmp_path)
     acc_axes, mag_axes = SCALAR_SETS[scalars]
     expected = offline_rmse(recording, acc_axes=acc_axes, mag_axes=mag_axes)
     assert printed_rmse(replay.output) == pytest.approx([expected], abs=0.011)
+
+
+def test_replay_takes_a_flight_log(launch, tmp_path):
+    pytest.importorskip("pyulog")
+    flown = flight()
+    write_ulog(tmp_path / "log.ulg", usual_px4(flown))
+    replay = launch("replay", recording="log.ulg", rate=0)
+    assert replay.finish() == 0
+    assert all_answered(flown.made) in replay.output
 
 
 def test_replay_loops_until_ctrl_c_and_leaves_the_robots_state_alone(launch, tmp_path):

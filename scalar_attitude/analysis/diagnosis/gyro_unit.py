@@ -39,11 +39,12 @@ def gyro_unit(moving: Windows, stretch: Windows) -> GyroUnit:
     """Take windows whose accelerometer is roughly in m/s²."""
     if not len(moving) or not len(stretch):
         return GyroUnit(RAD_PER_S, "none")
-    found = _search(moving[np.argsort(-moving.rates())[:60]], np.quantile(moving.rates(), 0.9))
+    rate = float(np.quantile(moving.rates(), 0.9))
+    found = _search(moving[np.argsort(-moving.rates())[:60]], rate)
     if found == RAD_PER_S:
         return GyroUnit(found, "turning")
     as_it_is = Evidence(stretch, SAME, SAME)
-    if found:
+    if found and not _may_be_bias(rate, found.factor):
         mended = _best_mounted(stretch.scaled(found.factor))
         if min(mended.lead_over(as_it_is), mended.lead_over(_best_mounted(stretch))) > 1:
             return GyroUnit(found, "turning")
@@ -88,7 +89,12 @@ def _search(windows: Windows, rate: float) -> Unit | None:
         doubt = 1.25 if rate * best.x > 0.7 else 1.8
         if value <= tolerated(best.fun) or 1 / doubt < best.x / unit.factor < doubt:
             return unit
-    return Unit(OTHER, float(f"{best.x:.4g}")) if rate * abs(best.x - 1) > LARGEST_BIAS else None
+    return Unit(OTHER, float(f"{best.x:.4g}"))
+
+
+def _may_be_bias(rate: float, factor: float) -> bool:
+    """Is the change no more than a bias, or are the rates no more than one and a wide turn?"""
+    return rate * abs(factor - 1) < LARGEST_BIAS or rate * max(factor, 1) < 2 * LARGEST_BIAS
 
 
 def _best_mounted(stretch: Windows) -> Evidence:

@@ -26,7 +26,7 @@ _ACC_UNITS = {
 _SWING_LOAD = 1.8  # by which a clipped swing, or a gentle turn, changes the gravity that is seen
 _SPIN_LOAD = 40.0  # by which a spin can
 _STILL_RATE = 0.2  # rad/s: a large bias, or a wide turn
-_FASTEST = 100.0  # m/s: at which such a turn may be flown
+_FASTEST = 70.0  # m/s: at which such a turn may be flown
 _TYPICAL_FIELD = 50e-6
 _MAG_NAMES = {"millitesla": "mT", "microtesla (µT)": "µT", "nanotesla": "nT"}
 

@@ -41,9 +41,12 @@ def test_soft_iron_is_not_taken_for_a_mounting(name):
     assert not changes(checked(recording)[1])
 
 
-def test_a_bias_in_a_slow_turn_is_not_taken_for_a_scale():
-    sensor = replace(CONSUMER_SENSOR, gyro_bias=(0.0, 0.01, 0.07))
-    assert not changes(checked(recorded(circling(0.21, 31.0), True, sensor=sensor))[1])
+@pytest.mark.parametrize(
+    ("bias", "bank", "speed"), [((0.0, 0.01, 0.07), 0.21, 31.0), ((0.06, -0.05, 0.04), 0.29, 59.0)]
+)
+def test_a_bias_in_a_slow_turn_is_not_taken_for_a_scale(bias, bank, speed):
+    sensor = replace(CONSUMER_SENSOR, gyro_bias=bias)
+    assert not changes(checked(recorded(circling(bank, speed), True, sensor=sensor))[1])
 
 
 def test_it_says_what_it_cannot_tell_and_what_to_record():
