@@ -1,7 +1,7 @@
 """The few rotation conversions that set-up needs. SciPy's would double the node's start-up time."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -32,11 +32,11 @@ def inverse(quaternion: Array) -> Array:
     return np.append(-quaternion[:3], quaternion[3])
 
 
-def from_rpy(rpy: Sequence[float]) -> Array:
-    """Roll, pitch and yaw about the fixed x, y and z, as in a URDF."""
+def from_rpy(rpy: ArrayLike) -> Array:
+    """Roll, pitch and yaw about the fixed x, y and z, as in a URDF: (3, ...) to (4, ...)."""
     turns = [
-        np.append(math.sin(angle / 2) * axis, math.cos(angle / 2))
-        for angle, axis in zip(rpy, np.eye(3), strict=True)
+        [*np.multiply.outer(axis, np.sin(half)), np.cos(half)]
+        for half, axis in zip(np.asarray(rpy) / 2, np.eye(3), strict=True)
     ]
     return compose(*reversed(turns))
 

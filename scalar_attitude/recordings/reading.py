@@ -17,6 +17,7 @@ from scalar_attitude.recordings.flight_logs import ulog_csv
 from scalar_attitude.recordings.flight_logs.reader import Scanner, scanner_of, stream_flight_log
 from scalar_attitude.recordings.read_options import ReadOptions
 from scalar_attitude.recordings.recording import Recording, concatenate
+from scalar_attitude.recordings.tables.folder import csv_files
 from scalar_attitude.recordings.tables.reader import stream_table
 
 __all__ = ["ReadOptions", "read_recording", "stream_recording"]
@@ -81,7 +82,7 @@ def _stream(path: Path, options: ReadOptions) -> Iterator[Recording]:
 def _folder(path: Path, options: ReadOptions) -> Iterator[Recording]:
     if bag_folder.is_bag_folder(path):
         return _bag(path, options)
-    tables = [file for depth in range(3) for file in path.glob("*/" * depth + "*.[cC][sS][vV]")]
+    tables = list(csv_files(path))
     logs = ulog_csv.exported_logs(tables)
     if len(logs) > 1:
         names = ", ".join(f"{log.relative_to(path)}*" for log in logs[:6])

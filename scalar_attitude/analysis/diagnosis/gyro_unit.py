@@ -8,6 +8,7 @@ from scipy.optimize import minimize_scalar
 
 from scalar_attitude.analysis.diagnosis.evidence import LARGEST_BIAS, SAME, Evidence
 from scalar_attitude.analysis.diagnosis.units import OTHER, Unit
+from scalar_attitude.analysis.metrics import Array
 from scalar_attitude.analysis.survey.misfit import (
     QUARTER_TURNS,
     TELLING,
@@ -26,6 +27,7 @@ _UNITS = (
     Unit("mdeg/s", math.pi / 180e3),
     Unit("rad/s wrongly converted from deg/s once more", 180 / math.pi),
 )
+_HANDS = (1, -1)
 _EXPLAINED = 0.15  # a misfit that leaves no room for another factor
 _LOUDEST_NOISE = 0.03  # rad/s: fifteen times a cheap gyro's
 
@@ -61,12 +63,7 @@ def _search(windows: Windows, rate: float) -> Unit | None:
     """Find the factor with which the gyro explains another sensor, however that is mounted."""
 
     def misfit(factor: float) -> float:
-        both_hands = [windows.scaled(sign * factor).attitudes() for sign in (1, -1)]
-        return min(
-            float(kind(windows, attitudes)(QUARTER_TURNS).min())
-            for attitudes in both_hands
-            for kind in (AccMisfit, MagMisfit)
-        )
+        return float(_misfits(windows.scaled(factor)).min())
 
     if not rate > 0:
         return None
@@ -99,13 +96,17 @@ def _may_be_bias(rate: float, factor: float) -> bool:
 
 def _best_mounted(stretch: Windows) -> Evidence:
     """The axes are mended later, and must not count against the unit."""
-    accounts = []
-    for hand in (1, -1):
-        attitudes = stretch.scaled(hand).attitudes()
-        acc, mag = (kind(stretch, attitudes)(QUARTER_TURNS) for kind in (AccMisfit, MagMisfit))
-        accounts.append((acc.min() * mag.min(), hand, acc.argmin(), mag.argmin()))
-    _, hand, best_acc, best_mag = min(accounts, key=lambda account: account[0])
-    return Evidence(stretch.scaled(hand), QUARTER_TURNS[best_acc], QUARTER_TURNS[best_mag])
+    misfits = _misfits(stretch)
+    hand = misfits.min(axis=2).prod(axis=1).argmin()
+    return Evidence(stretch.scaled(_HANDS[hand]), *QUARTER_TURNS[misfits[hand].argmin(axis=1)])
+
+
+def _misfits(windows: Windows) -> Array:
+    """By the gyro's hand, then accelerometer or field, then quarter turn."""
+    hands = [windows.scaled(hand).attitudes() for hand in _HANDS]
+    return np.array(
+        [[kind(windows, by)(QUARTER_TURNS) for kind in (AccMisfit, MagMisfit)] for by in hands]
+    )
 
 
 def _is_too_noisy(windows: Windows) -> bool:

@@ -49,14 +49,13 @@ class AccMisfit:
         usable = (valid.reshape(count, BLOCKS, rows // BLOCKS).mean(axis=2) > 0.5).all(axis=1)
         windows, attitudes = windows[usable], attitudes[usable]
         # Time is the last axis from here on, which is several times as quick.
-        turns = np.moveaxis(attitudes, 1, 3).copy()
+        columns = attitudes.swapaxes(1, 3).copy()
         acc, dt = _filled(windows.acc, valid[usable]).swapaxes(1, 2), windows.dt[:, None]
         if not len(acc):
             self._squares = np.zeros(0)
             return
         # In any unit, as if gravity were the usual reading.
         pushes = acc * dt * GRAVITY / (np.median(np.linalg.norm(acc, axis=1)) + 1e-100)
-        columns = turns.swapaxes(1, 2)
         turned = (columns[:, :, None] * pushes[:, None, :, None]).reshape(-1, 9, 3, rows)
         swing = np.gradient(columns, axis=3) / dt.mean(axis=2)[..., None, None]
         self._squares = _scatter(np.concatenate([_integral(turned), swing], axis=1), dt)

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from scalar_attitude.core.quaternions import from_rpy
 from scalar_attitude.errors import InputError
 from scalar_attitude.recordings.flight_logs.log import (
     ACC,
@@ -137,19 +138,13 @@ class _Messages:
             values *= GAUSS / 1000
             time = sample_time(time, (time - columns.get("S", time)) % 2**32)  # S has 32 bits
         elif kind.role == ATTITUDE:
-            values = _quaternions(np.radians(values))
+            values = from_rpy(np.radians(values).T).T
         if "I" not in columns:
             log.add(kind, int(self._name[len(kind.topic) :] or 1) - 1, self._name, time, values)
             return
         for instance in range(_MOST_INSTANCES):
             if (rows := columns["I"] == instance).any():
                 log.add(kind, instance, f"{self._name}[{instance}]", time[rows], values[rows])
-
-
-def _quaternions(roll_pitch_yaw: Floats) -> Floats:
-    (cr, cp, cy), (sr, sp, sy) = np.cos(roll_pitch_yaw.T / 2), np.sin(roll_pitch_yaw.T / 2)
-    x, y = sr * cp * cy - cr * sp * sy, cr * sp * cy + sr * cp * sy
-    return np.column_stack([x, y, cr * cp * sy - sr * sp * cy, cr * cp * cy + sr * sp * sy])
 
 
 def _mark_primaries(log: Log, parameters: Mapping[bytes, float]) -> None:

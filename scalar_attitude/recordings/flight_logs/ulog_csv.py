@@ -5,15 +5,13 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
 
-import numpy as np
-
 from scalar_attitude.errors import InputError
 from scalar_attitude.recordings.flight_logs import px4
 from scalar_attitude.recordings.flight_logs.log import GYRO, IMU, Log
 from scalar_attitude.recordings.tables.cells import Cutter
 from scalar_attitude.recordings.tables.columns import Sensor
 from scalar_attitude.recordings.tables.header import Table, open_table
-from scalar_attitude.recordings.tables.numbers import decimal_mark, parse_number, parse_plain
+from scalar_attitude.recordings.tables.numbers import decimal_mark
 
 _NAME = re.compile(rf"(|[^.].*_)({'|'.join(px4.TOPICS)})_(\d+)\.(?i:csv)")
 
@@ -73,11 +71,5 @@ def _read(table: Table, add: Callable[..., None]) -> list[str]:
     whole_row = Sensor(table, "", {"x": 0, "z": len(table.names) - 1})
     decimal, cutter = decimal_mark(cells), Cutter(table, [whole_row])
     for block in cutter.blocks():
-        columns = {}
-        for name, index in used.items():
-            try:
-                columns[name] = np.array(parse_plain(block.column(index), decimal))
-            except ValueError:
-                columns[name] = cutter.parse(block, index, partial(parse_number, decimal=decimal))
-        add(columns)
+        add({name: cutter.numbers(block, index, decimal) for name, index in used.items()})
     return cutter.notes()

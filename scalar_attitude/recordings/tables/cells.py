@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from scalar_attitude.errors import InputError
 from scalar_attitude.recordings.recording import Floats
 from scalar_attitude.recordings.tables.columns import Sensor
 from scalar_attitude.recordings.tables.header import Table, recognised
-from scalar_attitude.recordings.tables.numbers import is_blank
+from scalar_attitude.recordings.tables.numbers import is_blank, parse_number, parse_plain
 from scalar_attitude.recordings.tables.text import is_comment, line_blocks
 
 # More than this, and the file is being misunderstood rather than damaged in places.
@@ -73,6 +74,12 @@ class Cutter:
                 yield Block(numbers, text.split(separator), self._width, progress)
             else:
                 yield self._sift(numbers, lines, progress)
+
+    def numbers(self, block: Block, index: int, decimal: str) -> Floats:
+        try:
+            return np.array(parse_plain(block.column(index), decimal))
+        except ValueError:
+            return self.parse(block, index, partial(parse_number, decimal=decimal))
 
     def parse(self, block: Block, index: int, parse: Callable[[str], float]) -> Floats:
         values, unreadable = np.full(len(block.line_numbers), np.nan), []

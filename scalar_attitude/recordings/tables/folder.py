@@ -1,5 +1,6 @@
 """Find the sensors in a folder with a file for each, as phone apps export them."""
 
+from collections.abc import Iterator
 from itertools import chain, islice
 from pathlib import Path
 
@@ -15,8 +16,12 @@ _PATTERNS = ("*.[cC][sS][vV]", "*/*.[cC][sS][vV]", "*/*/*.[cC][sS][vV]")
 _NOT_READINGS = ESTIMATES | {"estimator", "estimate", "ekf", "state", "states", "target", "params"}
 
 
+def csv_files(folder: Path) -> Iterator[Path]:
+    return chain.from_iterable(map(folder.glob, _PATTERNS))
+
+
 def sensors_in_folder(folder: Path, notes: list[str]) -> dict[str, Sensor]:
-    files = sorted(islice(chain.from_iterable(map(folder.glob, _PATTERNS)), MAX_FILES + 1))
+    files = sorted(islice(csv_files(folder), MAX_FILES + 1))
     if len(files) > MAX_FILES:
         raise InputError(f"more than the limit of {MAX_FILES} CSV files: name one")
     found = [sensor for file in files for sensor in _sensors_in_file(file)]

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator
-from functools import partial
 from itertools import chain
 
 import numpy as np
@@ -19,7 +18,7 @@ from scalar_attitude.recordings.tables.columns import (
     factor_of,
 )
 from scalar_attitude.recordings.tables.names import ATTITUDE, meaning_of
-from scalar_attitude.recordings.tables.numbers import decimal_mark, parse_number, parse_plain
+from scalar_attitude.recordings.tables.numbers import decimal_mark
 from scalar_attitude.recordings.tables.pace import Pace
 from scalar_attitude.recordings.tables.units import (
     ACC,
@@ -127,22 +126,16 @@ class Source:
     def _fill(self, rows: Floats, block: Block, sensor: Sensor) -> None:
         flag = {GYRO: HAS_GYRO, ACC: HAS_ACC}.get(sensor.quantity)
         for axis, index in sensor.columns.items():
-            values = self._numbers(block, index)
+            values = self.cutter.numbers(block, index, self._decimal)
             place = PLACES[sensor.quantity].start + "xyzw".index(axis)
             rows[:, place] = values * (self._factors[index] or 1.0)
             if flag:
                 rows[:, flag] += filled(block.column(index), values)
 
-    def _numbers(self, block: Block, index: int) -> Floats:
-        try:
-            return np.array(parse_plain(block.column(index), self._decimal))
-        except ValueError:
-            return self.cutter.parse(block, index, partial(parse_number, decimal=self._decimal))
-
     def _counts(self, block: Block, part: Part) -> Floats:
         if part.dates:
             return self.cutter.parse(block, part.index, part.dates.parse)
-        return self._numbers(block, part.index)
+        return self.cutter.numbers(block, part.index, self._decimal)
 
 
 def sources_of(sensors: dict[str, Sensor], options: ReadOptions, notes: list[str]) -> list[Source]:
