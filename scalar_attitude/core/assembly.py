@@ -16,6 +16,7 @@ from scalar_attitude.core.kernel.inputs.clock import Clock
 from scalar_attitude.core.kernel.inputs.gyro import Gyro
 from scalar_attitude.core.kernel.inputs.magnetometer import Magnetometer
 from scalar_attitude.core.kernel.inputs.triad import Triad
+from scalar_attitude.core.kernel.inputs.velocity_queue import VelocityQueue
 from scalar_attitude.core.kernel.observer_interface import Observer
 from scalar_attitude.core.kernel.output import Output
 from scalar_attitude.core.kernel.paper.equations import Equations
@@ -47,18 +48,25 @@ def assemble(parameters: Mapping[str, Any], frames: Frames) -> Engine:
     )
     saved_strength = float(np.linalg.norm(parameters["initial_field"] or 0.0))
     magnetometer = Magnetometer(mag, strength, saved_strength)
+    clock = Clock(parameters["constant_dt"])
+    velocities = [
+        VelocityQueue(axes.tolist(), clock) for axes in (frames.body_matrix, frames.true_axes)
+    ]
     observer: Observer
     if parameters["model"] == "paper":
         equations = Equations(parameters["p0"], parameters["v"], parameters["q"], estimate_bias)
         observer = PaperObserver(acc, magnetometer, equations, FieldLearner(direction))
     else:
         tuning = _tuning(parameters, estimate_bias)
-        observer = ExtendedObserver(acc, magnetometer, direction, reference is not None, tuning)
+        observer = ExtendedObserver(
+            acc, magnetometer, velocities, direction, reference is not None, tuning
+        )
     return Engine(
-        Clock(parameters["constant_dt"]),
+        clock,
         Gyro(
             parameters["gyro_scale"], frames.gyro_to_sensor.tolist(), parameters["gyro_range"] or 0
         ),
+        velocities,
         observer,
         Easing(parameters["max_correction_rate"]),
         Output(frames.enu_to_world.tolist(), frames.sensor_to_body.tolist()),

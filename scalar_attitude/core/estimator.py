@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from scalar_attitude.core import notices
 from scalar_attitude.core.assembly import assemble
-from scalar_attitude.core.flags import AXES, FAULTS, Flag, axis_faults
+from scalar_attitude.core.flags import AXES, FAULTS, VELOCITY_STATES, Flag, axis_faults
 from scalar_attitude.core.frames import Frames
 from scalar_attitude.core.kernel.extended.accounts import MOTIONS
 from scalar_attitude.core.kernel.stream import Stream
@@ -52,6 +52,8 @@ class Estimator(Stream):
         mag_t: ArrayLike | None = None,
         arrival: ArrayLike | None = None,
         covariance: bool = False,
+        body_velocity: ArrayLike | None = None,
+        world_velocity: ArrayLike | None = None,
     ) -> Result:
         """`update` for every row, carrying on from the last call."""
         stamps = _checked("t", t, None)
@@ -65,9 +67,11 @@ class Estimator(Stream):
             stamps,
             _checked("gyr", gyr, (count, 3)),
             np.full((count, 3), np.nan) if acc is None else _checked("acc", acc, (count, 3)),
-            np.empty((0, 3)) if mag is None else _checked("mag", mag, (count, 3)),
+            _optional("mag", mag, count),
             stamps if mag_t is None else _checked("mag_t", mag_t, (count,)),
             np.empty(0) if arrival is None else _checked("arrival", arrival, (count,)),
+            _optional("body_velocity", body_velocity, count),
+            _optional("world_velocity", world_velocity, count),
             quaternion,
             bias,
             p_diagonal,
@@ -145,6 +149,10 @@ class Estimator(Stream):
             notices=tuple(notices.unexplained(standing)),
             motion=self._motion(),
             gyro_spikes=engine.gyro.spikes.count,
+            velocities={
+                "body": VELOCITY_STATES[engine.body_velocity.state],
+                "world": VELOCITY_STATES[engine.world_velocity.state],
+            },
         )
 
     def _notices(self, flags: int, corrections: dict[int, float]) -> list[Notice]:
@@ -213,13 +221,17 @@ def estimate(
     gyr: ArrayLike,
     acc: ArrayLike | None,
     mag: ArrayLike | None = None,
+    body_velocity: ArrayLike | None = None,
+    world_velocity: ArrayLike | None = None,
     **parameters: Any,
 ) -> Result:
     """Estimate the attitude over a whole recording: `t` is (N,), the rest (N, 3), in SI units.
 
     NaN is no reading. Notices are in the result, and go to the `scalar_attitude` logger.
     """
-    result = Estimator(**parameters).process(t, gyr, acc, mag)
+    result = Estimator(**parameters).process(
+        t, gyr, acc, mag, body_velocity=body_velocity, world_velocity=world_velocity
+    )
     for notice in result.notices:
         _logger.log(logging.WARNING if notice.level == "warning" else logging.INFO, notice.text)
     return result
@@ -227,6 +239,10 @@ def estimate(
 
 def _axis_bits(axes: str) -> int:
     return sum(1 << n for n, letter in enumerate("xyz") if letter in axes)
+
+
+def _optional(name: str, values: ArrayLike | None, count: int) -> Array:
+    return np.empty((0, 3)) if values is None else _checked(name, values, (count, 3))
 
 
 def _checked(name: str, values: ArrayLike, shape: tuple[int, ...] | None) -> Array:

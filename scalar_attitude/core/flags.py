@@ -33,6 +33,7 @@ class Flag(IntFlag):
 HEALTH_SHIFT = 20
 AXES = ("acc_x", "acc_y", "acc_z", "mag_x", "mag_y", "mag_z")
 FAULTS = ("ok", "stuck", "saturated", "dead")
+VELOCITY_STATES = ("absent", "waiting", "used", "ignored", "silent")
 
 
 class Sign(IntFlag):
@@ -46,6 +47,8 @@ class Sign(IntFlag):
     MAG_AXES = 1 << 37
     COARSE_STAMPS = 1 << 38
     ACC_TOO_LARGE = 1 << 39
+    BODY_VELOCITY_IGNORED = 1 << 40
+    WORLD_VELOCITY_IGNORED = 1 << 41
 
 
 def axis_faults(flags: ArrayLike) -> dict[str, NDArray[np.uint32]]:

@@ -60,6 +60,12 @@ _WARNINGS: dict[Flag | Sign, str] = {
     "set, and otherwise the arrival time. Mend the driver's stamps, or set constant_dt.",
     Flag.NO_TIME: "The IMU's stamps are zero or do not advance, and there is no arrival time, so "
     "the step is a guess. Set constant_dt.",
+    Sign.BODY_VELOCITY_IGNORED: "The body velocity does not change as the accelerometer says, so "
+    "it is ignored until it does. Unless the wheels were slipping, check that it is in m/s, and "
+    "that imu_rpy gives the IMU's mounting.",
+    Sign.WORLD_VELOCITY_IGNORED: "The world velocity does not change as the accelerometer says, so "
+    "it is ignored until it does. Unless reception was poor, check that it is in m/s and in "
+    "east, north, up.",
     Flag.GAP: "There was a gap in the IMU's stamps. It is not integrated; the uncertainty grows "
     "until the attitude is found again. Check the driver, the link and the clock.",
 }
@@ -90,6 +96,7 @@ CORRECTIONS = {
     "new_field": "the magnetic field here differs from the one that gave the heading",
     "found_iron": "the magnetometer's hard iron has been found",
     "missed_turn": "the gyro has missed a turn",
+    "found_north": "the world velocity has shown true north",
 }
 _NOTABLE_CORRECTION = math.radians(5.0)
 

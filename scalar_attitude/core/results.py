@@ -1,6 +1,6 @@
 """What the estimator hands back."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -35,3 +35,5 @@ class Status:
     notices: tuple[Notice, ...]  # those that hold now
     motion: str = "unknown"  # resting, carried, roaming, driven or multirotor
     gyro_spikes: int = 0  # readings that were skipped
+    # For body and world: absent, waiting (for north to be found), used, ignored or silent.
+    velocities: dict[str, str] = field(default_factory=dict)

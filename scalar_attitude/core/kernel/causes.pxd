@@ -5,4 +5,5 @@ cdef enum:
     NEW_FIELD = 2
     FOUND_IRON = 3
     MISSED_TURN = 4
-    CAUSES = 5
+    FOUND_NORTH = 5
+    CAUSES = 6

@@ -12,6 +12,7 @@ from .inputs.gyro cimport Gyro
 from .inputs.magnetometer cimport Magnetometer
 from .inputs.motion_cues cimport MotionCues
 from .inputs.triad cimport GRAVITY, Triad
+from .inputs.velocity_queue cimport VelocityQueue
 from .inputs.window cimport Window
 from .maths.rotation cimport rotate, to_matrix, turn_in_world
 from .maths.vectors cimport apply_back, dot
@@ -27,6 +28,7 @@ cdef class Engine:
     cdef readonly Gyro gyro
     cdef readonly Agreement agreement
     cdef readonly Easing easing
+    cdef readonly VelocityQueue body_velocity, world_velocity
     cdef Triad acc
     cdef Window window
     cdef MotionCues cues

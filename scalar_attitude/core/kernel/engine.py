@@ -14,6 +14,7 @@ if not cython.compiled:
     from .inputs.clock import Clock
     from .inputs.gyro import Gyro
     from .inputs.triad import GRAVITY
+    from .inputs.velocity_queue import VelocityQueue
     from .maths.rotation import rotate, to_matrix, turn_in_world
     from .maths.vectors import Vector, apply_back, dot
     from .observer_interface import Observer
@@ -58,6 +59,7 @@ class Engine:
         self,
         clock: Clock,
         gyro: Gyro,
+        velocities: list[VelocityQueue],
         observer: Observer,
         easing: Easing,
         output: Output,
@@ -67,6 +69,7 @@ class Engine:
         first_bias: Vector,
     ) -> None:
         self.clock, self.gyro, self.observer, self.output = clock, gyro, observer, output
+        self.body_velocity, self.world_velocity = velocities
         self.acc, self.mag = self.observer.acc, self.observer.mag
         self.window, self.cues = self.observer.window, self.observer.cues
         self.agreement = self.observer.agreement

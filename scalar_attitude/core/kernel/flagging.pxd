@@ -3,6 +3,7 @@ cimport cython
 from .engine cimport Engine
 from .inputs.agreement cimport AXES_DIFFER, WRONG_SCALE
 from .inputs.axis_health cimport ALL_AXES
+from .inputs.velocity_states cimport IGNORED
 
 ctypedef unsigned long long Bits
 
@@ -10,7 +11,7 @@ cdef Bits REST, MAG_DISTURBED, CONVERGED, HAS_HEADING, NO_MAG, MAG_SILENT, MAG_C
 cdef Bits MAG_UNIT, MAG_UNCALIBRATED, NO_FIELD, NO_GRAVITY, ACC_UNIT, GYRO_UNIT
 cdef Bits GYRO_SATURATED, GYRO_MISSING, NO_STAMPS, NO_TIME, GAP, LOOPED, HEALTH_SHIFT
 cdef Bits CORRECTING, GYRO_SPIKE, GYRO_X_STUCK, GYRO_SCALE, MAG_AXES, COARSE_STAMPS
-cdef Bits ACC_TOO_LARGE
+cdef Bits ACC_TOO_LARGE, BODY_VELOCITY_IGNORED, WORLD_VELOCITY_IGNORED
 
 @cython.final
 cdef class Flagger:

@@ -8,6 +8,7 @@ if not cython.compiled:
     from .engine import Engine
     from .inputs.agreement import AXES_DIFFER, WRONG_SCALE
     from .inputs.axis_health import ALL_AXES
+    from .inputs.velocity_states import IGNORED
 
 REST = flags.Flag.REST
 MAG_DISTURBED = flags.Flag.MAG_DISTURBED
@@ -36,6 +37,8 @@ GYRO_SCALE = flags.Sign.GYRO_SCALE
 MAG_AXES = flags.Sign.MAG_AXES
 COARSE_STAMPS = flags.Sign.COARSE_STAMPS
 ACC_TOO_LARGE = flags.Sign.ACC_TOO_LARGE
+BODY_VELOCITY_IGNORED = flags.Sign.BODY_VELOCITY_IGNORED
+WORLD_VELOCITY_IGNORED = flags.Sign.WORLD_VELOCITY_IGNORED
 
 # How long a sign must last before its flag is raised
 ACC_UNIT_AFTER = cython.declare(cython.double, 0.7)  # s: before it could be taken for no gravity
@@ -116,6 +119,8 @@ class Flagger:
             | GYRO_X_STUCK * engine.gyro.holds.stuck
             | (GYRO_SATURATED if engine.gyro.saturated else 0)
             | (GYRO_MISSING if self.blind_time > GYRO_MISSING_AFTER and not in_degrees else 0)
+            | (BODY_VELOCITY_IGNORED if engine.body_velocity.state == IGNORED else 0)
+            | (WORLD_VELOCITY_IGNORED if engine.world_velocity.state == IGNORED else 0)
         )
 
     def _magnetic(self, engine: Engine, duration: float) -> int:

@@ -15,6 +15,7 @@ if not cython.compiled:
     from .causes import CAUSES
     from .engine import Engine
     from .flagging import CORRECTING, HEALTH_SHIFT, Flagger
+    from .inputs.velocity_queue import VelocityQueue
     from .maths.vectors import Vector
 
 _empty, _ndarray, _float64 = np.empty, np.ndarray, np.dtype(float)
@@ -65,6 +66,25 @@ class Stream:
         field = cython.declare(cython.double[3])
         self._unpack(mag, field, "mag")
         self._queue(field, t)
+
+    def update_body_velocity(self, velocity: Any, t: float = np.nan, variance: Any = None) -> None:
+        """A velocity in the body frame at time `t`, or else now. NaN is an axis that is not read.
+
+        `variance` has a number for each axis. Left out, the noise is found from the readings.
+        """
+        self._queue_velocity(self._engine.body_velocity, velocity, t, variance)
+
+    def update_world_velocity(self, velocity: Any, t: float = np.nan, variance: Any = None) -> None:
+        """As `update_body_velocity`, in east, true north, up."""
+        self._queue_velocity(self._engine.world_velocity, velocity, t, variance)
+
+    def _queue_velocity(self, queue: VelocityQueue, velocity: Any, t: float, variance: Any) -> int:
+        values = cython.declare(cython.double[3])
+        variances = cython.declare(cython.double[3])
+        self._unpack(velocity, values, "velocity")
+        self._unpack(variance, variances, "variance")
+        queue.push(values, variances, t)
+        return 0
 
     def _update_scalar(self, y: float, a: Any, b: Any, noise: float) -> None:
         direction = cython.declare(cython.double[3])
@@ -160,18 +180,30 @@ class Stream:
         mag: Any,
         mag_t: Any,
         arrival: Any,
+        body_velocity: Any,
+        world_velocity: Any,
         quaternion: Any,
         bias: Any,
         p_diagonal: Any,
         covariance: Any,
         flags: Any,
     ) -> None:
-        """Every row in turn. `mag`, `arrival` and `covariance` may have no rows."""
+        """Every row in turn. `mag`, `arrival`, the velocities and `covariance` may be empty."""
+        unknown = cython.declare(cython.double[3])
+        unknown[0] = unknown[1] = unknown[2] = NAN
         values = self._engine.output.values
         with cython.nogil:
             for n in range(t.shape[0]):
                 if mag.shape[0] > 0:
                     self._queue(cython.address(mag[n, 0]), mag_t[n])
+                if body_velocity.shape[0] > 0:
+                    self._engine.body_velocity.push(
+                        cython.address(body_velocity[n, 0]), unknown, t[n]
+                    )
+                if world_velocity.shape[0] > 0:
+                    self._engine.world_velocity.push(
+                        cython.address(world_velocity[n, 0]), unknown, t[n]
+                    )
                 arrived = arrival[n] if arrival.shape[0] > 0 else NAN
                 self._tick(t[n], cython.address(gyr[n, 0]), cython.address(acc[n, 0]), arrived)
                 flags[n] = self._flagger.flags & FLAG_BITS

@@ -175,7 +175,7 @@ def _same_account(a: Hypothesis, b: Hypothesis) -> bool:
     offset = cython.declare(cython.double[3])
     if a.account.motion != b.account.motion or a.account.unsteady != b.account.unsteady:
         return False
-    if a.standing.age < TWINS_AFTER:
+    if a.standing.age < TWINS_AFTER or (a.aided and a.account.windy != b.account.windy):
         return False
     alignment = fabs(dot(a.account.track[2], b.account.track[2]))
     if a.account.motion >= DRIVEN and alignment < SAME_TRACK:

@@ -1,6 +1,6 @@
 cimport cython
 
-from ..causes cimport FOUND_IRON, NEW_FIELD
+from ..causes cimport FOUND_IRON, FOUND_NORTH, NEW_FIELD
 from ..inputs.agreement cimport AGREES, AXES_DIFFER
 from ..inputs.axis_health cimport ALL_AXES
 from ..inputs.gyro cimport Gyro
@@ -9,6 +9,7 @@ from ..inputs.triad cimport Triad
 from ..maths.rotation cimport multiply, turn_in_body
 from ..maths.vectors cimport apply, dot, squared
 from ..observer_interface cimport Observer
+from .aiding.aids cimport Aids
 from .bank cimport Bank
 from .blend cimport Blend
 from .filter.field_changes cimport adopt_iron, watch_field
@@ -34,6 +35,7 @@ cdef class ExtendedObserver(Observer):
     cdef Plateaus plateaus
     cdef Bank bank
     cdef Rivals rivals
+    cdef Aids aids
     cdef Blend blend
     cdef Uncertainty uncertainty
     cdef IronFinder iron_finder
@@ -48,7 +50,9 @@ cdef class ExtendedObserver(Observer):
     cdef bint step(self) noexcept nogil
     @cython.locals(sees_field=bint)
     cdef void _end_stride(self) noexcept nogil
-    @cython.locals(heeded=bint, watches=bint, whole=bint)
+    @cython.locals(is_sure=bint)
+    cdef void _take_velocities(self) noexcept nogil
+    @cython.locals(heeded=bint, has_compass=bint, watches=bint, whole=bint)
     cdef void _step(self, Hypothesis h) noexcept nogil
     @cython.locals(usable=bint)
     cdef bint _has_compass(self) noexcept nogil
@@ -66,6 +70,7 @@ cdef class ExtendedObserver(Observer):
         self, double y, const double* a, const double* b, double noise, double span
     ) noexcept nogil
     cdef void report(self) noexcept nogil
+    @cython.locals(by_field=bint)
     cdef void _report_covariance(self) noexcept nogil
     @cython.locals(likely=bint, doubts=bint)
     cdef void _report_field(self, Hypothesis h) noexcept nogil

@@ -5,16 +5,18 @@ from typing import Any
 import cython
 
 if not cython.compiled:
-    from ..causes import FOUND_IRON, NEW_FIELD
+    from ..causes import FOUND_IRON, FOUND_NORTH, NEW_FIELD
     from ..inputs.agreement import AGREES, AXES_DIFFER
     from ..inputs.axis_health import ALL_AXES
     from ..inputs.gyro import Gyro
     from ..inputs.magnetometer import Magnetometer
     from ..inputs.plateaus import Plateaus
     from ..inputs.triad import Triad
+    from ..inputs.velocity_queue import VelocityQueue
     from ..maths.rotation import multiply, turn_in_body
     from ..maths.vectors import Vector, apply, dot, squared
     from ..observer_interface import Observer
+    from .aiding.aids import Aids
     from .bank import Bank
     from .blend import Blend
     from .filter.field_changes import adopt_iron, watch_field
@@ -44,6 +46,10 @@ HEADING_SIGNAL = cython.declare(cython.double, 9.0)  # variances: a level part o
 HEADING_NOISE = cython.declare(cython.double, 0.05)  # the most variance that counts against it
 UPRIGHT_SQUARED = cython.declare(cython.double, 0.9)  # a vector so near the vertical needs no yaw
 
+# From a compass's north to the true one
+ANY_DECLINATION = cython.declare(cython.double, 0.2)  # rad: over most of the Earth
+KNOWN_DECLINATION = cython.declare(cython.double, 0.05)  # rad: what a given field leaves
+
 # The report on the field
 DISTURBED_ENERGY = cython.declare(cython.double, 0.01)  # of the field's: a tenth of its strength
 DOUBTED_HEADING = cython.declare(cython.double, 1.1)  # rad²: three sigma is half a turn
@@ -56,6 +62,7 @@ class ExtendedObserver(Observer):
         self,
         acc: Triad,
         mag: Magnetometer,
+        velocities: list[VelocityQueue],
         field: Vector,
         is_reference: bool,
         tuning: dict[str, Any],
@@ -65,6 +72,7 @@ class ExtendedObserver(Observer):
         self.stride, self.bank, self.blend = Stride(), Bank(), Blend()
         self.stillness, self.plateaus, self.uncertainty = Stillness(), Plateaus(), Uncertainty()
         self.rivals, self.iron_finder = Rivals(self.bank), IronFinder()
+        self.aids = Aids(velocities[0], velocities[1], self.bank)
         self.no_axes = Triad([1.0] * 3, [0.0] * 3, [[0.0] * 3] * 3, 0.0, False)
         self.has_reference = is_reference
         for i in range(3):
@@ -78,6 +86,7 @@ class ExtendedObserver(Observer):
         self.stride.clear()
         self.stillness.reset()
         self.plateaus.reset()
+        self.aids.reset()
         open_inertial(self.bank.leader, self.base, bias, self.k)
         self.bank.keep_leader()
         self.rivals.start(bias)
@@ -96,6 +105,7 @@ class ExtendedObserver(Observer):
         self.uncertainty.follow(self.window)
         self.missed_turn = self.plateaus.missed_turn(self.window)
         self.stride.add(self.window)
+        self.aids.follow(self.window, self.base)
         if self.window.hidden_bias > 0.0 and self.bank.leader.account.at_rest:
             for i in range(3):
                 self.bank.loosen(BIAS + i, squared(self.window.hidden_bias))
@@ -113,6 +123,8 @@ class ExtendedObserver(Observer):
         self.stillness.review(self.cues, self.bank.leader.end_frame[2], sees_field)
         for n in range(self.bank.size):
             self._step(cython.cast(Hypothesis, self.bank.slots[n]))
+        if self.aids.active and self.has_tilt:
+            self._take_velocities()
         if self.bank.leader.account.at_rest:
             self.stillness.remember(self.cues, self.stride.duration)
         multiply(self.blend.attitude, self.stride.turn, self.blend.attitude)
@@ -125,9 +137,19 @@ class ExtendedObserver(Observer):
         self.blend.mix(self.bank)
         self.stride.clear()
 
+    def _take_velocities(self) -> None:
+        declination = KNOWN_DECLINATION if self.has_reference else ANY_DECLINATION
+        is_sure = self.has_heading and not (self.doubts_heading or self.bank.is_searching())
+        self.aids.step(self.stride.duration, declination if is_sure else 0.0, self.k)
+        if self.aids.turned:
+            self.has_heading, self.cause = True, FOUND_NORTH
+        if self.aids.admitted:
+            self.rivals.admit_velocity(self.k)
+
     def _step(self, h: Hypothesis) -> None:
         predict(h, self.stride, self.k)
-        observe_motion(h, self.stride, self._has_compass() and not self.iron_finder.doubts, self.k)
+        has_compass = self._has_compass() and not self.iron_finder.doubts
+        observe_motion(h, self.stride, has_compass or self.aids.world.in_use, self.k)
         h.account.at_rest = False
         if self.stillness.steady:
             observe_stillness(h, self.stride, self.stillness, self.k)
@@ -190,6 +212,8 @@ class ExtendedObserver(Observer):
         self.seed_age = 0.0
         whole = self.acc.usable == ALL_AXES and self.mag.triad.usable == ALL_AXES
         self.dip_unknown = not whole and dot(self.known_field, self.known_field) == 0.0
+        if not whole:
+            self.aids.lose_north()
         # Once there are several accounts, each keeps its tilt and takes the heading that gives.
         tilts = self.acc.usable != ALL_AXES or (with_tilt and not self.rivals.opened)
         if tilts or self.bank.is_searching():
@@ -208,12 +232,14 @@ class ExtendedObserver(Observer):
         self._end_stride()
         for i in range(3):
             self.bank.widen(ATTITUDE + i, variance)
+        self.aids.interrupt()
         self.blend.mix(self.bank)
 
     def realign(self) -> None:
         self._end_stride()
         self.seed_age = 0.0
         self.iron_finder.reset()
+        self.aids.lose_north()
         if self.has_field and self.mag.triad.usable:
             seed(self.bank, self.acc, self.mag.triad, True, True, self.dip_unknown, False, self.k)
         else:
@@ -256,7 +282,8 @@ class ExtendedObserver(Observer):
 
     def _report_covariance(self) -> None:
         covariance, clutter = self.attitude_covariance, self.bank.leader.field.clutter
-        self.uncertainty.report(self.blend, self.has_field, clutter, covariance)
+        by_field = self.has_field and not self.bank.leader.has_north
+        self.uncertainty.report(self.blend, by_field, clutter, covariance)
         if not self.has_heading:
             self.uncertainty.reckon_yaw(self.blend, covariance)
         elif self.doubts_heading:
@@ -268,6 +295,7 @@ class ExtendedObserver(Observer):
 
     def _report_field(self, h: Hypothesis) -> None:
         copy_field(h, self.field)
+        h.to_compass(self.field, -1.0)
         for i in range(3):
             self.iron[i] = h.x[IRON + i]
         self.disturbed = h.field.anomaly + h.field.surprise > DISTURBED_ENERGY * field_energy(h)
@@ -275,7 +303,7 @@ class ExtendedObserver(Observer):
             h.field.was_seen and self.mag.may_be_earths(self.field)
         )
         doubts = self.iron_finder.doubts or self.agreement.verdict != AGREES or not likely
-        self.doubts_heading = self.has_field and doubts
+        self.doubts_heading = self.has_field and doubts and not h.has_north
         self.unsure_of_field = doubts or (self.mag.has_iron and not self.iron_finder.proven)
         self.iron_explains = self.iron_finder.explains
         self.odd_field = self.has_field and not (likely or self.mag.has_iron)
@@ -287,4 +315,5 @@ class ExtendedObserver(Observer):
         turn_in_body(self.attitude, lead * rate[0], lead * rate[1], lead * rate[2])
 
     def full_covariance(self) -> list[list[float]]:
-        return list(self.bank.leader.P)
+        size = self.bank.leader.size
+        return [row[:size] for row in list(self.bank.leader.P)[:size]]

@@ -6,7 +6,7 @@ from ..inputs.triad cimport GRAVITY
 from ..maths.vectors cimport dot, squared
 from .bank cimport Bank
 from .filter.hypothesis cimport Hypothesis
-from .filter.motion_model cimport assume_motion
+from .filter.motion_model cimport assume_motion, free_velocity
 from .filter.states cimport ATTITUDE, BIAS, GYRO_KINDS, MOTION_KINDS, MULTIROTOR
 from .filter.stride cimport Stride
 from .filter.tuning_struct cimport Tuning
@@ -23,6 +23,8 @@ cdef class Rivals:
 
     cdef void start(self, const double* bias) noexcept nogil
     cdef void review(self, Stride stride, Tuning* k) noexcept nogil
+    cdef void admit_velocity(self, Tuning* k) noexcept nogil
+    cdef void _try_wind(self, Hypothesis h, double handicap, Tuning* k) noexcept nogil
     cdef void _follow_up(self, Stride stride) noexcept nogil
     cdef int _bearings(self, int motion, Tuning* k) noexcept nogil
     @cython.locals(other=bint)

@@ -14,7 +14,7 @@ if not cython.compiled:
     from ..maths.vectors import Vector, dot, squared
     from .bank import Bank
     from .filter.hypothesis import Hypothesis
-    from .filter.motion_model import assume_motion
+    from .filter.motion_model import assume_motion, free_velocity
     from .filter.states import ATTITUDE, BIAS, GYRO_KINDS, MOTION_KINDS, MULTIROTOR
     from .filter.stride import Stride
     from .filter.tuning_struct import Tuning
@@ -26,6 +26,8 @@ TRY_EVERY = cython.declare(cython.double, 2.5)  # s: about as long as one lasts 
 SHORTEST_REST = cython.declare(cython.double, 1.0)  # s: after less, it goes on as it did before
 LOST_FORCE = cython.declare(cython.double, 0.7)  # m/s²: 4° of tilt; the filters mend less than that
 LOST_HEADING = cython.declare(cython.double, 0.25)  # rad: a missed turn was about the vertical too
+UNAIDED_TILT = cython.declare(cython.double, 0.2)  # rad: a steady bend may have passed for level
+CRAB_ANGLE = cython.declare(cython.double, 0.2)  # rad: from the course to the heading, in a wind
 
 
 class Rivals:
@@ -63,6 +65,33 @@ class Rivals:
             self._try_next_motion(k)
             self._try_gyro(k)
             self._try_levelling(k)
+            if self.bank.leader.aided:
+                self._try_wind(self.bank.leader, k.wind_handicap, k)
+
+    def admit_velocity(self, k: Tuning) -> None:
+        """A velocity sensor may show a wind, or that the estimate so far has been wrong."""
+        if self.bank.is_searching() or not self.opened:
+            return
+        for n in range(self.bank.size):
+            its = cython.address(cython.cast(Hypothesis, self.bank.slots[n]).standing)
+            if its.score > -k.wind_handicap and not its.guess:
+                handicap = k.admit_handicap - its.score
+                self._try_wind(cython.cast(Hypothesis, self.bank.slots[n]), handicap, k)
+        self.bank.spare.copy(self.bank.leader)
+        for i in range(3):
+            self.bank.spare.widen(BIAS + i, squared(k.jump_stddev))
+        for i in range(2):
+            self.bank.spare.widen(ATTITUDE + i, squared(UNAIDED_TILT))
+        self.bank.add_challenger(k.admit_handicap)
+
+    def _try_wind(self, h: Hypothesis, handicap: float, k: Tuning) -> None:
+        """That a wind has risen, or has dropped."""
+        self.bank.spare.copy(h)
+        self.bank.spare.account.windy = not h.account.windy
+        if h.has_north and not h.account.windy:  # the course has passed for the heading
+            self.bank.spare.widen(ATTITUDE + 2, squared(CRAB_ANGLE))
+        free_velocity(self.bank.spare, k)
+        self.bank.add_challenger(handicap)
 
     def _follow_up(self, stride: Stride) -> None:
         self.whole = stride.acc_time > 0.0

@@ -102,7 +102,7 @@ def open_field(
         stddev = REFERENCE_STDDEV
     h.field.was_seen = not (whole and certain)
     energy = field_energy(h)
-    h.widen(ATTITUDE + 2, FIELD_HEADING if whole else squared(GIVEN_STDDEV))
+    h.widen(h.compass_state(), FIELD_HEADING if whole else squared(GIVEN_STDDEV))
     if h.field.was_seen:
         copy_field(h, seen)
     h.restart(NORTH, stddev * stddev * energy)
@@ -160,6 +160,7 @@ def _fit(
     iron = cython.declare(cython.double[3])
     reading = cython.declare(cython.double[3])
     copy_field(h, field)
+    h.to_compass(field, -1.0)
     if tilts:
         fit_tilt(h.attitude, acc)
         reopen_tilt(h, k)
@@ -173,11 +174,13 @@ def _fit(
     h.field.anomaly = h.field.surprise = h.field.misfit = h.field.scalar_misfit = 0.0
     if mag.usable == ALL_AXES:
         measured_vector(mag, iron, reading)
-        h.turn_world(atan2(field[1], field[0]) - bearing(h.attitude, reading))
+        h.turn_compass(atan2(field[1], field[0]) - bearing(h.attitude, reading))
         if dips:  # each guess at the tilt implies its own field
             rotate(h.attitude, reading, field)
+            h.to_compass(field, 1.0)
             h.x[NORTH], h.x[UP] = field[1], field[2]
+            h.to_compass(field, -1.0)
             copy_field(h, h.field.seen_field)
     if tilts and mag.usable and (mag.usable != ALL_AXES or acc.usable != ALL_AXES):
         fit_scalars(h.attitude, acc, mag, field, iron)
-    h.restart(ATTITUDE + 2, FIELD_HEADING if mag.usable == ALL_AXES else GUESSED_HEADING)
+    h.restart(h.compass_state(), FIELD_HEADING if mag.usable == ALL_AXES else GUESSED_HEADING)

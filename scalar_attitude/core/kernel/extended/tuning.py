@@ -49,4 +49,30 @@ CHOSEN = {
     "iron_left": 0.2,  # the most of the misfit that found iron may leave: a disturbance leaves more
 }
 
-TUNING = FITTED | CHOSEN
+AIDED = {
+    "speed_scale_stddev": 0.04,
+    "mount_stddev": 0.04,
+    "lever_stddev": 0.5,
+    "latency_stddev": 0.12,
+    "gust_walk": 0.2,
+    "aided_walk": 0.02,
+    "wind_stddev": 8.0,
+    "declination_walk": 0.002,
+    "velocity_noise": 0.02,
+    "offset_room": 0.5,
+    "offset_noise": 10.0,
+    "offset_walk": 1.0,
+    "offset_memory": 0.8,
+    "scatter_memory": 4.0,
+    "scatter_clip": 9.0,
+    "velocity_outlier": 9.0,
+    "velocity_weight": 0.3,
+    "most_cost": 10.0,
+    "wind_handicap": 6.0,
+    "admit_handicap": 2.0,
+    "x1": 0.0,
+    "x2": 0.0,
+    "x3": 0.0,
+}
+
+TUNING = FITTED | CHOSEN | AIDED

@@ -5,20 +5,27 @@ import cython
 if not cython.compiled:
     from math import sqrt
 
-    from ..sizes import COUPLED, STATES, StateVector
+    from ..sizes import COUPLED, StateVector
 
 
 class Riccati:
-    def clear_covariance(self) -> None:
-        self.terms = 0
-        for i in range(STATES):
+    """Only the first `size` states are in use."""
+
+    def clear_covariance(self, size: int) -> None:
+        self.terms = self.size = 0
+        self.grow(size)
+
+    def grow(self, size: int) -> None:
+        for i in range(self.size, size):
             self.correction[i] = 0.0
-            for j in range(STATES):
-                self.P[i][j] = 0.0
+            for j in range(size):
+                self.P[i][j] = self.P[j][i] = 0.0
+        self.size = size
 
     def copy_covariance(self, other: "Riccati") -> None:
-        for i in range(STATES):
-            for j in range(STATES):
+        self.size = other.size
+        for i in range(self.size):
+            for j in range(self.size):
                 self.P[i][j] = other.P[i][j]
 
     def drive(self, target: int, source: int, weight: float) -> None:
@@ -32,14 +39,14 @@ class Riccati:
         first = cython.declare(cython.int, 0)
         while first < self.terms:  # a run of entries with one target is summed in registers
             target, last = self.P[self.targets[first]], first
-            for j in range(STATES):
+            for j in range(self.size):
                 total[j] = target[j]
             while last < self.terms and self.targets[last] == self.targets[first]:
                 source, weight = self.P[self.sources[last]], self.weights[last]
-                for j in range(STATES):
+                for j in range(self.size):
                     total[j] += weight * source[j]
                 last += 1
-            for j in range(STATES):
+            for j in range(self.size):
                 target[j] = total[j]
             first = last
         for k in range(self.terms):
@@ -47,7 +54,7 @@ class Riccati:
             for i in range(COUPLED):
                 self.P[i][column] += weight * self.P[i][origin]
         for i in range(COUPLED):
-            for j in range(i + 1, STATES):
+            for j in range(i + 1, self.size):
                 self.P[j][i] = self.P[i][j]
         self.terms = 0
 
@@ -60,19 +67,19 @@ class Riccati:
     def project(self) -> float:
         """Return C P C', and set `predicted` to what the corrections so far explain."""
         spread = cython.declare(StateVector)
-        for j in range(STATES):
+        for j in range(self.size):
             spread[j] = 0.0
         self.predicted = 0.0
         for k in range(self.terms):
             row = self.P[self.sources[k]]
             weight = self.weights[k]
             self.predicted += weight * self.correction[self.sources[k]]
-            for j in range(STATES):
+            for j in range(self.size):
                 spread[j] += weight * row[j]
         variance = 0.0
         for k in range(self.terms):
             variance += self.weights[k] * spread[self.sources[k]]
-        for j in range(STATES):
+        for j in range(self.size):
             self.spread[j] = spread[j]
         self.terms = 0
         return max(variance, 0.0)
@@ -81,30 +88,39 @@ class Riccati:
         """Update with the row last projected; `variance` is the innovation's, C P C' included."""
         root = cython.declare(StateVector)
         gain = 1.0 / sqrt(variance)
-        for j in range(STATES):
+        for j in range(self.size):
             root[j] = self.spread[j] * gain
             self.correction[j] += root[j] * (gain * innovation)
-        for i in range(STATES):
+        for i in range(self.size):
             if root[i] != 0.0:  # a state that is not in use has no covariance
-                for j in range(STATES):
+                for j in range(self.size):
                     self.P[i][j] -= root[i] * root[j]
 
     def scale(self, state: int, factor: float) -> None:
-        for j in range(STATES):
+        for j in range(self.size):
             self.P[state][j] *= factor
-        for j in range(STATES):
+        for j in range(self.size):
             self.P[j][state] *= factor
+
+    def shear(self, target: int, source: int, weight: float) -> None:
+        """Add `weight` times one state's error to another's."""
+        row = self.P[target]
+        for j in range(self.size):
+            row[j] += weight * self.P[source][j]
+        row[target] += weight * row[source]
+        for j in range(self.size):
+            self.P[j][target] = row[j]
 
     def turn_pair(self, first: int, c: float, s: float) -> None:
         """Turn two neighbouring states by the angle with this cosine and sine."""
         x, y = self.P[first], self.P[first + 1]
-        for j in range(STATES):
+        for j in range(self.size):
             x[j], y[j] = c * x[j] - s * y[j], s * x[j] + c * y[j]
         x[first], x[first + 1] = c * x[first] - s * x[first + 1], s * x[first] + c * x[first + 1]
         y[first + 1] = s * y[first] + c * y[first + 1]
-        for j in range(STATES):
+        for j in range(self.size):
             self.P[j][first] = x[j]
-        for j in range(STATES):
+        for j in range(self.size):
             self.P[j][first + 1] = y[j]
 
     def widen(self, state: int, variance: float) -> None:

@@ -6,7 +6,7 @@ from ...maths.vectors cimport dot, squared
 from .field_model cimport anomaly_energy, copy_field, field_energy, offset_energy
 from .hypothesis cimport Hypothesis
 from .iron_finder cimport IronFinder
-from .states cimport ATTITUDE, BIAS, IRON, NORTH, UP
+from .states cimport BIAS, IRON, NORTH, UP
 from .stride cimport Stride
 from .tuning_struct cimport Tuning
 

@@ -10,7 +10,7 @@ if not cython.compiled:
     from .field_model import anomaly_energy, copy_field, field_energy, offset_energy
     from .hypothesis import Hypothesis
     from .iron_finder import IronFinder
-    from .states import ATTITUDE, BIAS, IRON, NORTH, UP
+    from .states import BIAS, IRON, NORTH, UP
     from .stride import Stride
     from .tuning_struct import Tuning
 
@@ -60,7 +60,7 @@ def watch_field(h: Hypothesis, stride: Stride, whole: bool, at_rest: bool, k: Tu
             h.restart(IRON + i, squared(k.iron_stddev) * energy)
         _adopt_field(h, k)
     elif h.x[NORTH] < 0.0:  # the same readings as a northward field and the opposite heading
-        h.turn_world(pi)
+        h.turn_compass(pi)
         h.x[NORTH] *= -1.0
         h.scale(NORTH, -1.0)
         copy_field(h, h.field.seen_field)
@@ -102,6 +102,7 @@ def _weigh_candidate(h: Hypothesis, stride: Stride, at_rest: bool, k: Tuning) ->
 def adopt_iron(h: Hypothesis, finder: IronFinder, k: Tuning) -> None:
     """The readings have been freed of the finder's iron: take its field, and go on from there."""
     rotate(h.attitude, finder.direction, h.field.candidate)
+    h.to_compass(h.field.candidate, 1.0)
     h.field.candidate_support = FOUND_SUPPORT * k.adopt_time
     h.field.misfit, h.field.clutter, h.field.clutter_time = 0.0, 1.0, 1.0
     _adopt_field(h, k)
@@ -115,7 +116,7 @@ def adopt_iron(h: Hypothesis, finder: IronFinder, k: Tuning) -> None:
     for i in range(IRON, IRON + 3):
         h.limit(i, 1.0)
         doubt += h.P[i][i]
-    h.widen(ATTITUDE + 2, min(doubt, WIDEST_HEADING))
+    h.widen(h.compass_state(), min(doubt, WIDEST_HEADING))
     h.widen(NORTH, min(doubt, WIDEST_LEVEL))
     h.widen(UP, doubt)
 
@@ -124,12 +125,12 @@ def _adopt_field(h: Hypothesis, k: Tuning) -> None:
     field = h.field.candidate
     declination = atan2(h.east, fabs(h.x[NORTH]))
     horizontal = sqrt(field[0] * field[0] + field[1] * field[1])
-    h.turn_world(atan2(field[0], field[1]) - declination)
+    h.turn_compass(atan2(field[0], field[1]) - declination)
     h.east = horizontal * sin(declination)
     h.x[NORTH] = horizontal * cos(declination)
     h.x[UP] = field[2]
     variance = squared(ADOPTED_STDDEV) * field_energy(h)
-    h.restart(ATTITUDE + 2, squared(ADOPTED_HEADING))
+    h.restart(h.compass_state(), squared(ADOPTED_HEADING))
     h.restart(NORTH, variance)
     h.restart(UP, variance)
     for i in range(3):

@@ -4,7 +4,7 @@ from libc.math cimport hypot
 from ...maths.vectors cimport apply, cross, dot, squared
 from .hypothesis cimport Hypothesis
 from .inertial_model cimport age_calibration
-from .states cimport ATTITUDE, DELAY, IRON, NORTH, UP
+from .states cimport ATTITUDE, DECLINATION, DELAY, IRON, NORTH, UP
 from .stride cimport Stride
 from .tuning_struct cimport Tuning
 

@@ -12,7 +12,7 @@ if not cython.compiled:
     from ...maths.vectors import Matrix, Vector, apply, cross, dot, squared
     from .hypothesis import Hypothesis
     from .inertial_model import age_calibration
-    from .states import ATTITUDE, DELAY, IRON, NORTH, UP
+    from .states import ATTITUDE, DECLINATION, DELAY, IRON, NORTH, UP
     from .stride import Stride
     from .tuning_struct import Tuning
 
@@ -63,6 +63,8 @@ def step_field(h: Hypothesis, stride: Stride, at_rest: bool, heeded: bool, k: Tu
             for i in range(3):
                 sweep[j][i] /= stride.mag_count[j]
                 pointing[j][i] = pointing[j][i] / stride.mag_count[j] - h.x[DELAY] * sweep[j][i]
+            h.to_compass(pointing[j], 1.0)
+            h.to_compass(sweep[j], 1.0)
     if stride.field_time() > 0.0:
         _measure_disturbance(h, stride, pointing, at_rest, k)
     if not heeded:
@@ -141,6 +143,8 @@ def _add_noise(h: Hypothesis, duration: float, at_rest: bool, k: Tuning) -> None
         h.widen(i, squared(FIELD_WALK) * energy * duration)
         h.limit(i, MOST_ENERGY)
     age_calibration(h, DELAY, k.delay_stddev, duration)
+    if h.has_north:
+        h.widen(DECLINATION, squared(k.declination_walk) * duration)
 
 
 def _observe(h: Hypothesis, stride: Stride, axis: int, r: Vector, sweep: Vector, k: Tuning) -> None:
@@ -148,6 +152,9 @@ def _observe(h: Hypothesis, stride: Stride, axis: int, r: Vector, sweep: Vector,
     slope = cython.declare(cython.double[3])
     copy_field(h, field)
     cross(r, field, slope)
+    h.to_compass(slope, -1.0)
+    if h.has_north:
+        h.add(DECLINATION, -slope[2])
     for i in range(3):
         h.add(ATTITUDE + i, slope[i])
     h.add(NORTH, r[1])

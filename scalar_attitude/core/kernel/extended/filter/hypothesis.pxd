@@ -4,14 +4,14 @@ from libc.math cimport cos, fabs, log, sin
 from ...maths.riccati cimport Riccati
 from ...maths.rotation cimport exponential, multiply, normalise, rotate, turn_in_world
 from ...maths.vectors cimport dot, squared
-from ...sizes cimport STATES
-from .states cimport ACC_BIAS, ATTITUDE, BIAS, VELOCITY
+from ...sizes cimport STATES, UNAIDED_STATES
+from .states cimport ACC_BIAS, ATTITUDE, BIAS, DECLINATION, VELOCITY, WIND
 
 # How the body is taken to move. `track` has the three directions along which that is said, and
 # the arrays are running means along them.
 cdef struct Account:
     int motion, bearing
-    bint unsteady, at_rest
+    bint unsteady, windy, at_rest
     double age
     double track[3][3]
     double speed[3]
@@ -30,6 +30,13 @@ cdef struct FieldMemory:
     double candidate_time, candidate_support, support, strayed, carried
     bint was_seen
 
+# How a velocity sensor has fitted on each axis: its mean residual, and its excess of variance. It
+# is `anchored` once a reading has set the velocity.
+cdef struct AidMemory:
+    double offset[3]
+    double scatter[3]
+    bint anchored
+
 # Its place in the bank: `score` is the log of its odds against the leader.
 cdef struct Standing:
     bint guess
@@ -44,7 +51,9 @@ cdef class Hypothesis(Riccati):
     cdef double agitation
     cdef Account account
     cdef FieldMemory field
+    cdef AidMemory aids[2]
     cdef Standing standing
+    cdef bint aided, has_north
 
     # Of the latest stride alone.
     cdef double frame[3][3]
@@ -59,6 +68,11 @@ cdef class Hypothesis(Riccati):
     cdef void weigh(self, double innovation, double variance) noexcept nogil
     cdef void settle(self) noexcept nogil
     cdef void turn_world(self, double angle) noexcept nogil
+    cdef void tie_to_attitude(self, int state, const double* vector) noexcept nogil
+    cdef void take_north(self, double angle, double declination) noexcept nogil
+    cdef void turn_compass(self, double angle) noexcept nogil
+    cdef int compass_state(self) noexcept nogil
+    cdef void to_compass(self, double* vector, double sign) noexcept nogil
     cdef double bias_variance(self, const double* direction) noexcept nogil
     @cython.locals(sound=bint)
     cdef bint is_sound(self) noexcept nogil

@@ -8,8 +8,8 @@ if not cython.compiled:
     from ...maths.riccati import Riccati
     from ...maths.rotation import exponential, multiply, normalise, rotate, turn_in_world
     from ...maths.vectors import Vector, dot, squared
-    from ...sizes import STATES
-    from .states import ACC_BIAS, ATTITUDE, BIAS, VELOCITY
+    from ...sizes import STATES, UNAIDED_STATES
+    from .states import ACC_BIAS, ATTITUDE, BIAS, DECLINATION, VELOCITY, WIND
 
 DEGREES_OF_FREEDOM = cython.declare(cython.double, 4.0)  # of Student's t: outliers are common
 
@@ -29,11 +29,12 @@ class Hypothesis(Riccati):
     """
 
     def clear(self) -> None:
-        self.clear_covariance()
+        self.clear_covariance(UNAIDED_STATES)
         self.east = self.agitation = self.motion_evidence = self.field_evidence = 0.0
         for i in range(STATES):
             self.x[i] = 0.0
-        self.account.unsteady = self.account.at_rest = False
+        self.account.unsteady = self.account.windy = self.account.at_rest = False
+        self.aided = self.has_north = False
         self.standing.novelty = self.standing.handicap = self.standing.age = 0.0
         self.field.anomaly = self.field.clutter = self.field.surprise = self.field.support = 0.0
         self.field.misfit = self.field.scalar_misfit = self.field.candidate_time = 0.0
@@ -46,6 +47,8 @@ class Hypothesis(Riccati):
         self.copy_covariance(other)
         self.account, self.field, self.standing = other.account, other.field, other.standing
         self.east, self.agitation = other.east, other.agitation
+        self.aids[0], self.aids[1] = other.aids[0], other.aids[1]
+        self.aided, self.has_north = other.aided, other.has_north
         self.motion_evidence, self.field_evidence = other.motion_evidence, other.field_evidence
         for i in range(4):
             self.attitude[i] = other.attitude[i]
@@ -70,9 +73,11 @@ class Hypothesis(Riccati):
         rotate(turn, cython.address(self.x[VELOCITY]), velocity)
         for i in range(3):
             self.x[VELOCITY + i] = velocity[i]
-        for i in range(VELOCITY, STATES):
+        for i in range(VELOCITY, self.size):
             self.x[i] += correction[i]
-        for i in range(STATES):
+        if self.has_north:  # the wind's error is a plain difference, but stays as if it turned too
+            self.tie_to_attitude(WIND, cython.address(correction[WIND]))
+        for i in range(self.size):
             correction[i] = 0.0
 
     def turn_world(self, angle: float) -> None:
@@ -85,6 +90,42 @@ class Hypothesis(Riccati):
         self.x[VELOCITY], self.x[VELOCITY + 1] = c * east - s * north, s * east + c * north
         self.turn_pair(ATTITUDE, c, s)
         self.turn_pair(VELOCITY, c, s)
+        if self.size > WIND:
+            east, north = self.x[WIND], self.x[WIND + 1]
+            self.x[WIND], self.x[WIND + 1] = c * east - s * north, s * east + c * north
+            self.turn_pair(WIND, c, s)
+
+    def tie_to_attitude(self, state: int, vector: Vector) -> None:
+        """Add the attitude's error, crossed with `vector`, to that of three states."""
+        for i in range(3):
+            second, third = (i + 1) % 3, (i + 2) % 3
+            self.shear(state + i, ATTITUDE + second, vector[third])
+            self.shear(state + i, ATTITUDE + third, -vector[second])
+
+    def take_north(self, angle: float, declination: float) -> None:
+        """Turn by `angle` to true north, from which the compass's may differ by `declination`."""
+        self.has_north = True
+        self.turn_world(angle)
+        self.x[DECLINATION] += angle
+        self.restart(DECLINATION, squared(declination))
+        self.shear(ATTITUDE + 2, DECLINATION, 1.0)
+
+    def turn_compass(self, angle: float) -> None:
+        """The magnetic heading changes. The true one goes along, unless it is known by itself."""
+        if self.has_north:
+            self.x[DECLINATION] -= angle
+        else:
+            self.turn_world(angle)
+
+    def compass_state(self) -> int:
+        """The state that `turn_compass` changes."""
+        return DECLINATION if self.has_north else ATTITUDE + 2
+
+    def to_compass(self, vector: Vector, sign: float) -> None:
+        """Turn from the world to the frame that the field is kept in, or back if `sign` is -1."""
+        if self.x[DECLINATION] != 0.0:
+            c, s = cos(self.x[DECLINATION]), sign * sin(self.x[DECLINATION])
+            vector[0], vector[1] = c * vector[0] + s * vector[1], c * vector[1] - s * vector[0]
 
     def bias_variance(self, direction: Vector) -> float:
         variance = 0.0
@@ -95,8 +136,8 @@ class Hypothesis(Riccati):
     def is_sound(self) -> bool:
         length = dot(self.attitude, self.attitude) + squared(self.attitude[3])
         sound = fabs(length - 1.0) < OFF_THE_SPHERE
-        for i in range(STATES):
+        for i in range(self.size):
             limit = LARGEST_GYRO_ERROR if BIAS <= i < ACC_BIAS else LARGEST_STATE
-            limit = LARGEST_SPEED if VELOCITY <= i < BIAS else limit
+            limit = LARGEST_SPEED if VELOCITY <= i < BIAS or WIND <= i < WIND + 3 else limit
             sound = sound and fabs(self.x[i]) <= limit and self.P[i][i] >= 0.0
         return sound

@@ -140,7 +140,9 @@ def _add_force_noise(h: Hypothesis, blind: Matrix, duration: float, k: Tuning) -
     unseen = squared(k.blind_walk) + squared(k.blind_growth) * h.agitation
     for i in range(3):
         age_calibration(h, ACC_BIAS + i, k.acc_bias_stddev, duration)
-        h.widen(VELOCITY + i, squared(k.motions[h.account.motion].walk) * duration)
+        h.widen(
+            VELOCITY + i, 0.0 if h.aided else squared(k.motions[h.account.motion].walk) * duration
+        )
         for j in range(3):
             h.P[VELOCITY + i][VELOCITY + j] += unseen * 0.5 * (blind[i][j] + blind[j][i])
 

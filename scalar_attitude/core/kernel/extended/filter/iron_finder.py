@@ -52,7 +52,7 @@ class IronFinder(Riccati):
     """
 
     def reset(self) -> None:
-        self.clear_covariance()
+        self.clear_covariance(6)
         self.count = 0.0
         self.proven = self.doubts = self.explains = False
         self.attitude[3] = 1.0

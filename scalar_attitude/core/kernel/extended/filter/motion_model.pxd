@@ -4,13 +4,15 @@ from libc.math cimport cos, fabs, log, pi, sin, sqrt
 from ...inputs.triad cimport GRAVITY
 from ...maths.vectors cimport apply, cross, dot, squared, unit
 from .hypothesis cimport Hypothesis
-from .states cimport ACC_BIAS, ATTITUDE, BIAS, DRAG, DRIVEN, MULTIROTOR, ROAMING, TRACK, VELOCITY
+from .states cimport ACC_BIAS, ATTITUDE, BIAS, DRAG, DRIVEN, MULTIROTOR, ROAMING, TRACK, VELOCITY, WIND
 from .stride cimport Stride
 from .tuning_struct cimport Tuning
 
 cdef void assume_motion(
     Hypothesis h, int motion, int bearing, const double* up, Tuning* k
 ) noexcept nogil
+@cython.locals(calm=bint)
+cdef void free_velocity(Hypothesis h, Tuning* k) noexcept nogil
 @cython.locals(flattest=int)
 cdef void _lay_track(Hypothesis h, const double* up, double angle) noexcept nogil
 cdef void observe_motion(Hypothesis h, Stride stride, bint has_compass, Tuning* k) noexcept nogil

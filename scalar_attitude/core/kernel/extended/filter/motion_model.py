@@ -12,7 +12,18 @@ if not cython.compiled:
     from ...inputs.triad import GRAVITY
     from ...maths.vectors import Matrix, Vector, apply, cross, dot, squared, unit
     from .hypothesis import Hypothesis
-    from .states import ACC_BIAS, ATTITUDE, BIAS, DRAG, DRIVEN, MULTIROTOR, ROAMING, TRACK, VELOCITY
+    from .states import (
+        ACC_BIAS,
+        ATTITUDE,
+        BIAS,
+        DRAG,
+        DRIVEN,
+        MULTIROTOR,
+        ROAMING,
+        TRACK,
+        VELOCITY,
+        WIND,
+    )
     from .stride import Stride
     from .tuning_struct import Tuning
 
@@ -31,15 +42,31 @@ def assume_motion(h: Hypothesis, motion: int, bearing: int, up: Vector, k: Tunin
     kind = cython.address(k.motions[motion])
     h.account.motion, h.account.bearing, h.account.age = motion, bearing, 0.0
     for i in range(3):
-        h.x[VELOCITY + i] = h.account.speed[i] = h.account.surprise[i] = 0.0
-        h.account.speed_energy[i] = 0.0
-        h.restart(VELOCITY + i, squared(kind.start_speed))
+        h.account.speed[i] = h.account.surprise[i] = h.account.speed_energy[i] = 0.0
+        if not h.aided:
+            h.x[VELOCITY + i] = h.x[WIND + i] = 0.0
+    free_velocity(h, k)
     for i in range(2):
         h.restart(TRACK + i, squared(kind.track_stddev))
     h.x[DRAG] = USUAL_DRAG
     h.restart(DRAG, squared(DRAG_STDDEV) if motion == MULTIROTOR else 0.0)
     if motion >= DRIVEN:
         _lay_track(h, up, pi * bearing / kind.bearings)
+
+
+def free_velocity(h: Hypothesis, k: Tuning) -> None:
+    """Make it unknown. Only wheels and the like, in a calm, rule out a steady wind or current."""
+    velocity = cython.address(h.x[VELOCITY])
+    for i in range(3):
+        velocity[i], h.x[WIND + i] = velocity[i] + h.x[WIND + i], 0.0
+    variance = squared(k.motions[h.account.motion].start_speed) + dot(velocity, velocity)
+    calm = h.account.motion == DRIVEN and not h.account.windy
+    for i in range(3):
+        h.restart(VELOCITY + i, variance)
+        if h.size > WIND:
+            h.restart(WIND + i, 0.0 if calm else squared(k.wind_stddev))
+        for n in range(2):
+            h.aids[n].offset[i], h.aids[n].scatter[i], h.aids[n].anchored = 0.0, 0.0, False
 
 
 def _lay_track(h: Hypothesis, up: Vector, angle: float) -> None:

@@ -12,6 +12,12 @@ cdef enum:
     NORTH = 22
     UP = 23
     DELAY = 24
+    DECLINATION = 25
+    WIND = 26
+    SPEED_SCALE = 29
+    MOUNT = 30
+    LEVER = 33  # the body's sensor, then the world's
+    LATENCY = 39  # likewise
 
 # The kinds of motion, in the order of MOTIONS in accounts.py.
 cdef enum:

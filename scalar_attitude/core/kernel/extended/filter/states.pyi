@@ -10,6 +10,12 @@ IRON: int
 NORTH: int
 UP: int
 DELAY: int
+DECLINATION: int
+WIND: int
+SPEED_SCALE: int
+MOUNT: int
+LEVER: int
+LATENCY: int
 
 CARRIED: int
 ROAMING: int

@@ -46,3 +46,26 @@ cdef struct Tuning:
     double adopt_time
     double adopt_delay
     double iron_left
+    double speed_scale_stddev
+    double mount_stddev
+    double lever_stddev
+    double latency_stddev
+    double gust_walk
+    double aided_walk
+    double wind_stddev
+    double declination_walk
+    double velocity_noise
+    double offset_room
+    double offset_noise
+    double offset_walk
+    double offset_memory
+    double scatter_memory
+    double scatter_clip
+    double velocity_outlier
+    double velocity_weight
+    double most_cost
+    double wind_handicap
+    double admit_handicap
+    double x1
+    double x2
+    double x3

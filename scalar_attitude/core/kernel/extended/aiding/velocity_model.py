@@ -1,0 +1,164 @@
+"""A velocity sensor's scalars: y = a'R'v on the body, and y = e'(v + wind) in the world.
+
+v is through whatever the body moves in, so a steady wind or current is no error of an airspeed or
+a water speed. Each sensor is read late and away from the IMU. The body's also has a scale and is
+mounted askew.
+"""
+
+import cython
+
+if not cython.compiled:
+    from math import log
+
+    from ...inputs.triad import GRAVITY
+    from ...inputs.velocity_states import WORLD
+    from ...maths.rotation import to_matrix
+    from ...maths.vectors import Matrix, Vector, apply, apply_back, cross, dot, squared
+    from ...sizes import STATES
+    from ..filter.hypothesis import Hypothesis
+    from ..filter.inertial_model import age_calibration
+    from ..filter.motion_model import follow_track
+    from ..filter.states import (
+        ACC_BIAS,
+        ATTITUDE,
+        LATENCY,
+        LEVER,
+        MOUNT,
+        SPEED_SCALE,
+        VELOCITY,
+        WIND,
+    )
+    from ..filter.tuning_struct import Tuning
+    from .aid import Aid
+
+DEGREES_OF_FREEDOM = cython.declare(cython.double, 4.0)  # of Student's t: outliers are common
+
+
+def open_calibration(h: Hypothesis, k: Tuning) -> None:
+    h.grow(STATES)
+    h.restart(SPEED_SCALE, squared(k.speed_scale_stddev))
+    for i in range(3):
+        h.restart(MOUNT + i, squared(k.mount_stddev))
+    for i in range(6):
+        h.restart(LEVER + i, squared(k.lever_stddev))
+    for i in range(2):
+        h.restart(LATENCY + i, squared(k.latency_stddev))
+
+
+def add_velocity_noise(h: Hypothesis, duration: float, k: Tuning) -> None:
+    """A gust changes v and the wind, and leaves their sum."""
+    gust = squared(k.gust_walk) * duration if h.account.windy else 0.0
+    for i in range(3):
+        h.widen(VELOCITY + i, squared(k.aided_walk) * duration + gust)
+        h.widen(WIND + i, gust)
+        h.P[VELOCITY + i][WIND + i] -= gust
+        h.P[WIND + i][VELOCITY + i] -= gust
+        age_calibration(h, MOUNT + i, k.mount_stddev, duration)
+    age_calibration(h, SPEED_SCALE, k.speed_scale_stddev, duration)
+    for i in range(6):
+        age_calibration(h, LEVER + i, k.lever_stddev, duration)
+    for i in range(2):
+        age_calibration(h, LATENCY + i, k.latency_stddev, duration)
+
+
+def observe_velocity(h: Hypothesis, aid: Aid, duration: float, k: Tuning) -> None:
+    """`duration` is the time since the readings before these."""
+    frame = cython.declare(cython.double[3][3])
+    axis = cython.declare(cython.double[3])
+    change = cython.declare(cython.double[3])
+    to_matrix(h.attitude, frame)
+    for j in range(3):
+        if aid.samples[j].count > 0.0:
+            residual = aid.samples[j].value - _predict(h, aid, j, frame, axis)
+            _update(h, aid, j, residual, axis, duration, k)
+    h.aids[aid.source].anchored = True
+    for i in range(3):
+        change[i] = h.x[VELOCITY + i] + h.x[WIND + i]
+    h.settle()
+    follow_track(h)
+    if aid.source == WORLD:
+        # It has told the velocity in the world, and not that on the body, which the error is of.
+        for i in range(3):
+            change[i] -= h.x[VELOCITY + i] + h.x[WIND + i]
+        h.tie_to_attitude(VELOCITY, change)
+
+
+def _predict(h: Hypothesis, aid: Aid, j: int, frame: Matrix, axis: Vector) -> float:
+    """Add the slopes of reading `j`, and set `axis` to its direction in the world."""
+    velocity = cython.declare(cython.double[3])
+    acceleration = cython.declare(cython.double[3])
+    now = cython.declare(cython.double[3])
+    own = cython.declare(cython.double[3])
+    on_body = cython.declare(cython.double[3])
+    slope = cython.declare(cython.double[3])
+    by_lever = cython.declare(cython.double[3])
+    past, given = cython.address(aid.samples[j].past), aid.queue.axes[j]
+    for i in range(3):
+        gravity = GRAVITY if i == 2 else 0.0
+        gravity += dot(frame[i], cython.address(h.x[ACC_BIAS]))
+        velocity[i] = h.x[VELOCITY + i] - dot(frame[i], past.impulse) + gravity * past.age
+        acceleration[i] = dot(frame[i], past.force) - gravity
+    if aid.source == WORLD:
+        apply_back(frame, given, now)
+        apply_back(past.frame, now, own)
+        cross(velocity, given, slope)
+        for i in range(3):
+            axis[i] = given[i]
+            h.add(WIND + i, axis[i])
+        reading = dot(axis, velocity) + dot(axis, cython.address(h.x[WIND]))
+        by_time = dot(axis, acceleration)
+    else:
+        cross(cython.address(h.x[MOUNT]), given, own)
+        for i in range(3):
+            own[i] = (own[i] + given[i]) * (1.0 + h.x[SPEED_SCALE])
+        apply(past.frame, own, now)
+        apply(frame, now, axis)
+        apply_back(frame, velocity, now)
+        apply_back(past.frame, now, on_body)
+        cross(given, on_body, slope)
+        h.add(SPEED_SCALE, dot(given, on_body))
+        for i in range(3):
+            h.add(MOUNT + i, slope[i])
+        reading = dot(axis, velocity)
+        by_time = dot(axis, acceleration) + dot(past.rate, slope)
+        slope[0] = slope[1] = slope[2] = 0.0
+    slope[0] += past.age * GRAVITY * axis[1]
+    slope[1] -= past.age * GRAVITY * axis[0]
+    cross(own, past.rate, by_lever)
+    for i in range(3):
+        h.add(VELOCITY + i, axis[i])
+        h.add(ATTITUDE + i, slope[i])
+        h.add(LEVER + 3 * aid.source + i, by_lever[i])
+    h.add(LATENCY + aid.source, -by_time)
+    reading += dot(by_lever, cython.address(h.x[LEVER + 3 * aid.source]))
+    return reading - by_time * (h.x[LATENCY + aid.source] - aid.latency)
+
+
+def _update(
+    h: Hypothesis, aid: Aid, j: int, residual: float, axis: Vector, duration: float, k: Tuning
+) -> None:
+    """A reading that has lately not fitted counts for less, and frees the velocity.
+
+    Either may be the one at fault, and then neither must tilt the estimate.
+    """
+    sample, fit = cython.address(aid.samples[j]), cython.address(h.aids[aid.source])
+    own = h.project()
+    innovation = residual - h.predicted
+    least = sample.variance / sample.count + squared(k.velocity_noise)
+    lasting = max(squared(fit.offset[j]) - k.offset_room * (own + least + fit.scatter[j]), 0.0)
+    variance = own + least + fit.scatter[j] + k.offset_noise * lasting
+    tail = 1.0 + squared(innovation) / (variance * DEGREES_OF_FREEDOM)
+    if fit.anchored:
+        cost = log(variance / least) + (DEGREES_OF_FREEDOM + 1.0) * log(tail)
+        h.motion_evidence -= 0.5 * k.velocity_weight * min(cost, k.most_cost)
+        excess = min(squared(innovation), k.scatter_clip * variance) - own - least
+        fit.scatter[j] += duration / (k.scatter_memory + duration) * (excess - fit.scatter[j])
+        fit.scatter[j] = max(fit.scatter[j], 0.0)
+        fit.offset[j] += duration / (k.offset_memory + duration) * (innovation - fit.offset[j])
+    surprise = squared(innovation) / (variance * k.velocity_outlier)
+    h.correct(innovation, variance * max(1.0, surprise * surprise))
+    for i in range(3):
+        for n in range(3):
+            h.P[VELOCITY + i][VELOCITY + n] += (
+                k.offset_walk * lasting * duration * (axis[i] * axis[n])
+            )
