@@ -10,7 +10,7 @@ import numpy as np
 from scalar_attitude.core.estimator import Estimator
 from scalar_attitude.core.quaternions import Array, from_rpy, to_matrix
 
-_TO_ENU = {
+TO_ENU = {
     "enu": np.eye(3),
     "ned": np.array([[0.0, 1, 0], [1, 0, 0], [0, 0, -1]]),
     "nwu": np.array([[0.0, -1, 0], [1, 0, 0], [0, 0, 1]]),
@@ -57,7 +57,7 @@ class Source:
         self._is_barometer = is_barometer
         self._directions = _directions(values)
         self._in_body = self._directions @ to_matrix(from_rpy(values["rpy"])).T
-        self._to_enu = _TO_ENU[values["world_frame"]]
+        self._to_enu = TO_ENU[values["world_frame"]]
         self._constant = self._to_enu @ (values["world"] or (0.0, 0.0, 0.0))
         self._readings: deque[Sample] = deque(maxlen=_QUEUE)
         self._worlds: deque[Sample] = deque(maxlen=_QUEUE)

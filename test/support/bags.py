@@ -4,33 +4,52 @@ from functools import cache
 
 import numpy as np
 from rosbags import rosbag1, rosbag2
-from rosbags.typesys import Stores, get_typestore
+from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 IMU, MAG = "sensor_msgs/msg/Imu", "sensor_msgs/msg/MagneticField"
 VECTOR, POSE = "geometry_msgs/msg/Vector3Stamped", "geometry_msgs/msg/PoseStamped"
+ODOMETRY, TWIST = "nav_msgs/msg/Odometry", "geometry_msgs/msg/TwistStamped"
+TWIST_WITH_COVARIANCE = "geometry_msgs/msg/TwistWithCovarianceStamped"
+TF, LOG = "tf2_msgs/msg/TFMessage", "boat_msgs/msg/Log"
 START = 1_700_000_000_123_456_789
 STEP = 5_000_000
+LOG_DEFINITION = "std_msgs/Header header\nstring[] remarks\ngeometry_msgs/Vector3 water\n"
+
+
+@cache
+def type_store(ros1):
+    """With one type that no distribution has."""
+    store = get_typestore(Stores.ROS1_NOETIC if ros1 else Stores.ROS2_HUMBLE)
+    store.register(get_types_from_msg("geometry_msgs/TransformStamped[] transforms", TF))
+    store.register(get_types_from_msg(LOG_DEFINITION, LOG))
+    return store
 
 
 class Messages:
     """Builds (topic, log time, type, bytes) entries."""
 
     def __init__(self, ros1=False, little_endian=True):
-        self.store = get_typestore(Stores.ROS1_NOETIC if ros1 else Stores.ROS2_HUMBLE)
+        self.store = type_store(ros1)
         self.ros1, self.little_endian = ros1, little_endian
 
     def make(self, name, *fields):
         return self.store.types[name.replace("/", "/msg/")](*fields)
 
-    def entry(self, topic, name, stamp, fields, frame="imu", logged=None):
+    def header(self, stamp, frame):
         time = self.make("builtin_interfaces/Time", *divmod(int(stamp), 10**9))
-        header = self.make("std_msgs/Header", *([7] if self.ros1 else []), time, frame)
-        message = self.store.types[name](header, *fields)
+        return self.make("std_msgs/Header", *([7] if self.ros1 else []), time, frame)
+
+    def entry(self, topic, name, stamp, fields, frame="imu", logged=None):
+        message = self.store.types[name](self.header(stamp, frame), *fields)
+        return self.serialised(topic, stamp if logged is None else logged, message)
+
+    def serialised(self, topic, logged, message):
+        name = message.__msgtype__
         if self.ros1:
             data = self.store.serialize_ros1(message, name)
         else:
             data = self.store.serialize_cdr(message, name, little_endian=self.little_endian)
-        return topic, int(stamp if logged is None else logged), name, bytes(data)
+        return topic, int(logged), name, bytes(data)
 
     def vector(self, values):
         return self.make("geometry_msgs/Vector3", *values)
@@ -51,6 +70,32 @@ class Messages:
         point = self.make("geometry_msgs/Point", 1.0, 2.0, 3.0)
         return self.make("geometry_msgs/Pose", point, self.make("geometry_msgs/Quaternion", *q))
 
+    def velocity(self, name, stamp, values, frame, variance=(0, 0, 0), child="", q=(0, 0, 0, 1)):
+        """Return the message itself, of any type that holds a velocity."""
+        vector = self.vector(map(float, values))
+        twist = self.make("geometry_msgs/Twist", vector, self.vector([0.1, 0.2, 0.3]))
+        covariance = np.diag([*variance, -1.0, 1e6, 1e6]).ravel()
+        uncertain = self.make("geometry_msgs/TwistWithCovariance", twist, covariance)
+        pose = self.make("geometry_msgs/PoseWithCovariance", self.pose(q), np.ones(36))
+        fields = {
+            VECTOR: [vector],
+            TWIST: [twist],
+            TWIST_WITH_COVARIANCE: [uncertain],
+            ODOMETRY: [child, pose, uncertain],
+            LOG: [["calm"], vector],
+        }
+        return self.store.types[name](self.header(stamp, frame), *fields[name])
+
+    def joints(self, joints):
+        """Return a TFMessage of (parent, child, SciPy rotation)."""
+        transforms = []
+        for parent, child, rotation in joints:
+            turn = self.make("geometry_msgs/Quaternion", *rotation.as_quat())
+            joint = self.make("geometry_msgs/Transform", self.vector([0.1, 0.0, 0.2]), turn)
+            header = self.header(0, parent)
+            transforms.append(self.make("geometry_msgs/TransformStamped", header, child, joint))
+        return self.store.types[TF](transforms)
+
 
 @cache
 def readings(count):
@@ -70,7 +115,7 @@ def ordinary_entries(count, ros1=False):
 
 
 def write_bag(path, entries, form="mcap", compression=None):
-    store = get_typestore(Stores.ROS1_NOETIC if form == "ros1" else Stores.ROS2_HUMBLE)
+    store = type_store(form == "ros1")
     if form == "ros1":
         writer = rosbag1.Writer(path)
         writer.chunk_threshold = 100_000

@@ -1,4 +1,4 @@
-"""The parameters that only the node reads. Offline they are accepted and have no effect."""
+"""The parameters about topics and files, which the estimator itself does not read."""
 
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -10,6 +10,10 @@ from scalar_attitude.core.parameters.row import Parameter
 TOPIC_PARAMETERS = (
     Parameter("accel_topic", "", Text(), "",
               "The accelerometer's `Imu` topic, where it is not in the gyro's messages."),
+    Parameter("body_velocity_topic", "", Text(), "",
+              "The body's own velocity: wheel odometry, a DVL or airspeed."),
+    Parameter("world_velocity_topic", "", Text(), "",
+              "The velocity over the ground in east, north, up, as GNSS gives it."),
     Parameter("mounting_from_tf", False, Boolean(), "",
               "Take the sensors' mounting in `body_frame` from `/tf_static`, not from `imu_rpy`."),
     Parameter("fixed_frame", "odom", Text(), "", "The world's frame, in `imu/pose` and in TF."),

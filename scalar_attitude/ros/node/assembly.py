@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Callable, Mapping
+from itertools import chain
 from typing import Any
 
 from rclpy.clock import Clock, ClockType
@@ -12,16 +13,22 @@ from scalar_attitude.core.observability import axes_warning
 from scalar_attitude.core.parameters.for_estimator import ESTIMATOR_PARAMETERS
 from scalar_attitude.core.parameters.for_node import HARD_IRON
 from scalar_attitude.core.published import PublishedEstimator
+from scalar_attitude.core.robot.other_topics import (
+    may_give_heading,
+    velocity_complaints,
+    velocity_topics,
+)
+from scalar_attitude.core.robot.saved_state import SavedState
 from scalar_attitude.ros.node.command_line import Arguments
 from scalar_attitude.ros.node.declared_parameters import Settings
 from scalar_attitude.ros.node.diagnostics import Diagnostics
 from scalar_attitude.ros.node.dispatcher import Dispatcher
 from scalar_attitude.ros.node.inputs import Inputs
-from scalar_attitude.ros.node.mounting import Mounting
+from scalar_attitude.ros.node.mounting import LiveMounting
 from scalar_attitude.ros.node.outputs import Outputs
 from scalar_attitude.ros.node.qos import QosOverrides
-from scalar_attitude.ros.node.saved_state import SavedState
 from scalar_attitude.ros.node.source_topics import SourceTopics
+from scalar_attitude.ros.node.velocity_topic import VelocityTopic
 
 SAVE_PERIOD = 60.0
 
@@ -35,8 +42,14 @@ class AttitudeNode(Node):
         qos = QosOverrides(self, settings)
         self._outputs = Outputs(self, qos, values)
         sources = [SourceTopics(name, each) for name, each in settings.sources.items()]
-        self._inputs = Inputs(self, qos, values, self._outputs, sources, self._follow_mounting)
-        self._mounting = Mounting(self, qos, values, self._inputs.frames)
+        self._mounting = LiveMounting(self, qos, values)
+        velocities = [
+            VelocityTopic(self, qos, kind, wanted, self._mounting)
+            for kind, wanted in velocity_topics(values).items()
+        ]
+        self._inputs = Inputs(
+            self, qos, values, self._outputs, sources, velocities, self._follow_mounting
+        )
         self._diagnostics = Diagnostics(self, qos, self._inputs, self._mounting)
         self._dispatcher = Dispatcher(self, self._do_chores)
         self._state = SavedState(
@@ -53,9 +66,9 @@ class AttitudeNode(Node):
 
         for remark in settings.remarks:
             self.get_logger().info(remark)
-        for each in (settings, self._outputs, self._mounting, qos):
-            for complaint in each.complaints:
-                self._diagnostics.complain(complaint)
+        complaints = (each.complaints for each in (settings, self._outputs, self._mounting, qos))
+        for complaint in chain(*complaints, velocity_complaints(values)):
+            self._diagnostics.complain(complaint)
         self._announce_axes()
 
     def run(self, running: Callable[[], bool]) -> None:
@@ -72,13 +85,11 @@ class AttitudeNode(Node):
     def _start_estimate(self) -> None:
         values = self._mounting.applied_to(self._values)
         parameters = {row.name: values[row.name] for row in ESTIMATOR_PARAMETERS}
-        if not self._mounting.is_awaited:
-            # The iron is in the magnetometer's own axes, and its frame may come only later.
-            parameters |= self._state.load({**values, "mag_rpy": self._values["mag_rpy"]})
+        parameters |= self._state.load(self._values, self._mounting)
         self._inputs.use(PublishedEstimator(**parameters), values)
 
     def _follow_mounting(self) -> None:
-        changes = self._mounting.update()
+        changes = self._mounting.update(self._inputs.frames())
         if changes.keys() == {"mag_rpy"} and not self._inputs.mag_count:
             self._inputs.estimator.mount_magnetometer(changes["mag_rpy"])
         elif changes:
@@ -86,6 +97,8 @@ class AttitudeNode(Node):
 
     def _do_chores(self) -> None:
         self._follow_mounting()
+        for velocity in self._inputs.velocities:
+            velocity.look_for_publisher(self._dispatcher)
         self._outputs.review()
         self._diagnostics.update()
 
@@ -105,7 +118,7 @@ class AttitudeNode(Node):
             f"{self._values['model']} model; accelerometer axes {acc_axes} on "
             f"{self._inputs.accel_topic}, magnetometer axes {mag_axes} on {self._inputs.mag_topic}"
         )
-        if warning := axes_warning(acc_axes, mag_axes, bool(self._settings.sources)):
+        if warning := axes_warning(acc_axes, mag_axes, may_give_heading(self._values)):
             self.get_logger().warning(warning)
 
     def _on_change(self, changes: Mapping[str, Any]) -> None:

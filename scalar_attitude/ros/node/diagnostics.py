@@ -10,14 +10,20 @@ from rclpy.node import Node
 
 from scalar_attitude import Notice, Status
 from scalar_attitude.core.observability import assess
+from scalar_attitude.core.robot.mounting import Mounting
 from scalar_attitude.ros.node.inputs import Inputs
-from scalar_attitude.ros.node.mounting import Mounting
+from scalar_attitude.ros.node.notice_log import log_notice
 from scalar_attitude.ros.node.outputs import Topic
 from scalar_attitude.ros.node.qos import QosOverrides
 from scalar_attitude.ros.node.topic_health import TopicHealth
+from scalar_attitude.ros.node.velocity_topic import VelocityTopic
 
 PERIOD = 1.0
 _LINGER = 3.0  # s on /diagnostics, for what was over as soon as it came, such as a gap
+_VELOCITY_STATES = {
+    "absent": "no reading yet",
+    "waiting": "waiting for the vehicle to accelerate or turn, which shows north",
+}
 
 
 class Diagnostics:
@@ -55,10 +61,7 @@ class Diagnostics:
     def log_notices(self) -> bool:
         notices = self._inputs.estimator.new_notices()
         for notice in notices:
-            if notice.level == "warning":
-                self._node.get_logger().warning(notice.text)
-            else:
-                self._node.get_logger().info(notice.text)
+            log_notice(self._node, notice)
         if notices:
             active = {notice.code for notice in self._inputs.estimator.status().notices}
             until = time.monotonic() + _LINGER
@@ -66,8 +69,9 @@ class Diagnostics:
         return bool(notices)
 
     def _log_problems(self) -> None:
-        sources = self._topic_health.source_problems.values()
-        problems = {**self._topic_health.problems, **{text: text for text in sources}}
+        aids = self._topic_health.aid_problems.values()
+        # Up to the list of other topics, which may change while the problem lasts.
+        problems = self._topic_health.problems | {text.partition(";")[0]: text for text in aids}
         for key, text in problems.items():
             if key not in self._said:
                 self._node.get_logger().warning(text)
@@ -79,17 +83,33 @@ class Diagnostics:
         status = self._inputs.estimator.status()
         yield self._inputs_status(status)
         yield self._status("parameters", self._complaints, "accepted", {})
+        for velocity in self._inputs.velocities:
+            yield self._velocity_status(velocity, status)
         if not self._inputs.imu_count:
             return
         yield self._sensors_status(status)
         yield self._estimate_status(status)
         yield self._observability_status()
         for topics in self._inputs.sources:
-            problem = self._topic_health.source_problems.get(topics.name)
+            name = f"source {topics.name}"
+            problem = self._topic_health.aid_problems.get(name)
             values = {f"received on {topic}": count for topic, count in topics.received.items()}
             values["scalars used"] = topics.source.used
-            name = f"source {topics.name}"
             yield self._status(name, [problem] if problem else [], "receiving", values)
+
+    def _velocity_status(self, velocity: VelocityTopic, status: Status) -> DiagnosticStatus:
+        state = status.velocities[velocity.kind]
+        values = {
+            "state": state,
+            "topic": velocity.topic,
+            "type": velocity.type_name,
+            "frame": velocity.frame,
+            "messages": velocity.received,
+        }
+        ignored = (n.text for n in status.notices if n.code == f"{velocity.kind}_velocity_ignored")
+        warnings = [self._topic_health.aid_problems.get(velocity.name), velocity.skipped, *ignored]
+        text = _VELOCITY_STATES.get(state, state)
+        return self._status(velocity.name, [w for w in warnings if w][:1], text, values)
 
     def _inputs_status(self, status: Status) -> DiagnosticStatus:
         inputs, health = self._inputs, self._topic_health

@@ -8,16 +8,17 @@ from rclpy.node import Node
 from sensor_msgs.msg import Imu, MagneticField
 
 from scalar_attitude.core.published import PublishedEstimator
+from scalar_attitude.core.robot.mounting import SensorFrames
 from scalar_attitude.errors import ParameterError
 from scalar_attitude.ros.imu_message import GYRO
 from scalar_attitude.ros.node.dispatcher import Dispatcher, Info
 from scalar_attitude.ros.node.losses import Losses
-from scalar_attitude.ros.node.mounting import SensorFrames
 from scalar_attitude.ros.node.outputs import Outputs
 from scalar_attitude.ros.node.qos import QosOverrides
 from scalar_attitude.ros.node.source_topics import SourceTopics
 from scalar_attitude.ros.node.split_imu import SplitImu
 from scalar_attitude.ros.node.tick.reading import Reading
+from scalar_attitude.ros.node.velocity_topic import VelocityTopic
 
 IMU_TOPIC = "imu/data_raw"
 MAG_TOPIC = "imu/mag"
@@ -40,9 +41,10 @@ class Inputs:
         values: Mapping[str, Any],
         outputs: Outputs,
         sources: Sequence[SourceTopics],
+        velocities: Sequence[VelocityTopic],
         on_first_reading: Callable[[], None],
     ) -> None:
-        self.sources = sources
+        self.sources, self.velocities = sources, velocities
         self.imu_count = self.mag_count = self.gyroless = self.unreadable = 0
         self.imu_topic, self.mag_topic = qos.resolve(IMU_TOPIC), qos.resolve(MAG_TOPIC)
         self.accel_topic = qos.resolve(values["accel_topic"] or IMU_TOPIC)
@@ -68,6 +70,8 @@ class Inputs:
         if self.mag_count and not self.imu_count and estimator is not self.estimator:
             self._mag.queue_field(estimator)
         self.estimator = estimator
+        for velocity in self.velocities:
+            velocity.update = getattr(estimator, f"update_{velocity.kind}_velocity")
         self._outputs.follow(estimator, self._imu, values)
 
     def subscribe(self, dispatcher: Dispatcher) -> None:

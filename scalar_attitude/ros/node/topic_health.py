@@ -7,9 +7,11 @@ from collections.abc import Iterator
 from rclpy.node import Node
 
 from scalar_attitude.core.notices import mag_frame_notice
+from scalar_attitude.core.robot.mounting import Mounting
+from scalar_attitude.core.robot.other_topics import VELOCITY_TYPES
 from scalar_attitude.ros.node.inputs import Inputs
-from scalar_attitude.ros.node.mounting import Mounting
 from scalar_attitude.ros.node.source_topics import SourceTopics
+from scalar_attitude.ros.node.velocity_topic import VelocityTopic
 
 PATIENCE = 5.0
 _RATE_WINDOW = 2.0
@@ -47,11 +49,12 @@ class Counter:
 
 
 class TopicHealth:
-    """`problems` maps a key, which stays the same while a problem lasts, to its text."""
+    """`problems` maps a key, which stays the same while a problem lasts, to its text. The key of
+    `aid_problems` is the name of a source's or a velocity's status."""
 
     def __init__(self, node: Node, inputs: Inputs, mounting: Mounting) -> None:
         self.problems: dict[str, str] = {}
-        self.source_problems: dict[str, str] = {}
+        self.aid_problems: dict[str, str] = {}
         self._node = node
         self._inputs = inputs
         self._mounting = mounting
@@ -65,11 +68,9 @@ class TopicHealth:
         self.mag.observe(self._inputs.mag_count, self._now)
         self._gyroless.observe(self._inputs.gyroless, self._now)
         self.problems = dict(self._input_problems())
-        self.source_problems = {
-            source.name: text
-            for source in self._inputs.sources
-            if (text := self._source_problem(source))
-        }
+        aids = {f"source {s.name}": self._source_problem(s) for s in self._inputs.sources}
+        aids |= {v.name: self._velocity_problem(v) for v in self._inputs.velocities}
+        self.aid_problems = {name: text for name, text in aids.items() if text}
 
     def counter(self, count: int, *key: str) -> Counter:
         return self._counters.setdefault(key, Counter(self._start)).observe(count, self._now)
@@ -120,14 +121,14 @@ class TopicHealth:
             return f"{lead}; no other Imu topic exists: check the driver and ROS_DOMAIN_ID"
         return f"{lead}; Imu topics that exist: {others}; remap with -r imu/data_raw:=TOPIC"
 
-    def _published(self, type_name: str, but: str) -> str:
-        """List the topics of a type that other nodes publish."""
+    def _published(self, *type_names: str, but: str) -> str:
+        """List the topics of these types that other nodes publish."""
         node = self._node
         this = node.get_namespace(), node.get_name()
         return ", ".join(
             topic
             for topic, types in sorted(node.get_topic_names_and_types())
-            if type_name in types and topic != but
+            if {*type_names} & {*types} and topic != but
             if any(
                 (info.node_namespace, info.node_name) != this
                 for info in node.get_publishers_info_by_topic(topic)
@@ -144,16 +145,17 @@ class TopicHealth:
         ]
         if silent:
             return f"{lead} is waiting for {' and '.join(silent)}: check the topic and its type"
-        if self.counter(topics.unoriented, topics.name, "pose").is_rising:
-            return (
-                f"{lead} skips Odometry whose pose has no valid orientation, since its twist is in "
-                "child_frame_id: mend the driver, or use a velocity in the world's frame"
-            )
-        if self.counter(topics.source.considered, topics.name).is_silent and self.imu.is_rising:
-            return (
-                f"{lead} has no reading within max_age of its world vector and of the IMU: "
-                "check their stamps, or raise max_age"
-            )
-        if topics.source.clocks_disagree:
-            return f"{lead} is stamped by another clock than the IMU, so arrival order is used"
-        return None
+        unoriented = self.counter(topics.unoriented, topics.name, "pose")
+        paired = self.counter(topics.source.considered, topics.name)
+        return topics.problem(unoriented.is_rising, paired.is_silent and self.imu.is_rising)
+
+    def _velocity_problem(self, velocity: VelocityTopic) -> str | None:
+        is_silent = self.counter(velocity.received, velocity.name, "", "").is_silent
+        if velocity.refusal or not is_silent:
+            return velocity.refusal
+        lead = f"no {velocity.name} on {velocity.topic} for {PATIENCE:g} s, so it is done without"
+        if self._node.count_publishers(velocity.topic):
+            return f"{lead}: its publisher sends nothing, or qos_overrides do not match it"
+        others = self._published(*VELOCITY_TYPES, but=velocity.topic) or "none"
+        advice = f"check {velocity.kind}_velocity_topic and the driver"
+        return f"{lead}: nothing publishes it; {advice}; topics of a fitting type: {others}"

@@ -1,30 +1,30 @@
 """The rotations between the frames of /tf_static, without the weight of tf2_ros."""
 
+from collections.abc import Iterable
 from typing import Any
 
-from scalar_attitude.core.quaternions import Array, compose, inverse, normalised
+from scalar_attitude.core.quaternions import Array, compose, inverse
+from scalar_attitude.core.robot.message_fields import quaternion_of
 
 
 class FrameTree:
-    def __init__(self, body_frame: str) -> None:
+    def __init__(self) -> None:
         self.version = 0
-        self._body_frame = body_frame.lstrip("/")
         self._parents: dict[str, tuple[str, Array]] = {}
 
-    def add(self, message: Any) -> None:
-        """Take a TFMessage. Another thread may be reading."""
+    def add(self, transforms: Iterable[Any]) -> None:
+        """Take a TFMessage's transforms. Another thread may be reading."""
         parents = dict(self._parents)
-        for each in message.transforms:
-            turn = each.transform.rotation
-            if (quaternion := normalised(turn.x, turn.y, turn.z, turn.w)) is not None:
+        for each in transforms:
+            if (quaternion := quaternion_of(each.transform.rotation)) is not None:
                 parent = each.header.frame_id.lstrip("/")
                 parents[each.child_frame_id.lstrip("/")] = parent, quaternion
         self._parents = parents
         self.version += 1
 
-    def rotation_of(self, frame: str) -> Array | None:
+    def rotation_of(self, frame: str, body_frame: str) -> Array | None:
         """From this frame to the body's, if they are joined."""
-        sensor, body = self._ancestors(frame), self._ancestors(self._body_frame)
+        sensor, body = self._ancestors(frame), self._ancestors(body_frame.lstrip("/"))
         shared = next((name for name in sensor if name and name in body), None)
         return None if shared is None else compose(inverse(body[shared]), sensor[shared])
 

@@ -1,8 +1,9 @@
-"""The node's side of `state_file`: what to start from, and whether the file may be replaced."""
+"""The use of `state_file`: what to start from, and whether the file may be replaced."""
 
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from scalar_attitude.core.robot.mounting import Mounting
 from scalar_attitude.core.state_file import OutdatedStateError, load_state, save_state
 from scalar_attitude.errors import InputError, ScalarAttitudeError
 
@@ -17,9 +18,13 @@ class SavedState:
         self._setup: Mapping[str, Any] = {}
         self._refusal = "the sensor's mounting is not known yet"
 
-    def load(self, setup: Mapping[str, Any]) -> Mapping[str, Any]:
+    def load(self, values: Mapping[str, Any], mounting: Mounting) -> Mapping[str, Any]:
         """Return the parameters that were learnt under these, which `save` then records."""
-        self._setup, self._learnt_before, self._refusal = dict(setup), {}, ""
+        if mounting.is_awaited:
+            return {}
+        # The iron is in the magnetometer's own axes, and its frame may come only later.
+        setup = {**mounting.applied_to(values), "mag_rpy": values["mag_rpy"]}
+        self._setup, self._learnt_before, self._refusal = setup, {}, ""
         try:
             if self._path:
                 self._learnt_before = load_state(self._path, setup)
