@@ -9,14 +9,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from scalar_attitude import Estimator
 from scalar_attitude.analysis.metrics import Rmse, RmseAccumulator
 from scalar_attitude.analysis.output_frames import truth_in_output_frame
 from scalar_attitude.errors import InputError, ScalarAttitudeError
-from scalar_attitude.recordings.feeding import Remarks, feed
+from scalar_attitude.recordings.feeding import Remarks
 from scalar_attitude.recordings.flight_logs.reader import scanner_of
 from scalar_attitude.recordings.flight_logs.ulog_csv import exported_logs, is_file_of
-from scalar_attitude.recordings.reading import ReadOptions, stream_recording
+from scalar_attitude.recordings.offline_node import OfflineNode
+from scalar_attitude.recordings.reading import ReadOptions
 
 _BAG_PARTS = (".mcap", ".db3", ".zstd")
 _SUFFIXES = (".mat", ".hdf5", ".h5", ".bag", ".csv", ".tsv", *_BAG_PARTS)
@@ -54,13 +54,13 @@ def score(path: Path, parameters: Mapping[str, Any], options: ReadOptions) -> Sc
     result = Score(path)
     errors = RmseAccumulator()
     try:
-        estimator = Estimator(**parameters)
-        remarks = Remarks(estimator.parameters)
-        for chunk in stream_recording(path, options):
-            output = feed(estimator, chunk)
+        node = OfflineNode(parameters)
+        remarks = Remarks(node.values)
+        for chunk in node.read(path, options):
+            output = node.feed(chunk)
             result.messages += remarks.new_lines(chunk, output)
             if chunk.truth is not None:
-                truth = truth_in_output_frame(chunk.truth, estimator)
+                truth = truth_in_output_frame(chunk.truth, node.estimator)
                 errors.add(output.quaternion, truth, chunk.scored)
     except ScalarAttitudeError as error:
         result.error = str(error)

@@ -156,4 +156,5 @@ def add_read_options(parser: argparse.ArgumentParser) -> None:
 
 
 def read_options_from(args: argparse.Namespace) -> ReadOptions:
-    return ReadOptions(**{f.name: getattr(args, f.name) for f in dataclasses.fields(ReadOptions)})
+    names = (field.name for field in dataclasses.fields(ReadOptions))
+    return ReadOptions(**{name: getattr(args, name) for name in names if name in args})

@@ -1,7 +1,8 @@
 """Give a recording to the estimator as the node would receive it."""
 
-from collections.abc import Iterator, Mapping
-from itertools import pairwise
+import heapq
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -10,12 +11,27 @@ from scalar_attitude import Estimator, Result
 from scalar_attitude.core.notices import mag_frame_notice
 from scalar_attitude.core.observability import axes_warning
 from scalar_attitude.core.parameters.for_node import UNUSED_PARAMETERS, unused_note
+from scalar_attitude.core.robot.other_topics import may_give_heading, velocity_complaints
+from scalar_attitude.core.sources import Source
 from scalar_attitude.recordings.recording import Recording
 
+Call = tuple[float, Callable[..., None], tuple[Any, ...]]  # to make before the tick of that row
 
-def feed(estimator: Estimator, chunk: Recording, covariance: bool = False) -> Result:
-    """Process the next chunk of a recording, with every magnetometer message in its place."""
-    if chunk.mag is None or chunk.earlier_mag is None or len(chunk.earlier_mag) == 0:
+
+def feed(
+    estimator: Estimator,
+    chunk: Recording,
+    covariance: bool = False,
+    *,
+    sources: Sequence[Source] = (),
+    calls: Iterable[Call] = (),
+) -> Result:
+    """Process the next chunk of a recording, with every field and velocity in its place.
+
+    `calls`, in the order of their rows, give the `sources` their messages.
+    """
+    tables = (chunk.earlier_mag, chunk.body_velocities, chunk.world_velocities)
+    if not (sources or any(table is not None and len(table) for table in tables)):
         return estimator.process(
             chunk.t,
             chunk.gyr,
@@ -25,21 +41,32 @@ def feed(estimator: Estimator, chunk: Recording, covariance: bool = False) -> Re
             arrival=chunk.arrival,
             covariance=covariance,
         )
-    # `process` takes one reading per tick, so here the ticks go one by one.
+    # `process` takes one reading per tick, with no variance, so here the ticks go one by one.
     arrival = np.full(len(chunk), np.nan) if chunk.arrival is None else chunk.arrival
     ticks = np.column_stack([chunk.t, chunk.gyr, chunk.acc, arrival]).tolist()
-    readings = chunk.mag_readings()
-    ends = np.searchsorted(readings[:, 0], np.arange(len(chunk)), "right").tolist()
-    stamps, fields = readings[:, 1].tolist(), readings[:, 2:].tolist()
+    waiting = heapq.merge(*_queueing_calls(estimator, chunk), calls, key=itemgetter(0))
+    call = next(waiting, None)
     outputs, flags = np.empty((len(chunk), 22)), np.empty(len(chunk), np.uint32)
-    for row, (start, stop) in enumerate(pairwise([0, *ends])):
-        for index in range(start, stop):
-            estimator.update_mag(fields[index], stamps[index])
-        estimator.update_values(*ticks[row])
+    for row, tick in enumerate(ticks):
+        while call and call[0] <= row:
+            call[1](*call[2])
+            call = next(waiting, None)
+        estimator.update_values(*tick)
+        for source in sources:
+            source.update(estimator, tick[0], tick[1:4])
         outputs[row], flags[row] = estimator.outputs(), estimator.flags
     quaternion, bias, p_diagonal, matrices = np.split(outputs, [4, 7, 13], axis=1)
     full = matrices.reshape(-1, 3, 3) if covariance else None
     return Result(quaternion, bias, p_diagonal, flags, full, tuple(estimator.new_notices()))
+
+
+def _queueing_calls(estimator: Estimator, chunk: Recording) -> Iterator[list[Call]]:
+    update = estimator.update_mag
+    yield [(each[0], update, (each[2:], each[1])) for each in chunk.mag_readings().tolist()]
+    for kind, table in (("body", chunk.body_velocities), ("world", chunk.world_velocities)):
+        if table is not None:
+            update = getattr(estimator, f"update_{kind}_velocity")
+            yield [(each[0], update, (each[2:5], each[1], each[5:])) for each in table.tolist()]
 
 
 class Remarks:
@@ -52,8 +79,8 @@ class Remarks:
     def new_lines(self, chunk: Recording, result: Result) -> Iterator[str]:
         notices = list(result.notices)
         frames = (chunk.frame_id, chunk.mag_frame_id)
-        is_unmounted = self._mag_axes() != "none" and self._values["mag_rpy"] is None
-        if is_unmounted and all(frames) and frames[0] != frames[1]:
+        is_mounted = self._values["mag_rpy"] is not None or self._values["mounting_from_tf"]
+        if self._mag_axes() != "none" and not is_mounted and all(frames) and frames[0] != frames[1]:
             notices.insert(0, mag_frame_notice(*frames))
         for line in (
             *(f"note: {note}" for note in chunk.notes),
@@ -71,11 +98,6 @@ class Remarks:
         values = self._values
         if unused := [p.name for p in UNUSED_PARAMETERS if values[p.name] is not None]:
             yield f"note: {unused_note(unused)}"
-        if any(name.split(".")[0] == "sources" for name in values):
-            yield "warning: sources are read only by the node: this estimate is without them"
-        if values["mounting_from_tf"]:
-            yield "warning: mounting_from_tf is used only by the node: here, give imu_rpy instead"
-        if values["state_file"]:
-            yield "note: state_file is used only by the node: this estimate starts without it"
-        if warning := axes_warning(values["acc_axes"], self._mag_axes()):
+        yield from (f"warning: {text}" for text in velocity_complaints(values))
+        if warning := axes_warning(values["acc_axes"], self._mag_axes(), may_give_heading(values)):
             yield f"warning: {warning}"

@@ -1,6 +1,10 @@
 """What a user can say about a recording that the file leaves open."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from scalar_attitude.core.robot.other_topics import Wanted, needs_tf, wanted_topics
 
 
 @dataclass(frozen=True)
@@ -20,3 +24,13 @@ class ReadOptions:
     date_order: str | None = None
     progress: bool = False  # a bar on standard error
     accel_topic: str | None = None  # where it is not in the gyro's messages
+    # No flags: what the parameters ask for.
+    other_topics: tuple[Wanted, ...] = ()
+    transforms: bool = False  # /tf_static
+
+    def for_node(
+        self, values: Mapping[str, Any], sources: Mapping[str, Mapping[str, Any]]
+    ) -> "ReadOptions":
+        """Also read all that a node with these parameters subscribes to."""
+        topics = wanted_topics(values, sources)
+        return replace(self, other_topics=topics, transforms=needs_tf(values))

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from scalar_attitude.recordings.other_topics import OtherTopics
+
 Floats = NDArray[np.float64]
 
 CHUNK_ROWS = 16384
@@ -24,6 +26,8 @@ _PER_SAMPLE = {
     "orientation": np.nan,
     "stamp_ns": 0,
 }
+# The fields with a row per message, which starts with the sample that it came before.
+_PER_MESSAGE = ("earlier_mag", "body_velocities", "world_velocities", "messages")
 
 
 @dataclass(eq=False)
@@ -47,6 +51,12 @@ class Recording:
     # (K, 5) row, stamp, x, y, z: where several readings arrived before one sample, all but the last
     earlier_mag: Floats | None = None
     orientation_label: str = "the recording's own"  # as plots name it
+    acc_frame_id: str = ""  # where the accelerometer has a topic of its own
+    # (K, 8) row, stamp, x, y, z and their variances, in the estimator's frames
+    body_velocities: Floats | None = None
+    world_velocities: Floats | None = None
+    messages: NDArray[Any] | None = None  # (K, 3) row, topic and bytes, for `others` to decode
+    others: OtherTopics | None = None  # of a bag
 
     def __len__(self) -> int:
         return len(self.t)
@@ -58,19 +68,21 @@ class Recording:
             for name in _PER_SAMPLE
             if (value := getattr(self, name)) is not None
         }
-        if self.earlier_mag is not None:
-            first, last = np.searchsorted(self.earlier_mag[:, 0], [start, stop])
-            fields["earlier_mag"] = self.earlier_mag[first:last] - [start, 0, 0, 0, 0]
+        for name in _PER_MESSAGE:
+            if (table := getattr(self, name)) is not None:
+                first, last = np.searchsorted(table[:, 0], [start, stop])
+                fields[name] = _moved(table[first:last], -start)
         return replace(self, notes=self.notes if start == 0 else (), **fields)
 
     def only(self, wanted: NDArray[np.bool_]) -> "Recording":
-        """Return these samples, each with just its own magnetometer reading."""
+        """Return these samples, with no other message than each one's own magnetometer reading."""
         fields: dict[str, Any] = {
             name: value[wanted]
             for name in _PER_SAMPLE
             if (value := getattr(self, name)) is not None
         }
-        return replace(self, earlier_mag=None, **fields)
+        fields.update(dict.fromkeys(_PER_MESSAGE))
+        return replace(self, **fields)
 
     def mag_readings(self) -> Floats:
         """Return every magnetometer message in order: the row it came before, stamp, x, y, z."""
@@ -105,17 +117,18 @@ def concatenate(chunks: Iterable[Recording]) -> Recording:
                 ]
             )
     starts = np.cumsum([0, *map(len, parts)])[:-1]
-    earlier = [
-        part.earlier_mag + np.array([start, 0, 0, 0, 0])
-        for part, start in zip(parts, starts, strict=True)
-        if part.earlier_mag is not None
-    ]
-    return replace(
-        parts[0],
-        notes=tuple(note for part in parts for note in part.notes),
-        earlier_mag=np.concatenate(earlier) if earlier else None,
-        **fields,
-    )
+    for name in _PER_MESSAGE:
+        tables = [
+            _moved(table, int(start))
+            for part, start in zip(parts, starts, strict=True)
+            if (table := getattr(part, name)) is not None
+        ]
+        fields[name] = np.concatenate(tables) if tables else None
+    return replace(parts[0], notes=tuple(note for part in parts for note in part.notes), **fields)
+
+
+def _moved(table: NDArray[Any], rows: int) -> NDArray[Any]:
+    return np.column_stack([table[:, 0] + rows, table[:, 1:]])
 
 
 def unit_quaternions(xyzw: Floats) -> Floats:

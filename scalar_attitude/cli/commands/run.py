@@ -2,7 +2,7 @@
 
 import argparse
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,7 +13,8 @@ from scalar_attitude.errors import ScalarAttitudeError
 from scalar_attitude.files.atomic import atomic_output, check_output
 
 if TYPE_CHECKING:
-    from scalar_attitude import Estimator, Result
+    from scalar_attitude import Result
+    from scalar_attitude.recordings.offline_node import OfflineNode
     from scalar_attitude.recordings.recording import Recording
 
 Sink = Callable[["Recording", "Result"], None]
@@ -67,27 +68,22 @@ def add_parser(subparsers: Any) -> None:
 def run(args: argparse.Namespace) -> int:
     from scalar_attitude.analysis.metrics import RmseAccumulator
     from scalar_attitude.analysis.output_frames import truth_in_output_frame
-    from scalar_attitude.core.parameters.for_node import with_implied_values
-    from scalar_attitude.core.parameters.table import resolve
-    from scalar_attitude.core.published import PublishedEstimator
-    from scalar_attitude.recordings.feeding import Remarks, feed
-    from scalar_attitude.recordings.reading import stream_recording
+    from scalar_attitude.recordings.feeding import Remarks
+    from scalar_attitude.recordings.offline_node import OfflineNode
 
     _settle_outputs(args)
-    given = options.parameters_from(args)
-    values = with_implied_values(resolve(given), given)
-    estimator = PublishedEstimator(**given)
-    remarks, errors, count = Remarks(values), RmseAccumulator(), 0
+    node = OfflineNode(options.parameters_from(args))
+    remarks, errors, count = Remarks(node.values), RmseAccumulator(), 0
     with ExitStack() as stack:
-        sinks = list(_open_outputs(stack, args, estimator, values))
-        for chunk in stream_recording(args.input, options.read_options_from(args)):
-            result = feed(estimator, chunk, covariance=bool(args.bag or args.plot or args.report))
+        sinks = list(_open_outputs(stack, args, node))
+        for chunk in node.read(args.input, options.read_options_from(args)):
+            result = node.feed(chunk, covariance=bool(args.bag or args.plot or args.report))
             for line in remarks.new_lines(chunk, result):
                 options.say(line)
             for sink in sinks:
                 sink(chunk, result)
             if chunk.truth is not None:
-                truth = truth_in_output_frame(chunk.truth, estimator)
+                truth = truth_in_output_frame(chunk.truth, node.estimator)
                 errors.add(result.quaternion, truth, chunk.scored)
             count += len(chunk)
 
@@ -124,14 +120,15 @@ def _settle_outputs(args: argparse.Namespace) -> None:
 
 
 def _open_outputs(
-    stack: ExitStack, args: argparse.Namespace, estimator: "Estimator", values: Mapping[str, Any]
+    stack: ExitStack, args: argparse.Namespace, node: "OfflineNode"
 ) -> Iterator[Sink]:
     """All names are claimed first, so the outputs appear only once all of them are complete."""
     from scalar_attitude.recordings.result_table import ResultTable
 
     prints_table = args.output == _STANDARD_OUTPUT
+    inputs = [args.input, *args.params, *filter(None, [node.values["state_file"]])]
     table, bag, plot, report = (
-        path and stack.enter_context(atomic_output(path, args.force, [args.input, *args.params]))
+        path and stack.enter_context(atomic_output(path, args.force, inputs))
         for path in (None if prints_table else args.output, args.bag, args.plot, args.report)
     )
     if args.output:
@@ -142,7 +139,9 @@ def _open_outputs(
         from scalar_attitude.recordings.bags.written_topics import output_batches
 
         writer = stack.enter_context(bag_writer(bag, args.storage or options.DEFAULT_STORAGE))
-        yield lambda chunk, out: writer.write(chunk, output_batches(chunk, out, estimator, values))
+        yield lambda chunk, out: writer.write(
+            chunk, output_batches(chunk, out, node.estimator, node.values)
+        )
     if plot or report:
         import matplotlib  # noqa: F401  (if it is missing, say so before the long work)
 
@@ -157,4 +156,4 @@ def _open_outputs(
                 summary.save_report(report)
 
         stack.push(save)
-        yield lambda chunk, result: summary.add(chunk, result, estimator)
+        yield lambda chunk, result: summary.add(chunk, result, node.estimator)

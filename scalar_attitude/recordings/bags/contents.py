@@ -6,10 +6,11 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from scalar_attitude.core.robot.other_topics import TF_MESSAGE
 from scalar_attitude.errors import InputError
-from scalar_attitude.files.compression import ZSTD_MAGIC, decompress
 from scalar_attitude.recordings.bags.messages import ACC, GYRO, IMU, LAYOUTS, decode
 from scalar_attitude.recordings.bags.playback import Playback
+from scalar_attitude.recordings.bags.raw_topic import RawTopic, unpacked_message
 from scalar_attitude.recordings.split_imu import holds_a_reading
 from scalar_attitude.recordings.spool import Spool
 
@@ -19,6 +20,8 @@ MAX_CHUNK_BYTES = 1 << 30
 _BATCH = 2048
 
 Messages = NDArray[np.void]
+Sink = Callable[[int, bytes], None]  # takes a message's time of arrival, in ns, and its bytes
+Filter = Callable[[str, str], bool]  # on a topic's name and type
 
 
 class Topic(Spool):
@@ -35,10 +38,7 @@ class Topic(Spool):
         self._pending: list[tuple[int, int, bytes]] = []
 
     def add(self, arrival_ns: int, payload: bytes) -> None:
-        if len(payload) > MAX_MESSAGE_BYTES:
-            payload = b""
-        elif self._is_cdr and payload.startswith(ZSTD_MAGIC):
-            payload = decompress(payload, "zstd", MAX_MESSAGE_BYTES)
+        payload = unpacked_message(payload, self._is_cdr, MAX_MESSAGE_BYTES)
         self._pending.append((arrival_ns, next(self._order), payload))
         if len(self._pending) == _BATCH:
             self.flush()
@@ -70,30 +70,36 @@ class Topic(Spool):
 
 
 class Contents:
-    """Filled by the scanner of each of a bag's files."""
+    """Filled by the scanner of each of a bag's files. A topic may be both wanted and kept raw."""
 
-    def __init__(self, is_wanted: Callable[[str, str], bool]) -> None:
+    def __init__(self, is_wanted: Filter, is_kept_raw: Filter) -> None:
         self.types: dict[str, str] = {}  # of every topic, wanted or not
         self._topics: dict[tuple[str, str], Topic] = {}
+        self._raw: dict[tuple[str, str], RawTopic] = {}
         self.playback = Playback()
-        self._is_wanted = is_wanted
+        self._is_wanted, self._is_kept_raw = is_wanted, is_kept_raw
         self._order = itertools.count()
 
-    def declare(self, name: str, message_type: str, encoding: str) -> Topic | None:
-        """Return where the topic's messages go, or None if they can be skipped."""
+    def declare(self, name: str, message_type: str, encoding: str, definition: str) -> list[Sink]:
+        """Return where the topic's messages go: nowhere, if they can be skipped."""
         if message_type.count("/") == 1:
             message_type = message_type.replace("/", "/msg/")
         name = "/" + name.lstrip("/")
-        readable = encoding in ("cdr", "ros1")
+        readable, is_cdr, key = encoding in ("cdr", "ros1"), encoding == "cdr", (name, message_type)
         self.types[name] = message_type if readable else f"{message_type} as {encoding}"
-        if not (readable and message_type in LAYOUTS and self._is_wanted(name, message_type)):
-            return None
-        if (name, message_type) not in self._topics:
-            if len(self._topics) == MAX_TOPICS:
-                raise InputError(f"more than {MAX_TOPICS} candidate topics: give --imu-topic")
-            topic = Topic(name, message_type, encoding == "cdr", self._order)
-            self._topics[name, message_type] = topic
-        return self._topics[name, message_type]
+        if readable and key not in self._raw and self._is_kept_raw(*key):
+            self._raw[key] = RawTopic(*key, definition, is_cdr, self._order)
+        if (
+            readable
+            and key not in self._topics
+            and message_type in LAYOUTS
+            and self._is_wanted(*key)
+        ):
+            self._topics[key] = Topic(*key, is_cdr, self._order)
+        if len(self._topics) + len(self._raw) > MAX_TOPICS:
+            raise InputError(f"more than {MAX_TOPICS} candidate topics: give --imu-topic")
+        topics = (self._raw.get(key), self._topics.get(key))
+        return [topic.add for topic in topics if topic and readable]
 
     def topics(self) -> list[Topic]:
         """Return the wanted topics, with everything added so far decoded."""
@@ -101,9 +107,16 @@ class Contents:
             topic.flush()
         return list(self._topics.values())
 
+    def raw_topics(self) -> list[RawTopic]:
+        for topic in self._raw.values():
+            topic.flush()
+        return list(self._raw.values())
+
     def end_file(self, may_loop: bool) -> None:
-        self.playback.add_file(self.topics(), next(self._order), may_loop)
+        # A recorder may repeat /tf_static in each file, under its first time.
+        timed = [topic for topic in self.raw_topics() if topic.type != TF_MESSAGE]
+        self.playback.add_file([*self.topics(), *timed], next(self._order), may_loop)
 
     def close(self) -> None:
-        for topic in self._topics.values():
+        for topic in (*self._topics.values(), *self._raw.values()):
             topic.close()

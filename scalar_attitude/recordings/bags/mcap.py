@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from scalar_attitude.files.compression import decompress, written_size
-from scalar_attitude.recordings.bags.contents import MAX_CHUNK_BYTES, Contents, Topic
+from scalar_attitude.recordings.bags.contents import MAX_CHUNK_BYTES, Contents, Sink
 
 MAGIC = b"\x89MCAP0\r\n"
 _FOOTER, _SCHEMA, _CHANNEL, _MESSAGE, _CHUNK, _DATA_END = 0x02, 0x03, 0x04, 0x05, 0x06, 0x0F
@@ -49,8 +49,8 @@ class _Scanner:
     def __init__(self, contents: Contents) -> None:
         self.damaged = False
         self._contents = contents
-        self._schemas: dict[int, str] = {}
-        self._channels: dict[int, Topic | None] = {}
+        self._schemas: dict[int, tuple[str, str]] = {}  # each one's name and definition
+        self._channels: dict[int, list[Sink]] = {}
 
     def chunk(self, body: bytes, whole: bool) -> None:
         size, crc = _CHUNK_START.unpack_from(body)
@@ -80,15 +80,18 @@ class _Scanner:
     def record(self, opcode: int, data: bytes, start: int, end: int) -> None:
         if opcode == _MESSAGE:
             channel, log_time = _MESSAGE_START.unpack_from(data, start)
-            topic = self._channels.get(channel)
-            if topic is not None:
-                topic.add(log_time, data[start + _MESSAGE_START.size : end])
-            elif channel not in self._channels:
+            if sinks := self._channels.get(channel):
+                for add in sinks:
+                    add(log_time, data[start + _MESSAGE_START.size : end])
+            elif sinks is None:
                 self.damaged = True
         elif opcode == _SCHEMA:
-            self._schemas[struct.unpack_from("<H", data, start)[0]] = _string(data, start + 2)[0]
+            name, position = _string(data, start + 2)
+            definition = _string(data, _string(data, position)[1])[0]
+            self._schemas[struct.unpack_from("<H", data, start)[0]] = name, definition
         else:
             channel, schema = struct.unpack_from("<HH", data, start)
             name, position = _string(data, start + 4)
-            message_type, encoding = self._schemas.get(schema, ""), _string(data, position)[0]
-            self._channels[channel] = self._contents.declare(name, message_type, encoding)
+            kind, definition = self._schemas.get(schema, ("", ""))
+            encoding = _string(data, position)[0]
+            self._channels[channel] = self._contents.declare(name, kind, encoding, definition)

@@ -1,15 +1,19 @@
 """Merge the chosen topics into chunks of a Recording, in the order a node would receive them."""
 
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from scalar_attitude.core.acc_pairing import SplitReadings
+from scalar_attitude.core.robot.other_topics import MOST_WAITING, Wanted
 from scalar_attitude.recordings.alignment import Cursor, attach_mag, attitude_at, holds_an_estimate
 from scalar_attitude.recordings.bags.contents import Messages, Topic
 from scalar_attitude.recordings.bags.messages import ACC, GYRO, IMU, ORIENTATION
 from scalar_attitude.recordings.bags.playback import Playback
+from scalar_attitude.recordings.bags.raw_topic import RawTopic
 from scalar_attitude.recordings.bags.selection import Selection
 from scalar_attitude.recordings.recording import CHUNK_ROWS, Floats, Recording, unit_quaternions
 from scalar_attitude.recordings.split_imu import complete_ticks, reported
@@ -29,8 +33,8 @@ def seconds(nanoseconds: NDArray[np.int64]) -> Floats:
 class _Follower:
     """Reads a second topic in step with the IMU's."""
 
-    def __init__(self, topic: Topic, playback: Playback) -> None:
-        self._topic = topic
+    def __init__(self, topic: Topic | RawTopic, playback: Playback) -> None:
+        self._topic: Any = topic
         self._clock = playback.clock
         self._lag = _LAG_MESSAGES if playback.loops else _LAG_NS
         self._window = np.empty(0, topic.dtype)
@@ -50,6 +54,13 @@ class _Follower:
         rows = np.minimum(np.cumsum(is_imu)[~is_imu], len(imu) - 1)
         return rows, messages
 
+    def payloads(self, imu: Messages) -> Iterator[tuple[int, bytes]]:
+        """As `arrived`, for a raw topic. Of those before one row, only the latest are read."""
+        rows, messages = self.arrived(imu)
+        later = np.searchsorted(rows, rows, "right") - np.arange(len(rows))
+        kept = later <= MOST_WAITING
+        return zip(rows[kept].tolist(), self._topic.payloads(messages[kept]), strict=True)
+
     def attitude(self, imu: Messages) -> Floats:
         lag = self._lag
         first, last = int(self._clock(imu).min()), int(self._clock(imu).max())
@@ -63,11 +74,11 @@ class _Follower:
 
 
 def _ticks(
-    topic: Topic, accel: _Follower | None, reach: Callable[[int], None]
+    topic: Topic, accel: _Follower | None, size: int, reach: Callable[[int], None]
 ) -> Iterator[tuple[Messages, Floats]]:
     """Yield the messages that the node would answer, with their accelerations."""
     rule, done = SplitReadings(has_own_topic=accel is not None), 0
-    for imu in topic.blocks(CHUNK_ROWS):
+    for imu in topic.blocks(size):
         apart = None
         if accel:
             rows, messages = accel.arrived(imu)
@@ -79,8 +90,22 @@ def _ticks(
         reach(done := done + len(imu))
 
 
+def _messages(followers: Mapping[Wanted, _Follower], imu: Messages) -> NDArray[Any]:
+    messages = [
+        (row, wanted, data)
+        for wanted, follower in followers.items()
+        for row, data in follower.payloads(imu)
+    ]
+    messages.sort(key=lambda message: message[0])
+    return np.array(messages, object).reshape(-1, 3)
+
+
 def merge(
-    name: str, selection: Selection, playback: Playback, reach: Callable[[int], None]
+    name: str,
+    selection: Selection,
+    named: Mapping[Wanted, RawTopic],
+    playback: Playback,
+    reach: Callable[[int], None],
 ) -> Iterator[Recording]:
     """`reach` is told how many of the IMU's messages are done."""
     sensors = (selection.accel, selection.mag)
@@ -88,9 +113,12 @@ def merge(
         _Follower(topic, playback) if topic else None
         for topic in (*sensors, selection.truth, selection.scored, selection.orientation)
     )
+    others = {wanted: _Follower(topic, playback) for wanted, topic in named.items()}
+    # Those messages are held whole, so they count towards a chunk's size.
+    share = selection.imu.count / (selection.imu.count + sum(t.count for t in named.values()))
     is_scored = selection.scored is None
     has_orientation = False
-    for imu, acc in _ticks(selection.imu, accel, reach):
+    for imu, acc in _ticks(selection.imu, accel, math.ceil(CHUNK_ROWS * share), reach):
         values = imu["values"]
         chunk = Recording(
             name,
@@ -101,6 +129,8 @@ def merge(
             stamp_ns=imu["stamp"].copy(),
             frame_id=selection.imu.frame_id,
             mag_frame_id=selection.mag.frame_id if selection.mag else "",
+            acc_frame_id=selection.accel.frame_id if selection.accel else "",
+            messages=_messages(others, imu) if others else None,
         )
         if mag:
             rows, messages = mag.arrived(imu)

@@ -11,6 +11,7 @@ from scalar_attitude.recordings.bags import mcap, ros1, sqlite
 from scalar_attitude.recordings.bags.contents import Contents
 from scalar_attitude.recordings.bags.folder import Listing, list_folder
 from scalar_attitude.recordings.bags.merging import merge
+from scalar_attitude.recordings.bags.named_topics import is_named, select_named
 from scalar_attitude.recordings.bags.selection import Selection, is_wanted, select
 from scalar_attitude.recordings.progress import Progress
 from scalar_attitude.recordings.read_options import ReadOptions
@@ -23,16 +24,17 @@ MAGICS = tuple(_SCANNERS)
 def stream_bag(path: Path, options: ReadOptions) -> Iterator[Recording]:
     listing = list_folder(path) if path.is_dir() else Listing([path])
     name = path.resolve().name if path.is_dir() else path.stem
-    with closing(Contents(partial(is_wanted, options))) as contents:
+    with closing(Contents(partial(is_wanted, options), partial(is_named, options))) as contents:
         _scan_files(listing, contents, options)
         try:
             selection = select(contents, options)
         except InputError as error:
             raise InputError("; ".join([*listing.losses[:3], str(error)])) from None
         notes = (*listing.notes, *_loss_notes(listing, contents, selection), *selection.notes)
+        others, named = select_named(contents, selection.imu.name, options)
         has_truth = False
         with Progress(name, selection.imu.count, " messages", options.progress) as progress:
-            chunks = merge(name, selection, contents.playback, progress.reach)
+            chunks = merge(name, selection, named, contents.playback, progress.reach)
             if (chunk := next(chunks, None)) is None:
                 raise InputError(f"{selection.imu.name} holds no gyro: name it with --imu-topic")
             while chunk is not None:
@@ -40,7 +42,7 @@ def stream_bag(path: Path, options: ReadOptions) -> Iterator[Recording]:
                 has_truth |= chunk.scored is not None and bool(chunk.scored.any())
                 if selection.truth and not has_truth and following is None:
                     notes += (f"{selection.truth.name} scores no sample: check its stamps",)
-                chunk.notes, notes = notes, ()
+                chunk.others, chunk.notes, notes = others, notes, ()
                 yield chunk
                 chunk = following
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from scalar_attitude.files.compression import decompress, written_size
-from scalar_attitude.recordings.bags.contents import MAX_CHUNK_BYTES, Contents, Topic
+from scalar_attitude.recordings.bags.contents import MAX_CHUNK_BYTES, Contents, Sink
 
 MAGIC = b"#ROSBAG V2.0\n"
 _MESSAGE, _BAG_HEADER, _CHUNK, _CONNECTION = b"\x02", b"\x03", b"\x05", b"\x07"
@@ -68,7 +68,7 @@ class _Scanner:
     def __init__(self, contents: Contents) -> None:
         self.damaged = False
         self._contents = contents
-        self._connections: dict[bytes, Topic | None] = {}
+        self._connections: dict[bytes, list[Sink]] = {}
 
     def chunk(self, fields: dict[str, bytes], body: bytes) -> None:
         size = min(_LENGTH.unpack(fields["size"])[0], MAX_CHUNK_BYTES)
@@ -89,12 +89,13 @@ class _Scanner:
 
     def record(self, header: bytes, data: bytes, start: int, end: int) -> None:
         if _IS_MESSAGE in header:
-            topic = self._connections[header.partition(_CONNECTION_FIELD)[2][:4]]
-            if topic is not None:
+            for add in self._connections[header.partition(_CONNECTION_FIELD)[2][:4]]:
                 seconds, nanoseconds = _TIME.unpack_from(header.partition(_TIME_FIELD)[2])
-                topic.add(seconds * 10**9 + nanoseconds, data[start:end])
+                add(seconds * 10**9 + nanoseconds, data[start:end])
         else:
-            fields = _fields(header)
-            name = fields["topic"].decode(errors="replace")
-            message_type = _fields(data[start:end])["type"].decode(errors="replace")
-            self._connections[fields["conn"]] = self._contents.declare(name, message_type, "ros1")
+            fields, details = _fields(header), _fields(data[start:end])
+            texts = (fields["topic"], details["type"], details.get("message_definition", b""))
+            name, kind, definition = (text.decode(errors="replace") for text in texts)
+            self._connections[fields["conn"]] = self._contents.declare(
+                name, kind, "ros1", definition
+            )

@@ -29,7 +29,7 @@ class Selection:
 
 def is_wanted(options: ReadOptions, name: str, message_type: str) -> bool:
     """Say whether `select` could choose this topic."""
-    given = [_absolute(topic) for topic in (options.mag_topic, options.truth_topic) if topic]
+    given = [absolute(topic) for topic in (options.mag_topic, options.truth_topic) if topic]
     if message_type == BOOL:
         return name.endswith(SCORED_SUFFIX)
     if name in given or message_type in (IMU, MAGNETIC_FIELD):
@@ -60,6 +60,7 @@ def select(contents: Contents, options: ReadOptions) -> Selection:
         selection.orientation = by_name.get(f"{namespace}/data")
 
     mags = [topic for topic in topics if topic.type in _MAG_TYPES]
+    named = {topic.name for topic in contents.raw_topics()}
     if options.mag_topic:
         if options.mag_topic != "none":
             selection.mag = _named(contents, options.mag_topic, _MAG_TYPES, "--mag-topic")
@@ -68,7 +69,7 @@ def select(contents: Contents, options: ReadOptions) -> Selection:
         beside = (re.escape(f"{imu.name}/mag"), re.escape(f"{namespace}/mag"))
         names_of_mag = (*beside, r"/imu/mag", r".*/imu/mag", typed)
         selection.mag = _preferred(mags, names_of_mag, "magnetometer", "--mag-topic")
-    elif vectors := [name for name, kind in contents.types.items() if kind == VECTOR]:
+    elif vectors := [n for n, kind in contents.types.items() if kind == VECTOR and n not in named]:
         selection.notes.append(
             f"if one of {_listed(vectors)} is the magnetometer, name it with --mag-topic"
         )
@@ -91,7 +92,7 @@ def _select_accel(
     selection: Selection, imus: list[Topic], contents: Contents, options: ReadOptions
 ) -> None:
     imu, given = selection.imu, options.accel_topic
-    if given == "none" or (given and _absolute(given) == imu.name):
+    if given == "none" or (given and absolute(given) == imu.name):
         return
     apart = [topic for topic in imus if topic.has_acc and not topic.has_gyro and topic != imu]
     if given:
@@ -129,7 +130,7 @@ def _select_truth(selection: Selection, contents: Contents, options: ReadOptions
         selection.scored = topics.get(selection.truth.name + SCORED_SUFFIX)
 
 
-def _absolute(name: str) -> str:
+def absolute(name: str) -> str:
     return "/" + name.strip().strip("/")
 
 
@@ -149,7 +150,7 @@ def _preferred(topics: list[Topic], patterns: Sequence[str], role: str, flag: st
 
 
 def _named(contents: Contents, name: str, types: Sequence[str], flag: str) -> Topic:
-    name = _absolute(name)
+    name = absolute(name)
     for topic in contents.topics():
         if topic.name == name and topic.type in types and topic.count:
             return topic
@@ -157,9 +158,12 @@ def _named(contents: Contents, name: str, types: Sequence[str], flag: str) -> To
     problem = "is not in the bag" if kind is None else f"is a {kind}"
     if kind in types:
         problem = "has no readable message"
+    raise InputError(f"{flag} {name} {problem}; {alternatives(contents, name, types)}")
+
+
+def alternatives(contents: Contents, name: str, types: Sequence[str]) -> str:
     others = [other for other, kind in contents.types.items() if kind in types and other != name]
-    advice = f"the bag has {_listed(others)}" if others else "no other topic has a fitting type"
-    raise InputError(f"{flag} {name} {problem}; {advice}")
+    return f"the bag has {_listed(others)}" if others else "no other topic has a fitting type"
 
 
 def _no_imu_message(contents: Contents) -> str:

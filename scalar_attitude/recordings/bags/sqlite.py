@@ -4,12 +4,12 @@ import shutil
 import sqlite3
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from scalar_attitude.errors import InputError
-from scalar_attitude.recordings.bags.contents import Contents, Topic
+from scalar_attitude.recordings.bags.contents import Contents, Sink
 from scalar_attitude.recordings.bags.sqlite_pages import Pages
 
 MAGIC = b"SQLite format 3\0"
@@ -53,10 +53,14 @@ def _connect(path: Path, log: Path | None) -> Iterator[sqlite3.Connection]:
 class _Scanner:
     def __init__(self, contents: Contents, reach: Callable[[float], None]) -> None:
         self._contents, self._reach = contents, reach
-        self._topics: dict[int, Topic] = {}
+        self._topics: dict[int, list[Sink]] = {}
+        self._definitions: dict[str, str] = {}
         self._last_row = -1
 
     def query(self, database: sqlite3.Connection) -> None:
+        with suppress(sqlite3.DatabaseError):  # Humble's bags have no such table
+            query = "SELECT topic_type, encoded_message_definition FROM message_definitions"
+            self._definitions = dict(database.execute(query))
         self._declare(database.execute("SELECT id, name, type, serialization_format FROM topics"))
         total = database.execute("SELECT max(id) FROM messages").fetchone()[0]
         rows = database.execute(
@@ -67,7 +71,8 @@ class _Scanner:
         while batch := rows.fetchmany(1024):
             for row, topic, arrival, data in batch:
                 is_whole = isinstance(data, bytes) and isinstance(arrival, int)
-                self._topics[topic].add(*((arrival, data) if is_whole else (0, b"")))
+                for add in self._topics[topic]:
+                    add(*((arrival, data) if is_whole else (0, b"")))
                 self._last_row = row
             self._reach(self._last_row / max(total or 0, self._last_row, 1))
 
@@ -75,12 +80,14 @@ class _Scanner:
         """Take what the query could not reach from the pages themselves."""
         self._declare(pages.rows(_TOPIC_ROW))
         for row, topic, arrival, data in pages.rows(_MESSAGE_ROW, self._reach):
-            if topic in self._topics and row > self._last_row:
-                self._topics[topic].add(arrival, data)
+            if row > self._last_row:
+                for add in self._topics.get(topic, ()):
+                    add(arrival, data)
 
     def _declare(self, rows: Iterable[tuple[Any, ...]]) -> None:
         for key, name, message_type, encoding in rows:
+            definition = str(self._definitions.get(message_type, ""))
             if encoding == "cdr" and (
-                topic := self._contents.declare(str(name), str(message_type), encoding)
+                sinks := self._contents.declare(str(name), str(message_type), encoding, definition)
             ):
-                self._topics[key] = topic
+                self._topics[key] = sinks

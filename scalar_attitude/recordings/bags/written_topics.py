@@ -88,9 +88,7 @@ def output_batches(
     pose_covariance = np.pad(drawn.reshape(-1, 3, 3), ((0, 0), (3, 0), (3, 0))).reshape(-1, 36)
     pose = np.hstack([np.zeros((len(chunk), 3)), result.quaternion, pose_covariance])
 
-    # Without the mounting from TF, the sensor's attitude must not pass for the body's.
-    is_unmounted = values["mounting_from_tf"] and not any(values["imu_rpy"])
-    frame = chunk.frame_id if is_unmounted else values["body_frame"] or chunk.frame_id
+    frame = values["body_frame"] or chunk.frame_id
     stamps = stamps_of(chunk)
     imu = _imu_fields(result.quaternion, covariance, gyr, acc)
     topics = (

@@ -1,0 +1,101 @@
+"""Find the topics that the parameters name, and /tf_static, as a node would have."""
+
+from typing import Any
+
+from scalar_attitude.core.quaternions import Array
+from scalar_attitude.core.robot.message_fields import quaternion_of
+from scalar_attitude.core.robot.other_topics import TF_MESSAGE, TF_STATIC, Wanted
+from scalar_attitude.errors import InputError
+from scalar_attitude.missing import import_failure
+from scalar_attitude.recordings.bags.contents import Contents
+from scalar_attitude.recordings.bags.raw_topic import RawTopic
+from scalar_attitude.recordings.bags.selection import absolute, alternatives
+from scalar_attitude.recordings.other_topics import OtherTopics
+from scalar_attitude.recordings.read_options import ReadOptions
+
+_TRANSFORMS = Wanted("the topic", TF_STATIC[1:], (TF_MESSAGE,))  # relative: often remapped so
+_SAMPLES = 20  # messages on which a definition is tried
+_SAME_TURN = 1e-9
+
+
+def is_named(options: ReadOptions, name: str, message_type: str) -> bool:
+    """Say whether `select_named` could choose this topic."""
+    named = (*options.other_topics, *[_TRANSFORMS] * options.transforms)
+    return any(message_type in each.types and name.endswith(absolute(each.topic)) for each in named)
+
+
+def select_named(
+    contents: Contents, imu_topic: str, options: ReadOptions
+) -> tuple[OtherTopics, dict[Wanted, RawTopic]]:
+    others, topics = OtherTopics(), {}
+    for wanted in options.other_topics:
+        try:
+            topic = _find(contents, imu_topic, wanted)
+            others.decoders[wanted], others.examples[wanted] = _decoder(topic, wanted)
+            topics[wanted] = topic
+        except InputError as error:
+            others.problems.append(f"{error}: going on without it")
+    if options.transforms and _name_in_bag(contents, imu_topic, _TRANSFORMS) in contents.types:
+        try:
+            _read_transforms(_find(contents, imu_topic, _TRANSFORMS), others)
+        except InputError as error:
+            others.problems.append(f"{error}: going on without it")
+    return others, topics
+
+
+def _name_in_bag(contents: Contents, imu_topic: str, wanted: Wanted) -> str:
+    """A relative name is in the node's namespace, which is taken to be one of the IMU's."""
+    parts, name = imu_topic.split("/"), absolute(wanted.topic)
+    depths = () if wanted.topic.startswith("/") else range(1, len(parts) + 1)
+    names = ("/".join(parts[:depth]) + name for depth in depths)
+    return next((each for each in names if each in contents.types), name)
+
+
+def _find(contents: Contents, imu_topic: str, wanted: Wanted) -> RawTopic:
+    name = _name_in_bag(contents, imu_topic, wanted)
+    for topic in contents.raw_topics():
+        if topic.name == name and topic.type in wanted.types and topic.count:
+            return topic
+    kind = contents.types.get(name)
+    problem = "is not in the bag" if kind is None else "has no message"
+    problem = f"{wanted.parameter} {name} {problem}"
+    if kind and kind not in wanted.types:
+        problem = wanted.mismatch(kind)
+    raise InputError(f"{problem} ({alternatives(contents, name, wanted.types)})")
+
+
+def _decoder(topic: RawTopic, wanted: Wanted) -> tuple[Any, Any]:
+    """Return the function, and the first message that it reads."""
+    lead = f"{wanted.parameter} {topic.name}"
+    try:
+        from scalar_attitude.recordings.bags.any_type import decoder_of
+    except ImportError as error:
+        raise InputError(f"{lead} cannot be read ({import_failure(error)})") from None
+    samples = list(topic.payloads(next(topic.blocks(_SAMPLES))))
+    if decode := decoder_of(topic.type, topic.definition, topic.is_cdr, samples):
+        return decode, next(filter(None, map(decode, samples)))
+    raise InputError(
+        f"{lead} is damaged, or the bag does not define {topic.type} (then source a ROS "
+        "workspace that does)"
+    )
+
+
+def _read_transforms(topic: RawTopic, others: OtherTopics) -> None:
+    """They are latched, so a node has them from its start, wherever the recorder put them."""
+    decode, _ = _decoder(topic, _TRANSFORMS)
+    first: dict[str, tuple[Any, str, Array]] = {}
+    moved = set()
+    for block in topic.blocks():
+        for message in filter(None, map(decode, topic.payloads(block))):
+            for joint in message.transforms:
+                if (turn := quaternion_of(joint.transform.rotation)) is not None:
+                    child, parent = joint.child_frame_id.lstrip("/"), joint.header.frame_id
+                    _, first_parent, first_turn = first.setdefault(child, (joint, parent, turn))
+                    if parent != first_parent or abs(turn @ first_turn) < 1 - _SAME_TURN:
+                        moved.add(child)
+    others.transforms = [joint for joint, *_ in first.values()]
+    if moved:
+        others.problems.append(
+            f"{topic.name} changes {', '.join(sorted(moved))} during the recording: the first "
+            "transform is used throughout, where the node would follow"
+        )
