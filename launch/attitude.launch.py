@@ -14,7 +14,7 @@ TOPICS = {
     "mag_topic": ("imu/mag", "The magnetometer's topic, which need not exist."),
     "output_topic": ("imu/data", "Where to publish the Imu with its orientation."),
 }
-PARAMETERS = ("accel_topic", "mounting_from_tf", "state_file", *launching.COMMON_PARAMETERS)
+PARAMETERS = ("accel_topic", *launching.COMMON_PARAMETERS)
 
 
 def fail(_):

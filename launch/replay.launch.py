@@ -3,24 +3,55 @@
 ros2 launch scalar_attitude replay.launch.py recording:=my_bag rate:=0
 """
 
+import atexit
 import shlex
+import shutil
+import tempfile
+from contextlib import suppress
+from pathlib import Path, PurePosixPath
 
 from launch.actions import RegisterEventHandler, Shutdown
 from launch.event_handlers import OnProcessExit
+from launch.logging import get_logger
 from launch_ros.actions import Node
 from launch_ros.utilities import make_namespace_absolute, prefix_namespace
 
+from scalar_attitude.core.parameters.for_sources import read_sources
+from scalar_attitude.core.parameters.table import is_known, resolve
+from scalar_attitude.core.robot.other_topics import wanted_topics
 from scalar_attitude.errors import ScalarAttitudeError
 from scalar_attitude.ros import launching
+from scalar_attitude.ros.node.command_line import Arguments
 
 
-def reliable_inputs(arguments):
+def replaying(arguments, parameters):
+    """What a replay changes, since the robot's own parameter file may be given."""
     namespace = prefix_namespace(arguments.get("ros_namespace"), arguments["namespace"] or None)
-    prefix = (make_namespace_absolute(namespace) or "").rstrip("/")
-    return {
-        f"qos_overrides.{prefix}/{topic}.subscription.reliability": "reliable"
-        for topic in ("imu/data_raw", "imu/mag")
+    namespace = make_namespace_absolute(namespace) or "/"
+    words = launching.node_words(arguments, parameters)
+    topics, state_file = ["imu/data_raw", "imu/mag"], ""
+    with suppress(ScalarAttitudeError):  # the node names it better
+        given = Arguments(words).for_node(namespace, "scalar_attitude").values
+        values = resolve({name: value for name, value in given.items() if is_known(name)})
+        topics += [each.topic for each in wanted_topics(values, read_sources(given))]
+        state_file = values["state_file"] and scratch_copy(values["state_file"])
+    reliable = {
+        f"qos_overrides.{PurePosixPath(namespace, topic)}.subscription.reliability": "reliable"
+        for topic in topics
     }
+    # The player sends whole Imu messages.
+    return {"use_sim_time": True, "state_file": state_file, "accel_topic": "", **reliable}
+
+
+def scratch_copy(path):
+    """A replay starts from what the robot has learnt, and must not replace it."""
+    folder = tempfile.mkdtemp(prefix="scalar_attitude-")
+    atexit.register(shutil.rmtree, folder, ignore_errors=True)
+    try:
+        return shutil.copyfile(Path(path).expanduser(), f"{folder}/{Path(path).name}")
+    except OSError as error:
+        get_logger(launching.PACKAGE).warning(f"starting without {path}: {error.strerror}")
+        return ""
 
 
 def finish(event, context):
@@ -32,10 +63,7 @@ def finish(event, context):
 
 
 def start(arguments, parameters):
-    # The robot's own parameter file may be given. A replay must not replace what the robot has
-    # learnt, and the player sends whole Imu messages.
-    replaying = {"use_sim_time": True, "state_file": "", "accel_topic": ""}
-    node = launching.attitude_node(arguments, parameters | replaying | reliable_inputs(arguments))
+    node = launching.attitude_node(arguments, parameters | replaying(arguments, parameters))
     player = Node(
         package=launching.PACKAGE,
         executable="scalar_attitude_player",

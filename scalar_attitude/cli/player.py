@@ -40,6 +40,9 @@ def _replay(args: argparse.Namespace, ros_arguments: Sequence[str]) -> None:
     with temporary_node(_PROGRAM, ros_arguments) as node:
         player = Player(node)
         player.connect()
+        # Only the node can say what else it reads, so such a bag is opened twice.
+        if options != (options := player.add_other_inputs(options)):
+            chunks = opened(stream_recording(args.recording, options))
         pace = f"at {args.rate:g} times real time" if args.rate else "as fast as the node answers"
         say(f"playing {args.recording} {pace}")
         while True:

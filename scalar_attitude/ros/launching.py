@@ -21,6 +21,7 @@ PACKAGE = "scalar_attitude"
 COMMON_PARAMETERS = (
     *("use_mag", "acc_axes", "mag_axes", "imu_rpy", "body_frame", "world_frame", "fixed_frame"),
     *("publish_tf", "reverse_tf", "remove_gravity_vector", "publish_debug_topics"),
+    *("body_velocity_topic", "world_velocity_topic", "mounting_from_tf", "state_file"),
 )
 
 _SCALAR_SETS = {str(count): axes for count, axes in SCALAR_SETS.items()}
@@ -85,11 +86,8 @@ def existing_path(arguments: Arguments, name: str) -> str:
     return str(path)
 
 
-def attitude_node(
-    arguments: Arguments,
-    overrides: Mapping[str, Any],
-    remappings: Sequence[tuple[str, str]] = (),
-) -> Node:
+def node_words(arguments: Arguments, overrides: Mapping[str, Any]) -> list[str]:
+    """The parameters on the node's command line."""
     # Not through `parameters`, where launch_ros passes over a file that it cannot find.
     words = (
         ["--params-file", existing_path(arguments, "params_file")]
@@ -103,11 +101,19 @@ def attitude_node(
         overrides = {"acc_axes": acc_axes, "mag_axes": mag_axes, **overrides}
     for name, value in overrides.items():
         words += ["-p", f"{name}:={json.dumps(value, ensure_ascii=False)}"]
+    return words
+
+
+def attitude_node(
+    arguments: Arguments,
+    overrides: Mapping[str, Any],
+    remappings: Sequence[tuple[str, str]] = (),
+) -> Node:
     return Node(
         package=PACKAGE,
         executable="scalar_attitude_node",
         namespace=arguments["namespace"] or None,
-        ros_arguments=words,
+        ros_arguments=node_words(arguments, overrides),
         remappings=list(remappings),
         output="screen",
     )

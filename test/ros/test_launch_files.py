@@ -8,7 +8,9 @@ from pathlib import Path
 
 import pytest
 
-from scalar_attitude.core.parameters.table import SCALAR_SETS
+from scalar_attitude.cli.main import main
+from scalar_attitude.core.parameters.table import SCALAR_SETS, resolve
+from scalar_attitude.core.state_file import save_state
 from support.flight_logs import flight, usual_px4, write_ulog
 from support.processes import ROS2_COMMAND
 from support.replaying import PLAYER, all_answered, offline_rmse, printed_rmse, write_trial
@@ -55,6 +57,26 @@ def test_replay_ends_by_itself_with_the_offline_error(scalars, launch, tmp_path)
     acc_axes, mag_axes = SCALAR_SETS[scalars]
     expected = offline_rmse(recording, acc_axes=acc_axes, mag_axes=mag_axes)
     assert printed_rmse(replay.output) == pytest.approx([expected], abs=0.011)
+
+
+def test_replay_gives_runs_error_with_velocities_tf_and_a_saved_state(launch, tmp_path, capsys):
+    pytest.importorskip("rosbags")
+    from support.bags import write_bag
+    from support.driving import SOURCE, TILTED, VELOCITIES, drive, write_parameters
+
+    write_bag(tmp_path / "drive", drive(mounting=TILTED))
+    state, mounted = tmp_path / "state.json", {"imu_rpy": TILTED.as_euler("xyz").round(12)}
+    save_state(state, resolve(mounted), {"initial_bias": [0.0, 0.0, 0.05]})
+    saved, given = state.read_text(), {**VELOCITIES, "mounting_from_tf": True}
+    file = write_parameters(tmp_path / "robot.yaml", {**SOURCE, "state_file": str(state)})
+    settings = [f"--set={name}={value}" for name, value in given.items()]
+    assert main(["run", f"{tmp_path}/drive", f"--params={file}", *settings]) == 0
+    replay = launch("replay", recording="drive", rate=0, params_file=file, namespace="a", **given)
+    assert replay.finish() == 0
+    assert printed_rmse(replay.output) == printed_rmse(capsys.readouterr().err) != []
+    assert "starting from initial_bias" in replay.output
+    assert "unknown parameter" not in replay.output
+    assert state.read_text() == saved
 
 
 def test_replay_takes_a_flight_log(launch, tmp_path):
@@ -125,6 +147,8 @@ def test_common_parameters_are_arguments_and_outrank_the_file(launch, robot, tmp
         "use_mag": False,
         "imu_rpy": [0.0, 0.0, 1.5],
         "body_frame": "a: #b",
+        "body_velocity_topic": "wheel/odom",
+        "world_velocity_topic": "/gnss",
     }
     running = launch(
         "attitude", namespace=robot.namespace, params_file="mine.yaml", yaw_offset=1, **given

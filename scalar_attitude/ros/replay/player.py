@@ -8,21 +8,24 @@ from typing import Any
 
 import numpy as np
 from geometry_msgs.msg import PoseStamped
-from rcl_interfaces.srv import GetParameters
-from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import Imu, MagneticField
 
+from scalar_attitude.core.parameters.for_sources import read_sources
 from scalar_attitude.core.parameters.table import PARAMETERS
+from scalar_attitude.core.robot.other_topics import ASKING_PARAMETERS
 from scalar_attitude.errors import ScalarAttitudeError
+from scalar_attitude.recordings.read_options import ReadOptions
 from scalar_attitude.recordings.recording import Floats, Recording
 from scalar_attitude.ros import wire
 from scalar_attitude.ros.imu_message import ACC
 from scalar_attitude.ros.node.split_imu import SplitImu
 from scalar_attitude.ros.node.tick.reading import Reading
 from scalar_attitude.ros.replay.driver_messages import Messages, Sample
+from scalar_attitude.ros.replay.other_inputs import OtherInputs
 from scalar_attitude.ros.replay.polling import subscribe, take_all, wait_for
+from scalar_attitude.ros.replay.remote_parameters import RemoteParameters
 
 _PATIENCE = 30.0  # s without a sign of the node
 _QUEUE_DEPTH = 1000
@@ -53,6 +56,7 @@ class Player:
         self._in_flight: deque[tuple[wire.Stamp, Floats]] = deque()
         self._reading, self._split = Reading(Imu), SplitImu(has_own_topic=False)
         self._due = self._next_clock = 0.0
+        self._others: OtherInputs | None = None
 
     def connect(self) -> None:
         """Return when the node and the player each know of the other's topics."""
@@ -62,13 +66,24 @@ class Player:
                 f"no node reads {self._node.resolve_topic_name('imu/data_raw')} and answers on "
                 f"{self._answers_topic} after {self.patience:g} s: start scalar_attitude_node"
             )
-        # Discovery keeps its order, so a node that answers this client knows our older topics.
-        self.parameters |= self._ask_for_frames(name)
-        for topic in ("imu/data_raw", "imu/data"):
-            resolved = self._node.resolve_topic_name(topic)
-            if self._node.count_publishers(resolved) > 1:
+        self._remote = RemoteParameters(self._node, name, self.patience)
+        self.parameters |= self._remote.get(_FRAME_PARAMETERS)
+        self._note_rivals(map(self._node.resolve_topic_name, ("imu/data_raw", "imu/data")))
+
+    def add_other_inputs(self, options: ReadOptions) -> ReadOptions:
+        """Once connected, also play the node's velocities, sources and /tf_static: return the
+        options with which to read the recording for that."""
+        given = self._remote.get([*ASKING_PARAMETERS, *self._remote.names("sources")])
+        options = options.for_node(dict.fromkeys(ASKING_PARAMETERS) | given, read_sources(given))
+        own = (self._imu, self._mag)
+        self._others = OtherInputs(self._node, self._remote, options.other_topics, own, self.notes)
+        return options
+
+    def _note_rivals(self, topics: Iterable[str]) -> None:
+        for topic in topics:
+            if self._node.count_publishers(topic) > 1:
                 self.notes.append(
-                    f"something else publishes on {resolved} too, which spoils the result: "
+                    f"something else publishes on {topic} too, which spoils the result: "
                     "replay in another namespace or ROS_DOMAIN_ID"
                 )
 
@@ -85,14 +100,17 @@ class Player:
             if messages is None:
                 messages = Messages(chunk, self.parameters["fixed_frame"])
                 self.notes += messages.notes
+                if self._others:
+                    self._note_rivals(self._others.advertise(chunk))
             self.notes += chunk.notes
             for part in chunk.chunks(_ROWS_AT_A_TIME):
                 answers = np.full((len(part), ACC.stop), np.nan)
                 is_tick = np.empty(len(part), bool)
+                others = self._others.messages(part) if self._others else {}
                 for row, sample in enumerate(messages.samples(part)):
                     if rate:
                         self._pause(sample.pause / rate)
-                    self._send(sample)
+                    self._send(sample, others.get(row, ()))
                     is_tick[row] = self._is_tick(sample)
                     if is_tick[row]:
                         self._in_flight.append((sample.stamp, answers[row]))
@@ -112,40 +130,19 @@ class Player:
                     return f"{info.node_namespace.rstrip('/')}/{info.node_name}"
         return None
 
-    def _ask_for_frames(self, node_name: str) -> dict[str, str]:
-        client: Any = self._node.create_client(GetParameters, f"{node_name}/get_parameters")
-        request = GetParameters.Request(names=_FRAME_PARAMETERS)
-        executor = SingleThreadedExecutor(context=self._node.context)
-        executor.add_node(self._node)
-
-        def ask() -> Any:
-            if not client.service_is_ready():
-                return None
-            future = client.call_async(request)
-            executor.spin_until_future_complete(future, 1.0)
-            return future.result() if future.done() else None
-
-        try:
-            response = wait_for(ask, self.patience)
-        finally:
-            executor.shutdown()
-            self._node.destroy_client(client)
-        if not response:
-            raise ScalarAttitudeError(f"{node_name} does not answer a request for its parameters")
-        given = zip(_FRAME_PARAMETERS, response.values, strict=False)
-        return {name: value.string_value for name, value in given if value.string_value}
-
     def _pause(self, seconds: float) -> None:
         now = time.monotonic()
         self._due = max(self._due + seconds, now - _LONGEST_CATCH_UP)
         if self._due > now:
             time.sleep(self._due - now)
 
-    def _send(self, sample: Sample) -> None:
+    def _send(self, sample: Sample, others: Iterable[tuple[Any, Any]]) -> None:
         if len(self._in_flight) >= _MOST_IN_FLIGHT:
             self._wait_for_answers(_MOST_IN_FLIGHT // 2)
         if time.monotonic() >= self._next_clock:
             self._publish_clock(sample.stamp)
+        for publisher, message in others:
+            publisher.publish(message)
         for message in sample.mag:
             self._mag.publish(message)
         self._imu.publish(sample.imu)

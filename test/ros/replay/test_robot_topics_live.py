@@ -1,0 +1,66 @@
+"""A bag with velocities, sources and /tf_static gives `run`'s answer through the real node."""
+
+from importlib.util import find_spec
+
+import numpy as np
+import pytest
+
+from scalar_attitude.cli.main import main
+from scalar_attitude.recordings.reading import ReadOptions, stream_recording
+from support.replaying import NODE, PLAYER, printed_rmse, write_trial
+
+pytest.importorskip("rosbags")
+
+from support.bags import ODOMETRY, TWIST_WITH_COVARIANCE, VECTOR, write_bag
+from support.driving import SOURCE, TILTED, VELOCITIES, drive, write_parameters
+
+needs_tf = pytest.mark.skipif(not find_spec("tf2_msgs"), reason="tf2_msgs is not installed")
+STATED = {"variance": (1e-3, 1e-3, 1e6)}
+
+
+@pytest.mark.parametrize(
+    ("form", "driven", "parameters"),
+    [
+        ("mcap", {"world": TWIST_WITH_COVARIANCE, **STATED}, VELOCITIES),
+        ("sqlite3", {"body": VECTOR, "world": ODOMETRY}, VELOCITIES),
+        ("sqlite3", {}, SOURCE),
+        ("ros1", {}, {**SOURCE, **VELOCITIES}),
+        pytest.param("mcap", {"mounting": TILTED, **STATED}, VELOCITIES, marks=needs_tf),
+        pytest.param(
+            "ros1", {"mounting": TILTED}, {**VELOCITIES, "mounting_from_tf": True}, marks=needs_tf
+        ),
+    ],
+)
+def test_each_answer_is_the_offline_one(start, tmp_path, form, driven, parameters):
+    from scalar_attitude.ros.replay.player import Player
+    from scalar_attitude.ros.replay.polling import temporary_node
+
+    bag = tmp_path / ("drive.bag" if form == "ros1" else "drive")
+    write_bag(bag, drive(ros1=form == "ros1", **driven), form)
+    file, table = write_parameters(tmp_path / "robot.yaml", parameters), tmp_path / "out.csv"
+    assert main(["run", str(bag), "--params", str(file), "-o", str(table)]) == 0
+    start(*NODE, "--ros-args", "--params-file", file)
+    with temporary_node("test") as node:
+        player = Player(node)
+        player.connect()
+        chunks = stream_recording(bag, player.add_other_inputs(ReadOptions()))
+        live = np.vstack([answers[:, :4] for _, answers in player.play(chunks, rate=0.0)])
+    offline = np.loadtxt(table, delimiter=",", skiprows=1)[:, 1:5]
+    np.testing.assert_allclose(live, offline, rtol=0, atol=1e-13)
+    assert not player.notes
+
+
+def test_the_player_asks_the_node_what_to_play_and_names_what_it_cannot(start, tmp_path, capsys):
+    write_bag(tmp_path / "drive", drive(body=None))
+    write_trial(tmp_path / "trial.mat", duration=6.0)
+    file = write_parameters(tmp_path / "robot.yaml", VELOCITIES)
+    assert main(["run", f"{tmp_path}/drive", "--params", str(file), "-o", f"{tmp_path}/o.csv"]) == 0
+    namespace = ("--ros-args", "-r", "__ns:=/rover")
+    start(*NODE, *namespace, "--params-file", file)
+    player = start(*PLAYER, "drive", "--rate", "0", *namespace)
+    assert player.finish() == 0
+    assert printed_rmse(player.output) == printed_rmse(capsys.readouterr().out) != []
+    assert player.output.count("body_velocity_topic /odom is not in the bag") == 1
+    player = start(*PLAYER, "trial.mat", "--rate", "0", *namespace)
+    assert player.finish() == 0
+    assert player.output.count("only from a bag") == 2
