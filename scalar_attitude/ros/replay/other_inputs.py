@@ -1,7 +1,8 @@
 """Publishes a bag's velocities, sources and /tf_static under the names that the node reads."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -44,12 +45,15 @@ class OtherInputs:
             return []
         self._is_first_pass = False
         namespace, _, name = self._remote.name.rpartition("/")
+        readers: Counter[str] = Counter()
         for wanted, example in self._topics.examples.items():
             topic = expand_topic_name(wanted.topic, name, namespace or "/")
+            readers[self._node.resolve_topic_name(topic)] += 1
             if publisher := self._publisher(topic, example.__msgtype__, MOST_WAITING):
                 self._publishers[wanted] = publisher
         for publisher in self._publishers.values():
-            if not wait_for(publisher.get_subscription_count, self._remote.patience):
+            is_read = partial(self._is_read, publisher, readers[publisher.topic_name])
+            if not wait_for(is_read, self._remote.patience):
                 raise ScalarAttitudeError(
                     f"{self._remote.name} does not subscribe to {publisher.topic_name}: "
                     "give the player the node's remappings"
@@ -67,6 +71,12 @@ class OtherInputs:
         self._notes += [text for text in self._topics.problems if text not in self._said]
         self._said.update(self._topics.problems)
         return rows
+
+    def _is_read(self, publisher: Any, times: int) -> bool:
+        """A velocity is subscribed to late, and a source or another node may be there already."""
+        readers = self._node.get_subscriptions_info_by_topic(publisher.topic_name)
+        names = [f"{each.node_namespace.rstrip('/')}/{each.node_name}" for each in readers]
+        return min(names.count(self._remote.name), int(publisher.get_subscription_count())) >= times
 
     def _publisher(self, topic: str, type_name: str, qos: Any) -> Any:
         """None where the topic has its publisher: two sources may share one."""

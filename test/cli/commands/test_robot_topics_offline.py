@@ -75,6 +75,26 @@ def test_a_bags_velocities_give_the_result_of_the_arrays(
     assert errors(expected(), expected(False, False))[0].max() > 30
 
 
+def test_one_odometry_serves_as_both_velocities_and_as_the_truth(run):
+    make, truth = bags.Messages(), driving.readings().truth
+    entries = [entry for entry in drive(body=None, world=None) if entry[0] != "/truth"]
+    for stamp, twist, q in zip(driving.STAMPS, driving.BODY, truth, strict=True):
+        message = make.velocity(bags.ODOMETRY, stamp, twist, "map", child="imu", q=q)
+        entries.append(make.serialised("/truth", stamp - 1, message))
+    outcome = run(entries, dict.fromkeys(VELOCITIES, "truth"))  # not in the order of time
+    made, world = driving.readings(), driving.MOTION.rotation.apply(driving.BODY)
+    result = estimate(driving.T, made.gyr, made.acc, None, driving.BODY, world)
+    assert_same(outcome, result.quaternion)
+    assert "RMSE" in outcome.err
+
+
+def test_of_a_flood_before_one_sample_only_the_latest_are_held(tmp_path):
+    entries = drive(world=None)
+    bag = write_bag(tmp_path / "bag", [entries[0]] * 3000 + entries)
+    whole = concatenate(OfflineNode(VELOCITIES).read(bag, ReadOptions()))
+    assert np.bincount(whole.body_velocities[:, 0].astype(int))[:3].tolist() == [1024, 0, 1]
+
+
 def test_the_readings_are_arrays_that_survive_cutting_and_joining(tmp_path):
     bag = write_bag(tmp_path / "bag", drive(variance=(0.01, 0.02, 1e6)))
     whole = concatenate(OfflineNode(VELOCITIES).read(bag, ReadOptions()))

@@ -4,6 +4,7 @@ from importlib.util import find_spec
 
 import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
 
 from scalar_attitude.cli.main import main
 from scalar_attitude.recordings.reading import ReadOptions, stream_recording
@@ -11,8 +12,8 @@ from support.replaying import NODE, PLAYER, printed_rmse, write_trial
 
 pytest.importorskip("rosbags")
 
-from support.bags import ODOMETRY, TWIST_WITH_COVARIANCE, VECTOR, write_bag
-from support.driving import SOURCE, TILTED, VELOCITIES, drive, write_parameters
+from support.bags import ODOMETRY, TWIST_WITH_COVARIANCE, VECTOR, Messages, write_bag
+from support.driving import MOTION, SOURCE, STAMPS, TILTED, VELOCITIES, drive, write_parameters
 
 needs_tf = pytest.mark.skipif(not find_spec("tf2_msgs"), reason="tf2_msgs is not installed")
 STATED = {"variance": (1e-3, 1e-3, 1e6)}
@@ -32,11 +33,32 @@ STATED = {"variance": (1e-3, 1e-3, 1e6)}
     ],
 )
 def test_each_answer_is_the_offline_one(start, tmp_path, form, driven, parameters):
+    assert_replay_equals_run(
+        start, tmp_path, drive(ros1=form == "ros1", **driven), form, parameters
+    )
+
+
+@needs_tf
+@pytest.mark.parametrize("lead", [5, -100], ids=["early", "late"])
+def test_a_magnetometer_in_a_frame_of_its_own(start, tmp_path, lead):
+    make, compass = Messages(), Rotation.from_euler("z", -2.0)
+    joint = make.serialised("/tf_static", STAMPS[0], make.joints([("base_link", "mag", compass)]))
+    field = (MOTION.rotation * compass).inv().apply([0, 2e-5, -4e-5])
+    field += np.random.default_rng(0).normal(0, 3e-7, field.shape)
+    fields = [
+        make.mag(STAMPS[0] + k * (STAMPS[1] - STAMPS[0]) - 1, field[max(k, 0)], frame="mag")
+        for k in range(-lead, len(STAMPS))
+    ]
+    entries = sorted([joint, *fields, *drive(mounting=TILTED)], key=lambda entry: entry[1])
+    assert_replay_equals_run(start, tmp_path, entries, "mcap", {"mounting_from_tf": True})
+
+
+def assert_replay_equals_run(start, tmp_path, entries, form, parameters):
     from scalar_attitude.ros.replay.player import Player
     from scalar_attitude.ros.replay.polling import temporary_node
 
     bag = tmp_path / ("drive.bag" if form == "ros1" else "drive")
-    write_bag(bag, drive(ros1=form == "ros1", **driven), form)
+    write_bag(bag, entries, form)
     file, table = write_parameters(tmp_path / "robot.yaml", parameters), tmp_path / "out.csv"
     assert main(["run", str(bag), "--params", str(file), "-o", str(table)]) == 0
     start(*NODE, "--ros-args", "--params-file", file)
