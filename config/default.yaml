@@ -13,6 +13,12 @@
     # Where the accelerometer has a topic of its own, as on a RealSense camera.
     # accel_topic: /camera/accel/sample
 
+    # --- Velocities: either or both, as Odometry, TwistStamped, TwistWithCovarianceStamped or
+    # Vector3Stamped. Wheels, a DVL or airspeed keep the tilt right through any manoeuvre.
+    # body_velocity_topic: /wheel/odom
+    # GNSS does that too, and gives true heading with no magnetometer.
+    # world_velocity_topic: /gps/fix_velocity
+
     # --- Mounting
     # On a robot with a URDF, turn this on. The sensors' mounting is then taken from /tf_static, and
     # the whole output is in body_frame. robot_localization needs that: it removes a mounting by

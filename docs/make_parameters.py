@@ -33,7 +33,7 @@ all work. A bad value is an error that names the parameter.
 | given to the node | a warning with the nearest name, as its file may be shared with other nodes |
 | in a file for `--params` | an error if it is nearly a valid name, and otherwise a warning |
 | in `--set`, or a Python keyword | an error |
-| under `sources.<name>.` | an error that stops the node's start |
+| under `sources.<name>.` | an error that stops the node's start; offline, a warning |
 
 `ros2 param set` can change these:
 {_names(CHANGEABLE)}.
@@ -45,15 +45,15 @@ The rest are fixed at start, and take only the value that they have.
 
 ## The node
 
-These are about topics and files. The node also takes `use_sim_time` and
+These are about topics and files. [`run` and `evaluate`](cli.md#run) follow those that bear on the
+estimate. The node also takes `use_sim_time` and
 [`qos_overrides`](node.md#quality-of-service).
 
 {_table(TOPIC_PARAMETERS)}
 
 ## A source of further scalars
 
-Each name is prefixed by `sources.<name>.`; [sources.md](sources.md) has examples. Only the node
-reads them.
+Each name is prefixed by `sources.<name>.`; [sources.md](sources.md) has examples.
 
 {_table(SOURCE_PARAMETERS)}
 

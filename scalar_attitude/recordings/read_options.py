@@ -9,7 +9,7 @@ from scalar_attitude.core.robot.other_topics import Wanted, needs_tf, wanted_top
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """Each field is the command-line flag of the same name. None means: take it from the file."""
+    """A field is the command-line flag of the same name. None means: take it from the file."""
 
     imu_topic: str | None = None
     mag_topic: str | None = None  # "none" ignores the magnetometer
