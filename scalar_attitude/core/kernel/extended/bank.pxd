@@ -16,6 +16,7 @@ cdef class Bank:
     cdef int size
 
     cdef void keep_leader(self) noexcept nogil
+    cdef void copy(self, Bank other) noexcept nogil
     cdef void add_account(self, double score) noexcept nogil
     cdef void add_challenger(self, double handicap) noexcept nogil
     cdef void add_guess(self, bint has_heading) noexcept nogil

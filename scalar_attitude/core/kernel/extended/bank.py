@@ -57,6 +57,11 @@ class Bank:
         self.size = 1
         self.leader.standing.score, self.leader.standing.guess = 0.0, False
 
+    def copy(self, other: "Bank") -> None:
+        self.size = other.size
+        for n in range(self.size):
+            cython.cast(Hypothesis, self.slots[n]).copy(cython.cast(Hypothesis, other.slots[n]))
+
     def add_account(self, score: float) -> None:
         self._add(False, score, -ACCOUNT_LIMIT)
 

@@ -6,7 +6,7 @@ from ..inputs.axis_health cimport ALL_AXES
 from ..inputs.gyro cimport Gyro
 from ..inputs.plateaus cimport Plateaus
 from ..inputs.triad cimport Triad
-from ..maths.rotation cimport multiply, turn_in_body
+from ..maths.rotation cimport multiply, turn_in_body, turn_in_world
 from ..maths.vectors cimport apply, dot, squared
 from ..observer_interface cimport Observer
 from .aiding.aids cimport Aids
@@ -50,9 +50,11 @@ cdef class ExtendedObserver(Observer):
     cdef bint step(self) noexcept nogil
     @cython.locals(sees_field=bint)
     cdef void _end_stride(self) noexcept nogil
+    cdef void _step_bank(self, Bank bank) noexcept nogil
+    cdef void _review_bank(self, Rivals rivals) noexcept nogil
     @cython.locals(is_sure=bint)
     cdef void _take_velocities(self) noexcept nogil
-    @cython.locals(heeded=bint, has_compass=bint, watches=bint, whole=bint)
+    @cython.locals(heeded=bint, has_compass=bint, moves=bint, watches=bint, whole=bint)
     cdef void _step(self, Hypothesis h) noexcept nogil
     @cython.locals(usable=bint)
     cdef bint _has_compass(self) noexcept nogil

@@ -72,7 +72,7 @@ class ExtendedObserver(Observer):
         self.stride, self.bank, self.blend = Stride(), Bank(), Blend()
         self.stillness, self.plateaus, self.uncertainty = Stillness(), Plateaus(), Uncertainty()
         self.rivals, self.iron_finder = Rivals(self.bank), IronFinder()
-        self.aids = Aids(velocities[0], velocities[1], self.bank)
+        self.aids = Aids(velocities[0], velocities[1], self.rivals)
         self.no_axes = Triad([1.0] * 3, [0.0] * 3, [[0.0] * 3] * 3, 0.0, False)
         self.has_reference = is_reference
         for i in range(3):
@@ -121,21 +121,30 @@ class ExtendedObserver(Observer):
             self.iron_finder.study(self.stride, self.mag.triad, self.bank.leader.x[DELAY])
         sees_field = self.mag.triad.usable == ALL_AXES
         self.stillness.review(self.cues, self.bank.leader.end_frame[2], sees_field)
-        for n in range(self.bank.size):
-            self._step(cython.cast(Hypothesis, self.bank.slots[n]))
+        multiply(self.blend.attitude, self.stride.turn, self.blend.attitude)
+        if self.aids.in_use():
+            self._step_bank(self.aids.reserve.bank)
+            self._review_bank(self.aids.reserve)
+        self._step_bank(self.bank)
         if self.aids.active and self.has_tilt:
             self._take_velocities()
         if self.bank.leader.account.at_rest:
             self.stillness.remember(self.cues, self.stride.duration)
-        multiply(self.blend.attitude, self.stride.turn, self.blend.attitude)
-        if not self.has_heading and (self.age > SETTLING_TIME or self.bank.is_searching()):
-            self.blend.keep_heading(self.bank)
-        if self.has_tilt and self.stride.duration >= STRIDE_TIME:
-            self.rivals.review(self.stride, self.k)
-        self.bank.review(self.stride.duration, self.k)
+        self._review_bank(self.rivals)
         self.blend.may_rest = self.stillness.may_rest
         self.blend.mix(self.bank)
         self.stride.clear()
+
+    def _step_bank(self, bank: Bank) -> None:
+        for n in range(bank.size):
+            self._step(cython.cast(Hypothesis, bank.slots[n]))
+
+    def _review_bank(self, rivals: Rivals) -> None:
+        if not self.has_heading and (self.age > SETTLING_TIME or rivals.bank.is_searching()):
+            self.blend.keep_heading(rivals.bank)
+        if self.has_tilt and self.stride.duration >= STRIDE_TIME:
+            rivals.review(self.stride, self.k)
+        rivals.bank.review(self.stride.duration, self.k)
 
     def _take_velocities(self) -> None:
         declination = KNOWN_DECLINATION if self.has_reference else ANY_DECLINATION
@@ -143,15 +152,18 @@ class ExtendedObserver(Observer):
         self.aids.step(self.stride.duration, declination if is_sure else 0.0, self.k)
         if self.aids.turned:
             self.has_heading, self.cause = True, FOUND_NORTH
-        if self.aids.admitted:
-            self.rivals.admit_velocity(self.k)
+        elif self.aids.guess != 0.0 and not self.has_heading:
+            turn_in_world(self.blend.attitude, 0.0, 0.0, self.aids.guess)
+            self.blend.keep_heading(self.bank)
+            self.aids.guess, self.cause = 0.0, FOUND_NORTH
 
     def _step(self, h: Hypothesis) -> None:
         predict(h, self.stride, self.k)
         has_compass = self._has_compass() and not self.iron_finder.doubts
-        observe_motion(h, self.stride, has_compass or self.aids.world.in_use, self.k)
+        observe_motion(h, self.stride, has_compass or (h.aided and (self.aids.world.in_use or self.k.x1 > 0)), self.k)
         h.account.at_rest = False
-        if self.stillness.steady:
+        moves = h.aided and dot(cython.address(h.x[3]), cython.address(h.x[3])) > self.k.x2 * self.k.x2
+        if self.stillness.steady and not moves:
             observe_stillness(h, self.stride, self.stillness, self.k)
         at_rest = h.account.at_rest
         # A field that changes around a sensor at rest, or that turns the wrong way, is no guide.
@@ -317,3 +329,12 @@ class ExtendedObserver(Observer):
     def full_covariance(self) -> list[list[float]]:
         size = self.bank.leader.size
         return [row[:size] for row in list(self.bank.leader.P)[:size]]
+
+    def debug(self):
+        h = self.bank.leader
+        x = list(h.x)
+        return (self.bank.size, "W" if h.account.windy else "-", "U" if h.account.unsteady else "-", "v", r([(x[3]**2+x[4]**2+x[5]**2)**.5]), "w", r(x[26:28]), "k", r(x[29:33]), "lat", r(x[39:41]), "chk", r([self.aids.body.check.gain, min(self.aids.body.check.doubt, 9), self.aids.world.check.gain, min(9, self.aids.world.check.doubt), self.aids.world.check.north]))
+
+
+def r(v):
+    return " ".join(["%.2f" % a for a in v])

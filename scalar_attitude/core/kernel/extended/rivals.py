@@ -47,6 +47,15 @@ class Rivals:
         for i in range(3):
             self.first_bias[i], self.up[i] = bias[i], 0.0
 
+    def copy(self, other: "Rivals") -> None:
+        """With the bank."""
+        self.bank.copy(other.bank)
+        self.opened, self.age, self.due = other.opened, other.age, other.due
+        self.motion, self.bearing = other.motion, other.bearing
+        self.rest_time, self.up_time = other.rest_time, other.up_time
+        for i in range(3):
+            self.first_bias[i], self.up[i] = other.first_bias[i], other.up[i]
+
     def review(self, stride: Stride, k: Tuning) -> None:
         self.age += stride.duration
         self._follow_up(stride)
@@ -56,9 +65,7 @@ class Rivals:
             self._open(k)
         at_rest = self.bank.leader.account.at_rest
         if self.rest_time > SHORTEST_REST and not at_rest:
-            for motion in range(MOTION_KINDS):
-                for bearing in range(self._bearings(motion, k)):
-                    self._try_motion(motion, bearing, k.set_off_handicap, k)
+            self.try_all_motions(k)
         self.rest_time = self.rest_time + stride.duration if at_rest else 0.0
         if self.age > self.due:
             self.due = self.age + TRY_EVERY
@@ -67,6 +74,11 @@ class Rivals:
             self._try_levelling(k)
             if self.bank.leader.aided:
                 self._try_wind(self.bank.leader, k.wind_handicap, k)
+
+    def try_all_motions(self, k: Tuning) -> None:
+        for motion in range(MOTION_KINDS):
+            for bearing in range(self._bearings(motion, k)):
+                self._try_motion(motion, bearing, k.set_off_handicap, k)
 
     def admit_velocity(self, k: Tuning) -> None:
         """A velocity sensor may show a wind, or that the estimate so far has been wrong."""

@@ -14,7 +14,7 @@ if not cython.compiled:
     from ...inputs.triad import GRAVITY
     from ...maths.riccati import Riccati
     from ...maths.rotation import multiply, rotate, to_matrix, turn_in_world, twist
-    from ...maths.vectors import Vector, dot, squared
+    from ...maths.vectors import Matrix, Vector, apply, dot, squared
     from .trail import Trail
 
 # The trend: a speed, gravity, and the drift of gravity under the gyro's bias
@@ -23,11 +23,10 @@ DRIFT_STDDEV = cython.declare(cython.double, 0.6)  # m/s³: of an uncalibrated g
 FORCE_WALK = cython.declare(cython.double, 0.03)  # m/s²/√s
 DRIFT_WALK = cython.declare(cython.double, 0.01)  # m/s³/√s
 
+# The fit of the gain from the force to the velocity, which should be 1
 MEMORY = cython.declare(cython.double, 6.0)  # s: the gyro's frame drifts in heading too
 FEWEST_READINGS = cython.declare(cython.double, 4.0)  # any fewer, and noise fits too
 NO_SIGNAL = cython.declare(cython.double, 1e-6)  # variances: guards a division by zero
-
-# Of the gain from the force to the velocity, which should be 1
 SURE_DOUBT = cython.declare(cython.double, 0.2)  # and so 11° of heading: enough for the filters
 TOLERANCE = cython.declare(cython.double, 0.35)  # for delays, levers and scale
 SIGMAS = cython.declare(cython.double, 3.0)
@@ -48,29 +47,27 @@ class CrossCheck(Riccati):
         self.time, self.upright[3] = -1.0, 1.0
         for i in range(3):
             self.upright[i] = 0.0
-        self.forget()
-
-    def forget(self) -> None:
-        self.count = self.felt = self.read = self.along = self.across = 0.0
+        self.count = self.felt_energy = self.read_energy = self.along = self.across = 0.0
+        self.doubt = ANY_SIZE
 
     def drift(self, bias_change: float) -> None:
         """The gyro's frame turns at another rate from now on. `bias_change` is its square."""
         self.widen(2, squared(GRAVITY) * bias_change)
 
-    def follow(self, time: float, velocity: Vector, impulse: Vector, noise: float) -> None:
-        """Set `changes`, what the trends do not explain of these, and their `weight`."""
+    def follow(self, time: float, velocity: Vector, impulse: Vector, noise: float, k: Tuning) -> None:
+        """Set `changes`, what the trends do not explain of these, and their `variance`."""
         is_first = self.time < 0.0
         step = 0.0 if is_first else max(time - self.time, 0.0)
-        self.time = time
+        self.time = max(time, 0.0)
         self.drive(0, 1, step)
         self.drive(0, 2, 0.5 * step * step)
         self.drive(1, 2, step)
         self.propagate()
-        self.widen(1, squared(FORCE_WALK) * step)
-        self.widen(2, squared(DRIFT_WALK) * step)
+        self.widen(1, squared(k.x6) * step)
+        self.widen(2, squared(k.x7) * step)
         self.add(0, 1.0)
-        self.weight = 1.0 / (self.project() + noise)
-        self.correct(0.0, 1.0 / self.weight)
+        self.variance = self.project() + noise
+        self.share = noise / self.variance
         for n in range(2):
             for i in range(3):
                 trend, signal = self.trends[n][i], impulse[i] if n else velocity[i]
@@ -79,51 +76,61 @@ class CrossCheck(Riccati):
                 trend[0] += step * (trend[1] + 0.5 * step * trend[2])
                 trend[1] += step * trend[2]
                 self.changes[n][i] = signal - trend[0]
-                for j in range(3):
-                    trend[j] += self.spread[j] * self.weight * self.changes[n][i]
-        kept = MEMORY / (MEMORY + step)
-        self.count, self.felt, self.read = kept * self.count, kept * self.felt, kept * self.read
+        kept = k.x5 / (k.x5 + step)
+        self.count *= kept
+        self.felt_energy, self.read_energy = kept * self.felt_energy, kept * self.read_energy
         self.along, self.across = kept * self.along, kept * self.across
 
-    def compare_along(self, axis: Vector) -> None:
-        """For a velocity in the gyro's frame."""
-        self._count(dot(axis, self.changes[0]), dot(axis, self.changes[1]))
+    def compare_on_body(self, axes: Matrix) -> None:
+        """For a velocity in the gyro's frame, along these rows; one that is not read is zero."""
+        apply(axes, self.changes[0], self.read)
+        apply(axes, self.changes[1], self.felt)
+        for j in range(3):
+            self.residual[j] = self.read[j] - self.felt[j]
 
-    def compare_level(self, trail: Trail, attitude: Vector) -> None:
-        """For a velocity in the world. `upright` takes the tilt of `attitude`, but not its yaw."""
+    def compare_in_world(self, trail: Trail, attitude: Vector) -> None:
+        """Fits only the level part. `upright` takes the tilt of `attitude`, but not its yaw."""
         frame = cython.declare(cython.double[3][3])
         held = cython.declare(cython.double[4])
         up = cython.declare(cython.double[3])
-        felt = cython.declare(cython.double[3])
+        read, felt = self.read, self.felt
         to_matrix(attitude, frame)
         multiply(self.upright, trail.now.attitude, held)
         rotate(held, frame[2], up)
         level(self.upright, up)
         rotate(self.upright, self.changes[1], felt)
-        read = self.changes[0]
-        self._count(read[0], felt[0])
-        self._count(read[1], felt[1])
-        self.across += self.weight * (felt[0] * read[1] - felt[1] * read[0])
+        self.residual[2] = self.changes[0][2] - felt[2]
+        read[0], read[1], read[2], felt[2] = self.changes[0][0], self.changes[0][1], 0.0, 0.0
+        across = self.across + (felt[0] * read[1] - felt[1] * read[0]) / self.variance
+        angle = atan2(across, self.along + dot(read, felt) / self.variance)
+        self.residual[0] = read[0] - cos(angle) * felt[0] + sin(angle) * felt[1]
+        self.residual[1] = read[1] - sin(angle) * felt[0] - cos(angle) * felt[1]
         multiply(self.upright, trail.now.attitude, held)
-        turn_in_world(held, 0.0, 0.0, atan2(self.across, self.along))
-        self.north = twist(held, attitude)
-        self.north = atan2(sin(self.north), cos(self.north))
+        turn_in_world(held, 0.0, 0.0, angle)
+        angle = twist(held, attitude)
+        self.north = atan2(sin(angle), cos(angle))
 
-    def _count(self, read: float, felt: float) -> None:
+    def accept(self, in_world: bool) -> None:
+        """Take the latest reading into the trends and the fit."""
+        read, felt = self.read, self.felt
+        self.correct(0.0, self.variance)
+        for n in range(2):
+            for i in range(3):
+                for j in range(3):
+                    self.trends[n][i][j] += self.spread[j] / self.variance * self.changes[n][i]
         self.count += 1.0
-        self.read += self.weight * read * read
-        self.felt += self.weight * felt * felt
-        self.along += self.weight * read * felt
-
-    def judge(self, in_world: bool) -> None:
+        self.read_energy += dot(read, read) / self.variance
+        self.felt_energy += dot(felt, felt) / self.variance + NO_SIGNAL
+        self.along += dot(read, felt) / self.variance
+        self.across += (felt[0] * read[1] - felt[1] * read[0]) / self.variance
         shared = hypot(self.along, self.across) if in_world else self.along
-        felt = self.felt + NO_SIGNAL
-        self.gain = shared / felt
-        left = (self.read - shared * self.gain) / max(self.count, 1.0)
-        self.doubt = sqrt(max(left, 1.0) / felt) if self.count > FEWEST_READINGS else ANY_SIZE
+        self.gain = shared / self.felt_energy
+        left = (self.read_energy - shared * self.gain) / self.count
+        if self.count > FEWEST_READINGS:
+            self.doubt = sqrt(max(left, 1.0) / self.felt_energy)
 
-    def agrees(self) -> bool:
-        return self.doubt < SURE_DOUBT and fabs(self.gain - 1.0) < TOLERANCE
+    def agrees(self, k: Tuning) -> bool:
+        return self.doubt < k.x8 and fabs(self.gain - 1.0) < TOLERANCE
 
     def disagrees(self) -> bool:
         return fabs(self.gain - 1.0) > TOLERANCE + SIGMAS * self.doubt

@@ -12,14 +12,15 @@ from ..filter.states cimport (
     ACC_BIAS, ATTITUDE, LATENCY, LEVER, MOUNT, SPEED_SCALE, VELOCITY, WIND
 )
 from ..filter.tuning_struct cimport Tuning
-from ..filter.motion_model cimport follow_track
+from ..filter.motion_model cimport follow_track, free_velocity
 from .aid cimport Aid
 from .structs cimport Past, Sample
 
 cdef void open_calibration(Hypothesis h, Tuning* k) noexcept nogil
 cdef void add_velocity_noise(Hypothesis h, double duration, Tuning* k) noexcept nogil
-cdef void observe_velocity(Hypothesis h, Aid aid, double duration, Tuning* k) noexcept nogil
+cdef void observe_velocity(Hypothesis h, Aid aid, Tuning* k) noexcept nogil
+cdef void begin_aid(Hypothesis h, Aid aid, Tuning* k) noexcept nogil
 cdef double _predict(Hypothesis h, Aid aid, int j, double frame[3][3], double* axis) noexcept nogil
 cdef void _update(
-    Hypothesis h, Aid aid, int j, double residual, const double* axis, double duration, Tuning* k
+    Hypothesis h, double reading, double noise, bint is_scored, Tuning* k
 ) noexcept nogil

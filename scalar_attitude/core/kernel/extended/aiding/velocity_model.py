@@ -17,7 +17,7 @@ if not cython.compiled:
     from ...sizes import STATES
     from ..filter.hypothesis import Hypothesis
     from ..filter.inertial_model import age_calibration
-    from ..filter.motion_model import follow_track
+    from ..filter.motion_model import follow_track, free_velocity
     from ..filter.states import (
         ACC_BIAS,
         ATTITUDE,
@@ -35,6 +35,8 @@ DEGREES_OF_FREEDOM = cython.declare(cython.double, 4.0)  # of Student's t: outli
 
 
 def open_calibration(h: Hypothesis, k: Tuning) -> None:
+    if h.size == STATES:
+        return
     h.grow(STATES)
     h.restart(SPEED_SCALE, squared(k.speed_scale_stddev))
     for i in range(3):
@@ -43,6 +45,15 @@ def open_calibration(h: Hypothesis, k: Tuning) -> None:
         h.restart(LEVER + i, squared(k.lever_stddev))
     for i in range(2):
         h.restart(LATENCY + i, squared(k.latency_stddev))
+
+
+def begin_aid(h: Hypothesis, aid: Aid, k: Tuning) -> None:
+    """What was assumed of the velocity without this sensor may be far off."""
+    open_calibration(h, k)
+    if aid.source == WORLD:  # the slopes in the heading need about the right one
+        apply_back(aid.queue.axes, aid.held, cython.address(h.x[VELOCITY]))
+        h.x[WIND] = h.x[WIND + 1] = h.x[WIND + 2] = 0.0
+    free_velocity(h, k)
 
 
 def add_velocity_noise(h: Hypothesis, duration: float, k: Tuning) -> None:
@@ -61,8 +72,7 @@ def add_velocity_noise(h: Hypothesis, duration: float, k: Tuning) -> None:
         age_calibration(h, LATENCY + i, k.latency_stddev, duration)
 
 
-def observe_velocity(h: Hypothesis, aid: Aid, duration: float, k: Tuning) -> None:
-    """`duration` is the time since the readings before these."""
+def observe_velocity(h: Hypothesis, aid: Aid, k: Tuning) -> None:
     frame = cython.declare(cython.double[3][3])
     axis = cython.declare(cython.double[3])
     change = cython.declare(cython.double[3])
@@ -70,8 +80,8 @@ def observe_velocity(h: Hypothesis, aid: Aid, duration: float, k: Tuning) -> Non
     for j in range(3):
         if aid.samples[j].count > 0.0:
             residual = aid.samples[j].value - _predict(h, aid, j, frame, axis)
-            _update(h, aid, j, residual, axis, duration, k)
-    h.aids[aid.source].anchored = True
+            _update(h, residual, aid.samples[j].variance, h.anchored >> aid.source & 1, k)
+    h.anchored |= 1 << aid.source
     for i in range(3):
         change[i] = h.x[VELOCITY + i] + h.x[WIND + i]
     h.settle()
@@ -134,31 +144,11 @@ def _predict(h: Hypothesis, aid: Aid, j: int, frame: Matrix, axis: Vector) -> fl
     return reading - by_time * (h.x[LATENCY + aid.source] - aid.latency)
 
 
-def _update(
-    h: Hypothesis, aid: Aid, j: int, residual: float, axis: Vector, duration: float, k: Tuning
-) -> None:
-    """A reading that has lately not fitted counts for less, and frees the velocity.
-
-    Either may be the one at fault, and then neither must tilt the estimate.
-    """
-    sample, fit = cython.address(aid.samples[j]), cython.address(h.aids[aid.source])
-    own = h.project()
-    innovation = residual - h.predicted
-    least = sample.variance / sample.count + squared(k.velocity_noise)
-    lasting = max(squared(fit.offset[j]) - k.offset_room * (own + least + fit.scatter[j]), 0.0)
-    variance = own + least + fit.scatter[j] + k.offset_noise * lasting
-    tail = 1.0 + squared(innovation) / (variance * DEGREES_OF_FREEDOM)
-    if fit.anchored:
-        cost = log(variance / least) + (DEGREES_OF_FREEDOM + 1.0) * log(tail)
-        h.motion_evidence -= 0.5 * k.velocity_weight * min(cost, k.most_cost)
-        excess = min(squared(innovation), k.scatter_clip * variance) - own - least
-        fit.scatter[j] += duration / (k.scatter_memory + duration) * (excess - fit.scatter[j])
-        fit.scatter[j] = max(fit.scatter[j], 0.0)
-        fit.offset[j] += duration / (k.offset_memory + duration) * (innovation - fit.offset[j])
-    surprise = squared(innovation) / (variance * k.velocity_outlier)
-    h.correct(innovation, variance * max(1.0, surprise * surprise))
-    for i in range(3):
-        for n in range(3):
-            h.P[VELOCITY + i][VELOCITY + n] += (
-                k.offset_walk * lasting * duration * (axis[i] * axis[n])
-            )
+def _update(h: Hypothesis, reading: float, noise: float, is_scored: bool, k: Tuning) -> None:
+    variance = h.project() + noise
+    innovation = reading - h.predicted
+    surprise = squared(innovation) / variance
+    if is_scored:
+        cost = log(variance / noise) + (DEGREES_OF_FREEDOM + 1.0) * log(1.0 + surprise / DEGREES_OF_FREEDOM)
+        h.motion_evidence -= 0.5 * k.velocity_weight * cost
+    h.correct(innovation, variance * max(1.0, surprise / k.velocity_outlier))

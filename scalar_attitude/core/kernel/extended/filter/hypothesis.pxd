@@ -30,13 +30,6 @@ cdef struct FieldMemory:
     double candidate_time, candidate_support, support, strayed, carried
     bint was_seen
 
-# How a velocity sensor has fitted on each axis: its mean residual, and its excess of variance. It
-# is `anchored` once a reading has set the velocity.
-cdef struct AidMemory:
-    double offset[3]
-    double scatter[3]
-    bint anchored
-
 # Its place in the bank: `score` is the log of its odds against the leader.
 cdef struct Standing:
     bint guess
@@ -51,9 +44,9 @@ cdef class Hypothesis(Riccati):
     cdef double agitation
     cdef Account account
     cdef FieldMemory field
-    cdef AidMemory aids[2]
     cdef Standing standing
     cdef bint aided, has_north
+    cdef int anchored
 
     # Of the latest stride alone.
     cdef double frame[3][3]

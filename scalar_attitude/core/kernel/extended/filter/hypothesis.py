@@ -47,8 +47,7 @@ class Hypothesis(Riccati):
         self.copy_covariance(other)
         self.account, self.field, self.standing = other.account, other.field, other.standing
         self.east, self.agitation = other.east, other.agitation
-        self.aids[0], self.aids[1] = other.aids[0], other.aids[1]
-        self.aided, self.has_north = other.aided, other.has_north
+        self.aided, self.anchored, self.has_north = other.aided, other.anchored, other.has_north
         self.motion_evidence, self.field_evidence = other.motion_evidence, other.field_evidence
         for i in range(4):
             self.attitude[i] = other.attitude[i]

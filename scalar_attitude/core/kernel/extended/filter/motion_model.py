@@ -65,8 +65,7 @@ def free_velocity(h: Hypothesis, k: Tuning) -> None:
         h.restart(VELOCITY + i, variance)
         if h.size > WIND:
             h.restart(WIND + i, 0.0 if calm else squared(k.wind_stddev))
-        for n in range(2):
-            h.aids[n].offset[i], h.aids[n].scatter[i], h.aids[n].anchored = 0.0, 0.0, False
+    h.anchored = 0
 
 
 def _lay_track(h: Hypothesis, up: Vector, angle: float) -> None:
@@ -186,7 +185,9 @@ def _update(
     noise = density / duration
     variance = h.project() + noise
     innovation = -speed - h.predicted
-    h.correct(innovation, variance)
+    # Beside a sensor of velocity, an account that has stopped fitting gives way.
+    misfit = squared(innovation) / variance / k.x12 if h.aided else 0.0
+    h.correct(innovation, variance * (1.0 + misfit * misfit))
     share = duration / (k.evidence_time + duration)
     surprise = h.account.surprise
     surprise[i] += share * (innovation / sqrt(variance) - surprise[i])
