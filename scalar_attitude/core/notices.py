@@ -74,6 +74,11 @@ _INFORMATION: dict[Flag | Sign, str] = {
     "Supply them on imu/mag, or set mag_axes to none.",
     Flag.LOOPED: "Time jumped back, as when a bag loops, so the estimator was reset.",
 }
+_WITH_PAPER: dict[Flag | Sign, str] = {
+    Sign[f"{frame.upper()}_VELOCITY_IGNORED"]: f"The {frame} velocity is ignored, as the paper's "
+    "model has no use for one. Set model to extended."
+    for frame in ("body", "world")
+}
 MAG_ACQUIRED = Notice("mag_acquired", "info", "The magnetometer is reporting: heading is acquired.")
 _CODES: dict[Flag | Sign, str] = {Sign.ACC_TOO_LARGE: "acc_unit"}  # others go by their flag's name
 _ACC_FAULTS, _MAG_FAULTS = (
@@ -96,7 +101,7 @@ CORRECTIONS = {
     "new_field": "the magnetic field here differs from the one that gave the heading",
     "found_iron": "the magnetometer's hard iron has been found",
     "missed_turn": "the gyro has missed a turn",
-    "found_north": "the world velocity has shown true north",
+    "found_north": "of what the world velocity shows of true north",
 }
 _NOTABLE_CORRECTION = math.radians(5.0)
 
@@ -118,6 +123,8 @@ def flag_notices(
         "mg_scale": scaled(parameters["acc_scale"], 9.80665e-3),
         "gyro_scale": scaled(parameters["gyro_scale"], math.radians(1.0)),
     }
+    if parameters["model"] == "paper":
+        tables = (("warning", _WARNINGS | _WITH_PAPER), tables[1])
     notices = [
         Notice(_CODES.get(flag) or str(flag.name).lower(), level, text.format_map(scales))
         for level, table in tables

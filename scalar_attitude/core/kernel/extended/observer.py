@@ -13,7 +13,7 @@ if not cython.compiled:
     from ..inputs.plateaus import Plateaus
     from ..inputs.triad import Triad
     from ..inputs.velocity_queue import VelocityQueue
-    from ..maths.rotation import multiply, turn_in_body
+    from ..maths.rotation import multiply, turn_in_body, turn_in_world
     from ..maths.vectors import Vector, apply, dot, squared
     from ..observer_interface import Observer
     from .aiding.aids import Aids
@@ -47,7 +47,7 @@ HEADING_NOISE = cython.declare(cython.double, 0.05)  # the most variance that co
 UPRIGHT_SQUARED = cython.declare(cython.double, 0.9)  # a vector so near the vertical needs no yaw
 
 # From a compass's north to the true one
-ANY_DECLINATION = cython.declare(cython.double, 0.2)  # rad: over most of the Earth
+ANY_DECLINATION = cython.declare(cython.double, 0.15)  # rad: over most of the Earth
 KNOWN_DECLINATION = cython.declare(cython.double, 0.05)  # rad: what a given field leaves
 
 # The report on the field
@@ -122,13 +122,15 @@ class ExtendedObserver(Observer):
         sees_field = self.mag.triad.usable == ALL_AXES
         self.stillness.review(self.cues, self.bank.leader.end_frame[2], sees_field)
         multiply(self.blend.attitude, self.stride.turn, self.blend.attitude)
+        rests = False
         if self.aids.in_use():
             self._step_bank(self.aids.reserve.bank)
+            rests = self.aids.reserve.bank.leader.account.at_rest
             self._review_bank(self.aids.reserve)
         self._step_bank(self.bank)
         if self.aids.active and self.has_tilt:
             self._take_velocities()
-        if self.bank.leader.account.at_rest:
+        if rests or self.bank.leader.account.at_rest:
             self.stillness.remember(self.cues, self.stride.duration)
         self._review_bank(self.rivals)
         self.blend.may_rest = self.stillness.may_rest
@@ -151,19 +153,19 @@ class ExtendedObserver(Observer):
         is_sure = self.has_heading and not (self.doubts_heading or self.bank.is_searching())
         self.aids.step(self.stride.duration, declination if is_sure else 0.0, self.k)
         if self.aids.turned:
-            self.has_heading, self.cause = True, FOUND_NORTH
-        elif self.aids.guess != 0.0 and not self.has_heading:
-            turn_in_world(self.blend.attitude, 0.0, 0.0, self.aids.guess)
+            self.has_heading = self.bank.leader.has_north or self.has_field
+            self.cause = FOUND_NORTH
+        elif self.aids.north.is_guess and not self.has_heading:
+            turn_in_world(self.blend.attitude, 0.0, 0.0, self.aids.north.angle)
             self.blend.keep_heading(self.bank)
-            self.aids.guess, self.cause = 0.0, FOUND_NORTH
+            self.cause = FOUND_NORTH
 
     def _step(self, h: Hypothesis) -> None:
         predict(h, self.stride, self.k)
         has_compass = self._has_compass() and not self.iron_finder.doubts
-        observe_motion(h, self.stride, has_compass or (h.aided and (self.aids.world.in_use or self.k.x1 > 0)), self.k)
+        observe_motion(h, self.stride, has_compass or h.aided, self.k)
         h.account.at_rest = False
-        moves = h.aided and dot(cython.address(h.x[3]), cython.address(h.x[3])) > self.k.x2 * self.k.x2
-        if self.stillness.steady and not moves:
+        if self.stillness.steady:
             observe_stillness(h, self.stride, self.stillness, self.k)
         at_rest = h.account.at_rest
         # A field that changes around a sensor at rest, or that turns the wrong way, is no guide.
@@ -199,7 +201,7 @@ class ExtendedObserver(Observer):
             self.realign()
 
     def _adopt_iron(self) -> None:
-        self.cause = FOUND_IRON
+        self.cause, self.aids.outdated = FOUND_IRON, True
         self.mag.take_iron(self.iron_finder.iron, self.iron_finder.strength)
         self.cues.forget_field()
         for n in range(self.bank.size):
@@ -224,6 +226,7 @@ class ExtendedObserver(Observer):
         self.seed_age = 0.0
         whole = self.acc.usable == ALL_AXES and self.mag.triad.usable == ALL_AXES
         self.dip_unknown = not whole and dot(self.known_field, self.known_field) == 0.0
+        self.aids.outdated = True
         if not whole:
             self.aids.lose_north()
         # Once there are several accounts, each keeps its tilt and takes the heading that gives.
@@ -267,6 +270,7 @@ class ExtendedObserver(Observer):
         lost = lost and self.seed_age > SEARCH_AFTER and not self.has_field
         if lost or (tells_heading and not self.has_heading):
             self.has_heading = self.has_heading or tells_heading
+            self.aids.lose_north()
             tilts = self.acc.usable != ALL_AXES
             self.bank.widen(ATTITUDE + 2, GUESSED_HEADING)
             seed(self.bank, self.acc, self.no_axes, tilts, self.has_heading, False, False, self.k)
@@ -333,7 +337,7 @@ class ExtendedObserver(Observer):
     def debug(self):
         h = self.bank.leader
         x = list(h.x)
-        return (self.bank.size, "W" if h.account.windy else "-", "U" if h.account.unsteady else "-", "v", r([(x[3]**2+x[4]**2+x[5]**2)**.5]), "w", r(x[26:28]), "k", r(x[29:33]), "lat", r(x[39:41]), "chk", r([self.aids.body.check.gain, min(self.aids.body.check.doubt, 9), self.aids.world.check.gain, min(9, self.aids.world.check.doubt), self.aids.world.check.north]))
+        return (self.bank.size, "W" if h.account.windy else "-", "U" if h.account.unsteady else "-", "v", r([(x[3]**2+x[4]**2+x[5]**2)**.5]), "w", r(x[26:28]), "k", r(x[29:33]), "lat", r(x[39:41]), "chk", r([self.aids.body.check.gain, min(self.aids.body.check.doubt, 9), self.aids.world.check.gain, min(9, self.aids.world.check.doubt), self.aids.world.check.north]), "mis", r([self.aids.body.misfit.scatter[0]**.5, self.aids.body.check.residual[0], self.aids.body.samples[0].variance**.5, self.aids.world.misfit.scatter[0]**.5, self.aids.world.check.residual[0], self.aids.world.samples[0].variance**.5, min(self.aids.reserve_age,99)]))
 
 
 def r(v):

@@ -3,6 +3,7 @@ from libc.math cimport NAN, fabs
 
 from ..sizes cimport VELOCITY_QUEUE
 from .clock cimport Clock
+from .velocity_states cimport IGNORED
 
 cdef struct VelocityReading:
     double value[3]
@@ -18,6 +19,7 @@ cdef class VelocityQueue:
     cdef int head, length
     cdef readonly int state
     cdef Clock clock
+    cdef bint wants
 
     @cython.locals(measured=bint, any_measured=bint)
     cdef void push(self, const double* value, const double* variance, double stamp) noexcept nogil

@@ -9,6 +9,7 @@ if not cython.compiled:
     from ..maths.vectors import Matrix, Vector
     from ..sizes import VELOCITY_QUEUE
     from .clock import Clock
+    from .velocity_states import IGNORED
 
 LARGEST_SPEED = cython.declare(cython.double, 1e3)  # m/s: more is no reading
 LARGEST_VARIANCE = cython.declare(cython.double, 100.0)  # (m/s)²: more marks an axis as not read
@@ -18,11 +19,11 @@ LARGEST_SKEW = cython.declare(cython.double, 1.0)  # s: more is another clock, n
 class VelocityQueue:
     """`axes` are the directions of a reading's numbers: on the sensor, or in the world.
 
-    A model sets `state`, to say what it makes of the readings.
+    `state` says what the model makes of the readings, which are ignored unless it `wants` them.
     """
 
-    def __init__(self, axes: Matrix, clock: Clock) -> None:
-        self.clock = clock
+    def __init__(self, axes: Matrix, clock: Clock, wants: bool) -> None:
+        self.clock, self.wants = clock, wants
         for i in range(3):
             for j in range(3):
                 self.axes[i][j] = axes[i][j]
@@ -35,6 +36,9 @@ class VelocityQueue:
             reading.value[i], reading.variance[i] = value[i] if measured else NAN, variance[i]
             any_measured = any_measured or measured
         if not (any_measured and self.clock.started):
+            return
+        if not self.wants:
+            self.state = IGNORED
             return
         reading.stamp, reading.queued_at = stamp, self.clock.elapsed
         if self.length == VELOCITY_QUEUE:

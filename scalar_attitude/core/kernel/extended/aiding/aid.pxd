@@ -8,7 +8,6 @@ from ...maths.rotation cimport to_matrix
 from ...maths.vectors cimport apply, apply_back, cross, dot, squared
 from ..filter.hypothesis cimport Hypothesis
 from ..filter.states cimport LATENCY, LEVER
-from ..filter.tuning_struct cimport Tuning
 from .cross_check cimport CrossCheck
 from .misfit cimport Misfit
 from .structs cimport Past, Sample
@@ -23,14 +22,19 @@ cdef class Aid:
     cdef double held[3]
     cdef double latency, silence, span, sudden_time, penalty, waited
     cdef int source
-    cdef bint heard, refuted, confirmed, is_sudden, in_use, has_news
+    cdef bint has_news, is_sudden, drowned, refuted, confirmed, in_use
 
     cdef void reset(self) noexcept nogil
+    @cython.locals(fits=bint)
     cdef bint is_sound(self) noexcept nogil
-    cdef void collect(self, Trail trail, Hypothesis leader, double duration, Tuning* k) noexcept nogil
-    cdef void _judge(self, Tuning* k) noexcept nogil
+    cdef void review(self, Trail trail, Hypothesis leader, double duration) noexcept nogil
+    @cython.locals(variance=double)
+    cdef void _collect(self, Trail trail) noexcept nogil
     @cython.locals(first=int)
-    cdef void _cross_check(self, Trail trail, Hypothesis leader, Tuning* k) noexcept nogil
-    cdef void _weigh(self, Tuning* k) noexcept nogil
+    cdef double _cross_check(self, Trail trail, Hypothesis leader) noexcept nogil
+    @cython.locals(is_sudden=bint)
+    cdef void _weigh(self, double noise) noexcept nogil
+    @cython.locals(unfit=bint)
+    cdef void _judge(self) noexcept nogil
 
 cdef void _average(Sample* sample, double value, double variance, Past* past) noexcept nogil

@@ -1,9 +1,9 @@
-"""One velocity sensor: averages a stride's readings, and checks them against the accelerometer."""
+"""One velocity sensor: averages a stride's readings, and judges them by the accelerometer."""
 
 import cython
 
 if not cython.compiled:
-    from math import isnan
+    from math import isnan, sqrt
 
     from ...inputs.triad import GRAVITY
     from ...inputs.velocity_queue import VelocityQueue
@@ -13,43 +13,62 @@ if not cython.compiled:
     from ..filter.hypothesis import Hypothesis
     from ..filter.states import LATENCY, LEVER
     from .cross_check import CrossCheck
+    from .misfit import Misfit
     from .structs import Past, Sample
     from .trail import Trail
 
 USUAL_STDDEV = cython.declare(cython.double, 0.1)  # m/s, of a reading that gives none
+LEAST_STDDEV = cython.declare(cython.double, 0.02)  # m/s, of a stride's, whatever they claim
 LONGEST_LATENCY = cython.declare(cython.double, 0.6)  # s: with the stamp's age, within the trail
+LONGEST_SPAN = cython.declare(cython.double, 1.0)  # s: a silence adds no weight to a reading
 
 # What the cross-check does not model
-LEAST_STDDEV = cython.declare(cython.double, 0.05)  # m/s
-UNKNOWN_LEVER = cython.declare(cython.double, 0.5)  # m
-UNKNOWN_LATENCY = cython.declare(cython.double, 0.15)  # s
+UNKNOWN_SPEED = cython.declare(cython.double, 0.05)  # m/s
+UNKNOWN_LEVER = cython.declare(cython.double, 0.4)  # m
+UNKNOWN_LATENCY = cython.declare(cython.double, 0.12)  # s
+UNKNOWN_SCALE = cython.declare(cython.double, 0.1)
 
-FIRST_PENALTY = cython.declare(cython.double, 1.0)
-LONGEST_PENALTY = cython.declare(cython.double, 60.0)
-PENALTY_MEMORY = cython.declare(cython.double, 30.0)
+# Refuting it
+LONGEST_SUDDEN = cython.declare(cython.double, 0.5)  # s: a shorter misfit is only skipped
+MOST_NOISE = cython.declare(cython.double, 2.2)  # m/s·√s: no better than the accounts' guesses
+FIRST_PENALTY = cython.declare(cython.double, 1.0)  # s out of use; it doubles with each fault
+LONGEST_PENALTY = cython.declare(cython.double, 60.0)  # s
+PENALTY_MEMORY = cython.declare(cython.double, 30.0)  # s of good readings in which that fades
 
 
 class Aid:
-    """`samples` are taken to be `latency` late. `held` is each axis's latest value."""
+    """`samples` are taken to be `latency` late, and come `span` after those before. Their variances
+    are those to use. `held` is each axis's latest value.
+
+    It is `refuted` when it has failed the cross-check, and `confirmed` once it has passed.
+    """
 
     def __init__(self, queue: VelocityQueue, source: int) -> None:
-        self.queue, self.source, self.check = queue, source, CrossCheck()
-        self.misfit = Misfit()
+        self.queue, self.source = queue, source
+        self.check, self.misfit = CrossCheck(), Misfit()
 
     def reset(self) -> None:
-        self.heard = self.refuted = self.confirmed = self.is_sudden = self.in_use = False
+        self.refuted = self.confirmed = self.is_sudden = self.check.mirrored = False
         self.silence = self.sudden_time = self.penalty = 0.0
+        self.held[0] = self.held[1] = self.held[2] = 0.0
         self.misfit.reset()
-        for j in range(3):
-            self.held[j] = 0.0
 
     def is_sound(self) -> bool:
         """Whether what it has done to the estimate so far can be relied on."""
-        return not self.in_use or (self.confirmed and not self.is_sudden and self.misfit.is_quiet())
+        fits = self.confirmed and self.check.excess == 0.0 and not self.is_sudden
+        return not self.in_use or (fits and self.misfit.is_quiet())
 
-    def collect(self, trail: Trail, leader: Hypothesis, duration: float, k: Tuning) -> None:
-        past = cython.declare(Past)
+    def review(self, trail: Trail, leader: Hypothesis, duration: float) -> None:
         self.latency = max(-LONGEST_LATENCY, min(leader.x[LATENCY + self.source], LONGEST_LATENCY))
+        self._collect(trail)
+        self.span = min(self.silence + duration, LONGEST_SPAN)
+        self.silence = 0.0 if self.has_news else self.silence + duration
+        if self.has_news:
+            self._weigh(self._cross_check(trail, leader))
+            self._judge()
+
+    def _collect(self, trail: Trail) -> None:
+        past = cython.declare(Past)
         self.has_news = False
         for j in range(3):
             self.samples[j].count = 0.0
@@ -57,21 +76,16 @@ class Aid:
             if self.queue.age >= trail.span():
                 continue
             trail.look_back(self.queue.age, cython.address(past))
-            self.has_news = self.heard = True
+            self.has_news = True
             for j in range(3):
                 value, given = self.queue.reading.value[j], self.queue.reading.variance[j]
                 variance = given if given > 0.0 else squared(USUAL_STDDEV)
                 if not isnan(value):
                     _average(cython.address(self.samples[j]), value, variance, cython.address(past))
                     self.held[j] = self.samples[j].value
-        self.span = self.silence + duration
-        self.silence = 0.0 if self.has_news else self.span
-        if self.has_news:
-            self._cross_check(trail, leader, k)
-            self._weigh(k)
-            self._judge(k)
 
-    def _cross_check(self, trail: Trail, leader: Hypothesis, k: Tuning) -> None:
+    def _cross_check(self, trail: Trail, leader: Hypothesis) -> float:
+        """Returns the variance that it has taken the samples to have."""
         frame = cython.declare(cython.double[3][3])
         axes = cython.declare(cython.double[3][3])
         velocity = cython.declare(cython.double[3])
@@ -83,18 +97,18 @@ class Aid:
         past = cython.address(sample.past)
         to_matrix(leader.attitude, frame)
         cross(past.rate, cython.address(leader.x[LEVER + 3 * self.source]), swing)
-        noise = squared(LEAST_STDDEV) + sample.variance / sample.count
-        noise += squared(k.x9) * dot(past.rate, past.rate)
+        noise = max(sample.variance / sample.count, self.misfit.jitter[first])
+        noise += squared(UNKNOWN_SPEED) + squared(UNKNOWN_LEVER) * dot(past.rate, past.rate)
         for i in range(3):
-            noise += squared(k.x10 * (past.force[i] - GRAVITY * frame[2][i]))
+            noise += squared(UNKNOWN_LATENCY * (past.force[i] - GRAVITY * frame[2][i]))
             turned[i] = dot(past.frame[i], swing) - past.impulse[i]
         for i in range(3):
             impulse[i] = trail.now.impulse[i] + dot(trail.frame[i], turned)
         if self.source == WORLD:
             apply_back(self.queue.axes, self.held, velocity)
-            self.check.follow(trail.now.time - past.age, velocity, impulse, noise, k)
+            self.check.follow(trail.now.time - past.age, velocity, impulse, noise)
             self.check.compare_in_world(trail, leader.attitude)
-            return
+            return noise
         for j in range(3):
             apply(past.frame, self.queue.axes[j], turned)
             apply(trail.frame, turned, axes[j])
@@ -102,38 +116,45 @@ class Aid:
         for j in range(3):
             for i in range(3):
                 axes[j][i] *= min(self.samples[j].count, 1.0)
-        self.check.follow(trail.now.time - past.age, velocity, impulse, noise, k)
+        self.check.follow(trail.now.time - past.age, velocity, impulse, noise)
         self.check.compare_on_body(axes)
+        return noise
 
-    def _weigh(self, k: Tuning) -> None:
-        span, felt = min(self.span, 1.0), self.check.felt
-        variance = self.check.variance + squared(k.x11) * dot(felt, felt)
-        self.is_sudden = False
+    def _weigh(self, noise: float) -> None:
+        share = noise / self.check.variance  # of the residual: the rest is the trend's
+        expected = noise + share * squared(UNKNOWN_SCALE) * dot(self.check.felt, self.check.felt)
+        self.is_sudden = self.drowned = False
+        scalars = 0.0
         for j in range(3):
-            sample, residual = cython.address(self.samples[j]), self.check.residual[j]
-            if sample.count > 0.0:
-                if self.source != WORLD or j < 2:
-                    self.is_sudden = self.is_sudden or self.misfit.is_sudden(j, residual, variance, k)
-                least = sample.variance / sample.count + squared(k.velocity_noise)
-                # Until the trends are known, the residual is mostly theirs.
-                self.misfit.add(j, residual * sqrt(self.check.share), variance, span, k)
-                sample.variance = self.misfit.noise(j, least, span, k)
+            sample = cython.address(self.samples[j])
+            if sample.count == 0.0:
+                continue
+            residual = sqrt(share) * self.check.residual[j]
+            is_sudden = self.misfit.add(j, residual, expected, self.span)
+            least = sample.variance / sample.count + squared(LEAST_STDDEV)
+            sample.variance = self.misfit.noise(j, least, self.span)
+            if self.source != WORLD or j < 2:  # many receivers give a poor climb rate, or 0
+                scalars += 1.0
+                self.is_sudden = self.is_sudden or is_sudden
+                self.drowned = self.drowned or sample.variance * self.span > squared(MOST_NOISE)
         if not self.is_sudden:
-            self.check.accept(self.source == WORLD)
+            self.check.accept(self.source == WORLD, scalars)
 
-    def _judge(self, k: Tuning) -> None:
+    def _judge(self) -> None:
         """One that has been refuted must be seen to agree again, and waits longer each time."""
-        self.sudden_time = self.sudden_time + min(self.span, k.x4) if self.is_sudden else 0.0
-        if self.sudden_time > k.x4 or self.check.disagrees():
+        step = min(self.span, LONGEST_SUDDEN)
+        self.sudden_time = self.sudden_time + step if self.is_sudden else 0.0
+        unfit = not self.refuted and (self.drowned or self.check.mirrored)
+        if unfit or self.sudden_time > LONGEST_SUDDEN or self.check.disagrees():
             if not self.refuted:
                 self.penalty = min(2.0 * self.penalty + FIRST_PENALTY, LONGEST_PENALTY)
             self.refuted, self.confirmed, self.waited, self.sudden_time = True, False, 0.0, 0.0
             self.check.reset()
         elif self.refuted:
             self.waited += self.span
-            self.refuted = not (self.waited > self.penalty and self.check.agrees(k))
+            self.refuted = self.waited < self.penalty or self.drowned or not self.check.agrees()
         else:
-            self.confirmed = self.confirmed or self.check.agrees(k)
+            self.confirmed = self.confirmed or self.check.agrees()
             self.penalty *= PENALTY_MEMORY / (PENALTY_MEMORY + self.span)
 
 

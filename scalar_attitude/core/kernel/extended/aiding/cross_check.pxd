@@ -6,7 +6,7 @@ from ...inputs.triad cimport GRAVITY
 from ...maths.riccati cimport Riccati
 from ...maths.rotation cimport multiply, rotate, to_matrix, turn_in_world, twist
 from ...maths.vectors cimport apply, dot, squared
-from ..filter.tuning_struct cimport Tuning
+from .structs cimport Fit
 from .trail cimport Trail
 
 @cython.final
@@ -17,17 +17,20 @@ cdef class CrossCheck(Riccati):
     cdef double felt[3]
     cdef double residual[3]
     cdef double upright[4]
-    cdef double time, variance, share, count, felt_energy, read_energy, along, across
-    cdef double gain, doubt, north
+    cdef Fit sums
+    cdef double time, variance, gain, doubt, excess, north
+    cdef bint mirrored
 
     cdef void reset(self) noexcept nogil
-    cdef void drift(self, double bias_change) noexcept nogil
+    cdef void _fade(self, double kept) noexcept nogil
+    cdef void loosen(self, double bias_change, double blind_time) noexcept nogil
     @cython.locals(is_first=bint, signal=double)
     cdef void follow(
-        self, double time, const double* velocity, const double* impulse, double noise, Tuning* k
+        self, double time, const double* velocity, const double* impulse, double noise
     ) noexcept nogil
     cdef void compare_on_body(self, double axes[3][3]) noexcept nogil
     cdef void compare_in_world(self, Trail trail, const double* attitude) noexcept nogil
-    cdef void accept(self, bint in_world) noexcept nogil
-    cdef bint agrees(self, Tuning* k) noexcept nogil
+    cdef void accept(self, bint in_world, double scalars) noexcept nogil
+    cdef void _fit(self, double shared) noexcept nogil
+    cdef bint agrees(self) noexcept nogil
     cdef bint disagrees(self) noexcept nogil

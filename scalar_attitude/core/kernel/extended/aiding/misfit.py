@@ -4,43 +4,47 @@ import cython
 
 if not cython.compiled:
     from ...maths.vectors import dot, squared
-    from ..filter.tuning_struct import Tuning
 
-FIRST_READINGS = cython.declare(cython.double, 10.0)  # that show what is usual
+MEMORY = cython.declare(cython.double, 15.0)  # s: several gusts
+SLOW_TIME = cython.declare(cython.double, 0.8)  # s: an error that lasts so long looks like tilt
+SUDDEN = cython.declare(cython.double, 12.0)  # of the usual mean square: 3.5 sigma
+USUAL_AFTER = cython.declare(cython.double, 4.0)  # s: until then nothing is sudden
+WHITE_MARGIN = cython.declare(cython.double, 2.0)  # on the slow part that white noise has too
+LASTING_NOISE = cython.declare(cython.double, 5.0)  # s: the trend has hidden most of a slow error
+UNPROVEN_NOISE = cython.declare(cython.double, 0.4)  # m/s·√s: of a sensor that has just begun
+PROVING_TIME = cython.declare(cython.double, 3.0)  # s over which that fades
 
 
 class Misfit:
-    """For each axis, `scatter` is the mean square of the residual, and `lasting` that of its
-    `slow` part."""
+    """For each axis, mean squares: `scatter` of the residual, `jitter` of its white part, and
+    `lasting` of its `slow` part."""
 
     def reset(self) -> None:
         for j in range(3):
-            self.slow[j] = self.scatter[j] = self.lasting[j] = self.counts[j] = self.times[j] = 0.0
+            self.latest[j] = self.slow[j] = self.heard_for[j] = 0.0
+            self.jitter[j] = self.scatter[j] = self.lasting[j] = 0.0
 
-    def is_sudden(self, j: int, residual: float, variance: float, k: Tuning) -> bool:
-        limit = k.sudden * max(self.scatter[j], variance)
-        return self.counts[j] > FIRST_READINGS and squared(residual) > limit
+    def add(self, j: int, residual: float, expected: float, span: float) -> bool:
+        """Whether it is sudden, as when a wheel spins. `expected` is the least variance."""
+        limit = SUDDEN * max(self.scatter[j], expected)
+        if self.heard_for[j] > USUAL_AFTER and squared(residual) > limit:
+            self.scatter[j] += span / MEMORY * limit  # if it goes on, it is the usual
+            return True
+        self.heard_for[j] += span
+        gain = span / min(self.heard_for[j], MEMORY)
+        self.slow[j] += span / (SLOW_TIME + span) * (residual - self.slow[j])
+        self.jitter[j] += gain * (0.5 * squared(residual - self.latest[j]) - self.jitter[j])
+        self.scatter[j] += gain * (squared(residual) - self.scatter[j])
+        self.lasting[j] += gain * (squared(self.slow[j]) - self.lasting[j])
+        self.latest[j] = residual
+        return False
 
     def is_quiet(self) -> bool:
         return dot(self.slow, self.slow) <= self.lasting[0] + self.lasting[1] + self.lasting[2]
 
-    def add(self, j: int, residual: float, variance: float, span: float, k: Tuning) -> None:
-        if self.is_sudden(j, residual, variance, k):
-            self.scatter[j] += span / k.misfit_memory * max(self.scatter[j], variance) * k.sudden
-            return
-        self.counts[j] += 1.0
-        self.times[j] += span
-        gain = span / min(self.times[j], k.misfit_memory)
-        self.slow[j] += span / (k.slow_time + span) * (residual - self.slow[j])
-        self.scatter[j] += gain * (squared(residual) - self.scatter[j])
-        self.lasting[j] += gain * (squared(self.slow[j]) - self.lasting[j])
-
-    def noise(self, j: int, least: float, span: float, k: Tuning) -> float:
-        """The variance of white noise that would mislead as much. Errors that last count for more,
-        and a sensor has to earn its trust."""
-        white = max(least, k.scatter_share * self.scatter[j])
-        explained = k.white_room * max(least, self.scatter[j]) * span / (2.0 * k.slow_time + span)
-        lasting = max(self.lasting[j] - explained, 0.0)
-        lasting += k.now_share * max(squared(self.slow[j]) - 4.0 * explained, 0.0)
-        unproven = squared(k.unproven_noise / (1.0 + squared(self.times[j] / k.proving_time)))
-        return white + (k.lasting_noise * lasting + unproven) / span
+    def noise(self, j: int, least: float, span: float) -> float:
+        """The variance of white noise, read every `span`, that would mislead as much."""
+        by_white = WHITE_MARGIN * max(least, self.jitter[j]) * span / (2.0 * SLOW_TIME + span)
+        density = LASTING_NOISE * max(self.lasting[j] - by_white, 0.0)
+        density += squared(UNPROVEN_NOISE / (1.0 + squared(self.heard_for[j] / PROVING_TIME)))
+        return max(least, self.scatter[j]) + density / span

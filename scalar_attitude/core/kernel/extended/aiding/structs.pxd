@@ -17,3 +17,10 @@ cdef struct Past:
 cdef struct Sample:
     double count, value, variance
     Past past
+
+# Weighted sums of the squares of a velocity's changes and the impulse's, and of their products: as
+# they are, and with the impulse's mirrored.
+cdef struct Fit:
+    double scalars, read, felt
+    double along[2]
+    double across[2]

@@ -20,3 +20,10 @@ class Sample:
     value: float
     variance: float
     past: Past
+
+class Fit:
+    scalars: float
+    read: float
+    felt: float
+    along: Vector
+    across: Vector

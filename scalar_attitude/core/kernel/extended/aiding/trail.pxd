@@ -15,7 +15,7 @@ cdef class Trail:
     cdef int head, length
 
     cdef void reset(self) noexcept nogil
-    cdef void add(self, Window window, const double* attitude) noexcept nogil
+    cdef double add(self, Window window, const double* attitude) noexcept nogil
     cdef double span(self) noexcept nogil
     cdef void look_back(self, double age, Past* past) noexcept nogil
     cdef void _find(self, double age, Mark* mark) noexcept nogil

@@ -25,13 +25,17 @@ class Trail:
         self.head, self.length = 0, 1
         self.marks[0] = self.now
 
-    def add(self, window: Window, attitude: Vector) -> None:
-        """An axis that is not read feels the gravity that `attitude` expects."""
+    def add(self, window: Window, attitude: Vector) -> float:
+        """An axis that is not read feels the gravity that `attitude` expects. Returns the time for
+        which such axes were level."""
         estimate = cython.declare(cython.double[3][3])
         force = cython.declare(cython.double[3])
         to_matrix(attitude, estimate)
+        blind_time = 0.0
         for i in range(3):
-            force[i] = GRAVITY * (window.force_sum[i] + dot(window.blind_sum[i], estimate[2]))
+            unread = dot(window.blind_sum[i], estimate[2])
+            force[i] = GRAVITY * (window.force_sum[i] + unread)
+            blind_time += window.blind_sum[i][i] - unread * estimate[2][i]
         for i in range(3):
             self.now.impulse[i] += dot(self.frame[i], force)
             self.now.rate[i] = window.rate_sum[i] / window.duration
@@ -42,6 +46,7 @@ class Trail:
         self.head = (self.head + 1) % TRAIL_LENGTH
         self.length = min(self.length + 1, TRAIL_LENGTH)
         self.marks[self.head] = self.now
+        return max(blind_time, 0.0)
 
     def span(self) -> float:
         oldest = (self.head - self.length + 1 + TRAIL_LENGTH) % TRAIL_LENGTH

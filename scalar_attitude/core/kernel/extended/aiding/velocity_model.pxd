@@ -1,4 +1,3 @@
-cimport cython
 from libc.math cimport log
 
 from ...inputs.triad cimport GRAVITY
@@ -14,13 +13,10 @@ from ..filter.states cimport (
 from ..filter.tuning_struct cimport Tuning
 from ..filter.motion_model cimport follow_track, free_velocity
 from .aid cimport Aid
-from .structs cimport Past, Sample
 
 cdef void open_calibration(Hypothesis h, Tuning* k) noexcept nogil
 cdef void add_velocity_noise(Hypothesis h, double duration, Tuning* k) noexcept nogil
 cdef void observe_velocity(Hypothesis h, Aid aid, Tuning* k) noexcept nogil
 cdef void begin_aid(Hypothesis h, Aid aid, Tuning* k) noexcept nogil
-cdef double _predict(Hypothesis h, Aid aid, int j, double frame[3][3], double* axis) noexcept nogil
-cdef void _update(
-    Hypothesis h, double reading, double noise, bint is_scored, Tuning* k
-) noexcept nogil
+cdef double _predict(Hypothesis h, Aid aid, int j, double frame[3][3]) noexcept nogil
+cdef double _update(Hypothesis h, double residual, double noise) noexcept nogil

@@ -13,7 +13,7 @@ if not cython.compiled:
     from ...inputs.triad import GRAVITY
     from ...inputs.velocity_states import WORLD
     from ...maths.rotation import to_matrix
-    from ...maths.vectors import Matrix, Vector, apply, apply_back, cross, dot, squared
+    from ...maths.vectors import Matrix, apply, apply_back, cross, dot, squared
     from ...sizes import STATES
     from ..filter.hypothesis import Hypothesis
     from ..filter.inertial_model import age_calibration
@@ -32,6 +32,7 @@ if not cython.compiled:
     from .aid import Aid
 
 DEGREES_OF_FREEDOM = cython.declare(cython.double, 4.0)  # of Student's t: outliers are common
+OUTLIER = cython.declare(cython.double, 9.0)  # variances: beyond three sigma it counts for less
 
 
 def open_calibration(h: Hypothesis, k: Tuning) -> None:
@@ -74,13 +75,15 @@ def add_velocity_noise(h: Hypothesis, duration: float, k: Tuning) -> None:
 
 def observe_velocity(h: Hypothesis, aid: Aid, k: Tuning) -> None:
     frame = cython.declare(cython.double[3][3])
-    axis = cython.declare(cython.double[3])
     change = cython.declare(cython.double[3])
     to_matrix(h.attitude, frame)
+    cost = 0.0
     for j in range(3):
         if aid.samples[j].count > 0.0:
-            residual = aid.samples[j].value - _predict(h, aid, j, frame, axis)
-            _update(h, residual, aid.samples[j].variance, h.anchored >> aid.source & 1, k)
+            residual = aid.samples[j].value - _predict(h, aid, j, frame)
+            cost += _update(h, residual, aid.samples[j].variance)
+    if h.anchored >> aid.source & 1:  # the first reading only finds the velocity
+        h.motion_evidence -= 0.5 * k.motion_weight * cost
     h.anchored |= 1 << aid.source
     for i in range(3):
         change[i] = h.x[VELOCITY + i] + h.x[WIND + i]
@@ -93,8 +96,9 @@ def observe_velocity(h: Hypothesis, aid: Aid, k: Tuning) -> None:
         h.tie_to_attitude(VELOCITY, change)
 
 
-def _predict(h: Hypothesis, aid: Aid, j: int, frame: Matrix, axis: Vector) -> float:
-    """Add the slopes of reading `j`, and set `axis` to its direction in the world."""
+def _predict(h: Hypothesis, aid: Aid, j: int, frame: Matrix) -> float:
+    """Return what reading `j` should be, and add its slopes."""
+    axis = cython.declare(cython.double[3])
     velocity = cython.declare(cython.double[3])
     acceleration = cython.declare(cython.double[3])
     now = cython.declare(cython.double[3])
@@ -144,11 +148,11 @@ def _predict(h: Hypothesis, aid: Aid, j: int, frame: Matrix, axis: Vector) -> fl
     return reading - by_time * (h.x[LATENCY + aid.source] - aid.latency)
 
 
-def _update(h: Hypothesis, reading: float, noise: float, is_scored: bool, k: Tuning) -> None:
+def _update(h: Hypothesis, residual: float, noise: float) -> float:
+    """Returns -2 log of the reading's likelihood."""
     variance = h.project() + noise
-    innovation = reading - h.predicted
+    innovation = residual - h.predicted
     surprise = squared(innovation) / variance
-    if is_scored:
-        cost = log(variance / noise) + (DEGREES_OF_FREEDOM + 1.0) * log(1.0 + surprise / DEGREES_OF_FREEDOM)
-        h.motion_evidence -= 0.5 * k.velocity_weight * cost
-    h.correct(innovation, variance * max(1.0, surprise / k.velocity_outlier))
+    h.correct(innovation, variance * max(1.0, surprise / OUTLIER))
+    tail = 1.0 + surprise / DEGREES_OF_FREEDOM
+    return log(variance / noise) + (DEGREES_OF_FREEDOM + 1.0) * log(tail)

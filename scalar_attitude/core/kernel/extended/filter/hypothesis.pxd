@@ -1,5 +1,5 @@
 cimport cython
-from libc.math cimport cos, fabs, log, sin
+from libc.math cimport cos, fabs, log, pi, remainder, sin
 
 from ...maths.riccati cimport Riccati
 from ...maths.rotation cimport exponential, multiply, normalise, rotate, turn_in_world
@@ -63,6 +63,7 @@ cdef class Hypothesis(Riccati):
     cdef void turn_world(self, double angle) noexcept nogil
     cdef void tie_to_attitude(self, int state, const double* vector) noexcept nogil
     cdef void take_north(self, double angle, double declination) noexcept nogil
+    cdef void give_up_north(self) noexcept nogil
     cdef void turn_compass(self, double angle) noexcept nogil
     cdef int compass_state(self) noexcept nogil
     cdef void to_compass(self, double* vector, double sign) noexcept nogil

@@ -3,7 +3,7 @@
 import cython
 
 if not cython.compiled:
-    from math import cos, fabs, log, sin
+    from math import cos, fabs, log, pi, remainder, sin
 
     from ...maths.riccati import Riccati
     from ...maths.rotation import exponential, multiply, normalise, rotate, turn_in_world
@@ -23,6 +23,10 @@ LARGEST_STATE = cython.declare(cython.double, 200.0)  # of any other, in its own
 class Hypothesis(Riccati):
     """`attitude` is sensor to world, `force` the acceleration of the last second or so, and
     `agitation` the mean square of the acceleration about that.
+
+    It is `aided` while a velocity sensor is in use, and `anchored` has a bit for each that has been
+    read since the velocity was last unknown. While it `has_north`, its heading is the true one, and
+    the compass's differs by the declination.
 
     The error is right-invariant: a rotation of the world, which takes the velocity along. So
     nothing but a heading sensor can seem to tell the heading, however fast the body goes.
@@ -105,14 +109,22 @@ class Hypothesis(Riccati):
         """Turn by `angle` to true north, from which the compass's may differ by `declination`."""
         self.has_north = True
         self.turn_world(angle)
-        self.x[DECLINATION] += angle
+        self.x[DECLINATION] = remainder(self.x[DECLINATION] + angle, 2.0 * pi)
+        self.limit(ATTITUDE + 2, squared(declination))
         self.restart(DECLINATION, squared(declination))
         self.shear(ATTITUDE + 2, DECLINATION, 1.0)
+
+    def give_up_north(self) -> None:
+        """Back to the heading of the compass, or of the start."""
+        self.turn_world(-self.x[DECLINATION])
+        self.shear(ATTITUDE + 2, DECLINATION, -1.0)
+        self.restart(DECLINATION, 0.0)
+        self.x[DECLINATION], self.has_north = 0.0, False
 
     def turn_compass(self, angle: float) -> None:
         """The magnetic heading changes. The true one goes along, unless it is known by itself."""
         if self.has_north:
-            self.x[DECLINATION] -= angle
+            self.x[DECLINATION] = remainder(self.x[DECLINATION] - angle, 2.0 * pi)
         else:
             self.turn_world(angle)
 

@@ -4,7 +4,7 @@ from libc.math cimport cos, fabs, log, pi, sin, sqrt
 from ...inputs.triad cimport GRAVITY
 from ...maths.vectors cimport apply, cross, dot, squared, unit
 from .hypothesis cimport Hypothesis
-from .states cimport ACC_BIAS, ATTITUDE, BIAS, DRAG, DRIVEN, MULTIROTOR, ROAMING, TRACK, VELOCITY, WIND
+from .states cimport ACC_BIAS, ATTITUDE, BIAS, DRAG, DRIVEN, LEVER, MULTIROTOR, ROAMING, TRACK, VELOCITY, WIND
 from .stride cimport Stride
 from .tuning_struct cimport Tuning
 

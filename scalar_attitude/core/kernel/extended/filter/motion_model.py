@@ -93,6 +93,8 @@ def _lay_track(h: Hypothesis, up: Vector, angle: float) -> None:
 
 def observe_motion(h: Hypothesis, stride: Stride, has_compass: bool, k: Tuning) -> None:
     axes = cython.declare(cython.double[3][3])
+    rate = cython.declare(cython.double[3])
+    swing = cython.declare(cython.double[3])
     motion = h.account.motion
     if motion == MULTIROTOR and stride.acc_time == 0.0:  # the drag needs all three axes
         motion = ROAMING
@@ -122,6 +124,13 @@ def observe_motion(h: Hypothesis, stride: Stride, has_compass: bool, k: Tuning) 
             _add_speed(h, axes[i], lag)
             if motion == DRIVEN:
                 h.add(TRACK + i, dot(axes[2], velocity))
+                if h.size > LEVER and k.x1 > 0:
+                    for j in range(3):
+                        rate[j] = stride.gyro_sum[j] / duration - h.x[BIAS + j]
+                    cross(h.account.track[i], rate, swing)
+                    for j in range(3):
+                        h.add(LEVER + j, swing[j])
+                        speed += swing[j] * h.x[LEVER + j]
         cost += _update(h, i, speed, density, lag, duration, k)
     if not has_compass:
         _hold_vertical_bias(h, bias_variance, k)
@@ -186,7 +195,7 @@ def _update(
     variance = h.project() + noise
     innovation = -speed - h.predicted
     # Beside a sensor of velocity, an account that has stopped fitting gives way.
-    misfit = squared(innovation) / variance / k.x12 if h.aided else 0.0
+    misfit = squared(innovation) / variance if h.aided else 0.0
     h.correct(innovation, variance * (1.0 + misfit * misfit))
     share = duration / (k.evidence_time + duration)
     surprise = h.account.surprise

@@ -2,9 +2,9 @@ cimport cython
 from libc.math cimport fabs
 
 from ...inputs.triad cimport GRAVITY
-from ...maths.vectors cimport apply, squared
+from ...maths.vectors cimport apply, dot, squared
 from .hypothesis cimport Hypothesis
-from .states cimport ACC_BIAS, ATTITUDE, BIAS
+from .states cimport ACC_BIAS, ATTITUDE, BIAS, VELOCITY
 from .stillness cimport Stillness
 from .stride cimport Stride
 from .tuning_struct cimport Tuning

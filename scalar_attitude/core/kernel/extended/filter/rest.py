@@ -6,9 +6,9 @@ if not cython.compiled:
     from math import fabs
 
     from ...inputs.triad import GRAVITY
-    from ...maths.vectors import apply, squared
+    from ...maths.vectors import apply, dot, squared
     from .hypothesis import Hypothesis
-    from .states import ACC_BIAS, ATTITUDE, BIAS
+    from .states import ACC_BIAS, ATTITUDE, BIAS, VELOCITY
     from .stillness import Stillness
     from .stride import Stride
     from .tuning_struct import Tuning
@@ -23,6 +23,9 @@ PLAUSIBLE_TILT = cython.declare(cython.double, 4.0)  # variances of both axes to
 
 
 def observe_stillness(h: Hypothesis, stride: Stride, stillness: Stillness, k: Tuning) -> None:
+    velocity = cython.address(h.x[VELOCITY])
+    if h.aided and dot(velocity, velocity) > squared(k.x2):
+        return
     if _observe_no_turn(h, stride, stillness, k):
         tilt = h.P[ATTITUDE][ATTITUDE] + h.P[ATTITUDE + 1][ATTITUDE + 1]
         room = squared(FORCE_TOLERANCE) + PLAUSIBLE_TILT * squared(GRAVITY) * tilt

@@ -54,33 +54,7 @@ cdef struct Tuning:
     double aided_walk
     double wind_stddev
     double declination_walk
-    double velocity_noise
-    double sudden
-    double misfit_memory
-    double slow_time
-    double scatter_share
-    double white_room
-    double now_share
-    double unproven_noise
-    double proving_time
-    double lasting_noise
-    double velocity_outlier
-    double velocity_weight
     double wind_handicap
     double admit_handicap
     double x1
     double x2
-    double x3
-    double x4
-    double x5
-    double x6
-    double x7
-    double x8
-    double x9
-    double x10
-    double x11
-    double x12
-    double x13
-    double x14
-    double x15
-    double x16

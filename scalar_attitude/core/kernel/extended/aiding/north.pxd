@@ -1,0 +1,15 @@
+cimport cython
+from libc.math cimport atan2, cos, fabs, hypot, sin, sqrt
+
+from ...attitude_fit cimport bearing
+from ...maths.vectors cimport apply_back, dot, squared
+from ..filter.hypothesis cimport Hypothesis
+from .aid cimport Aid
+
+@cython.final
+cdef class North:
+    cdef double angle, stddev
+    cdef bint guessed, is_guess
+
+    cdef bint finds(self, Aid body, Aid world, Hypothesis leader, double declination) noexcept nogil
+    cdef bint _follow_course(self, Aid body, Aid world, Hypothesis leader) noexcept nogil
