@@ -48,7 +48,9 @@ AIDS: dict[str, list[Aid]] = {
     "none": [],
     "wheels": [Aid(WHEELS)],
     "wheels: scale, lever, late": [Aid(REAL_WHEELS)],
-    "wheels: with zeros for y and z": [Aid(replace(REAL_WHEELS, axes="xyz"), lambda t, v: v * [1, 0, 0])],
+    "wheels: with zeros for y and z": [
+        Aid(replace(REAL_WHEELS, axes="xyz"), lambda t, v: v * [1, 0, 0])
+    ],
     "wheels: spin": [Aid(WHEELS, lambda t, v: v + 3.0 * pulses(t, 4.0))],
     "wheels: slip": [Aid(WHEELS, lambda t, v: v * (1.0 + 0.15 * pulses(t, 10.0, 23.0)))],
     "wheels: lock": [Aid(WHEELS, lambda t, v: v * (pulses(t, 2.0) < 0.1))],
@@ -67,7 +69,10 @@ AIDS: dict[str, list[Aid]] = {
     "GNSS: wind": [Aid(GNSS, lambda t, v: v + np.array([3.0, -4.0, 0.0]))],
     "GNSS: north, east, down": [Aid(GNSS, lambda t, v: v[:, [1, 0, 2]] * [1, 1, -1])],
     "both": [Aid(REAL_WHEELS), Aid(REAL_GNSS)],
-    "airspeed and GNSS, in wind": [Aid(AIRSPEED), Aid(GNSS, lambda t, v: v + np.array([3.0, -4.0, 0.0]))],
+    "airspeed and GNSS, in wind": [
+        Aid(AIRSPEED),
+        Aid(GNSS, lambda t, v: v + np.array([3.0, -4.0, 0.0])),
+    ],
 }
 
 

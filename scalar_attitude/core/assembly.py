@@ -50,7 +50,8 @@ def assemble(parameters: Mapping[str, Any], frames: Frames) -> Engine:
     magnetometer = Magnetometer(mag, strength, saved_strength)
     clock = Clock(parameters["constant_dt"])
     velocities = [
-        VelocityQueue(axes.tolist(), clock, parameters["model"] != "paper") for axes in (frames.body_matrix, frames.true_axes)
+        VelocityQueue(axes.tolist(), clock, parameters["model"] != "paper")
+        for axes in (frames.body_matrix, frames.true_axes)
     ]
     observer: Observer
     if parameters["model"] == "paper":

@@ -70,8 +70,8 @@ _WARNINGS: dict[Flag | Sign, str] = {
     "until the attitude is found again. Check the driver, the link and the clock.",
 }
 _INFORMATION: dict[Flag | Sign, str] = {
-    Flag.NO_MAG: "No magnetometer readings: yaw starts at 0 and drifts, and its variance grows. "
-    "Supply them on imu/mag, or set mag_axes to none.",
+    Flag.NO_MAG: "No magnetometer readings: yaw starts at 0 and drifts, and its variance grows, "
+    "unless a world velocity gives the heading. Supply them on imu/mag, or set mag_axes to none.",
     Flag.LOOPED: "Time jumped back, as when a bag loops, so the estimator was reset.",
 }
 _WITH_PAPER: dict[Flag | Sign, str] = {

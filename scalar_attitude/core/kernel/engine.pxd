@@ -1,5 +1,5 @@
 cimport cython
-from libc.math cimport fabs, isfinite, sqrt
+from libc.math cimport fabs, hypot, isfinite, sqrt
 
 from .attitude_fit cimport bearing, fit_tilt, measured_vector
 from .causes cimport BETTER_FIT, FIRST_READINGS, MISSED_TURN
@@ -13,6 +13,7 @@ from .inputs.magnetometer cimport Magnetometer
 from .inputs.motion_cues cimport MotionCues
 from .inputs.triad cimport GRAVITY, Triad
 from .inputs.velocity_queue cimport VelocityQueue
+from .inputs.velocity_states cimport USED
 from .inputs.window cimport Window
 from .maths.rotation cimport rotate, to_matrix, turn_in_world
 from .maths.vectors cimport apply_back, dot
@@ -47,6 +48,7 @@ cdef class Engine:
     ) noexcept nogil
     cdef void _take_field(self) noexcept nogil
     cdef void _close_window(self) noexcept nogil
+    cdef void _note_course(self) noexcept nogil
     @cython.locals(turning=bint, discredited=bint)
     cdef void _review_axes(self) noexcept nogil
     cdef void _find_tilt(self) noexcept nogil

@@ -3,7 +3,7 @@
 import cython
 
 if not cython.compiled:
-    from math import fabs, isfinite, sqrt
+    from math import fabs, hypot, isfinite, sqrt
 
     from .attitude_fit import bearing, fit_tilt, measured_vector
     from .causes import BETTER_FIT, FIRST_READINGS, MISSED_TURN
@@ -15,6 +15,7 @@ if not cython.compiled:
     from .inputs.gyro import Gyro
     from .inputs.triad import GRAVITY
     from .inputs.velocity_queue import VelocityQueue
+    from .inputs.velocity_states import USED
     from .maths.rotation import rotate, to_matrix, turn_in_world
     from .maths.vectors import Vector, apply_back, dot
     from .observer_interface import Observer
@@ -26,6 +27,7 @@ COAST_AFTER = cython.declare(cython.double, 0.4)  # s without weight: a fall sho
 TURNING_RATE_SQUARED = cython.declare(cython.double, 0.03)  # (rad/s)²: 10°/s, beyond a usual bias
 LONGEST_WITNESS = cython.declare(cython.double, 0.12)  # s: one rate says little of a longer step
 LONGEST_MAG_INTERVAL = cython.declare(cython.double, 1.2)  # s: a 1 Hz magnetometer stays in use
+LEAST_COURSE = cython.declare(cython.double, 0.3)  # m/s: a slower velocity points nowhere
 
 # Starting
 WAIT_FOR_AXES = cython.declare(cython.double, 0.1)  # s: the first tilt is best from all axes
@@ -177,12 +179,19 @@ class Engine:
         self.window.clear()
         self._report()
         self.reviewed = True
+        self._note_course()
         self.history.record(
             self.clock.elapsed,
             self.observer.attitude,
             0 if self.cues.weightless_time > COAST_AFTER else self.acc.usable,
             self.mag.triad.usable if self.observer.has_field else 0,
         )
+
+    def _note_course(self) -> None:
+        """For the Gramians, a course counts as one scalar of the heading."""
+        axes, velocity = self.world_velocity.axes, self.world_velocity.reading.value
+        if self.world_velocity.state == USED and hypot(velocity[0], velocity[1]) > LEAST_COURSE:
+            self.history.add_scalar(axes[0], axes[1])
 
     def _review_axes(self) -> None:
         frame = cython.declare(cython.double[3][3])

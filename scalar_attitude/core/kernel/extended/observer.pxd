@@ -48,13 +48,13 @@ cdef class ExtendedObserver(Observer):
     cdef void predict(self, Gyro gyro, int acc_axes, double dt) noexcept nogil
     cdef void take_field(self) noexcept nogil
     cdef bint step(self) noexcept nogil
-    @cython.locals(sees_field=bint, rests=bint)
+    @cython.locals(sees_field=bint, at_rest=bint)
     cdef void _end_stride(self) noexcept nogil
     cdef void _step_bank(self, Bank bank) noexcept nogil
     cdef void _review_bank(self, Rivals rivals) noexcept nogil
     @cython.locals(is_sure=bint)
     cdef void _take_velocities(self) noexcept nogil
-    @cython.locals(heeded=bint, has_compass=bint, watches=bint, whole=bint)
+    @cython.locals(heeded=bint, sees_yaw_rate=bint, watches=bint, whole=bint)
     cdef void _step(self, Hypothesis h) noexcept nogil
     @cython.locals(usable=bint)
     cdef bint _has_compass(self) noexcept nogil

@@ -122,15 +122,16 @@ class ExtendedObserver(Observer):
         sees_field = self.mag.triad.usable == ALL_AXES
         self.stillness.review(self.cues, self.bank.leader.end_frame[2], sees_field)
         multiply(self.blend.attitude, self.stride.turn, self.blend.attitude)
-        rests = False
         if self.aids.in_use():
             self._step_bank(self.aids.reserve.bank)
-            rests = self.aids.reserve.bank.leader.account.at_rest
-            self._review_bank(self.aids.reserve)
         self._step_bank(self.bank)
-        if self.aids.active and self.has_tilt:
+        if self.has_tilt:
             self._take_velocities()
-        if rests or self.bank.leader.account.at_rest:
+        at_rest = self.bank.leader.account.at_rest
+        if self.aids.in_use():
+            at_rest = at_rest or self.aids.reserve.bank.leader.account.at_rest
+            self._review_bank(self.aids.reserve)
+        if at_rest:
             self.stillness.remember(self.cues, self.stride.duration)
         self._review_bank(self.rivals)
         self.blend.may_rest = self.stillness.may_rest
@@ -162,8 +163,8 @@ class ExtendedObserver(Observer):
 
     def _step(self, h: Hypothesis) -> None:
         predict(h, self.stride, self.k)
-        has_compass = self._has_compass() and not self.iron_finder.doubts
-        observe_motion(h, self.stride, has_compass or h.aided, self.k)
+        sees_yaw_rate = h.aided or (self._has_compass() and not self.iron_finder.doubts)
+        observe_motion(h, self.stride, sees_yaw_rate, self.k)
         h.account.at_rest = False
         if self.stillness.steady:
             observe_stillness(h, self.stride, self.stillness, self.k)
@@ -197,6 +198,7 @@ class ExtendedObserver(Observer):
             lost = self.bank.leader.field.misfit > squared(LOST_FIELD_MISFIT)
         else:
             lost = dot(self.bank.leader.force, self.bank.leader.force) > LOST_FORCE_SQUARED
+            lost = lost and not self.bank.leader.aided  # a velocity tells whether the force is real
         if lost and min(self.partial_time, self.seed_age) > SEARCH_AFTER:
             self.realign()
 
@@ -333,12 +335,3 @@ class ExtendedObserver(Observer):
     def full_covariance(self) -> list[list[float]]:
         size = self.bank.leader.size
         return [row[:size] for row in list(self.bank.leader.P)[:size]]
-
-    def debug(self):
-        h = self.bank.leader
-        x = list(h.x)
-        return (self.bank.size, "W" if h.account.windy else "-", "U" if h.account.unsteady else "-", "v", r([(x[3]**2+x[4]**2+x[5]**2)**.5]), "w", r(x[26:28]), "k", r(x[29:33]), "lat", r(x[39:41]), "chk", r([self.aids.body.check.gain, min(self.aids.body.check.doubt, 9), self.aids.world.check.gain, min(9, self.aids.world.check.doubt), self.aids.world.check.north]), "mis", r([self.aids.body.misfit.scatter[0]**.5, self.aids.body.check.residual[0], self.aids.body.samples[0].variance**.5, self.aids.world.misfit.scatter[0]**.5, self.aids.world.check.residual[0], self.aids.world.samples[0].variance**.5, min(self.aids.reserve_age,99)]))
-
-
-def r(v):
-    return " ".join(["%.2f" % a for a in v])

@@ -24,7 +24,6 @@ cdef class Rivals:
     cdef void start(self, const double* bias) noexcept nogil
     cdef void copy(self, Rivals other) noexcept nogil
     cdef void review(self, Stride stride, Tuning* k) noexcept nogil
-    cdef void try_all_motions(self, Tuning* k) noexcept nogil
     cdef void admit_velocity(self, Tuning* k) noexcept nogil
     cdef void _try_wind(self, Hypothesis h, double handicap, Tuning* k) noexcept nogil
     cdef void _follow_up(self, Stride stride) noexcept nogil

@@ -26,7 +26,6 @@ TRY_EVERY = cython.declare(cython.double, 2.5)  # s: about as long as one lasts 
 SHORTEST_REST = cython.declare(cython.double, 1.0)  # s: after less, it goes on as it did before
 LOST_FORCE = cython.declare(cython.double, 0.7)  # m/s²: 4° of tilt; the filters mend less than that
 LOST_HEADING = cython.declare(cython.double, 0.25)  # rad: a missed turn was about the vertical too
-UNAIDED_TILT = cython.declare(cython.double, 0.2)  # rad: a steady bend may have passed for level
 CRAB_ANGLE = cython.declare(cython.double, 0.2)  # rad: from the course to the heading, in a wind
 
 
@@ -65,7 +64,9 @@ class Rivals:
             self._open(k)
         at_rest = self.bank.leader.account.at_rest
         if self.rest_time > SHORTEST_REST and not at_rest:
-            self.try_all_motions(k)
+            for motion in range(MOTION_KINDS):
+                for bearing in range(self._bearings(motion, k)):
+                    self._try_motion(motion, bearing, k.set_off_handicap, k)
         self.rest_time = self.rest_time + stride.duration if at_rest else 0.0
         if self.age > self.due:
             self.due = self.age + TRY_EVERY
@@ -75,13 +76,8 @@ class Rivals:
             if self.bank.leader.aided:
                 self._try_wind(self.bank.leader, k.wind_handicap, k)
 
-    def try_all_motions(self, k: Tuning) -> None:
-        for motion in range(MOTION_KINDS):
-            for bearing in range(self._bearings(motion, k)):
-                self._try_motion(motion, bearing, k.set_off_handicap, k)
-
     def admit_velocity(self, k: Tuning) -> None:
-        """A velocity sensor may show a wind, or that the estimate so far has been wrong."""
+        """A velocity sensor may show a wind, which nothing else could."""
         if self.bank.is_searching() or not self.opened:
             return
         for n in range(self.bank.size):
@@ -89,12 +85,6 @@ class Rivals:
             if its.score > -k.wind_handicap and not its.guess:
                 handicap = k.admit_handicap - its.score
                 self._try_wind(cython.cast(Hypothesis, self.bank.slots[n]), handicap, k)
-        self.bank.spare.copy(self.bank.leader)
-        for i in range(3):
-            self.bank.spare.widen(BIAS + i, squared(k.jump_stddev))
-        for i in range(2):
-            self.bank.spare.widen(ATTITUDE + i, squared(UNAIDED_TILT))
-        self.bank.add_challenger(k.admit_handicap)
 
     def _try_wind(self, h: Hypothesis, handicap: float, k: Tuning) -> None:
         """That a wind has risen, or has dropped."""

@@ -49,19 +49,19 @@ CHOSEN = {
     "iron_left": 0.2,  # the most of the misfit that found iron may leave: a disturbance leaves more
 }
 
+# With a velocity sensor: round figures, to which the results are not sensitive.
 AIDED = {
+    "aided_walk": 0.03,  # m/s²/√Hz: the accelerometer's own errors, in place of an account's `walk`
+    "aided_blind_walk": 2.0,  # m/s²/√Hz more, along a level axis that is not read
     "speed_scale_stddev": 0.04,
-    "mount_stddev": 0.04,
-    "lever_stddev": 0.5,
-    "latency_stddev": 0.12,
-    "gust_walk": 0.15,
-    "aided_walk": 0.03,
-    "wind_stddev": 8.0,
-    "declination_walk": 0.002,
-    "wind_handicap": 6.0,
-    "admit_handicap": 2.0,
-    "x1": 0.0,
-    "x2": 4.0,
+    "mount_stddev": 0.04,  # rad
+    "lever_stddev": 0.5,  # m
+    "latency_stddev": 0.12,  # s
+    "wind_stddev": 8.0,  # m/s
+    "gust_walk": 0.15,  # m/s/√s, of a wind
+    "declination_walk": 0.002,  # rad/√s: a compass's error changes from place to place
+    "wind_handicap": 6.0,  # against a wind that has risen or dropped, at any one time
+    "admit_handicap": 2.0,  # against a wind, as a sensor comes into use
 }
 
 TUNING = FITTED | CHOSEN | AIDED

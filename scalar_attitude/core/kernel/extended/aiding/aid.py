@@ -30,7 +30,7 @@ UNKNOWN_SCALE = cython.declare(cython.double, 0.1)
 
 # Refuting it
 LONGEST_SUDDEN = cython.declare(cython.double, 0.5)  # s: a shorter misfit is only skipped
-MOST_NOISE = cython.declare(cython.double, 2.2)  # m/s·√s: no better than the accounts' guesses
+MOST_NOISE = cython.declare(cython.double, 8.0)  # m/s·√s: no better than the accounts' guesses
 FIRST_PENALTY = cython.declare(cython.double, 1.0)  # s out of use; it doubles with each fault
 LONGEST_PENALTY = cython.declare(cython.double, 60.0)  # s
 PENALTY_MEMORY = cython.declare(cython.double, 30.0)  # s of good readings in which that fades

@@ -22,7 +22,7 @@ cdef class Aids:
     cdef North north
     cdef double bias[3]
     cdef double reserve_age
-    cdef bint active, outdated, turned
+    cdef bint outdated, turned
 
     cdef void reset(self) noexcept nogil
     cdef void interrupt(self) noexcept nogil

@@ -22,9 +22,8 @@ RENEW_AFTER = cython.declare(cython.double, 8.0)  # s: longer than a slip goes u
 
 
 class Aids:
-    """Costs nothing until a reading makes it `active`.
+    """While a velocity is in use, `reserve` is an earlier copy of the bank that has gone without.
 
-    While a velocity is in use, `reserve` is an earlier copy of the bank that has gone on without.
     It is `outdated` by a change to the bank other than a step. `turned` says that the latest step
     has found north, or has given it up.
     """
@@ -35,7 +34,8 @@ class Aids:
         self.bank, self.trail, self.north = self.rivals.bank, Trail(), North()
 
     def reset(self) -> None:
-        self.active = self.north.guessed = False
+        self.north.guessed = False
+        self.bias[0] = self.bias[1] = self.bias[2] = 0.0
         self.body.reset()
         self.world.reset()
         self.body.queue.state = self.world.queue.state = ABSENT
@@ -59,9 +59,6 @@ class Aids:
         return self.body.in_use or self.world.in_use
 
     def follow(self, window: Window, attitude: Vector) -> None:
-        self.active = self.active or self.body.queue.length + self.world.queue.length > 0
-        if not self.active:
-            return
         blind_time = self.trail.add(window, attitude)
         change = 0.0
         for i in range(3):

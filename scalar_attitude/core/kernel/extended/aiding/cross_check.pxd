@@ -18,7 +18,7 @@ cdef class CrossCheck(Riccati):
     cdef double residual[3]
     cdef double upright[4]
     cdef Fit sums
-    cdef double time, variance, gain, doubt, excess, north
+    cdef double time, variance, gain, doubt, excess, lead, north
     cdef bint mirrored
 
     cdef void reset(self) noexcept nogil
@@ -33,4 +33,5 @@ cdef class CrossCheck(Riccati):
     cdef void accept(self, bint in_world, double scalars) noexcept nogil
     cdef void _fit(self, double shared) noexcept nogil
     cdef bint agrees(self) noexcept nogil
+    cdef bint proves(self) noexcept nogil
     cdef bint disagrees(self) noexcept nogil

@@ -32,7 +32,8 @@ EXCESS_READINGS = cython.declare(cython.double, 5.0)  # that share an error beyo
 SURE_DOUBT = cython.declare(cython.double, 0.25)  # and so 14° of heading: enough for the filters
 TOLERANCE = cython.declare(cython.double, 0.35)  # for delays, levers and scale
 SIGMAS = cython.declare(cython.double, 3.0)
-MIRROR_LEAD = cython.declare(cython.double, 12.0)  # variances: 3.5 sigma
+CLEAR_LEAD = cython.declare(cython.double, 12.0)  # variances, over the mirror image: 3.5 sigma
+PROVING_LEAD = cython.declare(cython.double, 40.0)  # the same, to overrule a compass
 
 
 class CrossCheck(Riccati):
@@ -142,11 +143,15 @@ class CrossCheck(Riccati):
         self.excess = max(left / sums.scalars - 1.0, 0.0)
         self.gain = shared / sums.felt
         self.doubt = sqrt((1.0 + EXCESS_READINGS * self.excess) / sums.felt)
-        lead = (mirror * mirror - shared * shared) / squared(sums.felt * self.doubt)
-        self.mirrored = lead > (-MIRROR_LEAD if self.mirrored else MIRROR_LEAD)
+        self.lead = (shared * shared - mirror * mirror) / squared(sums.felt * self.doubt)
+        self.mirrored = self.lead < (CLEAR_LEAD if self.mirrored else -CLEAR_LEAD)
 
     def agrees(self) -> bool:
         return self.doubt < SURE_DOUBT and fabs(self.gain - 1.0) < TOLERANCE and not self.mirrored
+
+    def proves(self) -> bool:
+        """A mirror image fits a straight run as well, so this takes a turn."""
+        return self.agrees() and self.lead > PROVING_LEAD
 
     def disagrees(self) -> bool:
         return fabs(self.gain - 1.0) > TOLERANCE + SIGMAS * self.doubt

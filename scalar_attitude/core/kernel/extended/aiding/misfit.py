@@ -5,13 +5,13 @@ import cython
 if not cython.compiled:
     from ...maths.vectors import dot, squared
 
-MEMORY = cython.declare(cython.double, 15.0)  # s: several gusts
+MEMORY = cython.declare(cython.double, 25.0)  # s: several gusts
 SLOW_TIME = cython.declare(cython.double, 0.8)  # s: an error that lasts so long looks like tilt
 SUDDEN = cython.declare(cython.double, 12.0)  # of the usual mean square: 3.5 sigma
 USUAL_AFTER = cython.declare(cython.double, 4.0)  # s: until then nothing is sudden
 WHITE_MARGIN = cython.declare(cython.double, 2.0)  # on the slow part that white noise has too
-LASTING_NOISE = cython.declare(cython.double, 5.0)  # s: the trend has hidden most of a slow error
-UNPROVEN_NOISE = cython.declare(cython.double, 0.4)  # m/s·√s: of a sensor that has just begun
+LASTING_NOISE = cython.declare(cython.double, 60.0)  # s: the trend has hidden most of a slow error
+UNPROVEN_NOISE = cython.declare(cython.double, 1.0)  # m/s·√s: of a sensor that has just begun
 PROVING_TIME = cython.declare(cython.double, 3.0)  # s over which that fades
 
 

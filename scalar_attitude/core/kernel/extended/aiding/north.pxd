@@ -11,5 +11,6 @@ cdef class North:
     cdef double angle, stddev
     cdef bint guessed, is_guess
 
+    @cython.locals(is_clear=bint)
     cdef bint finds(self, Aid body, Aid world, Hypothesis leader, double declination) noexcept nogil
     cdef bint _follow_course(self, Aid body, Aid world, Hypothesis leader) noexcept nogil

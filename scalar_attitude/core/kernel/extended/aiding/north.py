@@ -12,8 +12,10 @@ if not cython.compiled:
 
 FOUND_STDDEV = cython.declare(cython.double, 0.3)  # rad: the cross-check's, or a crab angle
 ASTRAY = cython.declare(cython.double, 0.6)  # rad: the filters do not mend so much
-CLEAR_SPEED = cython.declare(cython.double, 4.0)  # sigmas: any slower, and the course is noise
+CLEAR_DOUBT = cython.declare(cython.double, 0.15)  # rad: a vaguer fit adds nothing to a compass
+CLEAR_SPEED = cython.declare(cython.double, 5.0)  # sigmas: any slower, and the course is noise
 SAME_SPEED = cython.declare(cython.double, 0.35)  # of the speed: room for scale and wind
+GUESSING_SPEED = cython.declare(cython.double, 2.0)  # m/s: beyond a receiver's drift at rest
 
 
 class North:
@@ -24,7 +26,8 @@ class North:
         self.is_guess = False
         if not world.has_news or world.refuted or world.is_sudden:
             return False
-        if world.check.agrees():
+        is_clear = declination == 0.0 or world.check.doubt < CLEAR_DOUBT
+        if world.check.agrees() and is_clear:
             self.angle = world.check.north
         elif leader.has_north or not self._follow_course(body, world, leader):
             return False
@@ -33,7 +36,8 @@ class North:
             return fabs(self.angle) > ASTRAY
         if declination > 0.0 and fabs(self.angle) < declination + FOUND_STDDEV:
             self.angle, self.stddev = 0.0, declination  # the other's is the better start
-        return True
+            return True
+        return declination == 0.0 or world.check.proves()
 
     def _follow_course(self, body: Aid, world: Aid, leader: Hypothesis) -> bool:
         """With a body velocity, the course gives the heading. Without, most robots go forward."""
@@ -49,6 +53,7 @@ class North:
         if body.in_use:
             self.angle = atan2(course[1], course[0]) - bearing(leader.attitude, ahead)
             return fabs(sqrt(dot(ahead, ahead)) - speed) < SAME_SPEED * speed
-        self.angle = atan2(course[1], course[0]) - bearing(leader.attitude, body.queue.axes[0])
-        self.is_guess, self.guessed = not self.guessed, True
+        if speed > GUESSING_SPEED and not self.guessed:
+            self.is_guess = self.guessed = True
+            self.angle = atan2(course[1], course[0]) - bearing(leader.attitude, body.queue.axes[0])
         return False

@@ -7,11 +7,11 @@ from ...maths.vectors cimport apply, apply_back, cross, dot, squared
 from ...sizes cimport STATES
 from ..filter.hypothesis cimport Hypothesis
 from ..filter.inertial_model cimport age_calibration
+from ..filter.motion_model cimport follow_track, free_velocity
 from ..filter.states cimport (
     ACC_BIAS, ATTITUDE, LATENCY, LEVER, MOUNT, SPEED_SCALE, VELOCITY, WIND
 )
 from ..filter.tuning_struct cimport Tuning
-from ..filter.motion_model cimport follow_track, free_velocity
 from .aid cimport Aid
 
 cdef void open_calibration(Hypothesis h, Tuning* k) noexcept nogil

@@ -19,6 +19,7 @@ cdef void _couple_velocity(
     Hypothesis h, const double* velocity, double sign, double duration
 ) noexcept nogil
 cdef void _add_gyro_noise(Hypothesis h, Stride stride, Tuning* k) noexcept nogil
+@cython.locals(level=double, walk=double, density=double)
 cdef void _add_force_noise(
     Hypothesis h, double blind[3][3], double duration, Tuning* k
 ) noexcept nogil

@@ -138,13 +138,14 @@ def _add_gyro_noise(h: Hypothesis, stride: Stride, k: Tuning) -> None:
 def _add_force_noise(h: Hypothesis, blind: Matrix, duration: float, k: Tuning) -> None:
     # Along an axis that is not read, the velocity changes unseen.
     unseen = squared(k.blind_walk) + squared(k.blind_growth) * h.agitation
+    level = squared(k.aided_blind_walk) if h.aided else 0.0  # a sensor may show a long bend
+    walk = 0.0 if h.aided else k.motions[h.account.motion].walk
     for i in range(3):
         age_calibration(h, ACC_BIAS + i, k.acc_bias_stddev, duration)
-        h.widen(
-            VELOCITY + i, 0.0 if h.aided else squared(k.motions[h.account.motion].walk) * duration
-        )
+        h.widen(VELOCITY + i, squared(walk) * duration)
         for j in range(3):
-            h.P[VELOCITY + i][VELOCITY + j] += unseen * 0.5 * (blind[i][j] + blind[j][i])
+            density = unseen + level if i < 2 and j < 2 else unseen
+            h.P[VELOCITY + i][VELOCITY + j] += density * 0.5 * (blind[i][j] + blind[j][i])
 
 
 def age_calibration(h: Hypothesis, state: int, prior: float, duration: float) -> None:

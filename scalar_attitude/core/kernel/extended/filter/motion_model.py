@@ -91,10 +91,8 @@ def _lay_track(h: Hypothesis, up: Vector, angle: float) -> None:
     cross(track[1], track[2], track[0])
 
 
-def observe_motion(h: Hypothesis, stride: Stride, has_compass: bool, k: Tuning) -> None:
+def observe_motion(h: Hypothesis, stride: Stride, sees_yaw_rate: bool, k: Tuning) -> None:
     axes = cython.declare(cython.double[3][3])
-    rate = cython.declare(cython.double[3])
-    swing = cython.declare(cython.double[3])
     motion = h.account.motion
     if motion == MULTIROTOR and stride.acc_time == 0.0:  # the drag needs all three axes
         motion = ROAMING
@@ -124,15 +122,8 @@ def observe_motion(h: Hypothesis, stride: Stride, has_compass: bool, k: Tuning) 
             _add_speed(h, axes[i], lag)
             if motion == DRIVEN:
                 h.add(TRACK + i, dot(axes[2], velocity))
-                if h.size > LEVER and k.x1 > 0:
-                    for j in range(3):
-                        rate[j] = stride.gyro_sum[j] / duration - h.x[BIAS + j]
-                    cross(h.account.track[i], rate, swing)
-                    for j in range(3):
-                        h.add(LEVER + j, swing[j])
-                        speed += swing[j] * h.x[LEVER + j]
         cost += _update(h, i, speed, density, lag, duration, k)
-    if not has_compass:
+    if not sees_yaw_rate:
         _hold_vertical_bias(h, bias_variance, k)
     if h.account.age > 0.0:  # the first stride only finds the velocity
         h.motion_evidence -= 0.5 * k.motion_weight * cost

@@ -20,11 +20,12 @@ WOBBLE = cython.declare(cython.double, 0.05)  # √s: of a steady turn's axis ab
 REST_EVIDENCE = cython.declare(cython.double, 3.0)  # 1/s for each axis: steady turns are rare
 FORCE_TOLERANCE = cython.declare(cython.double, 0.05)  # m/s²: an accelerometer's usual offset
 PLAUSIBLE_TILT = cython.declare(cython.double, 4.0)  # variances of both axes together
+FASTEST_REST = cython.declare(cython.double, 4.0)  # m/s: a bend taken for bias would then tilt
 
 
 def observe_stillness(h: Hypothesis, stride: Stride, stillness: Stillness, k: Tuning) -> None:
     velocity = cython.address(h.x[VELOCITY])
-    if h.aided and dot(velocity, velocity) > squared(k.x2):
+    if h.aided and dot(velocity, velocity) > squared(FASTEST_REST):
         return
     if _observe_no_turn(h, stride, stillness, k):
         tilt = h.P[ATTITUDE][ATTITUDE] + h.P[ATTITUDE + 1][ATTITUDE + 1]

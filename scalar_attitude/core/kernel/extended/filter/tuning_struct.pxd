@@ -56,5 +56,4 @@ cdef struct Tuning:
     double declination_walk
     double wind_handicap
     double admit_handicap
-    double x1
-    double x2
+    double aided_blind_walk
