@@ -38,10 +38,12 @@ def tunnel(t: np.ndarray) -> np.ndarray:
 class Aid:
     sensor: VelocitySensor
     fault: Fault = lambda t, readings: readings
+    wind: tuple[float, float, float] = (0.0, 0.0, 0.0)  # added to the velocity that it reads
 
 
 REAL_WHEELS = replace(WHEELS, scale=0.95, lever=(-1.0, 0.4, -0.5), latency=0.05)
 REAL_GNSS = replace(GNSS, lever=(0.8, -0.4, 0.8), latency=0.3, wander=0.05)
+WIND = (3.0, -4.0, 0.0)
 AIRSPEED = replace(WHEELS, scale=1.08, noise=0.3, wander=1.0)
 DVL = replace(WHEELS, axes="xyz", rate=5.0, noise=0.03, lever=(0.3, 0.0, -0.3), latency=0.1)
 AIDS: dict[str, list[Aid]] = {
@@ -58,6 +60,7 @@ AIDS: dict[str, list[Aid]] = {
     "wheels: reversed": [Aid(replace(WHEELS, scale=-1.0))],
     "wheels: km/h": [Aid(replace(WHEELS, scale=3.6))],
     "airspeed in gusts": [Aid(AIRSPEED)],
+    "airspeed in wind": [Aid(replace(AIRSPEED, wander=0.3), wind=WIND)],
     "DVL": [Aid(DVL)],
     "GNSS": [Aid(GNSS)],
     "GNSS: 1 Hz": [Aid(replace(GNSS, rate=1.0))],
@@ -66,12 +69,12 @@ AIDS: dict[str, list[Aid]] = {
     "GNSS: poor": [Aid(replace(GNSS, noise=0.3, wander=0.5))],
     "GNSS: tunnels": [Aid(GNSS, lambda t, v: np.where(tunnel(t), np.nan, v))],
     "GNSS: zeros in tunnels": [Aid(GNSS, lambda t, v: v * ~tunnel(t))],
-    "GNSS: wind": [Aid(GNSS, lambda t, v: v + np.array([3.0, -4.0, 0.0]))],
+    "GNSS: wind": [Aid(GNSS, wind=WIND)],
     "GNSS: north, east, down": [Aid(GNSS, lambda t, v: v[:, [1, 0, 2]] * [1, 1, -1])],
     "both": [Aid(REAL_WHEELS), Aid(REAL_GNSS)],
     "airspeed and GNSS, in wind": [
         Aid(AIRSPEED),
-        Aid(GNSS, lambda t, v: v + np.array([3.0, -4.0, 0.0])),
+        Aid(GNSS, wind=WIND),
     ],
 }
 
@@ -94,7 +97,8 @@ class Drive:
     def velocities(self, aids: list[Aid]) -> dict[str, np.ndarray]:
         given = {}
         for aid in aids:
-            readings = aid.fault(self.t, aid.sensor.read(self.t, self.rotation, self.velocity))
+            exact = self.velocity + aid.wind
+            readings = aid.fault(self.t, aid.sensor.read(self.t, self.rotation, exact))
             readings[~self.known] = np.nan
             given["world_velocity" if aid.sensor.in_world else "body_velocity"] = readings
         return given

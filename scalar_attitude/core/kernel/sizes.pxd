@@ -1,7 +1,7 @@
 # The lengths of the kernel's arrays. As compile-time constants, they let the C compiler unroll and
 # vectorise the loops over them.
 cdef enum:
-    STATES = 41  # laid out in extended/filter/states.pxd
+    STATES = 44  # laid out in extended/filter/states.pxd
     UNAIDED_STATES = 25  # the rest are in use only with a velocity sensor
     COUPLED = 6  # only the states before this one are driven by others
     HYPOTHESES = 50

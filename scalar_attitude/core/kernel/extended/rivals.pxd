@@ -19,12 +19,12 @@ cdef class Rivals:
     cdef double up[3]
     cdef double age, due, rest_time, up_time
     cdef int motion, bearing
-    cdef bint opened, whole
+    cdef bint opened, whole, has_new_aid
 
     cdef void start(self, const double* bias) noexcept nogil
     cdef void copy(self, Rivals other) noexcept nogil
     cdef void review(self, Stride stride, Tuning* k) noexcept nogil
-    cdef void admit_velocity(self, Tuning* k) noexcept nogil
+    cdef void _try_winds(self, Tuning* k) noexcept nogil
     cdef void _try_wind(self, Hypothesis h, double handicap, Tuning* k) noexcept nogil
     cdef void _follow_up(self, Stride stride) noexcept nogil
     cdef int _bearings(self, int motion, Tuning* k) noexcept nogil

@@ -32,14 +32,15 @@ CRAB_ANGLE = cython.declare(cython.double, 0.2)  # rad: from the course to the h
 class Rivals:
     """`up` is the mean force on the sensor since it last rested.
 
-    `motion` and `bearing` were the last to be tried.
+    `motion` and `bearing` were the last to be tried. A velocity sensor may show a wind, so each
+    account is tried with one when the bank `has_new_aid`.
     """
 
     def __init__(self, bank: Bank) -> None:
         self.bank = bank
 
     def start(self, bias: Vector) -> None:
-        self.opened = False
+        self.opened = self.has_new_aid = False
         self.age = self.rest_time = self.up_time = 0.0
         self.due = FIRST_TRY
         self.motion = self.bearing = 0
@@ -62,6 +63,8 @@ class Rivals:
             return
         if not self.opened:
             self._open(k)
+        if self.has_new_aid:
+            self._try_winds(k)
         at_rest = self.bank.leader.account.at_rest
         if self.rest_time > SHORTEST_REST and not at_rest:
             for motion in range(MOTION_KINDS):
@@ -76,10 +79,8 @@ class Rivals:
             if self.bank.leader.aided:
                 self._try_wind(self.bank.leader, k.wind_handicap, k)
 
-    def admit_velocity(self, k: Tuning) -> None:
-        """A velocity sensor may show a wind, which nothing else could."""
-        if self.bank.is_searching() or not self.opened:
-            return
+    def _try_winds(self, k: Tuning) -> None:
+        self.has_new_aid = False
         for n in range(self.bank.size):
             its = cython.address(cython.cast(Hypothesis, self.bank.slots[n]).standing)
             if its.score > -k.wind_handicap and not its.guess:

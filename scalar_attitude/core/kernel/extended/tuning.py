@@ -58,6 +58,7 @@ AIDED = {
     "lever_stddev": 0.5,  # m
     "latency_stddev": 0.12,  # s
     "wind_stddev": 8.0,  # m/s
+    "breeze_stddev": 1.5,  # m/s: none for wheels, and more for the airspeed of a car
     "gust_walk": 0.15,  # m/s/√s, of a wind
     "declination_walk": 0.002,  # rad/√s: a compass's error changes from place to place
     "wind_handicap": 6.0,  # against a wind that has risen or dropped, at any one time

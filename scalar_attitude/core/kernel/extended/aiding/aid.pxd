@@ -7,7 +7,7 @@ from ...inputs.velocity_states cimport WORLD
 from ...maths.rotation cimport to_matrix
 from ...maths.vectors cimport apply, apply_back, cross, dot, squared
 from ..filter.hypothesis cimport Hypothesis
-from ..filter.states cimport LATENCY, LEVER
+from ..filter.states cimport BREEZE, LATENCY, LEVER
 from .cross_check cimport CrossCheck
 from .misfit cimport Misfit
 from .structs cimport Past, Sample

@@ -11,7 +11,7 @@ if not cython.compiled:
     from ...maths.rotation import to_matrix
     from ...maths.vectors import apply, apply_back, cross, dot, squared
     from ..filter.hypothesis import Hypothesis
-    from ..filter.states import LATENCY, LEVER
+    from ..filter.states import BREEZE, LATENCY, LEVER
     from .cross_check import CrossCheck
     from .misfit import Misfit
     from .structs import Past, Sample
@@ -30,7 +30,7 @@ UNKNOWN_SCALE = cython.declare(cython.double, 0.1)
 
 # Refuting it
 LONGEST_SUDDEN = cython.declare(cython.double, 0.5)  # s: a shorter misfit is only skipped
-MOST_NOISE = cython.declare(cython.double, 8.0)  # m/s·√s: no better than the accounts' guesses
+MOST_NOISE = cython.declare(cython.double, 8.0)  # m/s·√s: it would add nothing
 FIRST_PENALTY = cython.declare(cython.double, 1.0)  # s out of use; it doubles with each fault
 LONGEST_PENALTY = cython.declare(cython.double, 60.0)  # s
 PENALTY_MEMORY = cython.declare(cython.double, 30.0)  # s of good readings in which that fades
@@ -113,6 +113,8 @@ class Aid:
             apply(past.frame, self.queue.axes[j], turned)
             apply(trail.frame, turned, axes[j])
         apply_back(axes, self.held, velocity)
+        breeze = cython.address(leader.x[BREEZE])  # turning sweeps it onto the axes that are read
+        self.check.widen(0, dot(breeze, breeze) * dot(past.rate, past.rate) * self.span)
         for j in range(3):
             for i in range(3):
                 axes[j][i] *= min(self.samples[j].count, 1.0)

@@ -29,12 +29,12 @@ cdef class Aids:
     cdef void lose_north(self) noexcept nogil
     cdef bint in_use(self) noexcept nogil
     cdef void follow(self, Window window, const double* attitude) noexcept nogil
-    @cython.locals(admitted=bint, is_due=bint)
+    @cython.locals(is_due=bint)
     cdef void step(self, double duration, double declination, Tuning* k) noexcept nogil
     cdef void _fall_back(self) noexcept nogil
     cdef void _renew_reserve(self) noexcept nogil
     @cython.locals(found=bint, misled=bint)
     cdef void _settle_north(self, double declination, Tuning* k) noexcept nogil
-    @cython.locals(usable=bint, begins=bint)
-    cdef bint _admit(self, Aid aid, Tuning* k) noexcept nogil
+    @cython.locals(usable=bint)
+    cdef void _admit(self, Aid aid, Tuning* k) noexcept nogil
     cdef void _step(self, Hypothesis h, double duration, Tuning* k) noexcept nogil

@@ -76,12 +76,10 @@ class Aids:
         is_due = self.reserve_age > RENEW_AFTER and self.body.is_sound() and self.world.is_sound()
         if self.in_use() and (self.outdated or is_due):
             self._renew_reserve()
-        admitted = self._admit(self.body, k)
-        admitted = self._admit(self.world, k) or admitted
+        self._admit(self.body, k)
+        self._admit(self.world, k)
         for n in range(self.bank.size):
             self._step(cython.cast(Hypothesis, self.bank.slots[n]), duration, k)
-        if admitted:
-            self.rivals.admit_velocity(k)
 
     def _fall_back(self) -> None:
         if not self.outdated:
@@ -114,12 +112,11 @@ class Aids:
             else:
                 cython.cast(Hypothesis, self.bank.slots[n]).give_up_north()
 
-    def _admit(self, aid: Aid, k: Tuning) -> bool:
-        """Decide whether it is in use, and say whether it begins to be."""
+    def _admit(self, aid: Aid, k: Tuning) -> None:
         usable = not aid.refuted and (aid.source == BODY or self.bank.leader.has_north)
         usable = usable and (aid.silence < LONGEST_SILENCE if aid.in_use else aid.has_news)
-        begins = usable and not aid.in_use
-        if begins:
+        if usable and not aid.in_use:
+            self.rivals.has_new_aid = True
             if not self.in_use():
                 self._renew_reserve()
             for n in range(self.bank.size):
@@ -129,7 +126,6 @@ class Aids:
             aid.queue.state = IGNORED if aid.refuted else USED if usable else WAITING
         elif aid.silence >= LONGEST_SILENCE and aid.queue.state != ABSENT:
             aid.queue.state = SILENT
-        return begins
 
     def _step(self, h: Hypothesis, duration: float, k: Tuning) -> None:
         h.aided = self.in_use()

@@ -1,5 +1,5 @@
 cimport cython
-from libc.math cimport atan2, cos, fabs, hypot, sin, sqrt
+from libc.math cimport atan2, fabs, hypot, pi, remainder, sqrt
 
 from ...attitude_fit cimport bearing
 from ...maths.vectors cimport apply_back, dot, squared
@@ -11,6 +11,8 @@ cdef class North:
     cdef double angle, stddev
     cdef bint guessed, is_guess
 
-    @cython.locals(is_clear=bint)
+    @cython.locals(has_course=bint)
     cdef bint finds(self, Aid body, Aid world, Hypothesis leader, double declination) noexcept nogil
     cdef bint _follow_course(self, Aid body, Aid world, Hypothesis leader) noexcept nogil
+
+cdef double _shortest(double angle) noexcept nogil

@@ -9,7 +9,7 @@ from ..filter.hypothesis cimport Hypothesis
 from ..filter.inertial_model cimport age_calibration
 from ..filter.motion_model cimport follow_track, free_velocity
 from ..filter.states cimport (
-    ACC_BIAS, ATTITUDE, LATENCY, LEVER, MOUNT, SPEED_SCALE, VELOCITY, WIND
+    ACC_BIAS, ATTITUDE, BREEZE, LATENCY, LEVER, MOUNT, SPEED_SCALE, VELOCITY, WIND
 )
 from ..filter.tuning_struct cimport Tuning
 from .aid cimport Aid

@@ -1,8 +1,8 @@
-"""A velocity sensor's scalars: y = a'R'v on the body, and y = e'(v + wind) in the world.
+"""A velocity sensor's scalars: y = a'R'(v + breeze) on the body, y = e'(v + wind) in the world.
 
-v is through whatever the body moves in, so a steady wind or current is no error of an airspeed or
-a water speed. Each sensor is read late and away from the IMU. The body's also has a scale and is
-mounted askew.
+v is what the account describes: through the air for an aircraft, and over the ground for a car. So
+an aircraft's GNSS has the wind in it, and a car's airspeed the breeze. Each sensor is read late and
+away from the IMU. The body's also has a scale, and is mounted askew.
 """
 
 import cython
@@ -21,6 +21,7 @@ if not cython.compiled:
     from ..filter.states import (
         ACC_BIAS,
         ATTITUDE,
+        BREEZE,
         LATENCY,
         LEVER,
         MOUNT,
@@ -46,6 +47,7 @@ def open_calibration(h: Hypothesis, k: Tuning) -> None:
         h.restart(LEVER + i, squared(k.lever_stddev))
     for i in range(2):
         h.restart(LATENCY + i, squared(k.latency_stddev))
+        h.restart(BREEZE + i, squared(k.breeze_stddev))
 
 
 def begin_aid(h: Hypothesis, aid: Aid, k: Tuning) -> None:
@@ -63,6 +65,7 @@ def add_velocity_noise(h: Hypothesis, duration: float, k: Tuning) -> None:
     for i in range(3):
         h.widen(VELOCITY + i, squared(k.aided_walk) * duration + gust)
         h.widen(WIND + i, gust)
+        h.widen(BREEZE + i, gust)
         h.P[VELOCITY + i][WIND + i] -= gust
         h.P[WIND + i][VELOCITY + i] -= gust
         age_calibration(h, MOUNT + i, k.mount_stddev, duration)
@@ -127,6 +130,10 @@ def _predict(h: Hypothesis, aid: Aid, j: int, frame: Matrix) -> float:
             own[i] = (own[i] + given[i]) * (1.0 + h.x[SPEED_SCALE])
         apply(past.frame, own, now)
         apply(frame, now, axis)
+        breeze = cython.address(h.x[BREEZE])
+        for i in range(3):
+            velocity[i] += breeze[i]
+            h.add(BREEZE + i, axis[i])
         apply_back(frame, velocity, now)
         apply_back(past.frame, now, on_body)
         cross(given, on_body, slope)
@@ -135,7 +142,7 @@ def _predict(h: Hypothesis, aid: Aid, j: int, frame: Matrix) -> float:
             h.add(MOUNT + i, slope[i])
         reading = dot(axis, velocity)
         by_time = dot(axis, acceleration) + dot(past.rate, slope)
-        slope[0] = slope[1] = slope[2] = 0.0
+        cross(axis, breeze, slope)
     slope[0] += past.age * GRAVITY * axis[1]
     slope[1] -= past.age * GRAVITY * axis[0]
     cross(own, past.rate, by_lever)

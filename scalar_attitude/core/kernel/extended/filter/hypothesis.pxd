@@ -5,7 +5,7 @@ from ...maths.riccati cimport Riccati
 from ...maths.rotation cimport exponential, multiply, normalise, rotate, turn_in_world
 from ...maths.vectors cimport dot, squared
 from ...sizes cimport STATES, UNAIDED_STATES
-from .states cimport ACC_BIAS, ATTITUDE, BIAS, DECLINATION, VELOCITY, WIND
+from .states cimport ACC_BIAS, ATTITUDE, BIAS, BREEZE, DECLINATION, VELOCITY
 
 # How the body is taken to move. `track` has the three directions along which that is said, and
 # the arrays are running means along them.
@@ -59,8 +59,11 @@ cdef class Hypothesis(Riccati):
     cdef void clear(self) noexcept nogil
     cdef void copy(self, Hypothesis other) noexcept nogil
     cdef void weigh(self, double innovation, double variance) noexcept nogil
+    @cython.locals(state=int)
     cdef void settle(self) noexcept nogil
+    @cython.locals(state=int)
     cdef void turn_world(self, double angle) noexcept nogil
+    cdef void _turn_state(self, int state, double c, double s) noexcept nogil
     cdef void tie_to_attitude(self, int state, const double* vector) noexcept nogil
     cdef void take_north(self, double angle, double declination) noexcept nogil
     cdef void give_up_north(self) noexcept nogil

@@ -9,7 +9,7 @@ if not cython.compiled:
     from ...maths.rotation import exponential, multiply, normalise, rotate, turn_in_world
     from ...maths.vectors import Vector, dot, squared
     from ...sizes import STATES, UNAIDED_STATES
-    from .states import ACC_BIAS, ATTITUDE, BIAS, DECLINATION, VELOCITY, WIND
+    from .states import ACC_BIAS, ATTITUDE, BIAS, BREEZE, DECLINATION, VELOCITY
 
 DEGREES_OF_FREEDOM = cython.declare(cython.double, 4.0)  # of Student's t: outliers are common
 
@@ -78,8 +78,8 @@ class Hypothesis(Riccati):
             self.x[VELOCITY + i] = velocity[i]
         for i in range(VELOCITY, self.size):
             self.x[i] += correction[i]
-        if self.has_north:  # the wind's error is a plain difference, but stays as if it turned too
-            self.tie_to_attitude(WIND, cython.address(correction[WIND]))
+        for state in range(BREEZE, self.size, 3):  # plain errors, which stay as if they turned too
+            self.tie_to_attitude(state, cython.address(correction[state]))
         for i in range(self.size):
             correction[i] = 0.0
 
@@ -89,14 +89,15 @@ class Hypothesis(Riccati):
         turn_in_world(self.attitude, 0.0, 0.0, angle)
         east, north = self.force[0], self.force[1]
         self.force[0], self.force[1] = c * east - s * north, s * east + c * north
-        east, north = self.x[VELOCITY], self.x[VELOCITY + 1]
-        self.x[VELOCITY], self.x[VELOCITY + 1] = c * east - s * north, s * east + c * north
         self.turn_pair(ATTITUDE, c, s)
-        self.turn_pair(VELOCITY, c, s)
-        if self.size > WIND:
-            east, north = self.x[WIND], self.x[WIND + 1]
-            self.x[WIND], self.x[WIND + 1] = c * east - s * north, s * east + c * north
-            self.turn_pair(WIND, c, s)
+        self._turn_state(VELOCITY, c, s)
+        for state in range(BREEZE, self.size, 3):
+            self._turn_state(state, c, s)
+
+    def _turn_state(self, state: int, c: float, s: float) -> None:
+        east, north = self.x[state], self.x[state + 1]
+        self.x[state], self.x[state + 1] = c * east - s * north, s * east + c * north
+        self.turn_pair(state, c, s)
 
     def tie_to_attitude(self, state: int, vector: Vector) -> None:
         """Add the attitude's error, crossed with `vector`, to that of three states."""
@@ -149,6 +150,6 @@ class Hypothesis(Riccati):
         sound = fabs(length - 1.0) < OFF_THE_SPHERE
         for i in range(self.size):
             limit = LARGEST_GYRO_ERROR if BIAS <= i < ACC_BIAS else LARGEST_STATE
-            limit = LARGEST_SPEED if VELOCITY <= i < BIAS or WIND <= i < WIND + 3 else limit
+            limit = LARGEST_SPEED if VELOCITY <= i < BIAS or i >= BREEZE else limit
             sound = sound and fabs(self.x[i]) <= limit and self.P[i][i] >= 0.0
         return sound

@@ -13,11 +13,13 @@ cdef enum:
     UP = 23
     DELAY = 24
     DECLINATION = 25
-    WIND = 26
-    SPEED_SCALE = 29
-    MOUNT = 30
-    LEVER = 33  # the body's sensor, then the world's
-    LATENCY = 39  # likewise
+    SPEED_SCALE = 26
+    MOUNT = 27
+    # Each of these is the body velocity's, and then the world velocity's.
+    LATENCY = 30
+    LEVER = 32
+    BREEZE = 38
+    WIND = 41
 
 # The kinds of motion, in the order of MOTIONS in accounts.py.
 cdef enum:

@@ -11,11 +11,12 @@ NORTH: int
 UP: int
 DELAY: int
 DECLINATION: int
-WIND: int
 SPEED_SCALE: int
 MOUNT: int
 LEVER: int
 LATENCY: int
+BREEZE: int
+WIND: int
 
 CARRIED: int
 ROAMING: int

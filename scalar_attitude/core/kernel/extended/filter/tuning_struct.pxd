@@ -50,6 +50,7 @@ cdef struct Tuning:
     double mount_stddev
     double lever_stddev
     double latency_stddev
+    double breeze_stddev
     double gust_walk
     double aided_walk
     double wind_stddev

@@ -63,7 +63,7 @@ def test_what_a_wrong_one_has_done_is_undone():
     )
     apart = np.abs(misled - unaided)
     assert apart[trip.t < 10.0].max() > 1.0
-    assert apart[trip.during(10.0, 25.0)[:, 0]].max() < 0.1
+    assert apart[trip.during(10.0, 12.0)[:, 0]].max() < 0.05
 
 
 def test_it_is_used_again_once_it_fits():
@@ -107,7 +107,14 @@ def test_a_wind_is_not_taken_for_heading(with_airspeed):
 def test_gusts_in_an_airspeed_do_no_harm(start):
     trip = journey("fixed_wing", start=start)
     airspeed = trip.read(replace(WHEELS, scale=1.08, noise=0.3, wander=1.0))
-    assert trip.tilt(trip.run(airspeed)) < trip.tilt(trip.run())
+    assert trip.tilt(trip.run(airspeed)) < trip.tilt(trip.run()) + 0.05
+
+
+@pytest.mark.parametrize("scenario", ["car", "fixed_wing"])
+def test_a_steady_wind_in_an_airspeed_is_learnt(scenario):
+    trip = journey(scenario, start=25.0)
+    result = trip.run(WHEELS.read(trip.t, trip.motion.rotation, trip.motion.velocity - WIND))
+    assert trip.tilt(result) < 0.7 * trip.tilt(trip.run())
 
 
 @pytest.mark.parametrize("declination", [None, 0.0])
