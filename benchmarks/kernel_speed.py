@@ -8,7 +8,8 @@ import numpy as np
 import vqf
 
 from scalar_attitude import Estimator, estimate
-from scalar_attitude.recordings.simulator import simulate
+from scalar_attitude.recordings.simulator import simulate, simulate_motion
+from scalar_attitude.recordings.simulator.velocity import GNSS, WHEELS
 
 RATE = 286.0
 ROUNDS = 21
@@ -33,13 +34,16 @@ def compare(peer: Callable[[], object], runs: dict[str, tuple], samples: int) ->
         )
 
 
-def longest_tick(rows: list[tuple], parameters: dict[str, str]) -> float:
+def longest_tick(rows: list[tuple], parameters: dict[str, str], *velocities: np.ndarray) -> float:
     """Each tick's least time over several runs, which leaves out the system's interruptions."""
     seconds = np.empty((5, len(rows)))
     for run in seconds:
         estimator = Estimator(**parameters)
         for k, (t, gyr, acc, mag, _) in enumerate(rows):
             start = time.perf_counter()
+            if velocities:
+                estimator.update_body_velocity(velocities[0][k], t)
+                estimator.update_world_velocity(velocities[1][k], t)
             estimator.update(t, gyr, acc, mag)
             run[k] = time.perf_counter() - start
     return float(seconds.min(axis=0).max())
@@ -79,11 +83,18 @@ def main() -> None:
     compare(stream_peer, {"update() and quaternion": (stream, 2)}, TICKS)
 
     car = simulate("car", rate=100.0, start=30.0, magnetometer=False)
-    runs = {"estimate(), a car at 100 Hz": (lambda: estimate(car.t, car.gyr, car.acc), 5)}
+    motion = simulate_motion("car", rate=100.0, start=30.0)
+    both = [sensor.read(car.t, motion.rotation, motion.velocity) for sensor in (WHEELS, GNSS)]
+    runs = {
+        "estimate(), a car at 100 Hz": (lambda: estimate(car.t, car.gyr, car.acc), 5),
+        "with wheels and GNSS": (lambda: estimate(car.t, car.gyr, car.acc, None, *both), None),
+    }
     compare(lambda: vqf.VQF(0.01).updateBatch(car.gyr, car.acc), runs, len(car.t))
 
     for name, axes in (("six axes", {}), ("two scalars", {"acc_axes": "y", "mag_axes": "y"})):
         print(f"longest tick, {name:20} {longest_tick(rows, axes) * 1e6:5.0f} µs  (target 1000)")
+    rows = [(t, gyr, acc, None, None) for t, gyr, acc in zip(car.t, car.gyr, car.acc, strict=True)]
+    print(f"longest tick, {'wheels and GNSS':20} {longest_tick(rows, {}, *both) * 1e6:5.0f} µs")
 
 
 if __name__ == "__main__":

@@ -1,7 +1,6 @@
 """What a velocity sensor gains, sound or faulty, on real drives and on simulated vehicles."""
 
 import argparse
-from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -19,6 +18,7 @@ from scalar_attitude.recordings.simulator import simulate, simulate_motion
 from scalar_attitude.recordings.simulator.velocity import GNSS, WHEELS, VelocitySensor
 
 SETTLING_TIME = 20.0
+WORSE = 0.2  # degrees of tilt beyond the unaided estimate's
 SEEDS = range(2000, 2002)
 CONSUMER_BIAS = np.radians([0.5, -0.4, 0.6])
 
@@ -137,18 +137,20 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, default=DATA)
     drives = [*real_drives(parser.parse_args().data), *simulated_drives()]
-    print("tilt / whole RMSE in degrees, and in how many runs the source was called ignored")
-    print(" " * 31, *(f"{group:>15}" for group in dict.fromkeys(d.group for d in drives)))
+    unaided = np.array([drive.score({})[0] for drive in drives])
+    groups = np.array([drive.group for drive in drives])
+    print("mean RMSE in degrees: of tilt, and of the whole angle where there is a world velocity")
+    print(" " * 31, *(f"{group:>12}" for group in dict.fromkeys(groups)))
     for name, aids in AIDS.items():
-        scores = defaultdict(list)
-        for drive in drives:
-            scores[drive.group].append(drive.score(drive.velocities(aids)))
-        cells = [(*np.mean(runs, axis=0)[:2], np.sum(runs, axis=0)[3]) for runs in scores.values()]
-        within = np.concatenate(list(scores.values()))[:, 2].mean()
+        scores = np.array([drive.score(drive.velocities(aids)) for drive in drives])
+        means = [scores[groups == group].mean(axis=0) for group in dict.fromkeys(groups)]
+        has_heading = any(aid.sensor.in_world for aid in aids)
         print(
             f"{name:31}",
-            *(f"{tilt:6.2f} {whole:5.1f} {warned:2.0f}" for tilt, whole, warned in cells),
-            f" within 3 sigma {within:.0%}",
+            *(f"{m[0]:6.2f} {m[1]:5.1f}" if has_heading else f"{m[0]:6.2f}      " for m in means),
+            f" of {len(drives)} runs, {scores[:, 3].sum():2.0f} warn and",
+            f"{(scores[:, 0] > unaided + WORSE).sum():2} are worse",
+            f" {scores[:, 2].mean():.0%} within 3 sigma" if has_heading else "",
         )
 
 

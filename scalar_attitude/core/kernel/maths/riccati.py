@@ -5,11 +5,12 @@ import cython
 if not cython.compiled:
     from math import sqrt
 
-    from ..sizes import COUPLED, StateVector
+    from ..sizes import COUPLED, UNAIDED_STATES, StateVector
 
 
 class Riccati:
-    """Only the first `size` states are in use."""
+    """Only the first `size` states are in use. The costly steps pass the usual size as a constant,
+    so that the C compiler unrolls their loops."""
 
     def clear_covariance(self, size: int) -> None:
         self.terms = self.size = 0
@@ -35,18 +36,24 @@ class Riccati:
 
     def propagate(self) -> None:
         """P = F P F', for the entries given to `drive`."""
+        if self.size == UNAIDED_STATES:
+            self._propagate(UNAIDED_STATES)
+        else:
+            self._propagate(self.size)
+
+    def _propagate(self, size: int) -> None:
         total = cython.declare(StateVector)
         first = cython.declare(cython.int, 0)
         while first < self.terms:  # a run of entries with one target is summed in registers
             target, last = self.P[self.targets[first]], first
-            for j in range(self.size):
+            for j in range(size):
                 total[j] = target[j]
             while last < self.terms and self.targets[last] == self.targets[first]:
                 source, weight = self.P[self.sources[last]], self.weights[last]
-                for j in range(self.size):
+                for j in range(size):
                     total[j] += weight * source[j]
                 last += 1
-            for j in range(self.size):
+            for j in range(size):
                 target[j] = total[j]
             first = last
         for k in range(self.terms):
@@ -54,7 +61,7 @@ class Riccati:
             for i in range(COUPLED):
                 self.P[i][column] += weight * self.P[i][origin]
         for i in range(COUPLED):
-            for j in range(i + 1, self.size):
+            for j in range(i + 1, size):
                 self.P[j][i] = self.P[i][j]
         self.terms = 0
 
@@ -66,34 +73,45 @@ class Riccati:
 
     def project(self) -> float:
         """Return C P C', and set `predicted` to what the corrections so far explain."""
+        if self.size == UNAIDED_STATES:
+            return self._project(UNAIDED_STATES)
+        return self._project(self.size)
+
+    def _project(self, size: int) -> float:
         spread = cython.declare(StateVector)
-        for j in range(self.size):
+        for j in range(size):
             spread[j] = 0.0
         self.predicted = 0.0
         for k in range(self.terms):
             row = self.P[self.sources[k]]
             weight = self.weights[k]
             self.predicted += weight * self.correction[self.sources[k]]
-            for j in range(self.size):
+            for j in range(size):
                 spread[j] += weight * row[j]
         variance = 0.0
         for k in range(self.terms):
             variance += self.weights[k] * spread[self.sources[k]]
-        for j in range(self.size):
+        for j in range(size):
             self.spread[j] = spread[j]
         self.terms = 0
         return max(variance, 0.0)
 
     def correct(self, innovation: float, variance: float) -> None:
         """Update with the row last projected; `variance` is the innovation's, C P C' included."""
+        if self.size == UNAIDED_STATES:
+            self._correct(innovation, variance, UNAIDED_STATES)
+        else:
+            self._correct(innovation, variance, self.size)
+
+    def _correct(self, innovation: float, variance: float, size: int) -> None:
         root = cython.declare(StateVector)
         gain = 1.0 / sqrt(variance)
-        for j in range(self.size):
+        for j in range(size):
             root[j] = self.spread[j] * gain
             self.correction[j] += root[j] * (gain * innovation)
-        for i in range(self.size):
+        for i in range(size):
             if root[i] != 0.0:  # a state that is not in use has no covariance
-                for j in range(self.size):
+                for j in range(size):
                     self.P[i][j] -= root[i] * root[j]
 
     def scale(self, state: int, factor: float) -> None:

@@ -25,6 +25,7 @@ cdef class Aid:
     cdef bint has_news, is_sudden, drowned, refuted, confirmed, in_use
 
     cdef void reset(self) noexcept nogil
+    cdef bint is_ignored(self) noexcept nogil
     @cython.locals(fits=bint)
     cdef bint is_sound(self) noexcept nogil
     cdef void review(self, Trail trail, Hypothesis leader, double duration) noexcept nogil
@@ -34,7 +35,7 @@ cdef class Aid:
     cdef double _cross_check(self, Trail trail, Hypothesis leader) noexcept nogil
     @cython.locals(is_sudden=bint)
     cdef void _weigh(self, double noise) noexcept nogil
-    @cython.locals(unfit=bint)
+    @cython.locals(unfit=bint, patience=double)
     cdef void _judge(self) noexcept nogil
 
 cdef void _average(Sample* sample, double value, double variance, Past* past) noexcept nogil

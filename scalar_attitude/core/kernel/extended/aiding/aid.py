@@ -29,7 +29,8 @@ UNKNOWN_LATENCY = cython.declare(cython.double, 0.12)  # s
 UNKNOWN_SCALE = cython.declare(cython.double, 0.1)
 
 # Refuting it
-LONGEST_SUDDEN = cython.declare(cython.double, 0.5)  # s: a shorter misfit is only skipped
+LONGEST_OUTLIER = cython.declare(cython.double, 0.5)  # s: a shorter misfit is not worth a word
+LONGEST_SUDDEN = cython.declare(cython.double, 4.0)  # s: in use, a shorter one is only skipped
 MOST_NOISE = cython.declare(cython.double, 8.0)  # m/s·√s: it would add nothing
 FIRST_PENALTY = cython.declare(cython.double, 1.0)  # s out of use; it doubles with each fault
 LONGEST_PENALTY = cython.declare(cython.double, 60.0)  # s
@@ -52,6 +53,9 @@ class Aid:
         self.silence = self.sudden_time = self.penalty = 0.0
         self.held[0] = self.held[1] = self.held[2] = 0.0
         self.misfit.reset()
+
+    def is_ignored(self) -> bool:
+        return self.refuted or self.sudden_time > LONGEST_OUTLIER
 
     def is_sound(self) -> bool:
         """Whether what it has done to the estimate so far can be relied on."""
@@ -140,21 +144,25 @@ class Aid:
                 self.is_sudden = self.is_sudden or is_sudden
                 self.drowned = self.drowned or sample.variance * self.span > squared(MOST_NOISE)
         if not self.is_sudden:
-            self.check.accept(self.source == WORLD, scalars)
+            self.check.accept()
+            if self.sudden_time == 0.0:  # after a long skip, one reading could outweigh the rest
+                self.check.fit(self.source == WORLD, scalars)
 
     def _judge(self) -> None:
         """One that has been refuted must be seen to agree again, and waits longer each time."""
-        step = min(self.span, LONGEST_SUDDEN)
+        step = min(self.span, LONGEST_OUTLIER)
         self.sudden_time = self.sudden_time + step if self.is_sudden else 0.0
-        unfit = not self.refuted and (self.drowned or self.check.mirrored)
-        if unfit or self.sudden_time > LONGEST_SUDDEN or self.check.disagrees():
+        unfit = self.drowned or (self.check.mirrored and not self.refuted)
+        patience = LONGEST_SUDDEN if self.in_use else LONGEST_OUTLIER
+        if unfit or self.sudden_time > patience or self.check.disagrees():
             if not self.refuted:
                 self.penalty = min(2.0 * self.penalty + FIRST_PENALTY, LONGEST_PENALTY)
             self.refuted, self.confirmed, self.waited, self.sudden_time = True, False, 0.0, 0.0
             self.check.reset()
+            self.misfit.reset()
         elif self.refuted:
             self.waited += self.span
-            self.refuted = self.waited < self.penalty or self.drowned or not self.check.agrees()
+            self.refuted = self.waited < self.penalty or not self.check.agrees()
         else:
             self.confirmed = self.confirmed or self.check.agrees()
             self.penalty *= PENALTY_MEMORY / (PENALTY_MEMORY + self.span)

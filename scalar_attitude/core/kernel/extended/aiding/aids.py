@@ -123,7 +123,7 @@ class Aids:
                 begin_aid(cython.cast(Hypothesis, self.bank.slots[n]), aid, k)
         aid.in_use = usable
         if aid.has_news:
-            aid.queue.state = IGNORED if aid.refuted else USED if usable else WAITING
+            aid.queue.state = IGNORED if aid.is_ignored() else USED if usable else WAITING
         elif aid.silence >= LONGEST_SILENCE and aid.queue.state != ABSENT:
             aid.queue.state = SILENT
 

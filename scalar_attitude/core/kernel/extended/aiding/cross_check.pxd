@@ -30,8 +30,9 @@ cdef class CrossCheck(Riccati):
     ) noexcept nogil
     cdef void compare_on_body(self, double axes[3][3]) noexcept nogil
     cdef void compare_in_world(self, Trail trail, const double* attitude) noexcept nogil
-    cdef void accept(self, bint in_world, double scalars) noexcept nogil
-    cdef void _fit(self, double shared) noexcept nogil
+    cdef void accept(self) noexcept nogil
+    cdef void fit(self, bint in_world, double scalars) noexcept nogil
+    cdef void _conclude(self, double shared) noexcept nogil
     cdef bint agrees(self) noexcept nogil
     cdef bint proves(self) noexcept nogil
     cdef bint disagrees(self) noexcept nogil

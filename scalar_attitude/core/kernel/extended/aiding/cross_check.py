@@ -116,15 +116,18 @@ class CrossCheck(Riccati):
         turn_in_world(held, 0.0, 0.0, angle)
         self.north = twist(held, attitude)
 
-    def accept(self, in_world: bool, scalars: float) -> None:
-        """Take the latest reading, of so many scalars, into the trends and the fit."""
-        read, felt, sums = self.read, self.felt, cython.address(self.sums)
-        weight = 1.0 / self.variance
+    def accept(self) -> None:
+        """Take the latest reading into the trends."""
         self.correct(0.0, self.variance)
         for n in range(2):
             for i in range(3):
                 for j in range(3):
-                    self.trends[n][i][j] += weight * self.spread[j] * self.changes[n][i]
+                    self.trends[n][i][j] += self.spread[j] / self.variance * self.changes[n][i]
+
+    def fit(self, in_world: bool, scalars: float) -> None:
+        """Take the latest reading, of so many scalars, into the fit."""
+        read, felt, sums = self.read, self.felt, cython.address(self.sums)
+        weight = 1.0 / self.variance
         sums.scalars += scalars
         sums.read += weight * dot(read, read)
         sums.felt += weight * dot(felt, felt) + NO_SIGNAL
@@ -134,9 +137,9 @@ class CrossCheck(Riccati):
             sums.along[1] += weight * (felt[0] * read[0] - felt[1] * read[1])
             sums.across[1] += weight * (felt[0] * read[1] + felt[1] * read[0])
         if sums.scalars > FEWEST_SCALARS:
-            self._fit(hypot(sums.along[0], sums.across[0]) if in_world else sums.along[0])
+            self._conclude(hypot(sums.along[0], sums.across[0]) if in_world else sums.along[0])
 
-    def _fit(self, shared: float) -> None:
+    def _conclude(self, shared: float) -> None:
         sums = cython.address(self.sums)
         mirror = hypot(sums.along[1], sums.across[1])
         left = sums.read - squared(max(fabs(shared), mirror)) / sums.felt

@@ -28,7 +28,6 @@ class Misfit:
         """Whether it is sudden, as when a wheel spins. `expected` is the least variance."""
         limit = SUDDEN * max(self.scatter[j], expected)
         if self.heard_for[j] > USUAL_AFTER and squared(residual) > limit:
-            self.scatter[j] += span / MEMORY * limit  # if it goes on, it is the usual
             return True
         self.heard_for[j] += span
         gain = span / min(self.heard_for[j], MEMORY)

@@ -133,8 +133,8 @@ def test_a_poor_receiver_does_not_overrule_the_compass_of_a_slow_robot():
 
 
 def test_a_turn_that_never_was_is_mended():
-    trip = journey("car")
+    trip = journey("car", duration=150.0)
     r = trip.recording
     gyr = r.gyr + trip.during(46.0, 47.0) * [0.0, 0.0, 1.5]
     result = Estimator().process(r.t, gyr, r.acc, world_velocity=trip.read(GNSS))
-    assert trip.whole(result, after=90.0) < 1.0
+    assert trip.whole(result, after=130.0) < 1.0  # in the circle before, it is as good as a delay
