@@ -11,7 +11,9 @@ from run_estimator import run
 from scalar_attitude import axis_faults
 from scalar_attitude.core.flags import FAULTS
 from scalar_attitude.recordings.simulator import FIELD, simulate
+from scalar_attitude.recordings.simulator.velocity import GNSS, WHEELS
 from support.sensor_faults import HARD_IRON
+from support.velocities import journey
 
 pytestmark = pytest.mark.arm
 
@@ -83,6 +85,12 @@ def test_three_axes(compare, model):
 @pytest.mark.parametrize("vehicle", ["car", "multirotor"])
 def test_vehicle(compare, vehicle):
     compare(simulated(vehicle))
+
+
+def test_velocities(compare):
+    trip = journey("car", declination=10.0)
+    readings = {name: getattr(trip.recording, name) for name in ("t", "gyr", "acc", "mag")}
+    compare(readings | {"body_velocity": trip.read(WHEELS), "world_velocity": trip.read(GNSS)})
 
 
 def test_failing_axes(compare):
