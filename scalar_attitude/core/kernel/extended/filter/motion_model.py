@@ -55,7 +55,7 @@ def assume_motion(h: Hypothesis, motion: int, bearing: int, up: Vector, k: Tunin
 
 
 def free_velocity(h: Hypothesis, k: Tuning) -> None:
-    """Make it unknown. Only wheels and the like, in a calm, rule out a steady wind or current."""
+    """Make it unknown, and the wind too, except for what is driven in a calm."""
     velocity = cython.address(h.x[VELOCITY])
     for i in range(3):
         velocity[i], h.x[WIND + i] = velocity[i] + h.x[WIND + i], 0.0
