@@ -5,7 +5,7 @@ import pytest
 
 from scalar_attitude import Estimator, Flag
 from scalar_attitude.recordings.simulator.velocity import GNSS, WHEELS
-from support.estimating import said, tilt_error, warnings_of
+from support.estimating import error, said, tilt_error, warnings_of, yaw_stddev
 from support.velocities import journey
 
 WIND = np.array([3.0, -4.0, 0.0])
@@ -133,8 +133,11 @@ def test_a_poor_receiver_does_not_overrule_the_compass_of_a_slow_robot():
 
 
 def test_a_turn_that_never_was_is_mended():
-    trip = journey("car", duration=150.0)
+    trip = journey("car")
     r = trip.recording
     gyr = r.gyr + trip.during(46.0, 47.0) * [0.0, 0.0, 1.5]
     result = Estimator().process(r.t, gyr, r.acc, world_velocity=trip.read(GNSS))
-    assert trip.whole(result, after=130.0) < 1.0  # in the circle before, it is as good as a delay
+    off = error(r, result)
+    assert off.max() > 80.0
+    # In the circle that follows, the last degrees cannot be told from the receiver's delay.
+    assert (off < np.minimum(5.0, 3 * yaw_stddev(result)))[trip.t > 90.0].all()
