@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from scalar_attitude.core.flags import Flag, axis_faults
     from scalar_attitude.core.notices import Notice
     from scalar_attitude.core.results import Result, Status
+    from scalar_attitude.core.smoothing import smooth
 
 __all__ = [
     "Estimator",
@@ -22,14 +23,17 @@ __all__ = [
     "Status",
     "axis_faults",
     "estimate",
+    "smooth",
 ]
 
 
 def __getattr__(name: str) -> Any:
     """Load NumPy and the kernel on first use, so that a program can first take over Ctrl-C."""
     if name in (*__all__, "core"):
-        estimator = import_module(f"{__name__}.core.estimator")
-        globals().update({key: value for key, value in vars(estimator).items() if key in __all__})
+        module = import_module(
+            f"{__name__}.core.{'smoothing' if name == 'smooth' else 'estimator'}"
+        )
+        globals().update({key: value for key, value in vars(module).items() if key in __all__})
     if name not in globals():
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
     return globals()[name]

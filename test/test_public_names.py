@@ -6,7 +6,7 @@ import pytest
 
 ERRORS = "InputError ParameterError ScalarAttitudeError"
 PUBLIC = {
-    "": f"Estimator Flag Notice Result Status axis_faults estimate {ERRORS}",
+    "": f"Estimator Flag Notice Result Status axis_faults estimate smooth {ERRORS}",
     ".errors": ERRORS,
     ".core.flags": "AXES FAULTS Flag axis_faults",
     ".core.observability": "assess axes_warning",

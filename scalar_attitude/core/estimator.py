@@ -56,7 +56,7 @@ class Estimator(Stream):
         world_velocity: ArrayLike | None = None,
     ) -> Result:
         """`update` for every row, carrying on from the last call."""
-        stamps = _checked("t", t, None)
+        stamps = checked("t", t, None)
         count = len(stamps)
         # One allocation, which the system can back with large pages.
         blocks = np.split(np.empty(13 * count), [4 * count, 7 * count])
@@ -65,11 +65,11 @@ class Estimator(Stream):
         flags = np.empty(count, np.uint32)
         self._process(
             stamps,
-            _checked("gyr", gyr, (count, 3)),
-            np.full((count, 3), np.nan) if acc is None else _checked("acc", acc, (count, 3)),
+            checked("gyr", gyr, (count, 3)),
+            np.full((count, 3), np.nan) if acc is None else checked("acc", acc, (count, 3)),
             _optional("mag", mag, count),
-            stamps if mag_t is None else _checked("mag_t", mag_t, (count,)),
-            np.empty(0) if arrival is None else _checked("arrival", arrival, (count,)),
+            stamps if mag_t is None else checked("mag_t", mag_t, (count,)),
+            np.empty(0) if arrival is None else checked("arrival", arrival, (count,)),
             _optional("body_velocity", body_velocity, count),
             _optional("world_velocity", world_velocity, count),
             quaternion,
@@ -87,7 +87,7 @@ class Estimator(Stream):
         `noise` is the standard deviation of y. Left out, it is 5% of |a||b|. The paper's model
         gives no scalar more weight than `q` does.
         """
-        self._update_scalar(y, _checked("a", a, (3,)) @ self._frames.body_matrix, b, noise)
+        self._update_scalar(y, checked("a", a, (3,)) @ self._frames.body_matrix, b, noise)
 
     def set_axes(self, acc_axes: str | None = None, mag_axes: str | None = None) -> None:
         """Change the axes in use, keeping the estimate."""
@@ -232,9 +232,13 @@ def estimate(
     result = Estimator(**parameters).process(
         t, gyr, acc, mag, body_velocity=body_velocity, world_velocity=world_velocity
     )
-    for notice in result.notices:
-        _logger.log(logging.WARNING if notice.level == "warning" else logging.INFO, notice.text)
+    log_notices(result.notices)
     return result
+
+
+def log_notices(said: tuple[Notice, ...]) -> None:
+    for notice in said:
+        _logger.log(logging.WARNING if notice.level == "warning" else logging.INFO, notice.text)
 
 
 def _axis_bits(axes: str) -> int:
@@ -242,10 +246,10 @@ def _axis_bits(axes: str) -> int:
 
 
 def _optional(name: str, values: ArrayLike | None, count: int) -> Array:
-    return np.empty((0, 3)) if values is None else _checked(name, values, (count, 3))
+    return np.empty((0, 3)) if values is None else checked(name, values, (count, 3))
 
 
-def _checked(name: str, values: ArrayLike, shape: tuple[int, ...] | None) -> Array:
+def checked(name: str, values: ArrayLike, shape: tuple[int, ...] | None) -> Array:
     try:
         array = np.asarray(values, dtype=float)
     except (TypeError, ValueError):

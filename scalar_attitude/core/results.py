@@ -10,7 +10,7 @@ from scalar_attitude.core.notices import Notice
 
 @dataclass(frozen=True)
 class Result:
-    """One row per tick. Each row depends on that tick and earlier ones only."""
+    """One row per tick. Unless smoothed, each depends on that tick and earlier ones only."""
 
     quaternion: NDArray[np.float64]  # (N, 4) body to world, x, y, z, w
     bias: NDArray[np.float64]  # (N, 3) rad/s, body frame

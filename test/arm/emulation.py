@@ -9,10 +9,10 @@ import run_estimator
 from arm_layout import PACKAGE, PYTHON, SYSROOT, WHEELS
 
 
-def run_on_arm(readings, parameters, streaming, folder):
+def run_on_arm(readings, parameters, way, folder):
     """Return the outputs, and the process's account of what it ran."""
     np.savez(folder / "readings.npz", **readings)
-    task = {"parameters": parameters, "streaming": streaming}
+    task = {"parameters": parameters, "way": way}
     (folder / "task.json").write_text(json.dumps(task))
     # QEMU shows this machine's files where the sysroot has none: -S keeps its packages out.
     command = [qemu(), "-L", SYSROOT, PYTHON, "-S", run_estimator.__file__, folder]

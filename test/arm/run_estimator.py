@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from scalar_attitude import smooth
 from scalar_attitude.core.kernel.covariance_axes import convert_rows
 from scalar_attitude.core.published import PublishedEstimator
 
@@ -32,8 +33,14 @@ def tick_by_tick(readings, parameters):
     return arrays | {"covariance": np.vstack([world, of_angles, drawn])}
 
 
-def run(readings, parameters, streaming):
-    return (tick_by_tick if streaming else in_one_call)(readings, parameters)
+def smoothed(readings, parameters):
+    result = smooth(**readings, **parameters)
+    return {name: getattr(result, name) for name in OUTPUTS}
+
+
+def run(readings, parameters, way):
+    ways = {"batch": in_one_call, "streaming": tick_by_tick, "smoothing": smoothed}
+    return ways[way](readings, parameters)
 
 
 def what_ran():

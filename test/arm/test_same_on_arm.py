@@ -44,9 +44,9 @@ def simulated(scenario="handheld"):
 
 @pytest.fixture
 def compare(tmp_path):
-    def on_both(readings, streaming=False, **parameters):
-        here = run(readings, parameters, streaming)
-        arm, what_ran = run_on_arm(readings, parameters, streaming, tmp_path)
+    def on_both(readings, way="batch", **parameters):
+        here = run(readings, parameters, way)
+        arm, what_ran = run_on_arm(readings, parameters, way, tmp_path)
         check_compiled_for_arm(**what_ran)
         check_same(arm, here)
         return arm
@@ -110,4 +110,9 @@ def test_hard_iron(compare):
 
 @pytest.mark.parametrize("model", MODELS)
 def test_streaming(compare, model):
-    compare(simulated(), streaming=True, model=model)
+    compare(simulated(), way="streaming", model=model)
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_smoothing(compare, model):
+    compare(simulated(), way="smoothing", model=model)

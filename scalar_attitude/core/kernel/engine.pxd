@@ -20,6 +20,8 @@ from .maths.vectors cimport apply_back, dot
 from .observer_interface cimport Observer
 from .output cimport Output
 
+cdef double WINDOW_TIME
+
 @cython.final
 cdef class Engine:
     cdef readonly Clock clock
@@ -37,7 +39,7 @@ cdef class Engine:
     cdef bint attitude_given, has_tilt, reviewed, reported
     cdef double first_attitude[4]
     cdef double first_bias[3]
-    cdef double first_yaw, lost_at, scalar_at, scalar_span
+    cdef double first_yaw, lost_at, scalar_at, scalar_span, window_time
     cdef readonly long long ticks, resets
 
     cdef void restart(self) noexcept nogil

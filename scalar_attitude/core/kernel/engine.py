@@ -21,7 +21,7 @@ if not cython.compiled:
     from .observer_interface import Observer
     from .output import Output
 
-WINDOW_TIME = cython.declare(cython.double, 0.0473)  # s: not round, so no common rate ties with it
+WINDOW_TIME = 0.0473  # s: not round, so no common rate ties with it
 SHORTEST_WINDOW = cython.declare(cython.double, 1e-9)  # s: its sums are divided by its duration
 COAST_AFTER = cython.declare(cython.double, 0.4)  # s without weight: a fall shows no tilt
 TURNING_RATE_SQUARED = cython.declare(cython.double, 0.03)  # (rad/s)²: 10°/s, beyond a usual bias
@@ -75,7 +75,7 @@ class Engine:
         self.acc, self.mag = self.observer.acc, self.observer.mag
         self.window, self.cues = self.observer.window, self.observer.cues
         self.agreement = self.observer.agreement
-        self.easing, self.history = easing, History()
+        self.easing, self.history, self.window_time = easing, History(), WINDOW_TIME
         for i in range(4):
             self.first_attitude[i] = first_attitude[i]
         for i in range(3):
@@ -144,7 +144,7 @@ class Engine:
             self._ease_nudge()
         if self.observer.is_lost:
             self._realign()
-        if self.window.duration > WINDOW_TIME:
+        if self.window.duration > self.window_time:
             self._close_window()
         elif self.observer.changes_every_tick:
             self._report()

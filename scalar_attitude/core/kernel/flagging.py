@@ -55,7 +55,7 @@ NO_FIELD_AFTER = cython.declare(cython.double, 1.0)  # s of readings: the model 
 BEYOND_DECAY = cython.declare(cython.double, 0.2)  # s per s: slow, so that bursts add up
 LONGEST_BEYOND = cython.declare(cython.double, 1.0)  # s: so that the flag clears again
 
-CONVERGED_LAG = cython.declare(cython.double, 0.1)  # rad: an output further behind has not yet
+CONVERGED_LAG = 0.1  # rad: an output further behind has not yet
 
 
 class Flagger:

@@ -28,6 +28,8 @@ from .rivals cimport Rivals
 from .seeding cimport GUESSED_HEADING, open_field, open_inertial, reopen_tilt, seed
 from .uncertainty cimport Uncertainty, is_converged
 
+cdef double STRIDE_TIME, DOUBTED_HEADING
+
 cdef class ExtendedObserver(Observer):
     cdef Tuning k[1]
     cdef Stride stride
@@ -42,7 +44,7 @@ cdef class ExtendedObserver(Observer):
     cdef Triad no_axes
     cdef double known_field[3]
     cdef bint has_tilt, has_reference, dip_unknown, doubts_heading
-    cdef double age, seed_age, partial_time
+    cdef double age, seed_age, partial_time, stride_time
 
     cdef void start(self, const double* bias) noexcept nogil
     cdef void predict(self, Gyro gyro, int acc_axes, double dt) noexcept nogil

@@ -34,7 +34,7 @@ if not cython.compiled:
     from .seeding import GUESSED_HEADING, open_field, open_inertial, reopen_tilt, seed
     from .uncertainty import Uncertainty, is_converged
 
-STRIDE_TIME = cython.declare(cython.double, 0.185)  # s: four windows; fewer gain nothing
+STRIDE_TIME = 0.185  # s: four windows; fewer gain nothing
 SETTLING_TIME = cython.declare(cython.double, 3.0)  # s in which the first bias's yaw is taken back
 
 # Searching again, with too few axes to see the attitude at once
@@ -52,7 +52,7 @@ KNOWN_DECLINATION = cython.declare(cython.double, 0.05)  # rad: what a given fie
 
 # The report on the field
 DISTURBED_ENERGY = cython.declare(cython.double, 0.01)  # of the field's: a tenth of its strength
-DOUBTED_HEADING = cython.declare(cython.double, 1.1)  # rad²: three sigma is half a turn
+DOUBTED_HEADING = 1.1  # rad²: three sigma is half a turn
 DIP_KNOWN_AFTER = cython.declare(cython.double, 60.0)  # s: a wrong sign would have shown by then
 NO_FIELD_AFTER = cython.declare(cython.double, 5.0)  # s: time for a first search
 
@@ -68,7 +68,7 @@ class ExtendedObserver(Observer):
         tuning: dict[str, Any],
     ) -> None:
         super().__init__(acc, mag)
-        self.k[0] = tuning
+        self.k[0], self.stride_time = tuning, STRIDE_TIME
         self.stride, self.bank, self.blend = Stride(), Bank(), Blend()
         self.stillness, self.plateaus, self.uncertainty = Stillness(), Plateaus(), Uncertainty()
         self.rivals, self.iron_finder = Rivals(self.bank), IronFinder()
@@ -109,7 +109,7 @@ class ExtendedObserver(Observer):
         if self.window.hidden_bias > 0.0 and self.bank.leader.account.at_rest:
             for i in range(3):
                 self.bank.loosen(BIAS + i, squared(self.window.hidden_bias))
-        if self.stride.duration < STRIDE_TIME:
+        if self.stride.duration < self.stride_time:
             return True
         self._look_for_better()
         return self.bank.leader.is_sound()

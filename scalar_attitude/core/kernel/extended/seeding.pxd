@@ -13,7 +13,7 @@ from .filter.motion_model cimport assume_motion
 from .filter.states cimport ACC_BIAS, ACC_DELAY, ATTITUDE, BIAS, DELAY, GYRO_SCALE, IRON, NORTH, UP
 from .filter.tuning_struct cimport Tuning
 
-cdef double GUESSED_HEADING
+cdef double FIRST_YAW_VARIANCE, GIVEN_STDDEV, GUESSED_HEADING
 
 cdef void reopen_tilt(Hypothesis h, Tuning* k) noexcept nogil
 @cython.locals(whole=bint)

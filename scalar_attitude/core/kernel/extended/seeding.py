@@ -28,9 +28,9 @@ if not cython.compiled:
     from .filter.tuning_struct import Tuning
 
 QUARTER_TURN = cython.declare(cython.double, 0.5 * pi)  # rad
-FIRST_YAW_VARIANCE = cython.declare(cython.double, 1e-6)  # rad²: yaw is measured from the start
+FIRST_YAW_VARIANCE = 1e-6  # rad²: yaw is measured from the start
 START_STDDEV = cython.declare(cython.double, 0.5)  # rad: of a tilt from one reading in motion
-GIVEN_STDDEV = cython.declare(cython.double, 0.05)  # rad: of an attitude that the user gives
+GIVEN_STDDEV = 0.05  # rad: of an attitude that the user gives
 FIELD_HEADING = cython.declare(cython.double, 0.5)  # rad²: one reading may be disturbed
 GUESSED_HEADING = 0.125  # rad²: half way to the next guess
 HEADING_NOVELTY = cython.declare(cython.double, 0.1)  # of a guess that lacks only the heading

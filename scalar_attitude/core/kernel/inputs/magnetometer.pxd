@@ -7,6 +7,8 @@ from .axis_health cimport ALL_AXES
 from .clock cimport Clock
 from .triad cimport Triad
 
+cdef double LARGEST_SKEW
+
 @cython.final
 cdef class Magnetometer:
     cdef Triad triad

@@ -17,7 +17,7 @@ if not cython.compiled:
 
 # Pairing
 LOOP_TOLERANCE = cython.declare(cython.double, 0.1)  # s: a stamp this near is the replay's start
-LARGEST_SKEW = cython.declare(cython.double, 1.0)  # s: more is another clock, not a delay
+LARGEST_SKEW = 1.0  # s: more is another clock, not a delay
 SKEWED_AFTER = cython.declare(cython.double, 0.5)  # s: more than one bad stamp
 LONGEST_AGE = cython.declare(cython.double, 0.1)  # s: the present rate says little of older times
 LONGEST_COVERAGE = cython.declare(cython.double, 0.25)  # s: a silence adds no weight to a reading

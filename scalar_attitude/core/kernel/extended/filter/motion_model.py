@@ -115,7 +115,7 @@ def observe_motion(h: Hypothesis, stride: Stride, sees_yaw_rate: bool, k: Tuning
         elif motion == MULTIROTOR:
             lag = 1.0 / h.x[DRAG]
             density = squared(kind.across * lag)
-            speed += _add_drag(h, stride, i, axes, lag)
+            speed += _add_drag(h, stride, i, axes, -lag if stride.backwards else lag)
         else:
             lag = 0.0
             density = squared(kind.across) + squared(kind.growth_across) * level_energy
@@ -170,7 +170,7 @@ def _add_drag(h: Hypothesis, stride: Stride, i: int, axes: Matrix, lag: float) -
         force[j] = lag * (GRAVITY * stride.acc_sum[j] / stride.acc_time - h.x[ACC_BIAS + j])
         h.add(ACC_BIAS + j, -lag * h.account.track[i][j])
     h.add(TRACK + i, dot(axes[2], velocity) + dot(h.account.track[2], force))
-    h.add(DRAG, lag * dot(axes[i], velocity))
+    h.add(DRAG, fabs(lag) * dot(axes[i], velocity))
     return dot(h.account.track[i], force)
 
 

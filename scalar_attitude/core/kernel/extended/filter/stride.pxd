@@ -9,6 +9,7 @@ cdef class Stride(Sums):
     cdef double earlier_rates[2][3]
     cdef double angle_sum[3][3]
     cdef double swept_force[3]
+    cdef bint backwards
 
     cdef void clear(self) noexcept nogil
     cdef void add(self, Window window) noexcept nogil

@@ -9,7 +9,8 @@ if not cython.compiled:
 
 
 class Stride(Sums):
-    """`earlier_rates` are the gyro's means in the two strides before."""
+    """`earlier_rates` are the gyro's means in the two strides before. The smoother also runs
+    `backwards` in time."""
 
     def clear(self) -> None:
         for i in range(3):

@@ -1,0 +1,138 @@
+"""The estimate in hindsight, for a whole recording."""
+
+import logging
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from scalar_attitude.core.estimator import Estimator, checked, log_notices
+from scalar_attitude.core.flags import Flag
+from scalar_attitude.core.kernel.smoothing.passes import Passes
+from scalar_attitude.core.kernel.smoothing.readings import Readings
+from scalar_attitude.core.notices import Notice
+from scalar_attitude.core.quaternions import Array
+from scalar_attitude.core.results import Result
+
+_logger = logging.getLogger("scalar_attitude")
+
+_PASSES = 3
+_BLOCK_ROWS = 2**16  # some 40 ms of work, between which progress is told and Ctrl-C is heard
+_LOG_EVERY = 2.0  # s: a shorter run says nothing
+_MENDED_BY_HINDSIGHT = {"mag_uncalibrated": Flag.MAG_UNCALIBRATED, "no_field": Flag.NO_FIELD}
+
+
+def smooth(
+    t: ArrayLike,
+    gyr: ArrayLike,
+    acc: ArrayLike | None,
+    mag: ArrayLike | None = None,
+    body_velocity: ArrayLike | None = None,
+    world_velocity: ArrayLike | None = None,
+    **parameters: Any,
+) -> Result:
+    """As `estimate`, but each row is estimated from the whole recording, later rows included.
+
+    A long run tells its progress to the `scalar_attitude` logger, at the level INFO.
+    """
+    readings = t, gyr, acc, mag, body_velocity, world_velocity
+    result = smooth_with(Estimator(**parameters), *readings, progress=_progress_logger())
+    log_notices(result.notices)
+    return result
+
+
+def smooth_with(
+    estimator: Estimator,
+    t: ArrayLike,
+    gyr: ArrayLike,
+    acc: ArrayLike | None,
+    mag: ArrayLike | None = None,
+    body_velocity: ArrayLike | None = None,
+    world_velocity: ArrayLike | None = None,
+    *,
+    mag_t: ArrayLike | None = None,
+    arrival: ArrayLike | None = None,
+    earlier_mag: Array | None = None,
+    body_velocities: Array | None = None,
+    world_velocities: Array | None = None,
+    scalars: Array | None = None,
+    covariance: bool = False,
+    progress: Callable[[float], None] = lambda share: None,
+) -> Result:
+    """Smooth a whole recording with a new `estimator`, which is of no further use afterwards.
+
+    The arguments are those of `Estimator.process`, and the tables of a `Recording`. `scalars` is
+    (K, 9): the row after whose tick `update_scalar` was called, then y, a, b and the noise.
+    `progress` is told the share of the work that is done.
+    """
+    stamps = checked("t", t, None)
+    count = len(stamps)
+    imu = (
+        stamps,
+        checked("gyr", gyr, (count, 3)),
+        np.full((count, 3), np.nan) if acc is None else checked("acc", acc, (count, 3)),
+        np.empty(0) if arrival is None else checked("arrival", arrival, (count,)),
+    )
+    mag_stamps = stamps if mag_t is None else checked("mag_t", mag_t, (count,))
+    sensors = []
+    for name, table, width, per_row, own_stamps in (
+        ("mag", earlier_mag, 5, mag, mag_stamps),
+        ("body_velocity", body_velocities, 8, body_velocity, stamps),
+        ("world_velocity", world_velocities, 8, world_velocity, stamps),
+    ):
+        if table is not None:
+            table = checked(f"the table of {name}", table, (len(table), width))
+            sensors.append(Readings(name, table[:, 0], table[:, 1], table[:, 2:]))
+        if per_row is not None:
+            values = checked(name, per_row, (count, 3))
+            sensors.append(Readings(name, np.empty(0), own_stamps, values))
+    if scalars is not None:
+        values = checked("scalars", scalars, (len(scalars), 9))[:, 1:].copy()
+        values[:, 1:4] = values[:, 1:4] @ estimator._frames.body_matrix
+        sensors.append(Readings("scalar", scalars[:, 0], np.empty(0), values))
+
+    quaternion, bias, p_diagonal = (np.empty((count, width)) for width in (4, 3, 6))
+    matrices = np.empty((count, 3, 3)) if covariance else None
+    result = Result(quaternion, bias, p_diagonal, np.empty(count, np.uint32), matrices)
+    passes = Passes(estimator, imu, sensors, result)
+    notices: list[Notice] = []
+    for done in _run(passes, estimator, count, notices):
+        progress(done / (_PASSES * count))
+    raised = int(np.bitwise_or.reduce(result.flags))
+    mended = {code for code, flag in _MENDED_BY_HINDSIGHT.items() if not raised & flag}
+    return replace(result, notices=tuple(n for n in notices if n.code not in mended))
+
+
+def _run(passes: Passes, estimator: Estimator, count: int, notices: list[Notice]) -> Iterator[int]:
+    """Each round of a looped bag is smoothed by itself. Yields the rows done, over all passes."""
+    first = 0
+    while first < count:
+        end = limit = first
+        while end == limit < count:
+            limit = min(end + _BLOCK_ROWS, count)
+            end = passes.survey(end, limit)
+            yield _PASSES * first + end - first
+        notices.extend(estimator.new_notices())
+        for earlier_passes in range(1, _PASSES):
+            passes.turn()
+            for start in range(first, end, _BLOCK_ROWS):
+                stop = min(start + _BLOCK_ROWS, end)
+                passes.replay(start, stop)
+                yield _PASSES * first + earlier_passes * (end - first) + stop - first
+        passes.finish()
+        first = end
+
+
+def _progress_logger() -> Callable[[float], None]:
+    due = time.monotonic() + _LOG_EVERY
+
+    def log(share: float) -> None:
+        nonlocal due
+        if time.monotonic() > due:
+            due = time.monotonic() + _LOG_EVERY
+            _logger.info("Smoothing: %.0f%% done.", 100.0 * share)
+
+    return log
