@@ -17,6 +17,7 @@ from scalar_attitude.recordings.flight_logs.reader import scanner_of
 from scalar_attitude.recordings.flight_logs.ulog_csv import exported_logs, is_file_of
 from scalar_attitude.recordings.offline_node import OfflineNode
 from scalar_attitude.recordings.reading import ReadOptions
+from scalar_attitude.recordings.smoothing_node import SmoothingNode
 
 _BAG_PARTS = (".mcap", ".db3", ".zstd")
 _SUFFIXES = (".mat", ".hdf5", ".h5", ".bag", ".csv", ".tsv", *_BAG_PARTS)
@@ -50,14 +51,15 @@ def find_recordings(path: Path) -> list[Path]:
     return found
 
 
-def score(path: Path, parameters: Mapping[str, Any], options: ReadOptions) -> Score:
+def score(
+    path: Path, parameters: Mapping[str, Any], options: ReadOptions, smooth: bool = False
+) -> Score:
     result = Score(path)
     errors = RmseAccumulator()
     try:
-        node = OfflineNode(parameters)
+        node = (SmoothingNode if smooth else OfflineNode)(parameters)
         remarks = Remarks(node.values)
-        for chunk in node.read(path, options):
-            output = node.feed(chunk)
+        for chunk, output in node.results(path, options):
             result.messages += remarks.new_lines(chunk, output)
             if chunk.truth is not None:
                 truth = truth_in_output_frame(chunk.truth, node.estimator)
@@ -71,13 +73,17 @@ def score(path: Path, parameters: Mapping[str, Any], options: ReadOptions) -> Sc
 
 
 def score_all(
-    paths: Iterable[Path], parameters: Mapping[str, Any], options: ReadOptions, jobs: int | None
+    paths: Iterable[Path],
+    parameters: Mapping[str, Any],
+    options: ReadOptions,
+    jobs: int | None,
+    smooth: bool = False,
 ) -> Iterator[Score]:
     """Yield the scores in the order of the paths."""
     paths = list(paths)
     jobs = min(jobs or _cores(), len(paths))
     if jobs <= 1:
-        yield from (score(path, parameters, options) for path in paths)
+        yield from (score(path, parameters, options, smooth) for path in paths)
         return
     quiet = ReadOptions(**{**vars(options), "progress": False})
     # Processes, since reading holds the GIL. Ctrl-C ends them without a traceback.
@@ -85,7 +91,9 @@ def score_all(
         jobs, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_DFL)
     )
     try:
-        yield from pool.map(partial(score, parameters=parameters, options=quiet), paths)
+        yield from pool.map(
+            partial(score, parameters=parameters, options=quiet, smooth=smooth), paths
+        )
     finally:
         pool.shutdown(cancel_futures=True)
 

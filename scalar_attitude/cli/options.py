@@ -46,6 +46,14 @@ def add_progress_option(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_smooth_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--smooth",
+        action="store_true",
+        help="estimate each sample from the whole recording, later samples included",
+    )
+
+
 def add_input_argument(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "input", type=Path, metavar="INPUT", help="a bag, a flight log, CSV, or a BROAD trial"

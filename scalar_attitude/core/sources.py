@@ -2,7 +2,7 @@
 
 import math
 from collections import deque
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -21,6 +21,8 @@ _SKEW, _STRAYS = 2.0, 3
 # A world vector within this many deviations of zero, as GNSS velocity at rest, points nowhere.
 _LEAST_SIGNAL = 3.0
 _GROUND_READINGS = 20
+
+Scalar = tuple[float, Array, Array, float]  # y, a, b and the noise
 
 
 class Sample(NamedTuple):
@@ -80,20 +82,26 @@ class Source:
             t = self._clocks[1].on_imu_clock(0.0 if self._values["world_hold"] else t, self._now)
             self._worlds.append(Sample(t, world))
 
-    def update(self, estimator: Estimator, t: float, gyro: Sequence[float]) -> None:
-        """After the tick at `t`, whose raw rate was `gyro`, apply what is due."""
+    def update(self, estimator: Estimator, t: float, gyro: Sequence[float]) -> list[Scalar]:
+        """After the tick at `t`, whose raw rate was `gyro`, apply what is due, and return it."""
         if not t >= self._now - self._values["max_age"]:  # the first tick, or a bag's loop
             self._readings.clear()
             if not self._values["world_hold"]:
                 self._worlds.clear()
         self._now = t
+        applied = []
         while pair := self._next_pair(t):
             reading, world = pair
             age = t - reading.t
             if age <= self._values["max_age"]:
                 self.considered += 1
                 with np.errstate(all="ignore"):  # what is not finite is skipped
-                    self._apply(estimator, reading.numbers, world, self._then(estimator, gyro, age))
+                    directions = self._then(estimator, gyro, age)
+                    for scalar in self._scalars(estimator, reading.numbers, world, directions):
+                        estimator.update_scalar(*scalar)
+                        applied.append(scalar)
+        self.used += len(applied)
+        return applied
 
     def _then(self, estimator: Estimator, gyro: Sequence[float], age: float) -> Array:
         """Where the directions pointed `age` ago, in the body's frame of now."""
@@ -126,9 +134,9 @@ class Source:
                 return readings.popleft(), worlds.popleft().numbers
         return None
 
-    def _apply(
+    def _scalars(
         self, estimator: Estimator, reading: Array, world: Array | None, directions: Array
-    ) -> None:
+    ) -> Iterator[Scalar]:
         noise = self._values["noise"]
         if self._reads_vector:
             if not reading.any():  # no attitude explains it: the sensor is dark or blocked
@@ -148,13 +156,10 @@ class Source:
         for value, a in zip(along.tolist(), directions, strict=True):
             if self._values["measures"] == "distance":
                 # The beam, at its measured length, reaches as far along the normal as the plane.
-                y, a, normal = length, a * value, b / length
                 if 0.0 < value < math.inf:
-                    estimator.update_scalar(y, a, normal, noise)
-                    self.used += 1
+                    yield length, a * value, b / length, noise
             elif math.isfinite(value):
-                estimator.update_scalar(value, a, b, noise)
-                self.used += 1
+                yield value, a, b, noise
 
     def _world_vector(self, world: Array | None) -> Array:
         if world is None:

@@ -25,10 +25,12 @@ def feed(
     *,
     sources: Sequence[Source] = (),
     calls: Iterable[Call] = (),
+    scalars: list[tuple[float, ...]] | None = None,
 ) -> Result:
     """Process the next chunk of a recording, with every field and velocity in its place.
 
-    `calls`, in the order of their rows, give the `sources` their messages.
+    `calls`, in the order of their rows, give the `sources` their messages. What those make of
+    them is added to `scalars`, as rows of `Recording.scalars`.
     """
     tables = (chunk.earlier_mag, chunk.body_velocities, chunk.world_velocities)
     if not (sources or any(table is not None and len(table) for table in tables)):
@@ -53,7 +55,9 @@ def feed(
             call = next(waiting, None)
         estimator.update_values(*tick)
         for source in sources:
-            source.update(estimator, tick[0], tick[1:4])
+            applied = source.update(estimator, tick[0], tick[1:4])
+            if scalars is not None:
+                scalars.extend((row, y, *a, *b, noise) for y, a, b, noise in applied)
         outputs[row], flags[row] = estimator.outputs(), estimator.flags
     quaternion, bias, p_diagonal, matrices = np.split(outputs, [4, 7, 13], axis=1)
     full = matrices.reshape(-1, 3, 3) if covariance else None

@@ -13,6 +13,7 @@ from scalar_attitude.core.parameters.for_node import with_implied_values
 from scalar_attitude.core.parameters.for_sources import read_sources
 from scalar_attitude.core.parameters.table import resolve
 from scalar_attitude.core.published import PublishedEstimator
+from scalar_attitude.core.quaternions import Array
 from scalar_attitude.core.robot import other_topics
 from scalar_attitude.core.robot.mounting import Mounting, SensorFrames
 from scalar_attitude.core.robot.other_topics import TF_STATIC, Wanted
@@ -27,7 +28,7 @@ from scalar_attitude.recordings.recording import Recording
 
 
 class OfflineNode:
-    """Serves one recording: give `feed` each chunk of `read`.
+    """Serves one recording: take its `results`, or give `feed` each chunk of `read`.
 
     From the first chunk on, `values` and `estimator` have the mounting and the saved state. What
     the recording cannot honour is a warning, since a robot's own parameter file may be given with
@@ -54,6 +55,17 @@ class OfflineNode:
             self._source_values = {}
             self._warn(f"{error}: going on without sources")
 
+    @property
+    def field(self) -> Array | None:
+        """The magnetic field that goes with the latest result."""
+        return self.estimator.field
+
+    def results(
+        self, path: str | Path, options: ReadOptions, covariance: bool = False
+    ) -> Iterator[tuple[Recording, Result]]:
+        for chunk in self.read(path, options):
+            yield chunk, self.feed(chunk, covariance)
+
     def read(self, path: str | Path, options: ReadOptions) -> Iterator[Recording]:
         """Yield the chunks, with their velocities in the estimator's frames."""
         options = options.for_node(self.values, self._source_values)
@@ -65,19 +77,26 @@ class OfflineNode:
 
     def feed(self, chunk: Recording, covariance: bool = False) -> Result:
         """The result's notices include those on the topics and files."""
+        result = self._feed(chunk, covariance=covariance)
+        return replace(result, notices=(*self._new_notices(), *result.notices))
+
+    def _feed(self, chunk: Recording, **outputs: Any) -> Result:
         messages = self._others.decoded(chunk.messages)
         calls = ((row, self._take, (wanted, message)) for row, wanted, message in messages)
         sources = [each.source for each in self._sources]
-        result = feed(self.estimator, chunk, covariance, sources=sources, calls=calls)
+        result = feed(self.estimator, chunk, sources=sources, calls=calls, **outputs)
         has_heard_all = self._heard == self._takers.keys()
         for each in self._sources:
             is_unpaired = has_heard_all and not each.source.considered
             if problem := each.problem(each.unoriented > 0, is_unpaired):
                 self._warn(problem)
+        return result
+
+    def _new_notices(self) -> list[Notice]:
         for problem in self._others.problems:
             self._warn(problem)
         notices, self._notices = self._notices.values(), {}
-        return replace(result, notices=(*notices, *result.notices))
+        return list(notices)
 
     def _start(self, first: Recording) -> Recording:
         values, mounting = self.values, self._mounting

@@ -14,7 +14,7 @@ Floats = NDArray[np.float64]
 CHUNK_ROWS = 16384
 
 # The fields with one row per IMU sample, and what stands for a missing row.
-_PER_SAMPLE = {
+PER_SAMPLE = {
     "t": np.nan,
     "gyr": np.nan,
     "acc": np.nan,
@@ -27,7 +27,7 @@ _PER_SAMPLE = {
     "stamp_ns": 0,
 }
 # The fields with a row per message, which starts with the sample that it came before.
-_PER_MESSAGE = ("earlier_mag", "body_velocities", "world_velocities", "messages")
+PER_MESSAGE = ("earlier_mag", "body_velocities", "world_velocities", "scalars", "messages")
 
 
 @dataclass(eq=False)
@@ -57,6 +57,7 @@ class Recording:
     world_velocities: Floats | None = None
     messages: NDArray[Any] | None = None  # (K, 3) row, topic and bytes, for `others` to decode
     others: OtherTopics | None = None  # of a bag
+    scalars: Floats | None = None  # (K, 9) row, y, a, b, noise: the sources', for the smoother
 
     def __len__(self) -> int:
         return len(self.t)
@@ -65,23 +66,21 @@ class Recording:
         """Return the samples from start up to stop. The notes stay with the first sample."""
         fields: dict[str, Any] = {
             name: value[start:stop]
-            for name in _PER_SAMPLE
+            for name in PER_SAMPLE
             if (value := getattr(self, name)) is not None
         }
-        for name in _PER_MESSAGE:
+        for name in PER_MESSAGE:
             if (table := getattr(self, name)) is not None:
                 first, last = np.searchsorted(table[:, 0], [start, stop])
-                fields[name] = _moved(table[first:last], -start)
+                fields[name] = moved(table[first:last], -start)
         return replace(self, notes=self.notes if start == 0 else (), **fields)
 
     def only(self, wanted: NDArray[np.bool_]) -> "Recording":
         """Return these samples, with no other message than each one's own magnetometer reading."""
         fields: dict[str, Any] = {
-            name: value[wanted]
-            for name in _PER_SAMPLE
-            if (value := getattr(self, name)) is not None
+            name: value[wanted] for name in PER_SAMPLE if (value := getattr(self, name)) is not None
         }
-        fields.update(dict.fromkeys(_PER_MESSAGE))
+        fields.update(dict.fromkeys(PER_MESSAGE))
         return replace(self, **fields)
 
     def mag_readings(self) -> Floats:
@@ -106,7 +105,7 @@ def concatenate(chunks: Iterable[Recording]) -> Recording:
     """Join consecutive parts of one recording."""
     parts = list(chunks)
     fields: dict[str, Any] = {}
-    for name, missing in _PER_SAMPLE.items():
+    for name, missing in PER_SAMPLE.items():
         arrays = [getattr(part, name) for part in parts]
         model = next((array for array in arrays if array is not None), None)
         if model is not None:
@@ -117,9 +116,9 @@ def concatenate(chunks: Iterable[Recording]) -> Recording:
                 ]
             )
     starts = np.cumsum([0, *map(len, parts)])[:-1]
-    for name in _PER_MESSAGE:
+    for name in PER_MESSAGE:
         tables = [
-            _moved(table, int(start))
+            moved(table, int(start))
             for part, start in zip(parts, starts, strict=True)
             if (table := getattr(part, name)) is not None
         ]
@@ -127,7 +126,7 @@ def concatenate(chunks: Iterable[Recording]) -> Recording:
     return replace(parts[0], notes=tuple(note for part in parts for note in part.notes), **fields)
 
 
-def _moved(table: NDArray[Any], rows: int) -> NDArray[Any]:
+def moved(table: NDArray[Any], rows: int) -> NDArray[Any]:
     return np.column_stack([table[:, 0] + rows, table[:, 1:]])
 
 

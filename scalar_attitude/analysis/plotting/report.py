@@ -9,6 +9,7 @@ from typing import Any
 from matplotlib.axes import Axes
 
 from scalar_attitude import Estimator, Result
+from scalar_attitude.analysis.metrics import Array
 from scalar_attitude.analysis.plotting import figures, panels
 from scalar_attitude.analysis.plotting.trace import Trace
 from scalar_attitude.core.parameters.for_estimator import ESTIMATOR_PARAMETERS
@@ -39,14 +40,17 @@ td:first-child { white-space: nowrap; color: #555 }
 class RunSummary:
     """Takes a run chunk by chunk, in bounded memory."""
 
-    def __init__(self) -> None:
+    def __init__(self, is_smoothed: bool = False) -> None:
+        self._verb = "Smoothed" if is_smoothed else "Estimated"
         self.trace = Trace()
         self._messages: list[str] = []
         self._remarks: Remarks | None = None
         self._parameters: dict[str, Any] = {}
 
-    def add(self, recording: Recording, result: Result, estimator: Estimator) -> None:
-        self.trace.add(recording, result, estimator)
+    def add(
+        self, recording: Recording, result: Result, estimator: Estimator, field: Array | None = None
+    ) -> None:
+        self.trace.add(recording, result, estimator, field)
         self._parameters = estimator.parameters
         self._remarks = self._remarks or Remarks(estimator.parameters)
         self._messages += self._remarks.new_lines(recording, result)
@@ -76,7 +80,7 @@ class RunSummary:
 
     def _body(self) -> Iterator[str]:
         trace, world = self.trace, self._parameters["world_frame"]
-        yield f"<p>Estimated by scalar_attitude, with the {self._parameters['model']} model.</p>"
+        yield f"<p>{self._verb} by scalar_attitude, with the {self._parameters['model']} model.</p>"
         cards = (f"<div><dt>{name}</dt><dd>{value}</dd></div>" for name, value in self._numbers())
         yield f"<dl>{''.join(cards)}</dl>"
         if self._messages:

@@ -14,6 +14,7 @@ examples:
   scalar-attitude evaluate 02_undisturbed_slow_rotation_B.mat
   scalar-attitude evaluate broad/ --scalars 3 --set mag_reference=0,15.5e-6,-41e-6
   scalar-attitude evaluate broad/ my_bag --json
+  scalar-attitude evaluate broad/ --smooth
 
 The errors are BROAD's: root mean squares in degrees, over the movement phases where the
 recording marks them. In a folder, recordings with no ground truth are skipped.
@@ -31,6 +32,7 @@ def add_parser(subparsers: Any) -> None:
     parser.add_argument(
         "-j", "--jobs", type=_count, metavar="N", help="recordings at once (default: one per core)"
     )
+    options.add_smooth_option(parser)
     options.add_parameter_options(parser)
     options.add_read_options(parser)
     parser.set_defaults(func=run)
@@ -45,7 +47,8 @@ def run(args: argparse.Namespace) -> int:
     named = [path.expanduser() for path in args.inputs]
     paths = list(dict.fromkeys(found for path in named for found in find_recordings(path)))
     scores, failures = [], []
-    for score in score_all(paths, parameters, options.read_options_from(args), args.jobs):
+    reading = options.read_options_from(args)
+    for score in score_all(paths, parameters, reading, args.jobs, args.smooth):
         for message in score.messages if score.rmse else ():
             options.say(f"{score.path.name}: {message}")
         if score.rmse:

@@ -24,6 +24,7 @@ examples:
   scalar-attitude run my_bag -o attitude.csv
   scalar-attitude run imu.csv --report report.html --plot attitude.png
   scalar-attitude run my_bag --params robot.yaml --bag filtered
+  scalar-attitude run my_bag --smooth -o smoothed.csv
   scalar-attitude run trial.mat --scalars 3 --set model=paper --set mag_reference=0,15.5e-6,-41e-6
 """
 _PLOT_SUFFIXES = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
@@ -34,8 +35,8 @@ def add_parser(subparsers: Any) -> None:
     parser = subparsers.add_parser(
         "run",
         help="estimate the attitude over a recording",
-        description="Estimate the attitude over a recording, as the node would live.\n"
-        "With no output named, the CSV goes to standard output.",
+        description="Estimate the attitude over a recording, as the node would live,\n"
+        "or in hindsight. With no output named, the CSV goes to standard output.",
         epilog=_EXAMPLES,
     )
     options.add_input_argument(parser)
@@ -58,6 +59,7 @@ def add_parser(subparsers: Any) -> None:
         metavar="HTML",
         help="a self-contained page (default name: report.html)",
     )
+    options.add_smooth_option(parser)
     options.add_storage_option(parser)
     options.add_force_option(parser)
     options.add_parameter_options(parser)
@@ -70,14 +72,15 @@ def run(args: argparse.Namespace) -> int:
     from scalar_attitude.analysis.output_frames import truth_in_output_frame
     from scalar_attitude.recordings.feeding import Remarks
     from scalar_attitude.recordings.offline_node import OfflineNode
+    from scalar_attitude.recordings.smoothing_node import SmoothingNode
 
     _settle_outputs(args)
-    node = OfflineNode(options.parameters_from(args))
+    node = (SmoothingNode if args.smooth else OfflineNode)(options.parameters_from(args))
     remarks, errors, count = Remarks(node.values), RmseAccumulator(), 0
     with ExitStack() as stack:
         sinks = list(_open_outputs(stack, args, node))
-        for chunk in node.read(args.input, options.read_options_from(args)):
-            result = node.feed(chunk, covariance=bool(args.bag or args.plot or args.report))
+        reading = options.read_options_from(args)
+        for chunk, result in node.results(args.input, reading, covariance=bool(args.bag)):
             for line in remarks.new_lines(chunk, result):
                 options.say(line)
             for sink in sinks:
@@ -147,7 +150,7 @@ def _open_outputs(
 
         from scalar_attitude.analysis.plotting.report import RunSummary
 
-        summary = RunSummary()
+        summary = RunSummary(args.smooth)
 
         def save(failure: type[BaseException] | None, *_: object) -> None:
             if plot and not failure:
@@ -156,4 +159,4 @@ def _open_outputs(
                 summary.save_report(report)
 
         stack.push(save)
-        yield lambda chunk, result: summary.add(chunk, result, node.estimator)
+        yield lambda chunk, result: summary.add(chunk, result, node.estimator, node.field)
