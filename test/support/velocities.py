@@ -43,9 +43,15 @@ class Journey:
 
 
 @cache
-def journey(scenario, duration=120.0, heading=2.0, start=0.0, declination=None):
+def journey(scenario, duration=120.0, heading=2.0, start=0.0, declination=None, seed=0):
     """With a magnetometer if its `declination` is given, in degrees."""
-    options = {"rate": 100.0, "duration": duration, "heading": heading, "start": start}
+    options = {
+        "rate": 100.0,
+        "duration": duration,
+        "heading": heading,
+        "start": start,
+        "seed": seed,
+    }
     field = Rotation.from_euler("z", -(declination or 0.0), degrees=True).apply([0, 20e-6, -44e-6])
     recording = simulate(scenario, magnetometer=declination is not None, field=field, **options)
     return Journey(recording, simulate_motion(scenario, **options))

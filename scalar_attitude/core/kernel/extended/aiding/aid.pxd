@@ -20,7 +20,7 @@ cdef class Aid:
     cdef Misfit misfit
     cdef Sample samples[3]
     cdef double held[3]
-    cdef double latency, silence, span, sudden_time, penalty, waited
+    cdef double latency, blame, silence, span, sudden_time, penalty, waited
     cdef int source
     cdef bint has_news, is_sudden, drowned, refuted, confirmed, in_use
 

@@ -101,11 +101,17 @@ class Aid:
         past = cython.address(sample.past)
         to_matrix(leader.attitude, frame)
         cross(past.rate, cython.address(leader.x[LEVER + 3 * self.source]), swing)
-        noise = max(sample.variance / sample.count, self.misfit.jitter[first])
-        noise += squared(UNKNOWN_SPEED) + squared(UNKNOWN_LEVER) * dot(past.rate, past.rate)
+        own = max(sample.variance / sample.count, self.misfit.jitter[first])
+        own += squared(UNKNOWN_SPEED)
+        by_lever, by_latency = squared(UNKNOWN_LEVER) * dot(past.rate, past.rate), 0.0
         for i in range(3):
-            noise += squared(UNKNOWN_LATENCY * (past.force[i] - GRAVITY * frame[2][i]))
+            by_latency += squared(UNKNOWN_LATENCY * (past.force[i] - GRAVITY * frame[2][i]))
             turned[i] = dot(past.frame[i], swing) - past.impulse[i]
+        noise = own + by_lever + by_latency
+        # A receiver must not lose its weight for a delay that the filters have yet to learn.
+        if leader.size > LATENCY:
+            by_latency *= leader.P[LATENCY + WORLD][LATENCY + WORLD] / squared(UNKNOWN_LATENCY)
+        self.blame = own / (own + by_latency) if self.source == WORLD else 1.0
         for i in range(3):
             impulse[i] = trail.now.impulse[i] + dot(trail.frame[i], turned)
         if self.source == WORLD:
@@ -136,7 +142,7 @@ class Aid:
             if sample.count == 0.0:
                 continue
             residual = sqrt(share) * self.check.residual[j]
-            is_sudden = self.misfit.add(j, residual, expected, self.span)
+            is_sudden = self.misfit.add(j, residual, expected, self.blame, self.span)
             least = sample.variance / sample.count + squared(LEAST_STDDEV)
             sample.variance = self.misfit.noise(j, least, self.span)
             if self.source != WORLD or j < 2:  # many receivers give a poor climb rate, or 0

@@ -12,6 +12,8 @@ cdef class Misfit:
     cdef double heard_for[3]
 
     cdef void reset(self) noexcept nogil
-    cdef bint add(self, int j, double residual, double expected, double span) noexcept nogil
+    cdef bint add(
+        self, int j, double residual, double expected, double blame, double span
+    ) noexcept nogil
     cdef bint is_quiet(self) noexcept nogil
     cdef double noise(self, int j, double least, double span) noexcept nogil

@@ -24,8 +24,9 @@ class Misfit:
             self.latest[j] = self.slow[j] = self.heard_for[j] = 0.0
             self.jitter[j] = self.scatter[j] = self.lasting[j] = 0.0
 
-    def add(self, j: int, residual: float, expected: float, span: float) -> bool:
-        """Whether it is sudden, as when a wheel spins. `expected` is the least variance."""
+    def add(self, j: int, residual: float, expected: float, blame: float, span: float) -> bool:
+        """Whether it is sudden, as when a wheel spins. `expected` is the least variance, and
+        `blame` the share of a lasting error that is the sensor's."""
         limit = SUDDEN * max(self.scatter[j], expected)
         if self.heard_for[j] > USUAL_AFTER and squared(residual) > limit:
             return True
@@ -34,7 +35,7 @@ class Misfit:
         self.slow[j] += span / (SLOW_TIME + span) * (residual - self.slow[j])
         self.jitter[j] += gain * (0.5 * squared(residual - self.latest[j]) - self.jitter[j])
         self.scatter[j] += gain * (squared(residual) - self.scatter[j])
-        self.lasting[j] += gain * (squared(self.slow[j]) - self.lasting[j])
+        self.lasting[j] += gain * (blame * squared(self.slow[j]) - self.lasting[j])
         self.latest[j] = residual
         return False
 

@@ -30,6 +30,12 @@ def test_an_antennas_lever_and_a_late_receiver_are_learnt(scenario):
     assert not warnings_of(result)
 
 
+def test_a_late_receiver_mends_a_tilt_from_a_start_in_a_bend():
+    trip = journey("car", duration=60.0, start=30.0, declination=10.0, seed=1)
+    assert trip.tilt(trip.run(), after=30.0) > 5.0
+    assert trip.tilt(trip.run(world=trip.read(replace(GNSS, latency=0.25))), after=30.0) < 2.0
+
+
 WHEEL_FAULTS = {
     "spins": lambda trip, v: v + 3.0 * trip.pulses(4.0),
     "locks": lambda trip, v: v * (trip.pulses(2.0) < 0.1),
