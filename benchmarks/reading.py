@@ -8,6 +8,9 @@ one whose parts are links to the shortest, which saves writing tens of gigabytes
 to 2.5 GB of temporary files. `unsorted` is an SQLite bag whose minutes are stored last first, and
 `apart` an MCAP bag with the gyro and the accelerometer on two topics. The flight logs are those of
 the tests, with their other topics; the `bin` has two IMUs.
+
+`--smooth` measures `run --smooth` instead, at 200 Hz and with no peer: for the CSV alone, and with
+every output. Give it one length, since links make a looped bag. Ten hours take 12 GB of files.
 """
 
 import argparse
@@ -23,7 +26,7 @@ from pathlib import Path
 
 import numpy as np
 
-RATE = 1000
+RATE = 200 if "--smooth" in sys.argv else 1000
 PEERS = {
     "csv": "import sys, numpy; numpy.loadtxt(sys.argv[1], delimiter=',', skiprows=1)",
     "bag": """
@@ -157,7 +160,7 @@ def recording(folder, form, hours, shortest):
     path = folder / f"{form}_{hours:g}{ {'csv': '.csv', 'ros1': '.bag'}.get(form, '') }"
     if form in ("csv", "ulog", "bin") or hours == shortest:
         # In a child, since a child's peak memory starts from its parent's.
-        measure(__file__, "--formats", form, "--hours", hours, "--write", path)
+        measure(__file__, *sys.argv[1:], "--formats", form, "--hours", hours, "--write", path)
         return path
     first = next(folder.glob(f"{form}_{shortest:g}*"))
     part = first if first.is_file() else next(p for p in first.iterdir() if p.suffix != ".yaml")
@@ -167,18 +170,38 @@ def recording(folder, form, hours, shortest):
     return path
 
 
+def smoothing(formats, hours):
+    print("| input | hours | outputs | CPU s | MB |")
+    print("| --- | --- | --- | --- | --- |")
+    for form in formats:
+        with tempfile.TemporaryDirectory() as name:
+            folder = Path(name)
+            run = "run", recording(folder, form, hours, hours), "--smooth", "-o", os.devnull
+            bag = "--bag", folder / "out", "--storage", "mcap"
+            pictures = "--plot", folder / "out.png", "--report", folder / "out.html"
+            for outputs, flags in (("CSV", ()), ("all", (*bag, *pictures))):
+                seconds, megabytes = measure("-m", "scalar_attitude.cli.main", *run, *flags)
+                cells = f"{form} | {hours:g} | {outputs} | {seconds:.0f} | {megabytes:.0f}"
+                print(f"| {cells} |", flush=True)
+
+
 def main():
     parser = argparse.ArgumentParser(
-        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+        description=__doc__,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
     )
     parser.add_argument("--hours", type=float, nargs="+", default=[0.1, 1.0])
     parser.add_argument("--formats", nargs="+", choices=WRITERS, default=list(WRITERS))
+    parser.add_argument("--smooth", action="store_true")
     parser.add_argument("--write", type=Path, help=argparse.SUPPRESS)
     args = parser.parse_args()
     shortest = min(args.hours)
     if args.write:
         (form,) = args.formats
         return WRITERS[form](args.write, shortest)
+    if args.smooth:
+        return smoothing(args.formats, shortest)
 
     print("| input | hours | run: CPU s | run: MB | peer reads: CPU s | peer: MB |")
     print("| --- | --- | --- | --- | --- | --- |")
