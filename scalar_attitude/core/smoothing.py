@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from scalar_attitude.core.estimator import Estimator, checked, log_notices
 from scalar_attitude.core.flags import Flag
@@ -101,9 +101,19 @@ def smooth_with(
     notices: list[Notice] = []
     for done in _run(passes, estimator, count, notices):
         progress(done / (_PASSES * count))
-    raised = int(np.bitwise_or.reduce(result.flags))
-    mended = {code for code, flag in _MENDED_BY_HINDSIGHT.items() if not raised & flag}
+    mended = _mended(result.flags, {notice.code for notice in notices})
     return replace(result, notices=tuple(n for n in notices if n.code not in mended))
+
+
+def _mended(flags: NDArray[np.uint32], codes: set[str]) -> set[str]:
+    """The causal notices that hindsight makes untrue."""
+    raised = int(np.bitwise_or.reduce(flags))
+    mended = {code for code, flag in _MENDED_BY_HINDSIGHT.items() if not raised & flag}
+    # A magnetometer that begins late gives the heading of the rows before it too.
+    drifts = (flags & int(Flag.NO_MAG | Flag.HAS_HEADING) == Flag.NO_MAG).any()
+    if "mag_acquired" in codes and not drifts:
+        mended |= {"no_mag"} if "mag_silent" in codes else {"no_mag", "mag_acquired"}
+    return mended
 
 
 def _run(passes: Passes, estimator: Estimator, count: int, notices: list[Notice]) -> Iterator[int]:

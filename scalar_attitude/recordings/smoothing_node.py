@@ -6,8 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from scalar_attitude import Notice, Result
-from scalar_attitude.core.flags import Flag
+from scalar_attitude import Result
 from scalar_attitude.core.published import PublishedEstimator
 from scalar_attitude.core.quaternions import Array
 from scalar_attitude.core.smoothing import smooth_with
@@ -38,7 +37,7 @@ class SmoothingNode(OfflineNode):
             raise InputError(
                 f"{path}: not enough memory to smooth {len(held.whole)} samples: split it"
             ) from None
-        notices, start = (*self._new_notices(), *self._still_true(result)), 0
+        notices, start = (*self._new_notices(), *result.notices), 0
         with Progress("writing", len(held.whole), " samples", options.progress) as bar:
             for chunk in held.whole.chunks():
                 rows = slice(start, start + len(chunk))
@@ -85,12 +84,3 @@ class SmoothingNode(OfflineNode):
                 covariance=covariance,
                 progress=between_blocks,
             )
-
-    def _still_true(self, result: Result) -> list[Notice]:
-        """A magnetometer that begins late gives the heading of the rows before it too."""
-        bits = result.flags & int(Flag.NO_MAG | Flag.HAS_HEADING)
-        if (bits == Flag.NO_MAG).any() or not self.estimator.status().mag_readings:
-            return list(result.notices)
-        has_stopped = any(notice.code == "mag_silent" for notice in result.notices)
-        untrue = {"no_mag"} if has_stopped else {"no_mag", "mag_acquired"}
-        return [notice for notice in result.notices if notice.code not in untrue]

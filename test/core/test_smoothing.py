@@ -154,7 +154,7 @@ def test_a_magnetometer_that_starts_late_gives_heading_from_the_first_sample():
     result = smoothed(r)
     assert error(r, result).max() < 2.0
     assert (result.flags & Flag.HAS_HEADING).all()
-    assert set(said(result)) == {"no_mag", "mag_acquired"}
+    assert not said(result)
 
 
 @both_models

@@ -205,4 +205,4 @@ def test_a_mishap_while_smoothing_leaves_no_output(
         signal.signal(number, handler)
     assert outcome.status == status
     assert re.fullmatch(said, outcome.err)
-    assert list(tmp_path.iterdir()) == [tmp_path / "imu.csv"]
+    assert {path.name for path in tmp_path.iterdir()} - {"cache"} == {"imu.csv"}  # Matplotlib's
