@@ -56,7 +56,7 @@ class Estimator(Stream):
         world_velocity: ArrayLike | None = None,
     ) -> Result:
         """`update` for every row, carrying on from the last call."""
-        stamps = checked("t", t, None)
+        stamps, rates, forces, mag_stamps, arrivals = checked_ticks(t, gyr, acc, mag_t, arrival)
         count = len(stamps)
         # One allocation, which the system can back with large pages.
         blocks = np.split(np.empty(13 * count), [4 * count, 7 * count])
@@ -65,11 +65,11 @@ class Estimator(Stream):
         flags = np.empty(count, np.uint32)
         self._process(
             stamps,
-            checked("gyr", gyr, (count, 3)),
-            np.full((count, 3), np.nan) if acc is None else checked("acc", acc, (count, 3)),
+            rates,
+            forces,
             _optional("mag", mag, count),
-            stamps if mag_t is None else checked("mag_t", mag_t, (count,)),
-            np.empty(0) if arrival is None else checked("arrival", arrival, (count,)),
+            mag_stamps,
+            arrivals,
             _optional("body_velocity", body_velocity, count),
             _optional("world_velocity", world_velocity, count),
             quaternion,
@@ -243,6 +243,25 @@ def log_notices(said: tuple[Notice, ...]) -> None:
 
 def _axis_bits(axes: str) -> int:
     return sum(1 << n for n, letter in enumerate("xyz") if letter in axes)
+
+
+def checked_ticks(
+    t: ArrayLike,
+    gyr: ArrayLike,
+    acc: ArrayLike | None,
+    mag_t: ArrayLike | None,
+    arrival: ArrayLike | None,
+) -> tuple[Array, Array, Array, Array, Array]:
+    """The same as arrays, with what the kernel takes for one that is left out."""
+    stamps = checked("t", t, None)
+    count = len(stamps)
+    return (
+        stamps,
+        checked("gyr", gyr, (count, 3)),
+        np.full((count, 3), np.nan) if acc is None else checked("acc", acc, (count, 3)),
+        stamps if mag_t is None else checked("mag_t", mag_t, (count,)),
+        np.empty(0) if arrival is None else checked("arrival", arrival, (count,)),
+    )
 
 
 def _optional(name: str, values: ArrayLike | None, count: int) -> Array:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from scalar_attitude.core.estimator import Estimator, checked, log_notices
+from scalar_attitude.core.estimator import Estimator, checked, checked_ticks, log_notices
 from scalar_attitude.core.flags import Flag
 from scalar_attitude.core.kernel.smoothing.passes import Passes
 from scalar_attitude.core.kernel.smoothing.readings import Readings
@@ -68,15 +68,8 @@ def smooth_with(
     (K, 9): the row after whose tick `update_scalar` was called, then y, a, b and the noise.
     `progress` is told the share of the work that is done.
     """
-    stamps = checked("t", t, None)
+    stamps, rates, forces, mag_stamps, arrivals = checked_ticks(t, gyr, acc, mag_t, arrival)
     count = len(stamps)
-    imu = (
-        stamps,
-        checked("gyr", gyr, (count, 3)),
-        np.full((count, 3), np.nan) if acc is None else checked("acc", acc, (count, 3)),
-        np.empty(0) if arrival is None else checked("arrival", arrival, (count,)),
-    )
-    mag_stamps = stamps if mag_t is None else checked("mag_t", mag_t, (count,))
     sensors = []
     for name, table, width, per_row, own_stamps in (
         ("mag", earlier_mag, 5, mag, mag_stamps),
@@ -97,7 +90,7 @@ def smooth_with(
     quaternion, bias, p_diagonal = (np.empty((count, width)) for width in (4, 3, 6))
     matrices = np.empty((count, 3, 3)) if covariance else None
     result = Result(quaternion, bias, p_diagonal, np.empty(count, np.uint32), matrices)
-    passes = Passes(estimator, imu, sensors, result)
+    passes = Passes(estimator, (stamps, rates, forces, arrivals), sensors, result)
     notices: list[Notice] = []
     for done in _run(passes, estimator, count, notices):
         progress(done / (_PASSES * count))
