@@ -1,12 +1,24 @@
+import gc
 import sys
+from functools import partial
 from pathlib import Path
 
 import pytest
 
 from support.domains import QUICK_DISCOVERY, own_domain
-from support.processes import Process
+from support.processes import ForkedProcess, Process
 
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
+
+
+def pytest_collection():
+    gc.disable()
+
+
+def pytest_collection_finish():
+    """The modules and tests stay to the end, so the garbage collector need not go through them."""
+    gc.freeze()
+    gc.enable()
 
 
 @pytest.fixture(scope="session")
@@ -63,8 +75,12 @@ def start(tmp_path, monkeypatch):
     pytest.importorskip("rclpy", reason="ROS 2 is not installed")
     processes = []
 
-    def start_python(*arguments):
-        processes.append(Process([sys.executable, *arguments], tmp_path / f"{len(processes)}.log"))
+    def start_python(*arguments, forked=False):
+        log = tmp_path / f"{len(processes)}.log"
+        if forked:
+            processes.append(ForkedProcess(arguments, log))
+        else:
+            processes.append(Process([sys.executable, *arguments], log))
         return processes[-1]
 
     with own_domain(tmp_path / "ros_log") as environment:
@@ -73,3 +89,9 @@ def start(tmp_path, monkeypatch):
         yield start_python
         for process in processes:
             process.close()
+
+
+@pytest.fixture
+def fork(start):
+    """Like `start`, for a test that does not need a new interpreter."""
+    return partial(start, forked=True)

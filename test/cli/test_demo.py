@@ -1,5 +1,6 @@
 import pytest
 
+from scalar_attitude.cli.demo import main
 from support.replaying import all_answered, offline_rmse, printed_rmse, write_trial
 
 pytest.importorskip("matplotlib")
@@ -16,9 +17,9 @@ def test_the_demo_prints_the_error_and_saves_a_plot(start, tmp_path):
     assert (tmp_path / "demo.png").read_bytes().startswith(b"\x89PNG")
 
 
-def test_the_demo_keeps_an_existing_plot(start, tmp_path):
+def test_the_demo_keeps_an_existing_plot(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
     (tmp_path / "demo.png").write_text("mine")
-    demo = start(*DEMO)
-    assert demo.finish() == 1
-    assert "--force" in demo.output
+    assert main([]) == 1
+    assert "--force" in capsys.readouterr().err
     assert (tmp_path / "demo.png").read_text() == "mine"

@@ -1,23 +1,42 @@
+from collections.abc import Hashable
+from copy import deepcopy
 from dataclasses import replace
+from functools import lru_cache, wraps
 
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
 from scalar_attitude import estimate
-from scalar_attitude.analysis.metrics import errors
+from scalar_attitude.analysis.metrics import error_quaternion, errors
+from scalar_attitude.recordings import simulator
 from scalar_attitude.recordings.simulator import (
     FIELD,
     IDEAL_SENSOR,
     SensorModel,
     make_recording,
-    simulate,
 )
 
 both_models = pytest.mark.parametrize("model", ["extended", "paper"])
 BERLIN_FIELD = [0.0, 15.5e-6, -41.0e-6]
 # Noise, but none of the lasting errors that would blur an exact expectation.
 NOISE_ONLY = replace(IDEAL_SENSOR, gyro_noise=2e-4, acc_noise=2e-3, mag_noise=3e-8)
+
+
+def shared(make):
+    """Make a recording once for the same arguments. Each test gets a copy, which it may spoil."""
+    cached = lru_cache(maxsize=32)(make)
+
+    @wraps(make)
+    def copy(*arguments, **options):
+        if all(isinstance(value, Hashable) for value in (*arguments, *options.values())):
+            return deepcopy(cached(*arguments, **options))
+        return make(*arguments, **options)
+
+    return copy
+
+
+simulate = shared(simulator.simulate)
 
 
 def stamps(duration, rate=200.0):
@@ -35,6 +54,7 @@ def turning(t, yaw, acceleration=None, sensor=NOISE_ONLY, field=FIELD):
     return make_recording(t, rotation, acceleration, sensor=sensor, field=field)
 
 
+@shared
 def tumbling(duration, sensor=NOISE_ONLY, rate=200.0, field=FIELD):
     """Rotation about every axis from the first sample, without translation."""
     t = stamps(duration, rate)
@@ -51,7 +71,9 @@ def run(recording, **parameters):
 
 
 def angle_between(a, b):
-    return np.degrees((Rotation.from_quat(a) * Rotation.from_quat(b).inv()).magnitude())
+    angle = errors(a, b)[0]
+    assert np.isfinite(angle).all()
+    return angle
 
 
 def error(recording, result):
@@ -95,10 +117,12 @@ def ramp(t, start, end):
 
 def excess_rate(recording, result):
     """rad/s by which the output turns beyond the gyro, at each tick. Run with `gyro_delay=0`."""
-    attitude, dt = Rotation.from_quat(result.quaternion), np.diff(recording.t)
-    turn = Rotation.from_rotvec((recording.gyr - result.bias)[1:] * dt[:, None])
-    step = ((attitude[:-1] * turn).inv() * attitude[1:]).magnitude()
-    return np.r_[0.0, (step - 0.02 * turn.magnitude()) / dt]  # 2% for the scale that is learnt
+    attitude, dt = result.quaternion, np.diff(recording.t)
+    turn = (recording.gyr - result.bias)[1:] * dt[:, None]
+    by_the_gyro = error_quaternion(attitude[:-1], Rotation.from_rotvec(-turn).as_quat())
+    step = np.radians(angle_between(by_the_gyro, attitude[1:]))
+    learnt_scale = 0.02 * np.linalg.norm(turn, axis=1)
+    return np.r_[0.0, (step - learnt_scale) / dt]
 
 
 def yaw_stddev(result):

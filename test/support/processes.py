@@ -5,6 +5,8 @@ import signal
 import subprocess
 import time
 
+from support.forking import Forked
+
 TIMEOUT = 90.0
 ROS2_COMMAND = ("-c", "import sys, ros2cli.cli; sys.exit(ros2cli.cli.main())")
 
@@ -54,3 +56,11 @@ class Process:
                 self.popen.wait(10)
             except subprocess.TimeoutExpired:
                 os.killpg(self.popen.pid, signal.SIGKILL)
+
+
+class ForkedProcess(Process):
+    """The same for Python's arguments, without the wait for the imports."""
+
+    def __init__(self, arguments, log):
+        self._log = log
+        self.popen = Forked(arguments, log, os.environ)

@@ -20,7 +20,9 @@ from rclpy.parameter import Parameter, parameter_value_to_python  # noqa: E402
 from sensor_msgs.msg import Imu, MagneticField  # noqa: E402
 from std_srvs.srv import Trigger  # noqa: E402
 
-NODE = (sys.executable, "-m", "scalar_attitude.ros.node")
+from support.forking import Forked  # noqa: E402
+
+NODE = ("-m", "scalar_attitude.ros.node")
 TIMEOUT = 30.0
 START = 1_700_000_000.0
 
@@ -103,14 +105,15 @@ class Robot:
             message_type, topic, self.received[topic].append, qos
         )
 
-    def launch(self, *arguments, command=NODE, **parameters):
+    def launch(self, *arguments, program=NODE, forked=True, **parameters):
         words = [word for name, value in parameters.items() for word in ("-p", f"{name}:={value}")]
+        words = [*program, "--ros-args", "-r", f"__ns:={self.namespace}", *words, *arguments]
+        if forked:
+            self.process = Forked(words, self._log, self.environment)
+            return
         with self._log.open("wb") as log:
             self.process = subprocess.Popen(
-                [*command, "--ros-args", "-r", f"__ns:={self.namespace}", *words, *arguments],
-                stdout=log,
-                stderr=log,
-                env=self.environment,
+                [sys.executable, *words], stdout=log, stderr=log, env=self.environment
             )
 
     def start(self, *arguments, imu="imu/data_raw", output="imu/data", **parameters):

@@ -1,7 +1,6 @@
 """The node's topics, frames, services and life cycle."""
 
 import signal
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -135,7 +134,7 @@ def test_remapping_and_simulated_time(robot):
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
 def test_a_signal_ends_it_cleanly(robot, number):
-    robot.start().play(*FEW)
+    robot.start(forked=False).play(*FEW)
     before = robot.log
     robot.process.send_signal(number)
     assert robot.stop(number) == 0
@@ -171,7 +170,7 @@ def test_qos_overrides(robot):
 
 
 def test_without_the_fast_path_the_executor_gives_the_same(robot):
-    robot.start(command=(sys.executable, "-c", WITHOUT_WAIT_SET))
+    robot.start(program=("-c", WITHOUT_WAIT_SET))
     robot.says("no fast path")
     answers = robot.play(*READINGS[:3])
     offline = scalar_attitude.estimate([seconds(answer) for answer in answers], *READINGS[1:3])
@@ -182,7 +181,7 @@ def test_without_the_fast_path_the_executor_gives_the_same(robot):
 def test_it_loads_no_reader_or_plotting_library(robot):
     report = "import sys; from scalar_attitude.ros.node.__main__ import main; "
     report += "main(); print('loaded', *sys.modules)"
-    robot.start(command=(sys.executable, "-c", report)).play(*FEW)
+    robot.start(program=("-c", report), forked=False).play(*FEW)
     robot.status("observability")
     assert robot.stop() == 0
     loaded = {name.split(".")[0] for name in robot.says("loaded").split()}

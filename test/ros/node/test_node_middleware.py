@@ -1,6 +1,5 @@
 """What must not depend on the middleware or on the system's clock: order, and overload."""
 
-import sys
 import time
 from pathlib import Path
 
@@ -66,7 +65,7 @@ def test_a_step_of_the_system_clock_changes_nothing(robot, tmp_path, before, aft
         "FAKETIME_CACHE_DURATION": "1",
         "FAKETIME_DONT_FAKE_MONOTONIC": "1",
     }
-    robot.start(command=(sys.executable, *STALLABLE_NODE), **reliable(robot))
+    robot.start(program=STALLABLE_NODE, forked=False, **reliable(robot))
     answers = robot.play(*part(0, 300))
     arrays = robot.collect("/diagnostics", 1)
     assert abs(seconds(arrays[0]) - time.time() - before) < 600
@@ -89,7 +88,7 @@ def test_a_step_of_the_system_clock_changes_nothing(robot, tmp_path, before, aft
 
 @pytest.mark.parametrize("stamp", [1.0, 0.0], ids=["stamped", "unstamped"])
 def test_a_backlog_is_served_in_the_order_of_sending(robot, stamp):
-    robot.start(command=(sys.executable, *STALLABLE_NODE), constant_dt=0.01, **reliable(robot))
+    robot.start(program=STALLABLE_NODE, constant_dt=0.01, **reliable(robot))
     with stalled(robot.process):
         time.sleep(0.3)
         for topic, message in messages_of(stamp * T[:200], *part(0, 200)[1:]):
@@ -104,7 +103,7 @@ def test_a_backlog_is_served_in_the_order_of_sending(robot, stamp):
 
 @pytest.mark.parametrize("prelude", ["", IGNORE_SEQUENCE], ids=["as it is", "from the stamps"])
 def test_overload_is_counted_and_reported_and_the_backlog_is_bounded(robot, prelude):
-    robot.start(command=(sys.executable, "-c", prelude + STALLABLE_NODE[1])).play(*part(0, 20))
+    robot.start(program=("-c", prelude + STALLABLE_NODE[1])).play(*part(0, 20))
     with stalled(robot.process):
         for tick in range(5000):
             message = imu_message(T[20] + 0.01 * tick, MOTION.gyr[0], MOTION.acc[0])
@@ -130,7 +129,7 @@ def test_overload_is_counted_and_reported_and_the_backlog_is_bounded(robot, prel
 
 
 def test_a_drivers_own_gap_is_not_blamed_on_overload(robot):
-    robot.start(command=(sys.executable, "-c", IGNORE_SEQUENCE + STALLABLE_NODE[1]))
+    robot.start(program=("-c", IGNORE_SEQUENCE + STALLABLE_NODE[1]))
     robot.play(*part(0, 200))
     robot.play(*part(400, 600))
     robot.status("inputs", lambda _, values: values["imu messages"] == "400")

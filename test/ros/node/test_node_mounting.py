@@ -1,7 +1,6 @@
 """`mounting_from_tf`: the output is the body's, wherever the URDF has put the sensors."""
 
 import json
-import sys
 import time
 from importlib.util import find_spec
 
@@ -166,6 +165,6 @@ def test_the_state_file_serves_the_next_run(new_robot, tmp_path):
 def test_without_tf2_msgs_it_says_so_and_answers_in_the_sensors_frame(robot):
     code = "import runpy, sys; sys.modules['tf2_msgs.msg'] = None; "
     code += "runpy.run_module('scalar_attitude.ros.node', run_name='__main__')"
-    answers = start(robot, command=(sys.executable, "-c", code)).play(*readings(slice(0, 10)))
+    answers = start(robot, program=("-c", code), forked=False).play(*readings(slice(0, 10)))
     assert answers[-1].header.frame_id == "imu_link"
     robot.says("mounting_from_tf", "tf2_msgs is not installed")

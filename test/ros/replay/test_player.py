@@ -2,6 +2,7 @@ import time
 
 import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
 
 from scalar_attitude.cli.main import main
 from scalar_attitude.errors import ScalarAttitudeError
@@ -11,34 +12,34 @@ from support.replaying import NODE, PLAYER, all_answered, offline_rmse, printed_
 from support.stalling import STALLABLE_NODE, stalled
 
 
-@pytest.mark.parametrize("form", ["mat", "mcap", "sqlite3"])
-def test_a_replay_gives_the_offline_error(form, start, tmp_path):
+@pytest.mark.parametrize(("form", "forked"), [("mat", True), ("mcap", False), ("sqlite3", True)])
+def test_a_replay_gives_the_offline_error(form, forked, start, tmp_path):
     path = tmp_path / "a trial's.mat"
     recording = write_trial(path)
     if form != "mat":
         pytest.importorskip("rosbags")
         assert main(["convert", str(path), str(tmp_path / "bag"), "--storage", form]) == 0
         path = tmp_path / "bag"
-    player = start(*PLAYER, path, "--rate", "0")
-    start(*NODE)  # late: the player must wait
+    player = start(*PLAYER, path, "--rate", "0", forked=forked)
+    start(*NODE, forked=forked)  # late: the player must wait
     assert player.finish() == 0
     assert all_answered(recording) in player.output
     assert printed_rmse(player.output) == pytest.approx([offline_rmse(recording)], abs=0.011)
 
 
-def test_every_pass_of_a_loop_gives_the_same_error_in_the_nodes_world_frame(start, tmp_path):
+def test_every_pass_of_a_loop_gives_the_same_error_in_the_nodes_world_frame(fork, tmp_path):
     recording = write_trial(tmp_path / "trial.mat")
-    start(*NODE, "--ros-args", "-p", "world_frame:=ned")
-    player = start(*PLAYER, "trial.mat", "--rate", "0", "--loop")
+    fork(*NODE, "--ros-args", "-p", "world_frame:=ned")
+    player = fork(*PLAYER, "trial.mat", "--rate", "0", "--loop")
     player.says("RMSE", times=2)
     assert player.press_ctrl_c() == 0
     assert printed_rmse(player.output)[:2] == pytest.approx([offline_rmse(recording)] * 2, abs=0.02)
 
 
-def test_after_ctrl_c_the_samples_never_sent_do_not_look_lost(start, tmp_path):
+def test_after_ctrl_c_the_samples_never_sent_do_not_look_lost(fork, tmp_path):
     write_trial(tmp_path / "trial.mat", duration=200.0)
-    start(*NODE)
-    player = start(*PLAYER, "trial.mat", "--rate", "10")
+    fork(*NODE)
+    player = fork(*PLAYER, "trial.mat", "--rate", "10")
     player.says("playing")
     time.sleep(2.0)
     assert player.press_ctrl_c() == 0
@@ -46,25 +47,25 @@ def test_after_ctrl_c_the_samples_never_sent_do_not_look_lost(start, tmp_path):
     assert "answered" not in player.output
 
 
-def test_samples_that_hold_the_accelerometer_alone_await_no_answer(start, tmp_path):
+def test_samples_that_hold_the_accelerometer_alone_await_no_answer(fork, tmp_path):
     r = simulate(rate=200, duration=3)
     r.acc[::2] = r.gyr[1::2] = np.nan
     table = np.column_stack([r.t, r.gyr, r.acc])
     np.savetxt(
         tmp_path / "imu.csv", table, delimiter=",", header="t,gx,gy,gz,ax,ay,az", comments=""
     )
-    start(*NODE)
-    player = start(*PLAYER, "imu.csv", "--rate", "0")
+    fork(*NODE)
+    player = fork(*PLAYER, "imu.csv", "--rate", "0")
     assert player.finish() == 0
     assert "answered 300 of 300" in player.output
 
 
-def test_no_sample_is_lost_while_the_node_is_frozen(start, tmp_path):
+def test_no_sample_is_lost_while_the_node_is_frozen(fork, tmp_path):
     recording = write_trial(tmp_path / "trial.mat", duration=40.0)
     qos = "qos_overrides./imu/data_raw.subscription"  # reliable, as the launch file and demo set it
     overrides = ("-p", f"{qos}.depth:=50", "-p", f"{qos}.reliability:=reliable")
-    node = start(*STALLABLE_NODE, "--ros-args", *overrides)
-    player = start(*PLAYER, "trial.mat", "--rate", "20")
+    node = fork(*STALLABLE_NODE, "--ros-args", *overrides)
+    player = fork(*PLAYER, "trial.mat", "--rate", "20")
     player.says("playing")
     with stalled(node.popen):
         time.sleep(1.0)
@@ -72,7 +73,7 @@ def test_no_sample_is_lost_while_the_node_is_frozen(start, tmp_path):
     assert all_answered(recording) in player.output
 
 
-def test_the_clock_and_the_truth_are_published_and_the_pace_is_kept(start):
+def test_the_clock_and_the_truth_are_published_and_the_pace_is_kept(fork):
     from geometry_msgs.msg import PoseStamped
     from rosgraph_msgs.msg import Clock
 
@@ -81,7 +82,7 @@ def test_the_clock_and_the_truth_are_published_and_the_pace_is_kept(start):
 
     recording = simulate(rate=100, duration=5)
     recording.truth[:10] = np.nan
-    start(*NODE, "--ros-args", "-p", "fixed_frame:=map")
+    fork(*NODE, "--ros-args", "-p", "fixed_frame:=map")
     with temporary_node("test") as node:
         clock = subscribe(node, Clock, "/clock", 1000, raw=False)
         truth = subscribe(node, PoseStamped, "imu/ground_truth", 1000, raw=False)
@@ -100,13 +101,13 @@ def test_the_clock_and_the_truth_are_published_and_the_pace_is_kept(start):
     assert [getattr(last.pose.orientation, part) for part in "xyzw"] == list(recording.truth[-1])
 
 
-def test_a_missing_node_and_one_that_dies_are_named(start):
+def test_a_missing_node_and_one_that_dies_are_named(fork):
     from scalar_attitude.ros.replay.player import Player
     from scalar_attitude.ros.replay.polling import temporary_node
 
     with temporary_node("test") as node, pytest.raises(ScalarAttitudeError, match="no node reads"):
         Player(node, patience=0.2).connect()
-    filter_node = start(*NODE)
+    filter_node = fork(*NODE)
     with temporary_node("test") as node:
         player = Player(node)
         player.connect()
@@ -119,7 +120,7 @@ def test_a_missing_node_and_one_that_dies_are_named(start):
 @pytest.mark.parametrize(
     "name", ["phidgets_imu_upside_down.bag", "sparkfun_razor.bag", "xio_sensor_data.csv"]
 )
-def test_real_files_give_the_offline_attitude(name, start, shared_data):
+def test_real_files_give_the_offline_attitude(name, fork, shared_data):
     from scalar_attitude import Estimator
     from scalar_attitude.analysis.metrics import errors
     from scalar_attitude.recordings.feeding import feed
@@ -127,20 +128,23 @@ def test_real_files_give_the_offline_attitude(name, start, shared_data):
     from scalar_attitude.ros.replay.polling import temporary_node
 
     recording = read_recording(shared_data / "recordings" / name).rows(0, 2500)
-    start(*NODE)
+    fork(*NODE)
     with temporary_node("test") as node:
         player = Player(node)
         player.connect()
         live = np.vstack([answers for _, answers in player.play(recording.chunks(700), rate=0.0)])
     assert errors(live[:, :4], feed(Estimator(), recording).quaternion)[0].max() < 0.05
+    # These files have no truth, and one is shaken hard: only check that gravity is roughly up.
+    up = Rotation.from_quat(live[:2200, :4]).apply(recording.acc[:2200]).mean(axis=0)
+    assert up[2] / np.linalg.norm(up) > np.cos(np.radians(10))
 
 
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [(["absent.mat"], "absent.mat"), (["absent.mat", "--rate=-1"], "--rate")],
 )
-def test_bad_input_gets_one_line(arguments, cause, start):
-    player = start(*PLAYER, *arguments)
+def test_bad_input_gets_one_line(arguments, cause, fork):
+    player = fork(*PLAYER, *arguments)
     assert player.finish() != 0
     (line,) = player.output.splitlines()
     assert cause in line

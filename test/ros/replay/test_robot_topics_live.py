@@ -32,15 +32,13 @@ STATED = {"variance": (1e-3, 1e-3, 1e6)}
         ),
     ],
 )
-def test_each_answer_is_the_offline_one(start, tmp_path, form, driven, parameters):
-    assert_replay_equals_run(
-        start, tmp_path, drive(ros1=form == "ros1", **driven), form, parameters
-    )
+def test_each_answer_is_the_offline_one(fork, tmp_path, form, driven, parameters):
+    assert_replay_equals_run(fork, tmp_path, drive(ros1=form == "ros1", **driven), form, parameters)
 
 
 @needs_tf
 @pytest.mark.parametrize("lead", [5, -100], ids=["early", "late"])
-def test_a_magnetometer_in_a_frame_of_its_own(start, tmp_path, lead):
+def test_a_magnetometer_in_a_frame_of_its_own(fork, tmp_path, lead):
     make, compass = Messages(), Rotation.from_euler("z", -2.0)
     joint = make.serialised("/tf_static", STAMPS[0], make.joints([("base_link", "mag", compass)]))
     field = (MOTION.rotation * compass).inv().apply([0, 2e-5, -4e-5])
@@ -50,10 +48,10 @@ def test_a_magnetometer_in_a_frame_of_its_own(start, tmp_path, lead):
         for k in range(-lead, len(STAMPS))
     ]
     entries = sorted([joint, *fields, *drive(mounting=TILTED)], key=lambda entry: entry[1])
-    assert_replay_equals_run(start, tmp_path, entries, "mcap", {"mounting_from_tf": True})
+    assert_replay_equals_run(fork, tmp_path, entries, "mcap", {"mounting_from_tf": True})
 
 
-def assert_replay_equals_run(start, tmp_path, entries, form, parameters):
+def assert_replay_equals_run(fork, tmp_path, entries, form, parameters):
     from scalar_attitude.ros.replay.player import Player
     from scalar_attitude.ros.replay.polling import temporary_node
 
@@ -61,7 +59,7 @@ def assert_replay_equals_run(start, tmp_path, entries, form, parameters):
     write_bag(bag, entries, form)
     file, table = write_parameters(tmp_path / "robot.yaml", parameters), tmp_path / "out.csv"
     assert main(["run", str(bag), "--params", str(file), "-o", str(table)]) == 0
-    start(*NODE, "--ros-args", "--params-file", file)
+    fork(*NODE, "--ros-args", "--params-file", file)
     with temporary_node("test") as node:
         player = Player(node)
         player.connect()
@@ -72,17 +70,17 @@ def assert_replay_equals_run(start, tmp_path, entries, form, parameters):
     assert not player.notes
 
 
-def test_the_player_asks_the_node_what_to_play_and_names_what_it_cannot(start, tmp_path, capsys):
+def test_the_player_asks_the_node_what_to_play_and_names_what_it_cannot(fork, tmp_path, capsys):
     write_bag(tmp_path / "drive", drive(body=None))
     write_trial(tmp_path / "trial.mat", duration=6.0)
     file = write_parameters(tmp_path / "robot.yaml", VELOCITIES)
     assert main(["run", f"{tmp_path}/drive", "--params", str(file), "-o", f"{tmp_path}/o.csv"]) == 0
     namespace = ("--ros-args", "-r", "__ns:=/rover")
-    start(*NODE, *namespace, "--params-file", file)
-    player = start(*PLAYER, "drive", "--rate", "0", *namespace)
+    fork(*NODE, *namespace, "--params-file", file)
+    player = fork(*PLAYER, "drive", "--rate", "0", *namespace)
     assert player.finish() == 0
     assert printed_rmse(player.output) == printed_rmse(capsys.readouterr().out) != []
     assert player.output.count("body_velocity_topic /odom is not in the bag") == 1
-    player = start(*PLAYER, "trial.mat", "--rate", "0", *namespace)
+    player = fork(*PLAYER, "trial.mat", "--rate", "0", *namespace)
     assert player.finish() == 0
     assert player.output.count("only from a bag") == 2
