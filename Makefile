@@ -6,7 +6,8 @@ PLOT ?= build/demo.png
 BIN := $(VENV)/bin
 # One thread on each core, but no more workers than the tests have ROS domains for.
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=auto --maxprocesses=16 --dist=worksteal
-KERNEL := $(shell find scalar_attitude/core/kernel scalar_attitude/ros/node/tick -name '*.py' -o -name '*.pxd')
+KERNEL := $(shell find scalar_attitude/core/kernel scalar_attitude/ros/node/tick translator \
+    -name '*.py' -o -name '*.pxd') scalar_attitude/core/flags.py scalar_attitude/ros/imu_message.py
 
 # The shell gets the path as typed, whatever characters it holds.
 override RECORDING := $(value RECORDING)
@@ -18,13 +19,16 @@ ifdef ROS_DISTRO
 unexport AMENT_PREFIX_PATH LD_LIBRARY_PATH PYTHONPATH RMW_IMPLEMENTATION ROS_DISTRO
 endif
 
-.PHONY: help demo test test-install test-arm arm-tools lint bench clean
+.PHONY: help demo test test-quick reference wheel test-install test-arm arm-tools lint bench clean
 .NOTPARALLEL:
 
 help:
 	@echo "make demo [RECORDING=path]  replay a recording through the node, and plot the result"
 	@echo "make test                   run the tests, on all cores"
-	@echo "make test-install           install as a wheel, an sdist, a git URL and with colcon"
+	@echo "make test-quick             run only those of the estimator and its stored outputs"
+	@echo "make reference              show how the stored outputs have changed, and renew them"
+	@echo "make wheel                  build an sdist, and a wheel from it, in build/dist"
+	@echo "make test-install           install as a wheel and with colcon"
 	@echo "make test-arm               compare the kernel on an emulated aarch64 with this machine's"
 	@echo "make lint                   run ruff, mypy and import-linter"
 	@echo "make bench                  measure the kernel and the node beside their peers"
@@ -34,10 +38,21 @@ demo: $(VENV)/with-tools $(VENV)/kernel
 	@mkdir -p "$(dir $(PLOT))"
 	@$(BIN)/python -m scalar_attitude.ros.demo --plot "$(PLOT)" --force $(READ_OPTIONS) $${RECORDING:+-- "$$RECORDING"}
 
+# Two workers on each core, since the ROS tests mostly wait.
 test: $(VENV)/with-dev $(VENV)/kernel
-	$(PYTEST)
+	$(PYTEST) --numprocesses=$$((2 * $$(nproc)))
 
-test-install: $(VENV)/with-dev $(VENV)/kernel
+test-quick: $(VENV)/with-dev $(VENV)/kernel
+	$(PYTEST) test/reference test/core
+
+reference: $(VENV)/with-dev $(VENV)/kernel
+	$(BIN)/python test/reference/stored_outputs.py
+
+wheel: $(VENV)/with-dev
+	@rm -rf build/dist
+	$(BIN)/python -m build --outdir build/dist
+
+test-install: wheel $(VENV)/kernel
 	$(PYTEST) -m installs test/installing
 
 test-arm: arm-tools $(VENV)/with-dev $(VENV)/kernel build/arm/fetched

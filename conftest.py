@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+import translator  # noqa: F401  It is not installed, so its tests need the checkout's.
+
 CHECKOUT = Path(__file__).resolve().parent
 
 if not any(CHECKOUT.glob("scalar_attitude/core/kernel/*.so")):

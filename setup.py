@@ -1,8 +1,10 @@
 """One description of the package, for colcon and for pip."""
 
-import ast
 import copy
 import os
+import shutil
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from xml.etree import ElementTree
@@ -11,18 +13,39 @@ from setuptools import Extension, find_packages, setup
 from setuptools.command.build_ext import build_ext
 from setuptools.command.install_scripts import install_scripts
 
+# pip and colcon run this file, or a link to it, without its folder on the path.
+sys.path.insert(0, str(Path(__file__).resolve().parent))
+from translator.extensions import inputs_of, translate, write_if_changed
+from translator.sources import Untranslatable
+
 NAME = "scalar_attitude"
 MANIFEST = ElementTree.parse("package.xml").getroot()
-HEADERS = sorted(Path(NAME).rglob("*.pxd"))
+KERNEL = Path(NAME, "core", "kernel")
+# The modules of each extension, which may use those before it. A call within one can be inlined.
+EXTENSIONS = {
+    KERNEL
+    / "_engine": "sensors/* paper/* alignment observer slew_limiter output history engine status",
+    KERNEL / "_ekf": "kalman config ekf/*",
+    KERNEL / "_bank": "bank/* aiding/* control/*",
+    KERNEL / "_stream": "tables stream smoother/*",
+    Path(NAME, "ros", "node", "tick", "_tick"): "*",
+}
+# Without debugging information it builds sooner, which counts on a small computer.
+C_FLAGS = ["-O3", "-fno-math-errno", "-g0"]
+# GCC's own limits leave calls that pass matrices by value, which cost a sixth of a tick.
+GCC_INLINING = [
+    "--param=max-inline-insns-auto=400",
+    "--param=max-inline-insns-single=1000",
+    "--param=inline-unit-growth=400",
+]
 DIRECTIVES = {
     "language_level": 3,
-    "annotation_typing": False,
-    "infer_types": True,
     "boundscheck": False,
     "wraparound": False,
     "cdivision": True,
     "initializedcheck": False,
 }
+NEWER_DIRECTIVES = {"cpow": True}  # as in 0.29, a power is never complex
 
 # A third party's build of ROS 2 Kilted, for development and the demo. A robot uses its own ROS.
 ROS = [
@@ -68,68 +91,56 @@ DEV = [
 ]
 
 
-class WithoutTyping(ast.NodeTransformer):
-    """Removes what the kernel holds only for type checkers and for running uncompiled."""
-
-    def visit_If(self, node):
-        is_python_only = ast.unparse(node.test) == "not cython.compiled"
-        return ast.Pass() if is_python_only else self.generic_visit(node)
-
-    def visit_FunctionDef(self, node):
-        node.returns = None
-        return self.generic_visit(node)
-
-    def visit_arg(self, node):
-        return ast.arg(node.arg)
-
-    def visit_AnnAssign(self, node):
-        return ast.Assign([node.target], node.value, lineno=0) if node.value else ast.Pass()
-
-
 class BuildKernel(build_ext):
     """Translates the kernel to C in the build folder, so that only building needs Cython."""
 
     def build_extensions(self):
-        stale = list(filter(self._is_stale, self.extensions))
-        translated = list(map(self._translate, stale))
+        import Cython
+
+        is_old = Cython.__version__.startswith("0.")  # Ubuntu 22.04's
+        folder = Path(self.build_temp, "cython")
+        sources = {each.name: list(map(Path, each.sources)) for each in self.extensions}
+        try:
+            files = translate(Path(), KERNEL, KERNEL / "geometry.py", sources)
+        except (Untranslatable, SyntaxError) as error:
+            raise SystemExit(f"error: {error}") from None
+        for path, text in files.items():
+            # Cython 0.29 may not know `noexcept`, which is its default.
+            write_if_changed(folder, path, text.replace(" noexcept", "") if is_old else text)
+        stale = [each for each in self.extensions if self._is_stale(each, folder)]
         with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as compilers:
+            # Each is compiled while Cython translates the next.
+            translated = (self._to_c(each, folder, is_old) for each in stale)
             list(compilers.map(self.build_extension, translated))
 
-    def _translate(self, extension):
-        import Cython
+    def _is_stale(self, extension, folder):
+        built = Path(self.get_ext_fullpath(extension.name))
+        inputs = [Path("setup.py"), *inputs_of(folder, extension.name)]
+        newest = max(path.stat().st_mtime for path in inputs)
+        return self.force or not built.exists() or built.stat().st_mtime < newest
+
+    def _compiler_is_gcc(self):
+        command = [*self.compiler.compiler_so, "--version"]
+        return shutil.which(command[0]) and b"Free Software" in subprocess.check_output(command)
+
+    def _to_c(self, extension, folder, is_old):
         from Cython.Build import cythonize
 
         extension = copy.copy(extension)  # Later commands list the original's sources.
-        folder = self.build_temp
-        if Cython.__version__.startswith("0."):  # Ubuntu 22.04's
-            extension.sources = [self._copy_for_old_cython(Path(extension.sources[0]))]
-            folder = None  # The copy is in the build folder already.
-            # Its own memoryview code has variables that it never uses.
-            extension.extra_compile_args = [*extension.extra_compile_args, "-Wno-unused-variable"]
+        extension.sources = [str(inputs_of(folder, extension.name)[0])]
+        extension.extra_compile_args = list(C_FLAGS)
+        if extension.name.endswith("._engine") and self._compiler_is_gcc():
+            extension.extra_compile_args += GCC_INLINING
+        if is_old:  # its own memoryview code has variables that it never uses
+            extension.extra_compile_args.append("-Wno-unused-variable")
         [translated] = cythonize(
-            [extension], build_dir=folder, compiler_directives=DIRECTIVES, force=True
+            [extension],
+            include_path=[str(folder)],
+            compiler_directives=DIRECTIVES if is_old else DIRECTIVES | NEWER_DIRECTIVES,
+            force=True,
         )
         extension.sources = translated.sources
         return extension
-
-    def _copy_for_old_cython(self, source):
-        """Cython 0.29 would compile the typing, and may not know `noexcept`, its default."""
-        for header in HEADERS:
-            target = Path(self.build_temp, header)
-            target.parent.mkdir(parents=True, exist_ok=True)
-            for package in header.parents[:-1]:
-                Path(self.build_temp, package, "__init__.py").touch()
-            target.write_bytes(header.read_bytes().replace(b" noexcept", b""))
-        target = Path(self.build_temp, source)
-        tree = WithoutTyping().visit(ast.parse(source.read_text(encoding="utf-8")))
-        target.write_text(ast.unparse(tree), encoding="utf-8")
-        return str(target)
-
-    def _is_stale(self, extension):
-        built = Path(self.get_ext_fullpath(extension.name))
-        inputs = map(Path, [*extension.sources, *extension.depends, "setup.py"])
-        newest = max(path.stat().st_mtime for path in inputs)
-        return self.force or not built.exists() or built.stat().st_mtime < newest
 
 
 class InstallCommands(install_scripts):
@@ -144,19 +155,10 @@ class InstallCommands(install_scripts):
 
 
 def kernel_extensions():
-    return [
-        Extension(
-            ".".join(header.with_suffix("").parts),
-            [str(header.with_suffix(".py"))],
-            # The modules share the layout of their types, so any header may affect any of them,
-            # except that the core knows nothing of the node.
-            depends=[str(path) for path in HEADERS if path.parts[1] in ("core", header.parts[1])],
-            # Without debugging information it builds sooner, which counts on a small computer.
-            extra_compile_args=["-O3", "-fno-math-errno", "-g0"],
-        )
-        for header in HEADERS
-        if header.with_suffix(".py").exists()
-    ]
+    for name, modules in EXTENSIONS.items():
+        paths = [path for each in modules.split() for path in name.parent.glob(f"{each}.py")]
+        sources = sorted(str(path) for path in paths if path.stem != "__init__")
+        yield Extension(".".join(name.parts), sources)
 
 
 def shared_files(*patterns):
@@ -173,8 +175,8 @@ setup(
     license=MANIFEST.findtext("license"),
     python_requires=">=3.10",
     packages=find_packages(include=[NAME, f"{NAME}.*"]),
-    package_data={"": ["py.typed", "*.pyi"]},
-    ext_modules=kernel_extensions(),
+    package_data={"": ["py.typed"]},
+    ext_modules=list(kernel_extensions()),
     cmdclass={"build_ext": BuildKernel, "install_scripts": InstallCommands},
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 from cases import DATA, Case
 from constants import changed
-from hardships import traps
+from hardships import recoveries
 from objective import Objective
 from platforms import platforms
 from scipy.spatial.transform import Rotation
@@ -18,34 +18,34 @@ from scalar_attitude import estimate
 from scalar_attitude.recordings.reading import read_recording
 from scalar_attitude.recordings.recording import Recording
 
-NEVER = 1e3  # a handicap, a noise or a time that switches its part off
+NEVER = 1e3  # a penalty, a noise or a time that switches its part off
 # A state with no variance never moves, so zeros remove it.
 WITHOUT = {
     "nothing": {},
-    "carried": {"carried.bearings": 0},
-    "roaming": {"roaming.bearings": 0},
-    "driven": {"driven.bearings": 0},
-    "multirotor": {"multirotor.bearings": 0},
+    "carried": {"carried.forward_axes": 0},
+    "roaming": {"roaming.forward_axes": 0},
+    "driven": {"driven.forward_axes": 0},
+    "multirotor": {"multirotor.forward_axes": 0},
     "the uncalibrated gyro": {"uncalibrated.bias_stddev": 0.0151},
     "the consumer gyro": {"consumer.log_prior": -NEVER},
     "the calibrated gyro": {"calibrated.log_prior": -NEVER},
-    "changes of motion": {"motion_handicap": NEVER, "set_off_handicap": NEVER},
+    "changes of motion": {"motion_penalty": NEVER, "set_off_penalty": NEVER},
     "jumps of the bias": {"jump_stddev": 0},
-    "levelling afresh": {"lost_handicap": NEVER},
-    "judging the slow part": {"evidence_time": 1e-3, "motion_weight": 0.15},
+    "levelling afresh": {"lost_penalty": NEVER},
+    "low-passing the innovations": {"likelihood_tau": 1e-3, "motion_weight": 0.15},
     "holding the vertical bias": {"vertical_bias_hold": 0},
     "the bias read at rest": {"rest_noise": NEVER},
     "gravity read at rest": {"rest_force_noise": NEVER},
-    "noise for a rough gyro": {"gyro_roughness": 0},
+    "noise for rate jumps": {"gyro_increment_noise": 0},
     "gyro scale": {"gyro_scale_stddev": 0},
     "accelerometer bias": {"acc_bias_stddev": 0},
     "sensor delays": {"delay_stddev": 0},
     "gyro delay": {"gyro_delay": 0},
-    "hard iron": {"iron_stddev": 0, "iron_walk": 0, "iron_surprise_walk": 0},
+    "hard iron": {"iron_stddev": 0, "iron_walk": 0, "iron_excess_walk": 0},
     "finding large iron": {"iron_left": 0},
-    "anomaly weights": {"anomaly_noise": 0},
+    "weights by strength and dip": {"norm_dip_noise": 0},
     "outlier weights": {"mag_outlier": 0},
-    "adopting a field": {"adopt_delay": 1e9},
+    "accepting a new field": {"accept_delay": 1e9},
 }
 
 
@@ -79,15 +79,17 @@ def main() -> None:
     logging.getLogger("scalar_attitude").setLevel(logging.ERROR)
     objective, others = Objective(data), {"swaying": swaying(data), "biased": with_bias(data)}
     # With one seed, luck decides whether a recovery is needed.
-    objective.groups["traps"] = [Case(r.name, r, stride=11) for n in range(5) for r in traps(n)]
-    shaken = read_recording(data / "recordings" / "sparkfun_razor.bag")
+    objective.groups["recoveries"] = [
+        Case(r.name, r, stride=11) for n in range(5) for r in recoveries(n)
+    ]
+    razor = read_recording(data / "recordings" / "sparkfun_razor.bag")
     for name, changes in WITHOUT.items():
         with changed(changes):
             report(f"without {name}", objective)
             for group, cases in others.items():
                 rmse = np.mean([case.rmse(case.run().quaternion) for case in cases])
                 print(f"  {group} {rmse:.2f}", end="")
-            print(f"  shaken {lean(shaken):.1f}")
+            print(f"  razor {lean(razor):.1f}")
 
 
 if __name__ == "__main__":

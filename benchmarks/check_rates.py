@@ -1,4 +1,4 @@
-"""How often `check` changes a healthy sensor, and how often it mends a fault put into a trial."""
+"""How often `check` changes a healthy sensor, and how often it fixes a fault put into a trial."""
 
 import argparse
 from collections import Counter
@@ -36,7 +36,7 @@ FAULTS = {
     "mag turned by 36°": ("mag", Rotation.from_euler("yz", [0.2, 0.6]).as_matrix(), "mag_axes"),
 }
 CAUSES = {code for _, _, code in FAULTS.values()}
-COLUMNS = ("mended", "left", "wrong", "named", "misnamed", "as iron", "unnamed")
+COLUMNS = ("fixed", "left", "wrong", "named", "misnamed", "as iron", "unnamed")
 HARMLESS = ("initial_bias", "use_mag", "mag_bias", "mag_soft_iron")
 PIECE = 20.0  # s
 TOLERANCE = 0.2  # of a scale, or radians
@@ -71,7 +71,7 @@ def outcome(recording: Recording, faulty: str = "", fault: np.ndarray = SAME) ->
     frame = maps["gyro"]
     errors = [frame @ frame.T - SAME, *(matrix - frame for matrix in maps.values())]
     is_right = max(np.linalg.norm(error, 2) for error in errors) < TOLERANCE
-    return "mended" if is_right and np.linalg.det(frame) > 0 else "wrong"
+    return "fixed" if is_right and np.linalg.det(frame) > 0 else "wrong"
 
 
 def outcomes(path: Path) -> list[tuple[str, str]]:

@@ -2,20 +2,18 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import replace
 
-from scalar_attitude.core.kernel.extended.accounts import GYROS, MOTIONS
-from scalar_attitude.core.kernel.extended.tuning import TUNING
+from scalar_attitude.core.tuning import GYROS, MOTIONS, TUNING
 
 
 @contextmanager
 def changed(changes: Mapping[str, float]) -> Iterator[None]:
     before = [(table, dict(table)) for table in (TUNING, MOTIONS, GYROS)]
     for name, value in changes.items():
-        account, _, key = name.rpartition(".")
-        if account:
-            table = MOTIONS if account in MOTIONS else GYROS
-            table[account] = replace(table[account], **{key: value})
+        model, _, key = name.rpartition(".")
+        if model:
+            table = MOTIONS if model in MOTIONS else GYROS
+            table[model] = table[model] | {key: value}
         elif key in TUNING:
             TUNING[key] = value
         else:

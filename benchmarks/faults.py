@@ -9,10 +9,10 @@ from cases import DATA, Case, part, trials
 
 from scalar_attitude.core.flags import AXES
 
-RAIL = {"acc": 16 * 9.81, "mag": 400e-6}
+RANGE_LIMIT = {"acc": 16 * 9.81, "mag": 400e-6}
 FAULTS = {
     "stuck": lambda values, sensor: values[0],
-    "at the rail": lambda values, sensor: RAIL[sensor],
+    "at its range limit": lambda values, sensor: RANGE_LIMIT[sensor],
     "clipped": lambda values, sensor: np.clip(values, *np.percentile(values, [30, 70])),
     "dead, reading 0": lambda values, sensor: 0.0,
     "dead, reading noise": lambda values, sensor: np.random.default_rng(0).normal(

@@ -19,13 +19,13 @@ RATE = 100.0
 
 
 def accelerations(seed: int) -> Iterator[Recording]:
-    """A long push and long circling, each with a calm spell after."""
+    """A long acceleration and long circling, each with a calm spell after."""
     t = np.arange(0.0, 90.0, 1 / RATE)
-    push = np.outer((t > 10) & (t < 30), [2.0, 0.0, 0.0])
+    straight = np.outer((t > 10) & (t < 30), [2.0, 0.0, 0.0])
     speed = np.interp(t, [10, 13, 60, 63], [0.0, 5.0, 5.0, 0.0])
     yaw = np.cumsum(speed / 10.0) / RATE
     velocity = speed[:, None] * np.column_stack([np.cos(yaw), np.sin(yaw), 0 * t])
-    motions = {"push": (0 * t, push), "circles": (yaw, np.gradient(velocity, t, axis=0))}
+    motions = {"straight": (0 * t, straight), "circles": (yaw, np.gradient(velocity, t, axis=0))}
     for name, (heading, acceleration) in motions.items():
         rotation = Rotation.from_rotvec(np.outer(heading, [0.0, 0.0, 1.0]))
         for field in (FIELD, None):
@@ -44,7 +44,7 @@ def changing_gyros(seed: int) -> Iterator[Recording]:
         yield replace(warmed, name=f"warming_{scenario}")
 
 
-def traps(seed: int) -> Iterator[Recording]:
+def recoveries(seed: int) -> Iterator[Recording]:
     """Ways to end up with a wrong attitude. Only the time well after the trap is scored."""
     random = np.random.default_rng(seed)
     for scenario in ("handheld", "ground_robot", "rest"):

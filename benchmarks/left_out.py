@@ -1,4 +1,4 @@
-"""What the accounts' figures are worth on a platform that had no say in them.
+"""The motion models' and gyro grades' figures, scored on a platform left out of their fit.
 
 For each platform, they are rounded to powers of ten, fitted to the other five and scored on it.
 """
@@ -14,7 +14,7 @@ from cases import DATA
 from constants import changed
 from platforms import geometric_mean, platforms, tilt_and_drift
 
-from scalar_attitude.core.kernel.extended.accounts import GYROS, MOTIONS
+from scalar_attitude.core.tuning import GYROS, MOTIONS
 
 PULL = 0.004  # towards the starting values, which holds the figures that the data leave free
 DRIFT_WEIGHT = 0.2
@@ -24,9 +24,9 @@ DRIFT_FLOOR = 5.0  # degrees a minute: less is luck
 def rounded_figures() -> dict[str, float]:
     return {
         f"{name}.{key}": 10.0 ** round(np.log10(value))
-        for name, account in (MOTIONS | GYROS).items()
-        for key, value in vars(account).items()
-        if key not in ("bearings", "log_prior") and value > 0.0
+        for name, figures in (MOTIONS | GYROS).items()
+        for key, value in figures.items()
+        if key not in ("forward_axes", "log_prior") and value > 0.0
     }
 
 
@@ -41,8 +41,8 @@ def fit_without(data: Path, generations: int, left_out: str) -> np.ndarray:
     def loss(step: np.ndarray) -> float:
         with changed(figures(step)):
             tilt, drift = np.transpose([tilt_and_drift(cases) for cases in others.values()])
-        misfit = np.log(tilt) + DRIFT_WEIGHT * np.log(drift + DRIFT_FLOOR)
-        return float(misfit.mean() + PULL * step @ step)
+        errors = np.log(tilt) + DRIFT_WEIGHT * np.log(drift + DRIFT_FLOOR)
+        return float(errors.mean() + PULL * step @ step)
 
     options = {"seed": 1, "verbose": -9, "popsize": 12, "CMA_diagonal": True}
     search = cma.CMAEvolutionStrategy(np.zeros(len(start)), 0.5, options)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 from cases import Case, as_in_the_paper, backwards, part, scored_from, trials, vehicles
-from hardships import accelerations, changing_gyros, traps
+from hardships import accelerations, changing_gyros, recoveries
 from platforms import geometric_mean, platforms, tilt_and_drift
 
 from scalar_attitude.analysis import paper_experiment
@@ -42,7 +42,7 @@ class Objective:
             "two_scalars": _cases([trial for _, trial in sequences], **as_in_the_paper(2)),
             "simulated": _cases(driven),
             "gyros": _cases(list(changing_gyros(seed))[some]),
-            "traps": _cases(list(traps(seed))[some]),
+            "recoveries": _cases(list(recoveries(seed))[some]),
         }
         self._published = {n: np.array([PUBLISHED[n][i] for i, _ in sequences]) for n in PUBLISHED}
         self._vqf = np.array([case.rmse(case.run_vqf()) for case in self.groups["simulated"]])
@@ -72,7 +72,7 @@ class Objective:
             + 0.12 * _soft_mean(rmse["phone_back"], 15.0) / 7.0
             + 1.0 * _soft_mean(rmse["raw_iron"], 15.0) / 5.0
             + 0.25 * _soft_mean(rmse["three_scalars"], 10.0) / 4.5
-            + 0.15 * _soft_mean(rmse["traps"], 3.0) / 2.0
+            + 0.15 * _soft_mean(rmse["recoveries"], 3.0) / 2.0
             + 0.1 * _soft_mean(rmse["gyros"], 3.0) / 2.0
             + 1.2 * np.log(rmse["tilt"]).mean()
             + 0.2 * np.log(np.maximum(rmse["drift"], 1.0)).sum()

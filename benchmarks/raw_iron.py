@@ -22,7 +22,7 @@ def main() -> None:
             Case("", scored_from(trial, SCORED_FROM)),
             Case("", replace(trial, scored=None)),
         )
-        tilt, blind = Case("", trial, tilt_only=True), Case("", replace(trial, mag=None))
+        tilt, no_mag = Case("", trial, tilt_only=True), Case("", replace(trial, mag=None))
         result = late.run()
         error = whole.error(result.quaternion)
         sigma = np.degrees(np.sqrt(result.p_diagonal[whole.rows, :3].sum(axis=1)))
@@ -32,7 +32,7 @@ def main() -> None:
                 "RMSE from 30 s": late.rmse(result.quaternion),
                 "VQF's": late.rmse(late.run_vqf()),
                 "tilt": tilt.rmse(result.quaternion),
-                "tilt without the magnetometer": blind.rmse(blind.run().quaternion),
+                "tilt without the magnetometer": no_mag.rmse(no_mag.run().quaternion),
                 "seconds until within 15°": trial.t[whole.rows[np.argmax(error < FOUND)]],
                 "seconds until converged": trial.t[np.argmax(result.flags & Flag.CONVERGED > 0)],
                 "per cent beyond 3 sigma, before 30 s": 100 * np.mean((error > 3 * sigma)[early]),

@@ -19,7 +19,7 @@ from velocities import AIDS, real_drives
 
 from scalar_attitude import estimate, smooth
 from scalar_attitude.analysis.metrics import errors
-from scalar_attitude.core.kernel.extended.tuning import TUNING
+from scalar_attitude.core.tuning import TUNING
 from scalar_attitude.recordings.recording import Recording
 from scalar_attitude.recordings.simulator import FIELD, simulate
 

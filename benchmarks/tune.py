@@ -16,7 +16,7 @@ from cases import DATA
 from constants import changed
 from objective import Objective
 
-from scalar_attitude.core.kernel.extended.tuning import FITTED, TUNING
+from scalar_attitude.core.tuning import FITTED, TUNING
 
 PULL = 0.002  # towards the starting values, which holds the constants that the data leave free
 

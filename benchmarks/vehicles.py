@@ -1,4 +1,4 @@
-"""Real vehicles, and then simulated ones and their traps, beside VQF."""
+"""Real vehicles, and then simulated ones and their recoveries, beside VQF."""
 
 import argparse
 from collections import defaultdict
@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 from cases import DATA, Case, vehicles
-from hardships import accelerations, changing_gyros, traps
+from hardships import accelerations, changing_gyros, recoveries
 from platforms import geometric_mean, honesty, platforms, tilt_and_drift
 
 SEEDS = range(2000, 2005)  # far from those that tuning uses
@@ -35,7 +35,7 @@ def _shares(scored: float, within: float, converged: float, wrongly: float) -> s
 def simulated() -> None:
     rmse = defaultdict(list)
     for seed in SEEDS:
-        for source in (vehicles, accelerations, changing_gyros, traps):
+        for source in (vehicles, accelerations, changing_gyros, recoveries):
             for recording in source(seed):
                 case = Case(recording.name, recording, stride=5)
                 rmse[case.name].append(

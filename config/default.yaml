@@ -36,12 +36,12 @@
     mag_scale: 1.0  # 1.0e-4 for gauss, 1.0e-6 for microtesla
 
     # --- The magnetic field
-    # It is learnt from the data, and yaw is then from magnetic east. For true east, give the place
+    # It is estimated from the data, and yaw is then from magnetic east. For true east, give the place
     # latitude: 48.85
     # longitude: 2.35
     # or the field itself, in tesla along east, north and up.
     # mag_reference: [0.6e-6, 20.9e-6, -43.6e-6]
-    # Hard iron in tesla, as `scalar-attitude calibrate` finds it. What is left is learnt in turns.
+    # Hard iron in tesla, as `scalar-attitude calibrate` finds it. What is left is estimated in turns.
     # It is subtracted after mag_scale, so values in the driver's unit must be scaled with it.
     mag_bias_x: 0.0
     mag_bias_y: 0.0

@@ -44,7 +44,7 @@ def replaying(arguments, parameters):
 
 
 def scratch_copy(path):
-    """A replay starts from what the robot has learnt, and must not replace it."""
+    """A replay starts from the robot's saved state, and must not replace it."""
     folder = tempfile.mkdtemp(prefix="scalar_attitude-")
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     try:

@@ -2,7 +2,7 @@
 
 
 class ScalarAttitudeError(Exception):
-    """Something the user can mend; the message names the cause."""
+    """Something the user can fix; the message names the cause."""
 
 
 class ParameterError(ScalarAttitudeError, ValueError):

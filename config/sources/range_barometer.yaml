@@ -11,7 +11,7 @@
         world: [0.0, 0.0, -1.0]  # towards the ground
         world_topic: barometer
         world_type: sensor_msgs/msg/FluidPressure
-        # Unset, it is learnt from the first readings, for which the tilt must already be known.
+        # Unset, it is estimated from the first readings, for which the tilt must already be known.
         # ground_pressure: 101325.0
       left_beam:
         topic: range/left

@@ -19,7 +19,7 @@ from scalar_attitude.recordings.recording import Recording
 
 
 def calibrate(chunks: Iterable[Recording], parameters: Mapping[str, Any]) -> SensorReport:
-    """Return the iron, with any mend of units and axes that it rests on."""
+    """Return the iron, with any fix of units and axes that it rests on."""
     survey = Survey(chunks, resolve(parameters)["constant_dt"])
     refusal = f"cannot calibrate from {survey.name}"
     if not survey.mag_messages:
@@ -34,11 +34,11 @@ def calibrate(chunks: Iterable[Recording], parameters: Mapping[str, Any]) -> Sen
         raise InputError(f"{refusal}: its stamps never advance; set constant_dt")
     if diagnosis.iron.objection:
         raise InputError(f"{refusal}: {diagnosis.iron.objection}. To calibrate, {HOW_TO_MOVE}")
-    mends = (
+    fixes = (
         *unit_findings(diagnosis),
         *agreement_findings(diagnosis),
     )
-    findings = [finding for finding in mends if finding.level == "warning"]
+    findings = [finding for finding in fixes if finding.level == "warning"]
     findings.append(iron_finding(diagnosis))
     corrections = diagnosis.corrections
     if diagnosis.iron.model == "none":

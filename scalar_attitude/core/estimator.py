@@ -2,6 +2,7 @@
 
 import logging
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,12 +12,12 @@ from scalar_attitude.core import notices
 from scalar_attitude.core.assembly import assemble
 from scalar_attitude.core.flags import AXES, FAULTS, VELOCITY_STATES, Flag, axis_faults
 from scalar_attitude.core.frames import Frames
-from scalar_attitude.core.kernel.extended.accounts import MOTIONS
-from scalar_attitude.core.kernel.stream import Stream
+from scalar_attitude.core.kernel import Stream
 from scalar_attitude.core.notices import Notice
 from scalar_attitude.core.parameters.table import PARAMETERS, resolve
 from scalar_attitude.core.quaternions import Array, to_matrix
 from scalar_attitude.core.results import Result, Status
+from scalar_attitude.core.tuning import MOTIONS
 from scalar_attitude.errors import InputError
 
 _logger = logging.getLogger("scalar_attitude")
@@ -24,9 +25,6 @@ _logger = logging.getLogger("scalar_attitude")
 
 class Estimator(Stream):
     """Call `update` on every gyro tick, then read `quaternion`, `bias` and `p_diagonal`."""
-
-    _engine: Any  # declared in stream.pxd
-    _flagger: Any
 
     def __init__(self, **parameters: Any) -> None:
         self.parameters = resolve(parameters)
@@ -37,7 +35,7 @@ class Estimator(Stream):
         )
         self.acc_to_body = frames.body_matrix * self.parameters["acc_scale"]
         self.up = to_matrix(frames.enu_to_world)[:, 2]
-        self._standing = notices.parameter_notices(self.parameters)
+        self._parameter_notices = notices.parameter_notices(self.parameters)
         self._said: set[str] = set()
         self._dropped: set[str] = set()
         self.set_axes()
@@ -61,25 +59,17 @@ class Estimator(Stream):
         # One allocation, which the system can back with large pages.
         blocks = np.split(np.empty(13 * count), [4 * count, 7 * count])
         quaternion, bias, p_diagonal = map(np.reshape, blocks, [(count, n) for n in (4, 3, 6)])
-        matrices = np.empty((count if covariance else 0, 9))
-        flags = np.empty(count, np.uint32)
-        self._process(
-            stamps,
+        matrices = np.empty((count, 3, 3)) if covariance else None
+        result = Result(quaternion, bias, p_diagonal, np.empty(count, np.uint32), matrices)
+        vectors = (
             rates,
             forces,
             _optional("mag", mag, count),
-            mag_stamps,
-            arrivals,
             _optional("body_velocity", body_velocity, count),
             _optional("world_velocity", world_velocity, count),
-            quaternion,
-            bias,
-            p_diagonal,
-            matrices,
-            flags,
         )
-        full = matrices.reshape(-1, 3, 3) if covariance else None
-        return Result(quaternion, bias, p_diagonal, flags, full, tuple(self.new_notices()))
+        self._process(stamps, mag_stamps, arrivals, vectors, result)
+        return replace(result, notices=tuple(self.new_notices()))
 
     def update_scalar(self, y: float, a: ArrayLike, b: ArrayLike, noise: float = math.nan) -> None:
         """Take y = aᵀRᵀb at the latest tick, with `a` in the body frame and `b` in east-north-up.
@@ -112,7 +102,7 @@ class Estimator(Stream):
         values: dict[str, Any] = {}
         status, state = self.status(), self._magnetic_state()
         sure_of_bias = self.parameters["model"] == "paper" or self.p_diagonal[3:5].max() < 1e-4
-        # A heading that is in doubt takes nothing from the bias.
+        # A heading that is suspect says nothing against the bias.
         is_level = status.converged or self.p_diagonal[:2].sum() < 1e-3
         if is_level and sure_of_bias and np.abs(self.bias).max() < 1.0:
             values["initial_bias"] = self.bias.tolist()
@@ -124,41 +114,42 @@ class Estimator(Stream):
         return values
 
     def status(self) -> Status:
-        flags, engine = self.flags, self._engine
+        flags, details = self.flags, self._details()
         health = {axis: FAULTS[int(fault)] for axis, fault in axis_faults(flags).items()}
         faults = [notices.axis_notice(*item) for item in health.items() if item[1] != "ok"]
-        silent = flags & (Flag.NO_MAG | Flag.MAG_SILENT) or not engine.mag.readings
+        silent = flags & (Flag.NO_MAG | Flag.MAG_SILENT) or not details["mag_readings"]
         for axis in AXES:
             if axis[-1] not in self._axes_of(axis[:3]):
                 health[axis] = "off"
             elif silent and axis.startswith("mag"):
                 health[axis] = "absent"
-        correction = {engine.easing.cause: engine.easing.largest} if flags & Flag.CORRECTING else {}
-        standing = [*self._notices(self._flagger.flags, correction), *faults]
+        correction = details["correction"] if flags & Flag.CORRECTING else {}
+        current = [*self._notices(details["flags"], correction), *faults]
         return Status(
             at_rest=self.at_rest,
             magnetic_disturbance=bool(flags & Flag.MAG_DISTURBED),
             converged=bool(flags & Flag.CONVERGED),
             has_heading=bool(flags & Flag.HAS_HEADING),
             axis_health=health,
-            ticks=engine.ticks,
-            mag_readings=engine.mag.readings,
-            missed_ticks=engine.clock.missed_ticks,
-            gaps=engine.clock.gaps,
-            resets=engine.resets,
-            notices=tuple(notices.unexplained(standing)),
+            ticks=details["ticks"],
+            mag_readings=details["mag_readings"],
+            missed_ticks=details["missed_ticks"],
+            gaps=details["gaps"],
+            resets=details["resets"],
+            notices=tuple(notices.unexplained(current)),
             motion=self._motion(),
-            gyro_spikes=engine.gyro.spikes.count,
+            gyro_spikes=details["gyro_spikes"],
             velocities={
-                "body": VELOCITY_STATES[engine.body_velocity.state],
-                "world": VELOCITY_STATES[engine.world_velocity.state],
+                "body": VELOCITY_STATES[details["body_velocity"]],
+                "world": VELOCITY_STATES[details["world_velocity"]],
             },
         )
 
     def _notices(self, flags: int, corrections: dict[int, float]) -> list[Notice]:
-        strength, excess = self._engine.mag.strength, self._engine.agreement.gyro_excess
+        details = self._details()
+        strength, excess = details["mag_strength"], details["gyro_excess"]
         return [
-            *self._standing,
+            *self._parameter_notices,
             *notices.flag_notices(flags, self.parameters, strength, self._largest_fields(), excess),
             *notices.correction_notices(corrections),
         ]
@@ -166,7 +157,7 @@ class Estimator(Stream):
     def _motion(self) -> str:
         if self.parameters["model"] == "paper":
             return "unknown"
-        return "resting" if self.at_rest else list(MOTIONS)[self._engine.observer.motion]
+        return "resting" if self.at_rest else list(MOTIONS)[self._details()["motion"]]
 
     def new_notices(self) -> list[Notice]:
         """What has come up since the last call and has never been handed out."""
@@ -196,20 +187,22 @@ class Estimator(Stream):
 
     def history(self) -> tuple[Array, Array, Array]:
         """The last 10 s, for the Gramians: times, body-to-ENU rotations and the sums of CᵢᵀCᵢ."""
-        rows = np.array(self._engine.history.read()).reshape(-1, 16)
-        rotation = to_matrix(rows[:, 1:5])
-        information = rows[:, 7:].reshape(-1, 3, 3)
-        triads = (
-            (rows[:, 5], np.eye(3), np.array([0.0, 0.0, 1.0])),
-            (rows[:, 6], self._frames.mag_directions, self.field),
+        entries = self._history()
+        times, attitudes, acc_axes, mag_axes, others = (
+            np.array([entry[field] for entry in entries], float) for field in range(5)
         )
-        for axes, directions, vector in triads:
+        rotation, information = to_matrix(attitudes.reshape(-1, 4)), others.reshape(-1, 3, 3)
+        sensors = (
+            (acc_axes, np.eye(3), np.array([0.0, 0.0, 1.0])),
+            (mag_axes, self._frames.mag_directions, self.field),
+        )
+        for axes, directions, vector in sensors:
             if vector is not None:
                 in_use = axes.astype(int)[:, None] >> np.arange(3) & 1
                 pointing = directions @ rotation.transpose(0, 2, 1) * in_use[:, :, None]
-                slopes = np.cross(pointing, vector / np.linalg.norm(vector))
-                information = information + slopes.transpose(0, 2, 1) @ slopes
-        return rows[:, 0], rotation @ self._frames.body_matrix.T, information
+                jacobians = np.cross(pointing, vector / np.linalg.norm(vector))
+                information = information + jacobians.transpose(0, 2, 1) @ jacobians
+        return times, rotation @ self._frames.body_matrix.T, information
 
     def _axes_of(self, sensor: str) -> str:
         switched_off = sensor == "mag" and not self.parameters["use_mag"]

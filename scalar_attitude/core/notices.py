@@ -1,4 +1,4 @@
-"""What the estimator tells the user: one line each, with the cause and the mend."""
+"""What the estimator tells the user: one line each, with the cause and the fix."""
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
@@ -24,7 +24,7 @@ _WARNINGS: dict[Flag | Sign, str] = {
     "are paired in arrival order. Stamp both from one clock.",
     Flag.MAG_UNCALIBRATED: "The magnetic field does not look like the Earth's, so heading may be "
     "wrong: the magnetometer needs calibration for hard iron, or is near a magnet. Turn the robot "
-    "so that the iron is learnt, or record it turning and run scalar-attitude calibrate, which "
+    "so that the iron is estimated, or record it turning and run scalar-attitude calibrate, which "
     "also tells if the cause is rather its axes, or the gyro's axes or scale.",
     Sign.MAG_AXES: "The magnetometer's axes disagree with the gyro's: the field does not turn as "
     "the gyro says, so heading is unreliable. Record the sensor turning and run scalar-attitude "
@@ -57,7 +57,7 @@ _WARNINGS: dict[Flag | Sign, str] = {
     "share each, so they are spread evenly at the rate seen. Stamp every sample, with the "
     "fraction of the second, or set constant_dt.",
     Flag.NO_STAMPS: "The IMU's stamps are zero or do not advance, so the step is constant_dt if "
-    "set, and otherwise the arrival time. Mend the driver's stamps, or set constant_dt.",
+    "set, and otherwise the arrival time. Fix the driver's stamps, or set constant_dt.",
     Flag.NO_TIME: "The IMU's stamps are zero or do not advance, and there is no arrival time, so "
     "the step is a guess. Set constant_dt.",
     Sign.BODY_VELOCITY_IGNORED: "The body velocity does not change as the accelerometer says, so "
@@ -94,7 +94,7 @@ _EXPLAINS = {
     "gyro_unit": ["gyro_scale", "mag_axes", "gyro_spike", *_MAG_FAULTS],
     "acc_unit": ["no_gravity", "no_field", "gyro_spike", *_ACC_FAULTS],
 }
-# In the order of kernel/causes.pxd.
+# In the order of `Cause` in kernel/observer.py.
 CORRECTIONS = {
     "better_fit": "another attitude fits the readings better",
     "first_readings": "a sensor has begun to give readings",
@@ -169,7 +169,7 @@ def _gyro_scale_notice(excess: float) -> Notice:
         "gyro_scale",
         "warning",
         f"The gyro reads about {excess:.2g} times the turning that the other sensors see, as when "
-        "its driver assumes another range. Mend that, or record the sensor turning and run "
+        "its driver assumes another range. Fix that, or record the sensor turning and run "
         "scalar-attitude check, which finds gyro_scale.",
     )
 
@@ -177,12 +177,12 @@ def _gyro_scale_notice(excess: float) -> Notice:
 def axis_notice(axis: str, fault: str) -> Notice:
     sensor, letter = axis.split("_")
     name = "Accelerometer" if sensor == "acc" else "Magnetometer"
-    mend = "Choose a wider range" if fault == "saturated" else "Check the sensor"
+    fix = "Choose a wider range" if fault == "saturated" else "Check the sensor"
     return Notice(
         f"{axis}_{fault}",
         "warning",
         f"{name} axis {letter} ({axis}) is {fault}: it is dropped until it recovers, and the other "
-        f"axes carry on. {mend}, or take it out of {sensor}_axes.",
+        f"axes carry on. {fix}, or take it out of {sensor}_axes.",
     )
 
 

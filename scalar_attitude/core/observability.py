@@ -63,18 +63,18 @@ def assess(t: Array, rotation: Array, information: Array) -> Observability:
     attitude_values, attitude_axes = np.linalg.eigh(attitude)
     bias_values, bias_axes = np.linalg.eigh(bias)
     at_best = np.ptp(t) ** 2 / 12
-    blind = attitude_axes[:, attitude_values < ATTITUDE_THRESHOLD]
-    blind_bias = bias_axes[:, bias_values <= BIAS_THRESHOLD * at_best]
+    unobservable = attitude_axes[:, attitude_values < ATTITUDE_THRESHOLD]
+    unobservable_bias = bias_axes[:, bias_values <= BIAS_THRESHOLD * at_best]
     parts = []
-    if blind.size:
-        parts.append(_attitude_message(blind, attitude, rotation[-1]))
-    if blind_bias.size and blind.shape[1] < 3:
-        parts.append(_bias_message(blind_bias, at_best))
+    if unobservable.size:
+        parts.append(_attitude_message(unobservable, attitude, rotation[-1]))
+    if unobservable_bias.size and unobservable.shape[1] < 3:
+        parts.append(_bias_message(unobservable_bias, at_best))
     return Observability(
         np.maximum(attitude_values, 0.0),
         np.maximum(bias_values, 0.0),
-        not blind.size,
-        not blind_bias.size,
+        not unobservable.size,
+        not unobservable_bias.size,
         "; ".join(parts) or "attitude and gyro bias are observable",
     )
 
@@ -101,11 +101,11 @@ def axes_warning(acc_axes: str, mag_axes: str, has_other_sources: bool = False) 
     return lead + "full attitude: nothing corrects the gyro; switch on an axis of each sensor"
 
 
-def _attitude_message(blind: Array, gramian: Array, rotation: Array) -> str:
-    if blind.shape[1] == 3:
+def _attitude_message(unobservable: Array, gramian: Array, rotation: Array) -> str:
+    if unobservable.shape[1] == 3:
         return "attitude and gyro bias are unobservable: no reading is in use, only the gyro"
-    upright = float(np.linalg.norm(blind[2]))
-    if blind.shape[1] == 2:
+    upright = float(np.linalg.norm(unobservable[2]))
+    if unobservable.shape[1] == 2:
         what = (
             "heading and one tilt axis are" if upright > _NEARLY_ALIGNED else "roll and pitch are"
         )
@@ -117,17 +117,17 @@ def _attitude_message(blind: Array, gramian: Array, rotation: Array) -> str:
         return "heading is unobservable: rotate the robot or add a magnetometer axis"
     what = "tilt" if upright < 0.5 else "rotation"
     return (
-        f"{what} about {_body_axis(rotation.T @ blind[:, 0])} is unobservable: "
+        f"{what} about {_body_axis(rotation.T @ unobservable[:, 0])} is unobservable: "
         "rotate the robot about another axis or add an accelerometer axis"
     )
 
 
-def _bias_message(blind: Array, at_best: float) -> str:
+def _bias_message(unobservable: Array, at_best: float) -> str:
     if at_best == 0.0:
         return "gyro bias is not observable yet: it takes a few seconds of readings"
-    if blind.shape[1] > 1:
+    if unobservable.shape[1] > 1:
         return "gyro bias is unobservable about several axes: rotate the robot"
-    return f"gyro bias about {_body_axis(blind[:, 0])} is unobservable: tilt that axis"
+    return f"gyro bias about {_body_axis(unobservable[:, 0])} is unobservable: tilt that axis"
 
 
 def _body_axis(direction: Array) -> str:

@@ -11,8 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from scalar_attitude.core.estimator import Estimator, checked, checked_ticks, log_notices
 from scalar_attitude.core.flags import Flag
-from scalar_attitude.core.kernel.smoothing.passes import Passes
-from scalar_attitude.core.kernel.smoothing.readings import Readings
+from scalar_attitude.core.kernel import Passes, Readings
 from scalar_attitude.core.notices import Notice
 from scalar_attitude.core.quaternions import Array
 from scalar_attitude.core.results import Result
@@ -22,7 +21,7 @@ _logger = logging.getLogger("scalar_attitude")
 _PASSES = 3
 _BLOCK_ROWS = 2**16  # some 40 ms of work, between which progress is told and Ctrl-C is heard
 _LOG_EVERY = 2.0  # s: a shorter run says nothing
-_MENDED_BY_HINDSIGHT = {"mag_uncalibrated": Flag.MAG_UNCALIBRATED, "no_field": Flag.NO_FIELD}
+_CLEARED_BY_HINDSIGHT = {"mag_uncalibrated": Flag.MAG_UNCALIBRATED, "no_field": Flag.NO_FIELD}
 
 
 def smooth(
@@ -94,19 +93,19 @@ def smooth_with(
     notices: list[Notice] = []
     for done in _run(passes, estimator, count, notices):
         progress(done / (_PASSES * count))
-    mended = _mended(result.flags, {notice.code for notice in notices})
-    return replace(result, notices=tuple(n for n in notices if n.code not in mended))
+    cleared = _cleared(result.flags, {notice.code for notice in notices})
+    return replace(result, notices=tuple(n for n in notices if n.code not in cleared))
 
 
-def _mended(flags: NDArray[np.uint32], codes: set[str]) -> set[str]:
+def _cleared(flags: NDArray[np.uint32], codes: set[str]) -> set[str]:
     """The causal notices that hindsight makes untrue."""
     raised = int(np.bitwise_or.reduce(flags))
-    mended = {code for code, flag in _MENDED_BY_HINDSIGHT.items() if not raised & flag}
+    cleared = {code for code, flag in _CLEARED_BY_HINDSIGHT.items() if not raised & flag}
     # A magnetometer that begins late gives the heading of the rows before it too.
     drifts = (flags & int(Flag.NO_MAG | Flag.HAS_HEADING) == Flag.NO_MAG).any()
     if "mag_acquired" in codes and not drifts:
-        mended |= {"no_mag"} if "mag_silent" in codes else {"no_mag", "mag_acquired"}
-    return mended
+        cleared |= {"no_mag"} if "mag_silent" in codes else {"no_mag", "mag_acquired"}
+    return cleared
 
 
 def _run(passes: Passes, estimator: Estimator, count: int, notices: list[Notice]) -> Iterator[int]:
@@ -116,11 +115,11 @@ def _run(passes: Passes, estimator: Estimator, count: int, notices: list[Notice]
         end = limit = first
         while end == limit < count:
             limit = min(end + _BLOCK_ROWS, count)
-            end = passes.survey(end, limit)
+            end = passes.run_causally(end, limit)
             yield _PASSES * first + end - first
         notices.extend(estimator.new_notices())
         for earlier_passes in range(1, _PASSES):
-            passes.turn()
+            passes.reverse()
             for start in range(first, end, _BLOCK_ROWS):
                 stop = min(start + _BLOCK_ROWS, end)
                 passes.replay(start, stop)

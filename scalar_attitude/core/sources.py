@@ -169,15 +169,15 @@ class Source:
         return self._to_enu @ world
 
     def _height(self, estimator: Estimator, pressure: float, beam: Array) -> float:
-        """The height above the ground in the standard atmosphere, or NaN while that is learnt."""
+        """The height above the ground in the standard atmosphere, or NaN while that is unknown."""
         ground = self._values["ground_pressure"]
-        learnt = self._ground_pressures
-        if ground is None and len(learnt) < _GROUND_READINGS:
+        pressures = self._ground_pressures
+        if ground is None and len(pressures) < _GROUND_READINGS:
             height = -float(estimator.up @ to_matrix(estimator.quaternion) @ beam)
             if 0.0 < height < 1e4 and pressure > 0.0:
-                learnt.append(pressure / (1.0 - height / 44330.0) ** 5.255)
+                pressures.append(pressure / (1.0 - height / 44330.0) ** 5.255)
             return math.nan
-        ratio = pressure / (ground or sum(learnt) / len(learnt))
+        ratio = pressure / (ground or sum(pressures) / len(pressures))
         return 44330.0 * (1.0 - float(ratio ** (1 / 5.255))) if 0.0 < ratio < 1.0 else math.nan
 
 

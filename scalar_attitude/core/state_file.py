@@ -1,4 +1,4 @@
-"""Keeps what the estimator has learnt from one run to the next."""
+"""Keeps what the estimator has found from one run to the next."""
 
 import json
 from collections.abc import Mapping
@@ -15,7 +15,7 @@ VERSION = 1
 
 _MAX_BYTES = 1 << 16
 _LEARNT = ("initial_bias", "initial_field", *HARD_IRON)
-# What was learnt holds only for the mounting, units and calibration under which it was learnt.
+# An estimate holds only for the mounting, units and calibration under which it was made.
 _SETUP = (
     *("imu_rpy", "gyro_rpy", "mag_rpy", "gyro_scale", "mag_scale", "mag_soft_iron"),
     *("estimate_bias", "do_bias_estimation", *_LEARNT),
@@ -55,7 +55,7 @@ def load_state(path: str | Path, parameters: Mapping[str, Any]) -> dict[str, Any
     if version != VERSION:
         raise InputError(f"{path} has format version {version!r}, and this release reads {VERSION}")
     if changed := [name for name in _SETUP if setup[name] != parameters[name]]:
-        raise OutdatedStateError(f"{path} was learnt with another {', '.join(changed)}")
+        raise OutdatedStateError(f"{path} was estimated with another {', '.join(changed)}")
     return {name: PARAMETERS[name].parse(value) for name, value in learnt.items()}
 
 

@@ -1,4 +1,4 @@
-"""The values that mend a wrong unit, given what the user has set already."""
+"""The values that fix a wrong unit, given what the user has set already."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -32,8 +32,8 @@ def mag_unit_advice(
         lead = "The hard iron is far larger than the magnetometer's readings, so heading is wrong."
         if all(abs(factor) == 1.0 for factor in parameters["mag_scale"]):
             return f"{lead} Give mag_bias_x, mag_bias_y and mag_bias_z in the driver's unit."
-        mended = [part * abs(k) for part, k in zip(iron, parameters["mag_scale"], strict=True)]
-        return f"{lead} It is subtracted after mag_scale. Set {_iron_values(mended)}."
+        fixed = [part * abs(k) for part, k in zip(iron, parameters["mag_scale"], strict=True)]
+        return f"{lead} It is subtracted after mag_scale. Set {_iron_values(fixed)}."
     lead = f"The magnetic field reads about {strength:.3g}"
     unit = next((name for name, size in TESLAS.items() if 20e-6 < strength * size < 70e-6), None)
     if unit is None:
@@ -44,11 +44,11 @@ def mag_unit_advice(
         )
     # Iron lengthens the reading by as much as it differs between these.
     larger = {"gauss": "millitesla", "milligauss": "microtesla"}.get(unit)
-    doubt = f" (unless hard iron hides {larger})" if larger else ""
-    mend = f"mag_scale to {scaled(parameters['mag_scale'], TESLAS[unit])}"
+    caveat = f" (unless hard iron hides {larger})" if larger else ""
+    fix = f"mag_scale to {scaled(parameters['mag_scale'], TESLAS[unit])}"
     if any(iron):
-        mend += f", and with it {_iron_values([part * TESLAS[unit] for part in iron])}"
-    return f"{lead}: it seems to be in {unit}{doubt}, not tesla. Set {mend}."
+        fix += f", and with it {_iron_values([part * TESLAS[unit] for part in iron])}"
+    return f"{lead}: it seems to be in {unit}{caveat}, not tesla. Set {fix}."
 
 
 def _iron_values(iron: Sequence[float]) -> str:

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from scalar_attitude import smooth
-from scalar_attitude.core.kernel.covariance_axes import convert_rows
+from scalar_attitude.core.kernel import convert_rows
 from scalar_attitude.core.published import PublishedEstimator
 
 OUTPUTS = ("quaternion", "bias", "p_diagonal", "flags")

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from arm_layout import CHECKOUT, PACKAGE
+from arm_layout import PACKAGE
 from emulation import run_on_arm
 from run_estimator import run
 
@@ -56,11 +56,8 @@ def compare(tmp_path):
 
 def check_compiled_for_arm(machine, modules):
     assert machine == "aarch64"
-    headers = CHECKOUT.glob("scalar_attitude/core/kernel/**/*.pxd")
-    compiled = [path.with_suffix("") for path in headers if path.with_suffix(".py").exists()]
-    assert compiled
-    for path in compiled:
-        loaded = Path(modules[".".join(path.relative_to(CHECKOUT).parts)])
+    for name in ("_engine", "_ekf", "_bank", "_stream"):
+        loaded = Path(modules[f"scalar_attitude.core.kernel.{name}"])
         assert loaded.is_relative_to(PACKAGE)
         assert loaded.name.endswith("-aarch64-linux-gnu.so")
 

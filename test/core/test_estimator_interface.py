@@ -109,7 +109,7 @@ def test_attitude_only_keeps_the_bias_given(model, switch):
     assert (result.bias == [0.01, 0.0, 0.0]).all()
 
 
-def test_what_was_learnt_gives_a_better_start():
+def test_what_was_estimated_gives_a_better_start():
     sensor = replace(NOISE_ONLY, gyro_bias=(0.04, 0.0, -0.05), mag_bias=(12e-6, -20e-6, 5e-6))
     r = tumbling(60.0, sensor)
     estimator = Estimator()

@@ -6,7 +6,7 @@ from scipy.spatial.transform import Rotation
 
 from scalar_attitude import Estimator
 from scalar_attitude.analysis.metrics import errors
-from scalar_attitude.core.kernel.covariance_axes import convert_rows
+from scalar_attitude.core.kernel import convert_rows
 from scalar_attitude.core.published import PublishedEstimator
 from scalar_attitude.recordings.reading import read_recording
 from scalar_attitude.recordings.simulator import simulate

@@ -99,8 +99,8 @@ def test_any_axis_may_fail_midway(trials, axis, fault):
     sensor, column = axis[:3], "xyz".index(axis[-1])
     for trial in trials["broad"][:3]:
         values, middle = getattr(trial, sensor).copy(), len(trial.t) // 2
-        rail = 157.0 if sensor == "acc" else 4e-4
-        values[middle:, column] = {"stuck": values[middle, column], "saturated": rail, "dead": 0}[
+        limit = 157.0 if sensor == "acc" else 4e-4
+        values[middle:, column] = {"stuck": values[middle, column], "saturated": limit, "dead": 0}[
             fault
         ]
         result = run(replace(trial, **{sensor: values}))

@@ -10,8 +10,8 @@ from scalar_attitude.recordings.reading import read_recording
 from support.estimating import angle_between, rms, tilt_error
 
 
-def mean_errors(folder, measure, start=0.0, end=np.inf):
-    """Smoothed and causal. The first 10 s of a phone's trial count, though they are not scored."""
+def mean_error(method, folder, measure, start=0.0, end=np.inf):
+    """The first 10 s of a phone's trial count, though they are not scored."""
     rows = []
     for path in sorted(folder.glob("*.mat")):
         r = read_recording(path)
@@ -19,10 +19,13 @@ def mean_errors(folder, measure, start=0.0, end=np.inf):
         wanted &= np.isfinite(r.truth).all(axis=1)
         if wanted.any():
             known = replace(r, truth=r.truth[wanted])
-            runs = (f(r.t, r.gyr, r.acc, r.mag).quaternion[wanted] for f in (smooth, estimate))
-            rows.append([rms(measure(known, quaternion)) for quaternion in runs])
+            rows.append(rms(measure(known, method(r.t, r.gyr, r.acc, r.mag).quaternion[wanted])))
     assert rows
-    return np.mean(rows, axis=0)
+    return np.mean(rows)
+
+
+def mean_errors(*arguments, **span):
+    return [mean_error(method, *arguments, **span) for method in (smooth, estimate)]
 
 
 def whole_error(recording, quaternion):
@@ -35,8 +38,8 @@ def test_phones_are_better_than_causally(shared_data):
 
 
 def test_raw_iron_is_as_good_in_the_first_seconds_as_the_estimate_gets(shared_data):
-    ours, _ = mean_errors(shared_data / "raw_iron", whole_error, end=10.0)
-    _, settled = mean_errors(shared_data / "raw_iron", whole_error, start=30.0)
+    ours = mean_error(smooth, shared_data / "raw_iron", whole_error, end=10.0)
+    settled = mean_error(estimate, shared_data / "raw_iron", whole_error, start=30.0)
     assert ours < settled
 
 

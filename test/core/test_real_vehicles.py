@@ -1,4 +1,4 @@
-"""The targets on real vehicles, which were in view when the accounts were chosen."""
+"""The targets on real vehicles, which were in view when the motion models were chosen."""
 
 from dataclasses import replace
 

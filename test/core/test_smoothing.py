@@ -13,7 +13,6 @@ from scalar_attitude.recordings.simulator import (
     FIELD,
     SCENARIOS,
     gyro_bias,
-    simulate,
     simulate_motion,
 )
 from support.estimating import (
@@ -25,6 +24,7 @@ from support.estimating import (
     rms,
     run,
     said,
+    simulate,
     steel_deck,
     still,
     tilt_error,

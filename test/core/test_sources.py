@@ -138,7 +138,7 @@ def test_a_world_vector_lost_in_the_noise_is_skipped():
     assert (estimator.scalars, source.considered) == ([], 1)
 
 
-def test_the_ground_pressure_is_learnt_from_the_first_readings():
+def test_the_ground_pressure_is_estimated_from_the_first_readings():
     source, estimator = started(
         False, True, measures="distance", directions=[3, 0, -4], world=[0, 0, -1], **PAIRED
     )

@@ -1,4 +1,4 @@
-"""Following a notice's advice on a unit, to the letter, mends the fault and spoils nothing."""
+"""Following a notice's advice on a unit, to the letter, fixes the fault and spoils nothing."""
 
 import re
 
@@ -34,9 +34,9 @@ def test_the_advice_allows_for_what_is_set_already(readings, parameters, model):
     notices = estimate(MOTION.t, **arrays, **parameters, model=model).notices
     text = next(notice.text for notice in notices if notice.code.endswith("_unit"))
     pairs = re.findall(r"(\w+_\w+) to (\[.*?]|[-\d.e]*\d)", text)
-    mended = {**parameters, **{name: yaml.safe_load(value) for name, value in pairs}}
+    fixed = {**parameters, **{name: yaml.safe_load(value) for name, value in pairs}}
 
-    result = estimate(MOTION.t, **arrays, **mended, model=model)
+    result = estimate(MOTION.t, **arrays, **fixed, model=model)
     assert not result.notices
     kept = {name: parameters[name] for name in parameters.keys() & {"mag_axes", "mag_reference"}}
     healthy = estimate(MOTION.t, MOTION.gyr, MOTION.acc, MOTION.mag, **kept, model=model)

@@ -1,12 +1,12 @@
 """Each way of installing gives a package that does the main job outside the checkout."""
 
-import json
 import os
 import re
 import shutil
 import subprocess
 import sys
 import venv
+import zipfile
 from pathlib import Path
 
 import pytest
@@ -14,20 +14,15 @@ import pytest
 pytestmark = pytest.mark.installs
 
 CHECKOUT = Path(__file__).resolve().parents[2]
-# Ubuntu 22.04's and Debian 12's.
-OLD_CYTHON = {(3, 10): "0.29.28", (3, 11): "0.29.32"}.get(sys.version_info[:2])
+# Ubuntu 22.04's, Debian 12's, and else Debian 13's.
+OLD_CYTHON = {(3, 10): "0.29.28", (3, 11): "0.29.32"}.get(sys.version_info[:2], "3.0.11")
 KERNEL_IS_COMPILED = """
-import importlib
-for name in {names}:
-    path = importlib.import_module(name).__file__
+import sys
+from scalar_attitude import Estimator
+from scalar_attitude.ros.node.tick import Reading
+for compiled in (Estimator.__base__, Reading):
+    path = sys.modules[compiled.__module__].__file__
     assert path.endswith(".so") and path.startswith({prefix!r}), path
-"""
-PRINT_ESTIMATES = """
-from scalar_attitude import estimate
-from scalar_attitude.recordings.simulator import simulate
-r = simulate()
-settings = {}, {"model": "paper"}, {"acc_axes": "yz", "mag_axes": "y"}
-print([float(x) for s in settings for x in estimate(r.t, r.gyr, r.acc, r.mag, **s).quaternion[-1]])
 """
 
 
@@ -47,13 +42,8 @@ def run(*command, cwd):
 
 def warnings_of(*build, cwd):
     """All that colcon would show, and any warning that it would only log."""
-    done = finished(sys.executable, *build, cwd=cwd)
+    done = finished(*build, cwd=cwd)
     return done.stderr + "".join(re.findall(r"(?im)^.*warning.*\n", done.stdout))
-
-
-def add_unreachable_code(checkout):
-    with (checkout / "scalar_attitude/core/kernel/history.py").open("a") as module:
-        module.write("def flawed():\n    return\n    print()\n")
 
 
 @pytest.fixture(scope="module")
@@ -72,22 +62,17 @@ def source(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def distributions(source, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("dist")
-    run("git", "clone", source, "clone", cwd=folder)
-    run(sys.executable, "-m", "build", "--sdist", "--wheel", "--outdir", ".", "clone", cwd=folder)
-    return {"wheel": next(folder.glob("*.whl")), "sdist": next(folder.glob("*.tar.gz"))}
+def wheel():
+    """`make test-install` has built it from the sdist, which is so tested too."""
+    [path] = CHECKOUT.glob("build/dist/*.whl")
+    return path
 
 
 def check_main_job(shell_prefix, installed_under, folder):
     def shell(*command):
         return run("bash", "-ec", f'{shell_prefix}; exec "$@"', "-", *command, cwd=folder)
 
-    sources = CHECKOUT.glob("scalar_attitude/**/*.py")
-    compiled = [path for path in sources if path.with_suffix(".pxd").exists()]
-    names = [".".join(path.relative_to(CHECKOUT).with_suffix("").parts) for path in compiled]
-    assert names
-    shell("python", "-c", KERNEL_IS_COMPILED.format(names=names, prefix=str(installed_under)))
+    shell("python", "-c", KERNEL_IS_COMPILED.format(prefix=str(installed_under)))
     # This environment has commands of the same names, which must not stand in for them.
     for command in ("scalar-attitude", "scalar_attitude_node", "scalar_attitude_player"):
         assert Path(shell("which", command).strip()).is_relative_to(installed_under)
@@ -111,39 +96,26 @@ def check_shared_files(prefix):
             assert (prefix / "share/scalar_attitude" / path.relative_to(CHECKOUT)).exists()
 
 
-@pytest.mark.parametrize("kind", ["wheel", "sdist", "git"])
-def test_pip(kind, source, distributions, tmp_path):
-    # Older pips refuse a git URL without a host.
-    url = f"git+file://localhost{source}" if kind == "git" else distributions[kind].as_uri()
+def test_pip(wheel, tmp_path):
     prefix = tmp_path / "venv"
     venv.create(prefix, with_pip=True, symlinks=True)
-    run(prefix / "bin/pip", "install", f"scalar_attitude[ros,tools] @ {url}", cwd=tmp_path)
+    requirement = f"scalar_attitude[ros,tools] @ {wheel.as_uri()}"
+    run(prefix / "bin/pip", "install", "--no-compile", requirement, cwd=tmp_path)
     check_shared_files(prefix)
     check_main_job(f"source {prefix}/bin/activate", prefix, tmp_path)
     shutil.rmtree(prefix)  # pytest keeps its last folders, and each of these is large
 
 
-@pytest.mark.parametrize("flags", [[], ["--symlink-install"]], ids=["copied", "linked"])
-def test_colcon(flags, source, tmp_path):
-    run("git", "clone", source, "workspace/src/scalar_attitude", cwd=tmp_path)
-    workspace = tmp_path / "workspace"
-    build = ("-m", "colcon", "build", *flags)
-    assert warnings_of(*build, cwd=workspace) == ""
-    prefix = workspace / "install/scalar_attitude"
-    check_shared_files(prefix)
-    assert os.access(prefix / "lib/scalar_attitude/scalar_attitude_node", os.X_OK)
-    assert run("git", "status", "--porcelain", cwd=workspace / "src/scalar_attitude") == ""
-    setup = f"PATH={Path(sys.executable).parent}:$PATH; . {workspace}/install/setup.bash"
-    check_main_job(setup, workspace, tmp_path)
-    add_unreachable_code(workspace / "src/scalar_attitude")
-    assert "Unreachable code" in warnings_of(*build, cwd=workspace)
-
-
-def test_the_layout_of_a_deb(source, tmp_path):
+def test_the_layout_of_a_deb(source, wheel, tmp_path):
     """With the arguments that bloom's debian/rules gives, and so with no hook of colcon's."""
     run("git", "clone", source, "clone", cwd=tmp_path)
+    with zipfile.ZipFile(wheel) as archive:
+        package = [name for name in archive.namelist() if name.startswith("scalar_attitude/")]
+        archive.extractall(tmp_path / "built", package)
+    built = ("install_lib", f"--build-dir={tmp_path / 'built'}")
     places = ("--prefix=/opt/ros/any", "--install-lib=$base/site-packages", f"--root={tmp_path}")
-    run(sys.executable, "setup.py", "install", *places, cwd=tmp_path / "clone")
+    install = ("setup.py", "install", "--skip-build", *places, *built)
+    run(sys.executable, *install, cwd=tmp_path / "clone")
     prefix = tmp_path / "opt/ros/any"
     check_shared_files(prefix)
     for folder in ("lib/scalar_attitude", "bin"):  # for `ros2 run`, and on ROS's own PATH
@@ -152,18 +124,48 @@ def test_the_layout_of_a_deb(source, tmp_path):
         assert printed.startswith("scalar-attitude 0.")
 
 
-@pytest.mark.skipif(not OLD_CYTHON, reason="Cython 0.29 goes with Python 3.10 and 3.11")
-def test_cython_0_29_builds_the_same_kernel_and_node(source, tmp_path):
-    clone = tmp_path / "clone"
-    run("git", "clone", source, clone, cwd=tmp_path)
-    # Beside setup.py, it is found before this environment's.
-    run(sys.executable, "-m", "pip", "install", "--target=.", f"Cython=={OLD_CYTHON}", cwd=clone)
-    build = ("setup.py", "build_ext", "--inplace")
-    assert warnings_of(*build, cwd=clone) == ""
-    assert f"Cython {OLD_CYTHON}" in next(clone.glob("build/**/*.c")).read_text()
-    old, new = (run(sys.executable, "-c", PRINT_ESTIMATES, cwd=tree) for tree in (clone, CHECKOUT))
-    assert json.loads(old) == pytest.approx(json.loads(new), abs=1e-6)
-    node_tests = (f"test/ros/node/test_node_{name}.py" for name in ("basics", "split_imu"))
-    run("env", f"PYTHONPATH={clone}", sys.executable, "-m", "pytest", "-x", *node_tests, cwd=clone)
-    add_unreachable_code(clone)
-    assert "Unreachable code" in warnings_of(*build, cwd=clone)
+def check_colcon_build(build, source, folder):
+    """Returns the workspace, and the shell's commands to use it."""
+    run("git", "clone", source, "workspace/src/scalar_attitude", cwd=folder)
+    workspace = folder / "workspace"
+    assert warnings_of(*build, cwd=workspace) == ""
+    prefix = workspace / "install/scalar_attitude"
+    check_shared_files(prefix)
+    assert os.access(prefix / "lib/scalar_attitude/scalar_attitude_node", os.X_OK)
+    assert run("git", "status", "--porcelain", cwd=workspace / "src/scalar_attitude") == ""
+    setup = f"PATH={Path(sys.executable).parent}:$PATH; . {workspace}/install/setup.bash"
+    check_main_job(setup, workspace, folder)
+    return workspace, setup
+
+
+def check_rebuild(build, workspace):
+    """An edit compiles only its own extension, and a warning of that would be seen."""
+
+    def times():
+        return {path.name: path.stat().st_mtime for path in workspace.glob("build/**/*.c")}
+
+    before = times()
+    with next(workspace.glob("src/**/kalman.py")).open("a") as file:
+        file.write("def _flawed() -> int:\n    return 1\n    return 2\n")
+    assert "Unreachable code" in warnings_of(*build, cwd=workspace)
+    assert len(before) == 5
+    assert [name for name, time in times().items() if time != before[name]] == ["_ekf.c"]
+
+
+def test_colcon_with_links(source, tmp_path):
+    build = (sys.executable, "-m", "colcon", "build", "--symlink-install")
+    workspace, _ = check_colcon_build(build, source, tmp_path)
+    check_rebuild(build, workspace)
+
+
+def test_colcon_with_the_oldest_cython_of_this_python(source, tmp_path):
+    tools = tmp_path / "tools"
+    run(sys.executable, "-m", "pip", "install", "-t", tools, f"Cython=={OLD_CYTHON}", cwd=tmp_path)
+    build = ("env", f"PYTHONPATH={tools}", sys.executable, "-m", "colcon", "build")
+    workspace, setup = check_colcon_build(build, source, tmp_path)
+    assert f"Cython {OLD_CYTHON}" in next(workspace.glob("build/**/*.c")).read_text()
+    tests = ("test/reference/test_stored_outputs.py", "test/ros/node/test_node_basics.py")
+    pytest_command = ("bash", "-ec", f'{setup}; exec python -m pytest -x "$@"', "-", *tests)
+    clone = workspace / "src/scalar_attitude"
+    run(*pytest_command, cwd=clone)
+    check_rebuild(build, workspace)

@@ -62,11 +62,11 @@ def test_the_discs_sit_on_the_tips_of_the_axes_and_stay_small(robot, parameters)
         assert radii[0] < 0.2 < 0.5 < min(radii[1:])
 
 
-def test_each_display_reads_a_topic_that_a_replay_publishes(start):
+def test_each_display_reads_a_topic_that_a_replay_publishes(fork):
     from scalar_attitude.ros.replay.player import Player
     from scalar_attitude.ros.replay.polling import temporary_node, wait_for
 
-    start(*NODE)
+    fork(*NODE)
     with temporary_node("test") as node:
         Player(node).connect()
         for display in VIEW["Displays"][1:]:

@@ -1,4 +1,4 @@
-"""The sensor check: every finding on a recording, and the parameters that mend them."""
+"""The sensor check: every finding on a recording, and the parameters that fix them."""
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace

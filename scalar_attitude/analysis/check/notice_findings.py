@@ -1,4 +1,4 @@
-"""What `run` and the node would still say with the mended parameters, in their words."""
+"""What `run` and the node would still say with the fixed parameters, in their words."""
 
 from collections.abc import Iterable, Iterator
 
@@ -11,7 +11,7 @@ _FAULTS = (
     *(f"gyro_{axis}_stuck" for axis in "xyz"),
     *("gyro_spike", "gyro_saturated", "gyro_missing", "coarse_stamps"),
 )
-# The check has looked for these, and found no mend that fits better. So it passes on no advice.
+# The check has looked for these, and found no fix that fits better. So it passes on no advice.
 _SUSPICIONS = {
     "gyro_unit": "a gyro in deg/s",
     "gyro_scale": "a wrong scale of the gyro",

@@ -30,7 +30,7 @@ def timing_findings(survey: Survey, corrections: Corrections) -> Iterator[Findin
             "mag_frame",
             "info",
             f"The magnetometer's frame_id is {mag_frame!r} and the IMU's {imu_frame!r}. That is "
-            "harmless if their axes agree (see below); if not, mag_rpy mends it.",
+            "harmless if their axes agree (see below); if not, mag_rpy fixes it.",
             {"imu": imu_frame, "mag": mag_frame},
         )
 
@@ -102,7 +102,7 @@ def _stamps(survey: Survey, corrections: Corrections) -> Finding:
         if not 0 < period <= 1:
             return Finding("stamps", "error", f"{text} Set constant_dt to the period.", values)
         corrections.set("constant_dt", float(f"{period:.5g}"), text)
-        text += f" Going by the arrival times, constant_dt: {period:.5g} mends it."
+        text += f" Going by the arrival times, constant_dt: {period:.5g} fixes it."
         return Finding("stamps", "warning", text, values)
     counts = {
         "not a number": survey.invalid_stamps,

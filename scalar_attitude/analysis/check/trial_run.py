@@ -1,4 +1,4 @@
-"""Run the estimator with the mended parameters, for its notices and what is observable."""
+"""Run the estimator with the fixed parameters, for its notices and what is observable."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping

@@ -1,1 +1,1 @@
-"""What is wrong with a sensor, and the parameters that mend it, for `check` and `calibrate`."""
+"""What is wrong with a sensor, and the parameters that fix it, for `check` and `calibrate`."""

@@ -10,18 +10,18 @@ from scipy.spatial.transform import Rotation
 
 from scalar_attitude.analysis.diagnosis.evidence import LEAST_GAIN, SAME, Evidence
 from scalar_attitude.analysis.metrics import Array
-from scalar_attitude.analysis.survey.misfit import (
+from scalar_attitude.analysis.survey.residual import (
     QUARTER_TURNS,
-    TELLING,
-    AccMisfit,
-    MagMisfit,
+    SIGNIFICANT,
+    AccResidual,
+    MagResidual,
     tolerated,
 )
 from scalar_attitude.analysis.survey.windows import FEWEST_WINDOWS, Windows, mean
 
 _FASTEST_SPIN = 5.0  # rad/s: beyond, a sound gyro's error of scale loses the attitude in a window
 _LEAST_MISALIGNMENT = np.radians(8.0)
-_SOFT_IRON_COST = 0.5  # a stretch of 20% must take 0.02 off the misfit
+_SOFT_IRON_COST = 0.5  # a stretch of 20% must take 0.02 off the residual
 
 
 @dataclass(frozen=True)
@@ -31,7 +31,7 @@ class Agreement:
     maps: dict[str, Array]
     # For "acc" and "mag": how many mountings relative to the gyro fit; 1 settles the matter.
     fitting: dict[str, int]
-    misfit: dict[str, float]  # of the mounting chosen
+    residual: dict[str, float]  # of the mounting chosen
 
     @property
     def changed(self) -> list[str]:
@@ -44,15 +44,15 @@ class _Option:
 
     hand: int
     mounting: Array
-    misfit: float
+    residual: float
     offset: Array  # the magnetometer's hard iron, in the gyro's axes
 
 
 def find_agreement(windows: Windows, stretch: Windows, field_points_down: bool) -> Agreement:
-    """Compare the sensors over windows in SI units, and try any mend on a stretch of them.
+    """Compare the sensors over windows in SI units, and try any fix on a stretch of them.
 
     No motion tells a vector from its opposite, nor which of two sensors that disagree is right.
-    So of all that fit, the mend is the one that changes fewest sensors, then the one with the
+    So of all that fit, the fix is the one that changes fewest sensors, then the one with the
     field dipping as expected, then the one that changes fewest axes.
     """
     windows = windows[np.linalg.norm(windows.gyr.mean(axis=1), axis=1) < _FASTEST_SPIN]
@@ -62,7 +62,7 @@ def find_agreement(windows: Windows, stretch: Windows, field_points_down: bool) 
     unmended = Agreement(
         dict.fromkeys(("gyro", "acc", "mag"), SAME),
         {"acc": len(_like_first(acc_options)), "mag": len(_like_first(mag_options))},
-        {"acc": acc_options[0].misfit, "mag": mag_options[0].misfit},
+        {"acc": acc_options[0].residual, "mag": mag_options[0].residual},
     )
     accs, mags = _open_to_acc(acc_options, stretch), _open_to_mag(mag_options, windows)
     if accs[0] is acc_options[0] and mags[0] is mag_options[0]:
@@ -71,12 +71,12 @@ def find_agreement(windows: Windows, stretch: Windows, field_points_down: bool) 
     # If the field's verdict does not stand, the accelerometer's may.
     for open_mags in (mags, _like_first(mag_options)):
         if pairs := [(acc, mag) for acc in accs for mag in open_mags if acc.hand == mag.hand]:
-            _, maps, acc, mag = min(_mends(windows, pairs, field_points_down), key=lambda m: m[0])
-            mended = Evidence(stretch.scaled(acc.hand), acc.mounting, mag.mounting)
-            if mended.lead_over(as_it_is) > 1:
+            _, maps, acc, mag = min(_fixes(windows, pairs, field_points_down), key=lambda m: m[0])
+            fixed = Evidence(stretch.scaled(acc.hand), acc.mounting, mag.mounting)
+            if fixed.lead_over(as_it_is) > 1:
                 fitting = [len(set(map(id, options))) for options in zip(*pairs, strict=True)]
-                misfit = {"acc": acc.misfit, "mag": mag.misfit}
-                return Agreement(maps, dict(zip(misfit, fitting, strict=True)), misfit)
+                residual = {"acc": acc.residual, "mag": mag.residual}
+                return Agreement(maps, dict(zip(residual, fitting, strict=True)), residual)
     return unmended
 
 
@@ -86,45 +86,49 @@ def _options(windows: Windows) -> tuple[list[_Option], list[_Option]]:
     mag: list[_Option] = []
     for hand in (1, -1):
         attitudes = windows.scaled(hand).attitudes()
-        misfits = AccMisfit(windows, attitudes)(QUARTER_TURNS)
-        acc += map(_Option, [hand] * 24, QUARTER_TURNS, misfits, np.zeros((24, 3)))
-        misfit = MagMisfit(windows, attitudes)
-        mountings = np.array([*QUARTER_TURNS, *_odd_mounting(misfit)])
+        residuals = AccResidual(windows, attitudes)(QUARTER_TURNS)
+        acc += map(_Option, [hand] * 24, QUARTER_TURNS, residuals, np.zeros((24, 3)))
+        residual = MagResidual(windows, attitudes)
+        mountings = np.array([*QUARTER_TURNS, *_odd_mounting(residual)])
         hands = [hand] * len(mountings)
-        mag += map(_Option, hands, mountings, misfit(mountings), misfit.hard_iron(mountings))
+        mag += map(_Option, hands, mountings, residual(mountings), residual.hard_iron(mountings))
     return acc, mag
 
 
 def _open_to_acc(options: list[_Option], stretch: Windows) -> list[_Option]:
-    """A drone's accelerometer follows its thrust, so the best misfit alone proves nothing."""
-    as_it_is, rivals = Evidence(stretch), _near_best(options)
-    tried = [Evidence(stretch.scaled(option.hand), option.mounting) for option in rivals]
+    """A drone's accelerometer follows its thrust, so the best residual alone proves nothing."""
+    as_it_is, alternatives = Evidence(stretch), _near_best(options)
+    tried = [Evidence(stretch.scaled(option.hand), option.mounting) for option in alternatives]
     leads = [
-        evidence.lead_over(as_it_is) if option.misfit * LEAST_GAIN < options[0].misfit else 0.0
-        for option, evidence in zip(rivals, tried, strict=True)
+        evidence.lead_over(as_it_is) if option.residual * LEAST_GAIN < options[0].residual else 0.0
+        for option, evidence in zip(alternatives, tried, strict=True)
     ]
     if max(leads) <= 1:
         return _like_first(options)
     best = tried[np.argmax(leads)]
-    return [option for option, it in zip(rivals, tried, strict=True) if best.lead_over(it) <= 1]
+    return [
+        option for option, it in zip(alternatives, tried, strict=True) if best.lead_over(it) <= 1
+    ]
 
 
 def _open_to_mag(options: list[_Option], windows: Windows) -> list[_Option]:
     """A disturbed field fits no mounting, and on part of the sphere soft iron passes for one."""
-    best, rivals = min(option.misfit for option in options), _near_best(options)
-    if best < TELLING and (rivals[0] is options[0] or _with_soft_iron(windows) > tolerated(best)):
-        return rivals
+    best, alternatives = min(option.residual for option in options), _near_best(options)
+    if best < SIGNIFICANT and (
+        alternatives[0] is options[0] or _with_soft_iron(windows) > tolerated(best)
+    ):
+        return alternatives
     return _like_first(options)
 
 
 def _with_soft_iron(windows: Windows) -> float:
-    """Return the magnetometer's misfit as it is mounted, under the soft iron that suits it best."""
+    """Return the magnetometer's residual as it is mounted, under the best-fitting soft iron."""
     attitudes = windows.attitudes()
 
     def cost(x: Array) -> float:
         shape = np.array([[x[0], x[2], x[3]], [x[2], x[1], x[4]], [x[3], x[4], -x[0] - x[1]]])
-        misfit = MagMisfit(replace(windows, mag=windows.mag @ (SAME + shape)), attitudes)
-        return float(misfit(SAME[None])[0] + _SOFT_IRON_COST * x @ x)
+        residual = MagResidual(replace(windows, mag=windows.mag @ (SAME + shape)), attitudes)
+        return float(residual(SAME[None])[0] + _SOFT_IRON_COST * x @ x)
 
     return float(minimize(cost, np.zeros(5), options={"maxiter": 8, "gtol": 1e-2}).fun)
 
@@ -134,12 +138,12 @@ def _like_first(options: list[_Option]) -> list[_Option]:
 
 
 def _near_best(options: list[_Option]) -> list[_Option]:
-    return _near(options, min(options, key=lambda option: option.misfit))
+    return _near(options, min(options, key=lambda option: option.residual))
 
 
 def _near(options: list[_Option], best: _Option) -> list[_Option]:
     """Return those that fit about as well, or better; an odd angle only if no other does."""
-    fitting = [option for option in options if option.misfit <= tolerated(best.misfit)]
+    fitting = [option for option in options if option.residual <= tolerated(best.residual)]
     return [option for option in fitting if _is_square(option.mounting)] or fitting
 
 
@@ -147,23 +151,23 @@ def _is_square(mounting: Array) -> bool:
     return bool(np.isin(mounting, (-1, 0, 1)).all())
 
 
-def _odd_mounting(misfit: MagMisfit) -> list[Array]:
+def _odd_mounting(residual: MagResidual) -> list[Array]:
     """An outside compass can sit at any angle: return the best, if it is no quarter turn."""
-    start = QUARTER_TURNS[np.argmin(misfit(QUARTER_TURNS))]
+    start = QUARTER_TURNS[np.argmin(residual(QUARTER_TURNS))]
 
     def turned(rotvec: Array) -> Array:
         mounting: Array = Rotation.from_rotvec(rotvec).as_matrix() @ start
         return mounting
 
     def cost(rotvec: Array) -> float:
-        return float(misfit(turned(rotvec)[None])[0] + 0.01 * rotvec @ rotvec)
+        return float(residual(turned(rotvec)[None])[0] + 0.01 * rotvec @ rotvec)
 
     best = minimize(cost, np.zeros(3), options={"maxiter": 25, "gtol": 1e-3})
-    is_odd = best.fun < TELLING and np.linalg.norm(best.x) > _LEAST_MISALIGNMENT
+    is_odd = best.fun < SIGNIFICANT and np.linalg.norm(best.x) > _LEAST_MISALIGNMENT
     return [turned(best.x)] if is_odd else []
 
 
-def _mends(
+def _fixes(
     windows: Windows, pairs: list[tuple[_Option, _Option]], field_points_down: bool
 ) -> Iterator[tuple[tuple[float, ...], dict[str, Array], _Option, _Option]]:
     """Yield each way to one frame, with its cost."""
@@ -194,6 +198,6 @@ def _mends(
                 axes["acc"] > 0,  # the accelerometer's axes name the frame
                 # The magnetometer is usually the odd one out, but blame it only for a known fault.
                 axes["gyro" if mag_is_settled else "mag"] > 0,
-                acc.misfit + mag.misfit,
+                acc.residual + mag.residual,
             )
             yield cost, maps, acc, mag

@@ -1,4 +1,4 @@
-"""Parameters as a map from raw readings to SI units in one frame, and mends composed onto them."""
+"""Parameters as a map from raw readings to SI units in one frame, and fixes composed onto them."""
 
 import warnings
 from collections.abc import Mapping

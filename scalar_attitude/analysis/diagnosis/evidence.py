@@ -1,6 +1,6 @@
-"""Whether a mend fits measurably better than the readings as they are.
+"""Whether a fix fits measurably better than the readings as they are.
 
-Two measures must agree, since each has its blind spots: the misfit with the gyro alone, and what
+Two measures must agree, since each misses some faults: the residual with the gyro alone, and what
 is left over when the estimator runs on the readings.
 """
 
@@ -13,24 +13,30 @@ from scipy.spatial.transform import Rotation
 
 from scalar_attitude import Estimator, Result
 from scalar_attitude.analysis.metrics import Array
-from scalar_attitude.analysis.survey.misfit import TELLING, AccMisfit, MagMisfit, motion_weights
+from scalar_attitude.analysis.survey.residual import (
+    SIGNIFICANT,
+    AccResidual,
+    MagResidual,
+    motion_weights,
+)
 from scalar_attitude.analysis.survey.windows import Windows, mapped
 from scalar_attitude.core.flags import Flag
 from scalar_attitude.core.quaternions import to_matrix
 
 SAME = np.eye(3)
-# Factors by which a mend must do better: on each measure, and on their product.
-LEAST_GAIN, _LEAST_GAIN_IF_TELLING = 1.25, 1.1
-_ACC_GAIN, _FIELD_GAIN = 3.0, 2.0  # no push moves the field, so less will do
-_UNEXPLAINED = 1.3  # a misfit from which the accelerometer follows a thrust, and proves little
+# Factors by which a fix must do better: on each measure, and on their product.
+LEAST_GAIN, _LEAST_GAIN_IF_SIGNIFICANT = 1.25, 1.1
+_ACC_GAIN, _FIELD_GAIN = 3.0, 2.0  # no acceleration moves the field, so less will do
+_UNEXPLAINED = 1.3  # a residual from which the accelerometer follows a thrust, and proves little
 _OVERTURNED = math.radians(45.0)  # a correction that no swaying explains
-_UNBEARABLE_STRAIN = math.radians(4.0)
-_LEAST_STRAIN, _LEAST_TILTING = math.radians(0.15), math.radians(0.3)  # a sensor at rest has that
+_INCONSISTENT_CORRECTION = math.radians(4.0)
+# A sensor at rest has this much.
+_LEAST_CORRECTION, _LEAST_TILTING = math.radians(0.15), math.radians(0.3)
 LARGEST_BIAS = 0.1  # rad/s: the estimator takes more than this only to make up for a fault
 
 
 class Evidence:
-    """How well the sensors agree over a stretch, under one account of their units and axes."""
+    """How well the sensors agree over a stretch, for one choice of their units and axes."""
 
     def __init__(self, stretch: Windows, acc: Array = SAME, mag: Array | None = None) -> None:
         """`acc` and `mag` map those sensors' axes to the gyro's. Without `mag` it is left out."""
@@ -46,12 +52,12 @@ class Evidence:
 
         Both measures of one sensor must gain, and the other sensor must not clearly lose.
         """
-        gains, misfit = other._misfits / self._misfits, self._misfits[0, 0]
-        least, needed = LEAST_GAIN, _ACC_GAIN ** (2 if misfit > _UNEXPLAINED else 1)
-        if misfit < TELLING:
-            least = _LEAST_GAIN_IF_TELLING
-        elif other._overruled < max(_OVERTURNED, 4 * self._overruled):
-            # A gyro that is silenced, or whose swing is made a turn, strains nothing either.
+        gains, residual = other._residuals / self._residuals, self._residuals[0, 0]
+        least, needed = LEAST_GAIN, _ACC_GAIN ** (2 if residual > _UNEXPLAINED else 1)
+        if residual < SIGNIFICANT:
+            least = _LEAST_GAIN_IF_SIGNIFICANT
+        elif other._lasting_correction < max(_OVERTURNED, 4 * self._lasting_correction):
+            # A gyro that is silenced, or whose swing is made a turn, needs no correction either.
             gains[0, 1] *= min(1.0, self._tilting / other._tilting)
         elif self._tilting < other._tilting / 2:
             needed = _ACC_GAIN**2
@@ -60,9 +66,12 @@ class Evidence:
         leads = gains.prod(axis=1) / [needed, _FIELD_GAIN]
         return float(leads[gains.min(axis=1) > least].max(initial=0.0))
 
-    def is_unbearable(self) -> bool:
+    def is_inconsistent(self) -> bool:
         """Whether the estimator finds no motion that reconciles the gyro with gravity."""
-        return self._strain > _UNBEARABLE_STRAIN or self._overruled > _OVERTURNED
+        return (
+            self._tilt_correction > _INCONSISTENT_CORRECTION
+            or self._lasting_correction > _OVERTURNED
+        )
 
     def raises(self, flag: Flag) -> bool:
         return bool((self._whole_run.flags & flag.value).any())
@@ -91,30 +100,30 @@ class Evidence:
         return self._tilts(np.vstack([np.zeros(3), steps]) - self._turns)
 
     @cached_property
-    def _strain(self) -> float:
+    def _tilt_correction(self) -> float:
         """The tilt that the estimator adds to the gyro's within a window."""
-        return self._spread(self._corrections) + _LEAST_STRAIN
+        return self._spread(self._corrections) + _LEAST_CORRECTION
 
     @cached_property
     def _tilting(self) -> float:
         return self._spread(self._tilts(self._turns)) + _LEAST_TILTING
 
     @cached_property
-    def _overruled(self) -> float:
-        """The most tilt that the estimator takes back for good, within four windows."""
+    def _lasting_correction(self) -> float:
+        """The most tilt that the estimator corrects for good, within four windows."""
         totals = np.cumsum(self._corrections.sum(axis=1), axis=0)
         return float(np.linalg.norm(totals[4:] - totals[:-4], axis=1).max(initial=0.0))
 
     @cached_property
-    def _misfits(self) -> Array:
+    def _residuals(self) -> Array:
         """Rows for the accelerometer and the field; columns for the gyro alone and the run."""
         windows = self._windows
         by_gyro = windows.attitudes()
         by_run = to_matrix(self._whole_run.quaternion).reshape(by_gyro.shape)
         return np.array(
             [
-                [AccMisfit(windows, by_gyro)(SAME[None])[0], self._strain],
-                [MagMisfit(windows, by)(SAME[None])[0] for by in (by_gyro, by_run)],
+                [AccResidual(windows, by_gyro)(SAME[None])[0], self._tilt_correction],
+                [MagResidual(windows, by)(SAME[None])[0] for by in (by_gyro, by_run)],
             ]
         )
 

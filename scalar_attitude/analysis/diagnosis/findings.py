@@ -9,8 +9,8 @@ from scalar_attitude.analysis.diagnosis.sensor_report import Finding, Level, vec
 from scalar_attitude.analysis.diagnosis.steps import Diagnosis
 from scalar_attitude.analysis.iron.model_choice import HOW_TO_MOVE
 from scalar_attitude.analysis.metrics import Array
-from scalar_attitude.analysis.survey.misfit import TELLING
 from scalar_attitude.analysis.survey.one_pass import AXIS_NAMES
+from scalar_attitude.analysis.survey.residual import SIGNIFICANT
 
 _NAMES = {"gyro": "gyro", "acc": "accelerometer", "mag": "magnetometer"}
 TUMBLE = "record the sensor being turned slowly about all three axes"
@@ -37,7 +37,7 @@ def unit_findings(diagnosis: Diagnosis) -> Iterator[Finding]:
             values = {"unit": unit.name, "factor": unit.factor}
             text = f"In {unit.name}: {evidence[sensor]}."
             if unit.factor != 1.0:
-                text += f" {sensor}_scale mends it, with a factor of {unit.factor:.6g}."
+                text += f" {sensor}_scale fixes it, with a factor of {unit.factor:.6g}."
             yield Finding(code, "ok" if unit.factor == 1.0 else "warning", text, values)
         elif sensor == "gyro" and basis == "size":
             text = "Too large for rad/s or deg/s, as raw counts are. This recording cannot tell the"
@@ -119,15 +119,15 @@ def agreement_findings(diagnosis: Diagnosis) -> Iterator[Finding]:
     agreement = diagnosis.agreement
     for sensor in ("acc", "mag") if diagnosis.has_mag else ("acc",):
         code, name = f"{sensor}_agreement", _NAMES[sensor]
-        fitting, misfit = agreement.fitting[sensor], agreement.misfit[sensor]
-        values = {"misfit": misfit, "mountings_that_fit": fitting}
+        fitting, residual = agreement.fitting[sensor], agreement.residual[sensor]
+        values = {"misfit": residual, "mountings_that_fit": fitting}
         if not np.allclose(agreement.maps[sensor], agreement.maps["gyro"]):
             yield Finding(
                 code, "warning", f"The {name} and the gyro disagree in axes or sign.", values
             )
-        elif misfit < TELLING and fitting == 1:
+        elif residual < SIGNIFICANT and fitting == 1:
             yield Finding(code, "ok", f"The {name} agrees with the gyro in axes and sign.", values)
-        elif misfit < TELLING or fitting <= 4:
+        elif residual < SIGNIFICANT or fitting <= 4:
             text = f"The {name} agrees with the gyro as far as this motion shows; to be sure, "
             yield Finding(code, "ok", f"{text}{TUMBLE}.", values)
         else:
@@ -137,14 +137,14 @@ def agreement_findings(diagnosis: Diagnosis) -> Iterator[Finding]:
     for sensor in agreement.changed:
         matrix = agreement.maps[sensor]
         names = [RPY_NAMES[sensor], f"{sensor}_scale"]
-        mends = [
+        fixes = [
             f"{name}: [{vector_text(diagnosis.corrections[name], '.5g')[1:-1]}]"
             for name in names
             if "agreement" in diagnosis.corrections.reasons.get(name, "")
         ]
-        text = f"Take the {_NAMES[sensor]}'s {_mapping_text(matrix)}: {' with '.join(mends)}."
+        text = f"Take the {_NAMES[sensor]}'s {_mapping_text(matrix)}: {' with '.join(fixes)}."
         if agreement.fitting["acc"] > 1 or (diagnosis.has_mag and agreement.fitting["mag"] > 1):
-            text += f" This is the simplest of several mends that fit: to be sure, {TUMBLE}."
+            text += f" This is the simplest of several fixes that fit: to be sure, {TUMBLE}."
         yield Finding(f"{sensor}_mounting", "warning", text, {"matrix": matrix})
     yield from _direction_findings(diagnosis)
 
@@ -172,12 +172,12 @@ def _direction_findings(diagnosis: Diagnosis) -> Iterator[Finding]:
     dip = diagnosis.dip()
     if diagnosis.reversed:
         sensor = diagnosis.reversed
-        text = f"The field dips the wrong way for this place: a negative {sensor}_scale mends it."
+        text = f"The field dips the wrong way for this place: a negative {sensor}_scale fixes it."
         yield Finding("dip", "warning", text, {"dip": dip})
     elif dip >= 0:
         text = f"The field points {dip:.0f}° down, as north of the magnetic equator."
         if "mag" in diagnosis.agreement.changed and diagnosis.expected_field is None:
-            text += " The mend assumes so: south of it, set latitude and longitude and check again."
+            text += " The fix assumes so: south of it, set latitude and longitude and check again."
         yield Finding("dip", "ok", text, {"dip": dip})
     elif dip < 0:
         text = f"The field points {-dip:.0f}° up, as south of the magnetic equator."
@@ -199,21 +199,20 @@ def iron_finding(diagnosis: Diagnosis) -> Finding:
         "offset": fit.hard,
         "uncertainty": fit.uncertainty,
         "strength": fit.strength,
-        "misfit_before": iron.misfit_before,
-        "misfit_after": fit.misfit,
+        "misfit_before": iron.residual_before,
+        "misfit_after": fit.residual,
     }
     text = (
         f"Hard iron is {vector_text(1e6 * fit.hard, '.1f')} ± {1e6 * fit.uncertainty:.1f} µT in a "
         f"field of {1e6 * fit.strength:.1f} µT; the motion covers {iron.coverage}."
     )
     if iron.model == "none":
-        text += (
-            f" Correcting it would gain little: the misfit is {iron.misfit_before:.1%} as it is."
-        )
+        before = iron.residual_before
+        text += f" Correcting it would gain little: the residual is {before:.1%} as it is."
     else:
         text += (
-            f" Correcting {iron.model} iron takes the misfit from {iron.misfit_before:.1%} to "
-            f"{fit.misfit:.1%} of the field."
+            f" Correcting {iron.model} iron takes the residual from {iron.residual_before:.1%} to "
+            f"{fit.residual:.1%} of the field."
         )
     if iron.unturned_axis is not None:
         text += " The offset along the axis of the turns is not seen; it matters only on a slope."

@@ -9,11 +9,11 @@ from scipy.optimize import minimize_scalar
 from scalar_attitude.analysis.diagnosis.evidence import LARGEST_BIAS, SAME, Evidence
 from scalar_attitude.analysis.diagnosis.units import OTHER, Unit
 from scalar_attitude.analysis.metrics import Array
-from scalar_attitude.analysis.survey.misfit import (
+from scalar_attitude.analysis.survey.residual import (
     QUARTER_TURNS,
-    TELLING,
-    AccMisfit,
-    MagMisfit,
+    SIGNIFICANT,
+    AccResidual,
+    MagResidual,
     tolerated,
 )
 from scalar_attitude.analysis.survey.windows import FEWEST_WINDOWS, Windows
@@ -28,7 +28,7 @@ _UNITS = (
     Unit("rad/s wrongly converted from deg/s once more", 180 / math.pi),
 )
 _HANDS = (1, -1)
-_EXPLAINED = 0.15  # a misfit that leaves no room for another factor
+_EXPLAINED = 0.15  # a residual that leaves no room for another factor
 _LOUDEST_NOISE = 0.03  # rad/s: fifteen times a cheap gyro's
 
 
@@ -47,44 +47,44 @@ def gyro_unit(moving: Windows, stretch: Windows) -> GyroUnit:
         return GyroUnit(found, "turning")
     as_it_is = Evidence(stretch, SAME, SAME)
     if found and not _may_be_bias(rate, found.factor):
-        mended = _best_mounted(stretch.scaled(found.factor))
-        if min(mended.lead_over(as_it_is), mended.lead_over(_best_mounted(stretch))) > 1:
+        fixed = _best_mounted(stretch.scaled(found.factor))
+        if min(fixed.lead_over(as_it_is), fixed.lead_over(_best_mounted(stretch))) > 1:
             return GyroUnit(found, "turning")
     is_suspected = as_it_is.raises(Flag.GYRO_UNIT)
-    if not (_is_too_noisy(moving) or (is_suspected and as_it_is.is_unbearable())):
+    if not (_is_too_noisy(moving) or (is_suspected and as_it_is.is_inconsistent())):
         return GyroUnit(RAD_PER_S, "none")
     unit = found if found and found.factor < 2 * DEG_PER_S.factor else DEG_PER_S
     moving, stretch = moving.scaled(unit.factor), stretch.scaled(unit.factor)
-    still_wrong = Evidence(stretch).is_unbearable() and _best_mounted(stretch).is_unbearable()
+    still_wrong = Evidence(stretch).is_inconsistent() and _best_mounted(stretch).is_inconsistent()
     return GyroUnit(None if still_wrong or _is_too_noisy(moving) else unit, "size")
 
 
 def _search(windows: Windows, rate: float) -> Unit | None:
     """Find the factor with which the gyro explains another sensor, however that is mounted."""
 
-    def misfit(factor: float) -> float:
-        return float(_misfits(windows.scaled(factor)).min())
+    def residual(factor: float) -> float:
+        return float(_residuals(windows.scaled(factor)).min())
 
     if not rate > 0:
         return None
-    known = {unit: misfit(unit.factor) for unit in _UNITS if rate * unit.factor < 100}
+    known = {unit: residual(unit.factor) for unit in _UNITS if rate * unit.factor < 100}
     if known and min(known.values()) < _EXPLAINED:
         return min(known, key=known.__getitem__)
     if len(windows) < FEWEST_WINDOWS:
         return None
-    start = min(np.geomspace(0.05, 15.0, 20) / rate, key=misfit)
+    start = min(np.geomspace(0.05, 15.0, 20) / rate, key=residual)
     best = minimize_scalar(
-        misfit,
+        residual,
         method="bounded",
         bounds=(start / 1.35, start * 1.35),
         options={"xatol": 0.003 * start},
     )
-    if best.fun > TELLING:
+    if best.fun > SIGNIFICANT:
         return None
     for unit, value in known.items():
         # On slow motion a bias, or soft iron, passes for a moderate error of scale.
-        doubt = 1.25 if rate * best.x > 0.7 else 1.8
-        if value <= tolerated(best.fun) or 1 / doubt < best.x / unit.factor < doubt:
+        tolerance = 1.25 if rate * best.x > 0.7 else 1.8
+        if value <= tolerated(best.fun) or 1 / tolerance < best.x / unit.factor < tolerance:
             return unit
     return Unit(OTHER, float(f"{best.x:.4g}"))
 
@@ -95,17 +95,17 @@ def _may_be_bias(rate: float, factor: float) -> bool:
 
 
 def _best_mounted(stretch: Windows) -> Evidence:
-    """The axes are mended later, and must not count against the unit."""
-    misfits = _misfits(stretch)
-    hand = misfits.min(axis=2).prod(axis=1).argmin()
-    return Evidence(stretch.scaled(_HANDS[hand]), *QUARTER_TURNS[misfits[hand].argmin(axis=1)])
+    """The axes are fixed later, and must not count against the unit."""
+    residuals = _residuals(stretch)
+    hand = residuals.min(axis=2).prod(axis=1).argmin()
+    return Evidence(stretch.scaled(_HANDS[hand]), *QUARTER_TURNS[residuals[hand].argmin(axis=1)])
 
 
-def _misfits(windows: Windows) -> Array:
+def _residuals(windows: Windows) -> Array:
     """By the gyro's hand, then accelerometer or field, then quarter turn."""
     hands = [windows.scaled(hand).attitudes() for hand in _HANDS]
     return np.array(
-        [[kind(windows, by)(QUARTER_TURNS) for kind in (AccMisfit, MagMisfit)] for by in hands]
+        [[kind(windows, by)(QUARTER_TURNS) for kind in (AccResidual, MagResidual)] for by in hands]
     )
 
 

@@ -1,4 +1,4 @@
-"""The findings on a sensor and the parameters that mend them, as YAML or JSON."""
+"""The findings on a sensor and the parameters that fix them, as YAML or JSON."""
 
 import textwrap
 from dataclasses import asdict, dataclass, field

@@ -14,8 +14,8 @@ from scalar_attitude.analysis.diagnosis.gyro_unit import gyro_unit
 from scalar_attitude.analysis.diagnosis.rest import Rest, find_rest
 from scalar_attitude.analysis.iron.model_choice import Iron, find_iron
 from scalar_attitude.analysis.metrics import Array
-from scalar_attitude.analysis.survey.misfit import GRAVITY
 from scalar_attitude.analysis.survey.one_pass import AXIS_NAMES, SENSORS, Survey
+from scalar_attitude.analysis.survey.residual import GRAVITY
 from scalar_attitude.analysis.survey.windows import Windows, mean
 
 _COLUMNS = {"gyro": slice(0, 3), "acc": slice(3, 6), "mag": slice(6, 9)}
@@ -24,7 +24,7 @@ _LARGEST_ACC = 160.0
 
 
 class Diagnosis:
-    """Findings relative to the parameters given, and in `corrections` the mends for them."""
+    """Findings relative to the parameters given, and in `corrections` the fixes for them."""
 
     def __init__(self, survey: Survey, parameters: Mapping[str, Any]) -> None:
         self.survey = survey
@@ -33,21 +33,21 @@ class Diagnosis:
         self.has_mag = bool(survey.mag_messages) and self.corrections["use_mag"]
         self.has_mag &= self.corrections["mag_axes"] != "none"
         self.units: dict[str, units.Unit | None] = dict.fromkeys(SENSORS)
-        self.gravity = self.strength = np.nan  # as they read before the units are mended
+        self.gravity = self.strength = np.nan  # as they read before the units are fixed
         self.gravity_removed = self.is_loaded = False  # loaded: motion hides gravity's size
         self.gyro_basis = "none"
         self.dead: dict[str, str] = {}
         self.reversed: str | None = None  # the sensor that the expected field shows to be negated
         self._off = [name for name in AXIS_NAMES[3:] if not self._is_on(name)]
         self._drop(dead_axes.constant_axes(survey.axes, survey.samples))
-        self._mend_gyro_unit()
+        self._fix_gyro_unit()
         if self._gyro_works and np.allclose(self.corrections.to_body("mag"), self._acc_to_body):
             self._drop(dead_axes.unresponsive_axes(self._corrected(survey.moving)))
-        self._mend_acc_unit()
-        self.agreement = self._mend_axes()
-        self._mend_mag_unit()
+        self._fix_acc_unit()
+        self.agreement = self._fix_axes()
+        self._fix_mag_unit()
         self.iron = self._find_iron(self.expected_field) if self.has_mag else Iron()
-        self._mend_sign()
+        self._fix_sign()
 
     def rest(self) -> Rest | None:
         return find_rest(self._corrected(self.survey.quiet))
@@ -140,7 +140,7 @@ class Diagnosis:
         if unit.factor != 1.0:
             self.corrections.rescale(sensor, unit.factor, f"The readings are in {unit.name}.")
 
-    def _mend_gyro_unit(self) -> None:
+    def _fix_gyro_unit(self) -> None:
         if self.survey.axes.valid[:3].all():
             moving, stretch = map(self._sound, (self.survey.moving, self.survey.stretch))
             # The accelerometer's own unit can be judged well only once the gyro's is known.
@@ -149,7 +149,7 @@ class Diagnosis:
             unit, self.gyro_basis = gyro_unit(moving, stretch)
             self._use_unit("gyro", unit)
 
-    def _mend_acc_unit(self) -> None:
+    def _fix_acc_unit(self) -> None:
         self.gravity = self._size("acc")
         if not self.gravity > 0:
             return
@@ -164,7 +164,7 @@ class Diagnosis:
             self.is_loaded = unit is None
             self._use_unit("acc", unit)
 
-    def _mend_mag_unit(self) -> None:
+    def _fix_mag_unit(self) -> None:
         self.strength = self._size("mag")
         if self.strength > 0:
             unit = units.mag_unit(self.strength)
@@ -173,7 +173,7 @@ class Diagnosis:
                 self.strength = fit.strength
             self._use_unit("mag", units.mag_unit(self.strength))
 
-    def _mend_axes(self) -> Agreement:
+    def _fix_axes(self) -> Agreement:
         down = self.expected_field is None or self.expected_field[2] < 0
         useless = list(AXIS_NAMES[3:6]) if self.gravity_removed else []
         moving, stretch = (
@@ -184,7 +184,7 @@ class Diagnosis:
         self.corrections.remount(agreement.maps, "Brings the sensors' axes into agreement.")
         return agreement
 
-    def _mend_sign(self) -> None:
+    def _fix_sign(self) -> None:
         """Only the place on Earth tells whether the field should dip or rise."""
         if self.expected_field is None or self.iron.unturned_axis is not None:
             return

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scalar_attitude.analysis.survey.misfit import GRAVITY
+from scalar_attitude.analysis.survey.residual import GRAVITY
 from scalar_attitude.analysis.survey.windows import Windows, mean
 from scalar_attitude.core.unit_advice import TESLAS
 
@@ -64,7 +64,11 @@ def find_gravity(usual_size: float, moving: Windows, quiet: Windows) -> Gravity 
 def acc_unit(gravity: Gravity) -> Unit | None:
     """Return None where motion may be why gravity reads so."""
     load = gravity.size / GRAVITY
-    fitting = (unit for unit, doubt in _ACC_UNITS.items() if 1 / doubt < load * unit.factor < doubt)
+    fitting = (
+        unit
+        for unit, tolerance in _ACC_UNITS.items()
+        if 1 / tolerance < load * unit.factor < tolerance
+    )
     unit = next(fitting, Unit(OTHER, 1 / load))
     return None if unit != _SI and gravity.loads[0] < load < gravity.loads[1] else unit
 

@@ -36,8 +36,8 @@ def fit_ellipsoid(mag: Array) -> Fit | None:
     soft = axes * np.sqrt(stretches / np.cbrt(stretches.prod())) @ axes.T
     sizes = np.linalg.norm((mag - hard) @ soft.T, axis=1)
     strength = float(np.median(sizes))
-    misfit = spread_of_strength(sizes, strength)
-    return Fit(hard, soft, strength, misfit, misfit * strength * np.sqrt(9 / len(mag)))
+    residual = spread_of_strength(sizes, strength)
+    return Fit(hard, soft, strength, residual, residual * strength * np.sqrt(9 / len(mag)))
 
 
 def spread_of_strength(sizes: Array, strength: float) -> float:

@@ -25,7 +25,7 @@ class Fit:
     hard: Array  # (3,)
     soft: Array  # (3, 3), determinant 1
     strength: float
-    misfit: float  # what is left in a typical window, as a fraction of the strength
+    residual: float  # what is left in a typical window, as a fraction of the strength
     uncertainty: float  # standard error of the hard iron, in its worst direction
 
     def corrected(self, mag: Array) -> Array:
@@ -56,19 +56,19 @@ class IronProblem:
             soft = expm(np.tensordot(soft, generators, 1))
             return start + size * hard @ directions, soft, size * (1 + strength[0]), nuisance
 
-        def misfits(x: Array) -> Array:
-            return self._misfits(*unpack(x)) / size
+        def residuals(x: Array) -> Array:
+            return self._residuals(*unpack(x)) / size
 
         def weighted(x: Array, weights: Array) -> Array:
-            return np.append(misfits(x) * weights, x[splits[-1] :] / _NUISANCE_SIZES)
+            return np.append(residuals(x) * weights, x[splits[-1] :] / _NUISANCE_SIZES)
 
         x = np.zeros(splits[-1] + len(_NUISANCE_SIZES))
         for _ in range(4):
-            weights = _weights(misfits(x))
+            weights = _weights(residuals(x))
             solution = least_squares(weighted, x, args=(weights,), ftol=1e-3, max_nfev=8)
             x = solution.x
         hard, soft, strength, _ = unpack(x)
-        left = np.sqrt((misfits(x) ** 2).sum(axis=2).mean(axis=1))
+        left = np.sqrt((residuals(x) ** 2).sum(axis=2).mean(axis=1))
         covariance = _covariance(solution.jac, solution.fun, len(self.mag))
         variance = np.linalg.eigvalsh(covariance[: splits[0], : splits[0]]).max(initial=0.0)
         strength = abs(strength)
@@ -76,7 +76,7 @@ class IronProblem:
             hard, soft, strength, float(np.median(left)) * size / strength, size * variance**0.5
         )
 
-    def _misfits(self, hard: Array, soft: Array, strength: float, nuisance: Array) -> Array:
+    def _residuals(self, hard: Array, soft: Array, strength: float, nuisance: Array) -> Array:
         """Return (W, N, 4): the field's movement in the gyro's frame, and its error in strength."""
         field = (self.mag - hard) @ soft.T
         timely = field - nuisance[0] * np.cross(self._gyr, field)
@@ -91,10 +91,10 @@ def _spread_out(valid: Array) -> Array:
     return rows[np.linspace(0, len(rows) - 1, _READINGS_PER_WINDOW).round().astype(int)]
 
 
-def _weights(misfits: Array) -> Array:
+def _weights(residuals: Array) -> Array:
     """Weigh each window by its own fit, so that one near a magnet counts for little."""
-    movement = (misfits[..., :3] ** 2).mean(axis=(1, 2))
-    squares = np.column_stack([movement] * 3 + [(misfits[..., 3] ** 2).mean(axis=1)])
+    movement = (residuals[..., :3] ** 2).mean(axis=(1, 2))
+    squares = np.column_stack([movement] * 3 + [(residuals[..., 3] ** 2).mean(axis=1)])
     weights: Array = 1 / np.sqrt(squares + np.median(squares, axis=0) + 1e-10)[:, None]
     return weights
 

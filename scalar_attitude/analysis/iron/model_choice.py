@@ -7,7 +7,7 @@ import numpy as np
 from scalar_attitude.analysis.iron.ellipsoid_fit import fit_ellipsoid, spread_of_strength
 from scalar_attitude.analysis.iron.gyro_fit import Fit, IronProblem
 from scalar_attitude.analysis.metrics import Array
-from scalar_attitude.analysis.survey.misfit import FEWEST_READINGS, MagMisfit
+from scalar_attitude.analysis.survey.residual import FEWEST_READINGS, MagResidual
 from scalar_attitude.analysis.survey.windows import FEWEST_WINDOWS, Windows, mean
 
 HOW_TO_MOVE = (
@@ -23,16 +23,16 @@ _LEAST_TILT = np.radians(2.0)
 _LEAST_DEPTH = 0.1
 _LEAST_ARC = 270.0
 _LEVEL = np.cos(np.radians(20.0))
-# A richer model must leave at most this much of the simpler one's misfit.
+# A richer model must leave at most this much of the simpler one's residual.
 _WORTHWHILE = 0.8
 _STRONG_SOFT_IRON = 1.2  # the ellipsoid's longest axis over its shortest
 # As fractions of the field's strength.
 _LEAST_GAIN = 0.005
 _SERIOUS_GAIN = 0.05
-_MOST_MISFIT = 0.15
+_MOST_RESIDUAL = 0.15
 _MOST_UNCERTAINTY = 0.05
 # With no gyro to bear it out, a fit must be closer, and reach further round the sphere.
-_MOST_MISFIT_ALONE = 0.05
+_MOST_RESIDUAL_ALONE = 0.05
 _LEAST_SHARE_ALONE = 0.5
 
 _NO_DIRECTIONS, _NO_GENERATORS = np.zeros((0, 3)), np.zeros((0, 3, 3))
@@ -45,7 +45,7 @@ _ANY_SHAPE = np.array(
 class Iron:
     fit: Fit | None = None  # None where not even a rough offset can be trusted
     model: str = "none"  # "none", "hard" or "hard and soft": the richest that pays
-    misfit_before: float = np.nan
+    residual_before: float = np.nan
     unturned_axis: Array | None = None  # set where the offset along this axis was not seen
     coverage: str = ""
     objection: str = ""  # why this recording is no basis for a calibration
@@ -54,7 +54,7 @@ class Iron:
     def is_serious(self) -> bool:
         if self.fit is None or self.model == "none":
             return False
-        return self.misfit_before - self.fit.misfit > _SERIOUS_GAIN
+        return self.residual_before - self.fit.residual > _SERIOUS_GAIN
 
 
 def find_iron(windows: Windows, mag: Array, expected_field: Array | None = None) -> Iron:
@@ -66,7 +66,7 @@ def find_iron(windows: Windows, mag: Array, expected_field: Array | None = None)
     if not iron.objection or iron.objection == _NORMALISED or not (fit := fit_ellipsoid(mag)):
         return iron
     share = _share_of_sphere(mag[np.isfinite(mag).all(axis=1)], fit)
-    if share < _LEAST_SHARE_ALONE or fit.misfit > _MOST_MISFIT_ALONE or not _is_sound(fit):
+    if share < _LEAST_SHARE_ALONE or fit.residual > _MOST_RESIDUAL_ALONE or not _is_sound(fit):
         return iron
     before = spread_of_strength(np.linalg.norm(mag, axis=1), fit.strength)
     model = "hard and soft" if _pays(fit, before) else "none"
@@ -90,7 +90,7 @@ def _with_the_gyro(windows: Windows, expected_field: Array | None) -> Iron:
     if np.ptp(np.linalg.norm(problem.mag, axis=2)) < 1e-3 * problem.mag.std() and _jitters(windows):
         return Iron(objection=_NORMALISED)
     swing, axes = np.linalg.eigh(excitation[turning].mean(axis=0))
-    rough = MagMisfit(windows, attitudes).hard_iron(np.eye(3)[None])[0]
+    rough = MagResidual(windows, attitudes).hard_iron(np.eye(3)[None])[0]
     as_it_is = problem.solve(np.zeros(3), _NO_DIRECTIONS, _NO_GENERATORS)
     spatial = problem.solve(rough, np.eye(3), _NO_GENERATORS) if swing[0] > _LEAST_TILT**2 else None
     if spatial is not None and _depth(problem.mag, spatial) >= _LEAST_DEPTH:
@@ -118,7 +118,7 @@ def _about_one_axis(
     directions = np.array([u, v])
     offset = problem.solve(start, directions, _NO_GENERATORS)
     unturned: Array | None = axis
-    if spatial and _is_sound(spatial) and spatial.misfit < _WORTHWHILE * offset.misfit:
+    if spatial and _is_sound(spatial) and spatial.residual < _WORTHWHILE * offset.residual:
         offset, directions, unturned = spatial, np.eye(3), None
     arc = _arc(problem.mag, offset, u, v)
     objection = ""
@@ -150,27 +150,27 @@ def _choose(
     if shaped is not None and _is_sound(shaped):
         # On part of the sphere, a wrong offset can mimic strong soft iron nearly as well.
         needed = 1.0 if np.linalg.cond(shaped.soft) > _STRONG_SOFT_IRON else _WORTHWHILE
-        if shaped.misfit < needed * offset.misfit:
+        if shaped.residual < needed * offset.residual:
             best, model = shaped, "hard and soft"
     if not _is_sound(best):
         return Iron(
             objection=objection
-            or f"no calibration fits (the best leaves {best.misfit:.0%} of the field unexplained): "
-            "the field changes from place to place, or the sensor turned too little"
+            or f"no calibration fits (the best leaves {best.residual:.0%} of the field "
+            "unexplained): the field changes from place to place, or the sensor turned too little"
         )
-    before = as_it_is.misfit * as_it_is.strength / best.strength
+    before = as_it_is.residual * as_it_is.strength / best.strength
     return Iron(
         best, model if _pays(best, before) else "none", before, unturned, coverage, objection
     )
 
 
 def _pays(fit: Fit, before: float) -> bool:
-    return fit.misfit < min(_WORTHWHILE * before, before - _LEAST_GAIN)
+    return fit.residual < min(_WORTHWHILE * before, before - _LEAST_GAIN)
 
 
 def _is_sound(fit: Fit) -> bool:
     return bool(
-        fit.misfit < _MOST_MISFIT
+        fit.residual < _MOST_RESIDUAL
         and fit.uncertainty < _MOST_UNCERTAINTY * fit.strength
         and np.linalg.cond(fit.soft) < 4.0
     )

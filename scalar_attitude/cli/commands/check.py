@@ -1,4 +1,4 @@
-"""scalar-attitude check: what is wrong with a sensor, and the parameters that mend it."""
+"""scalar-attitude check: what is wrong with a sensor, and the parameters that fix it."""
 
 import argparse
 from typing import Any
@@ -23,7 +23,7 @@ def add_parser(subparsers: Any) -> None:
         "check",
         help="check a sensor's rates, units, axes and iron",
         description="Check a recording or the live topics: rates, stamps, units, noise, bias, dead "
-        "axes,\naxis agreement, hard iron and observability. End with parameters that mend them.",
+        "axes,\naxis agreement, hard iron and observability. End with parameters that fix them.",
         epilog=_EXAMPLES,
     )
     sensor_input.add_arguments(parser, seconds=30.0)

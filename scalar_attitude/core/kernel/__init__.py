@@ -1,11 +1,78 @@
-"""The per-sample code. Each module is compiled by Cython, with the C types of its .pxd."""
+"""The per-sample code, in the notation that docs/development.md explains.
 
+The rest of the package takes it from here: compiled, unless SCALAR_ATTITUDE_UNCOMPILED is set.
+"""
+
+import os
 from importlib.util import find_spec
+from typing import TYPE_CHECKING
 
-_spec = find_spec(f"{__name__}.stream")
-if _spec is None or str(_spec.origin).endswith(".py"):
+UNCOMPILED = bool(os.environ.get("SCALAR_ATTITUDE_UNCOMPILED"))
+
+if TYPE_CHECKING or UNCOMPILED:
+    from .config import GyroGrade, MotionModel, Tuning
+    from .control.observer import ExtendedObserver
+    from .engine import Engine
+    from .observer import Observer
+    from .output import Output
+    from .paper.equations import Equations
+    from .paper.field_estimate import FieldEstimate
+    from .paper.observer import PaperObserver
+    from .sensors.axis_health import ThreeAxisSensor
+    from .sensors.clock import Clock
+    from .sensors.gyro import Gyro
+    from .sensors.magnetometer import Magnetometer
+    from .sensors.velocity import VelocitySensor
+    from .slew_limiter import SlewLimiter
+    from .smoother.passes import Passes
+    from .smoother.readings import Readings
+    from .stream import Stream
+    from .tables import convert_rows
+elif find_spec(f"{__name__}._stream"):
+    from ._bank import ExtendedObserver
+    from ._ekf import GyroGrade, MotionModel, Tuning
+    from ._engine import (
+        Clock,
+        Engine,
+        Equations,
+        FieldEstimate,
+        Gyro,
+        Magnetometer,
+        Observer,
+        Output,
+        PaperObserver,
+        SlewLimiter,
+        ThreeAxisSensor,
+        VelocitySensor,
+    )
+    from ._stream import Passes, Readings, Stream, convert_rows
+else:
     raise ImportError(
         f"the kernel in {__path__[0]} is not compiled for this Python: build the package with "
         "'colcon build', or with pip in a virtual environment, and run it from outside the source "
         "folder"
     )
+
+__all__ = [
+    "UNCOMPILED",
+    "Clock",
+    "Engine",
+    "Equations",
+    "ExtendedObserver",
+    "FieldEstimate",
+    "Gyro",
+    "GyroGrade",
+    "Magnetometer",
+    "MotionModel",
+    "Observer",
+    "Output",
+    "PaperObserver",
+    "Passes",
+    "Readings",
+    "SlewLimiter",
+    "Stream",
+    "ThreeAxisSensor",
+    "Tuning",
+    "VelocitySensor",
+    "convert_rows",
+]

@@ -1,49 +1,60 @@
 """The last ten seconds of attitude and of scalars in use, from which the Gramians are made."""
 
-import cython
+from typing import Any
 
-if not cython.compiled:
-    from .maths.vectors import Vector, cross
-    from .sizes import HISTORY_LENGTH
+from .geometry import cross, outer
+from .linalg import Mat3, Quat, Vec3
+from .notation import Compiled, Struct, array, python
 
-ROW_INTERVAL = cython.declare(cython.double, 0.096)  # s: just under 0.1, so the rows span 10 s
+HISTORY_LENGTH = 100
+ENTRY_INTERVAL = 0.096  # s: just under 0.1, so the entries span 10 s
 
 
-class History:
+class HistoryEntry(Struct):
+    time: float
+    attitude: Quat
+    acc_axes: int
+    mag_axes: int
+    information: Mat3  # C'C of the other sensors' scalars
+
+
+class History(Compiled):
+    entries = array(HistoryEntry, HISTORY_LENGTH)
+    head: int
+    length: int
+    recorded_at: float
+    information: Mat3
+    scalars: float
+
     def reset(self) -> None:
         self.head = self.length = 0
-        self.recorded_at = self.other_count = 0.0
-        for i in range(3):
-            for j in range(3):
-                self.others[i][j] = 0.0
+        self.recorded_at, self.information, self.scalars = 0.0, Mat3(), 0.0
 
-    def add_scalar(self, r: Vector, b: Vector) -> None:
+    def add_scalar(self, r: Vec3, b: Vec3) -> None:
         """Note another sensor's scalar, for unit `r` = R a and unit `b`."""
-        slope = cython.declare(cython.double[3])
-        cross(r, b, slope)
-        self.other_count += 1.0
-        for i in range(3):
-            for j in range(3):
-                self.others[i][j] += slope[i] * slope[j]
+        jacobian = cross(r, b)
+        self.information += outer(jacobian, jacobian)
+        self.scalars += 1.0
 
-    def record(self, now: float, attitude: Vector, acc_axes: int, mag_axes: int) -> None:
-        if now - self.recorded_at < ROW_INTERVAL:
+    def record(self, now: float, attitude: Quat, acc_axes: int, mag_axes: int) -> None:
+        if now - self.recorded_at < ENTRY_INTERVAL:
             return
-        self.recorded_at = now
-        row = self.rows[self.head]
+        entry = HistoryEntry()
+        entry.time, entry.attitude = now, attitude
+        entry.acc_axes, entry.mag_axes = acc_axes, mag_axes
+        # However fast they come, they count as one sensor of three axes.
+        entry.information = 3.0 / max(self.scalars, 3.0) * self.information
+        self.entries[self.head] = entry
         self.head = (self.head + 1) % HISTORY_LENGTH
         self.length = min(self.length + 1, HISTORY_LENGTH)
-        row[0], row[5], row[6] = now, acc_axes, mag_axes
-        for i in range(4):
-            row[1 + i] = attitude[i]
-        share = 3.0 / max(self.other_count, 3.0)  # however fast, they count as one triad
-        self.other_count = 0.0
-        for i in range(3):
-            for j in range(3):
-                row[7 + 3 * i + j] = share * self.others[i][j]
-                self.others[i][j] = 0.0
+        self.recorded_at, self.information, self.scalars = now, Mat3(), 0.0
 
-    def read(self) -> list[list[float]]:
-        """Oldest first: time, quaternion, accelerometer axes, magnetometer axes, others' C'C."""
-        oldest = self.head - self.length + HISTORY_LENGTH
-        return [self.rows[(oldest + n) % HISTORY_LENGTH] for n in range(self.length)]
+    @python
+    def read(self) -> list[tuple[Any, ...]]:
+        """The fields of each entry, oldest first."""
+        rows = []
+        for n in range(self.length):
+            entry = self.entries[(self.head - self.length + HISTORY_LENGTH + n) % HISTORY_LENGTH]
+            attitude, information = entry.attitude.tolist(), entry.information.tolist()
+            rows.append((entry.time, attitude, entry.acc_axes, entry.mag_axes, information))
+        return rows

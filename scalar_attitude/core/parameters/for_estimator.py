@@ -28,7 +28,7 @@ ESTIMATOR_PARAMETERS = (
     Parameter("declination", 0.0, Number(-360.0, 360.0), "rad",
               "Subtracted from the output's yaw. Leave it 0 with `latitude` and `longitude`."),
     Parameter("mag_reference", None, Vector(), "T",
-              "The field in east, north, up. Unset: learnt, and north is magnetic north."),
+              "The field in east, north, up. Unset: estimated, and north is magnetic north."),
     Parameter("latitude", None, Number(-90.0, 90.0), "deg",
               "With `longitude`, takes the field and true north from the World Magnetic Model."),
     Parameter("longitude", None, Number(-180.0, 360.0), "deg", "East is positive."),
@@ -37,8 +37,8 @@ ESTIMATOR_PARAMETERS = (
     Parameter("initial_bias", _ZERO, Vector(3, 1.0), "rad/s",
               "The gyro bias to start from, in the body frame."),
     Parameter("initial_field", None, Vector(), "T",
-              "A field learnt earlier, in east, north, up; used where `mag_reference` is unset and "
-              "the axes in use cannot measure it at once."),
+              "A field estimated earlier, in east, north, up; used where `mag_reference` is unset "
+              "and the axes in use cannot measure it at once."),
     Parameter("constant_dt", 0.0, Number(0.0, 1.0), "s",
               "The time step. 0 takes it from the stamps."),
     Parameter("max_correction_rate", 0.5, Number(0.0, 1e3), "rad/s",

@@ -57,7 +57,7 @@ SOURCE_PARAMETERS = (
     Parameter("max_age", 0.3, Number(1e-3, 1.0), "s",
               "How far apart a reading and its world vector may be stamped, and how late."),
     Parameter("ground_pressure", None, Number(1e3, 2e5), "Pa",
-              "Where `world_topic` is a barometer. Unset: learnt from the first readings."),
+              "Where `world_topic` is a barometer. Unset: estimated from the first readings."),
 )
 # fmt: on
 _BY_NAME = {parameter.name: parameter for parameter in SOURCE_PARAMETERS}

@@ -30,13 +30,13 @@ def read_parameter_file(
     nodes = likely_nodes(sections)
     given = select([(str(path), sections)], nodes[0] if len(nodes) == 1 else f"/{NODE}")
     if len(nodes) > 1:
-        doubt = (
+        complaint = (
             f"{path}: has parameters for several nodes ({', '.join(node[1:] for node in nodes)}): "
             f"keep one, or call only one {NODE}"
         )
         if not given.values:
-            raise ParameterError(doubt)
-        given.complaints.append(doubt)
+            raise ParameterError(complaint)
+        given.complaints.append(complaint)
     for complaint in given.complaints:
         complain(complaint)
     return given.values
@@ -82,16 +82,16 @@ def _yaml_value(value: Any) -> str:
 
 
 def _read(text: str, origin: str) -> Sections:
-    """Mend tabs and typography only in a file that ROS would refuse, and only if that helps."""
-    as_written, mended = None, text.translate(TYPOGRAPHY).expandtabs(4)
+    """Fix tabs and typography only in a file that ROS would refuse, and only if that helps."""
+    as_written, fixed = None, text.translate(TYPOGRAPHY).expandtabs(4)
     with suppress(ParameterError):
         entries = Entries(text)
         is_for_ros = not entries.has_aliases and all(map(_ros_accepts, entries))
         as_written = _sections(entries, origin, is_for_ros)
-        if is_for_ros or mended == text:
+        if is_for_ros or fixed == text:
             return as_written
     try:
-        return _sections(Entries(mended, yaml.SafeLoader), origin, False)
+        return _sections(Entries(fixed, yaml.SafeLoader), origin, False)
     except ParameterError:
         if as_written is None:
             raise

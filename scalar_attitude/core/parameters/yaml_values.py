@@ -75,14 +75,14 @@ def value_for(name: str, written: Written, octal: bool = True) -> Any:
     if name.startswith("sources."):
         kind = _SOURCE_KINDS.get(name.rpartition(".")[2])
     # Only a frame or a path can hold typographic signs: a source's texts are ROS names.
-    mend = is_known(name) and not (row and isinstance(kind, Text))
+    fix = is_known(name) and not (row and isinstance(kind, Text))
 
-    def convert(value: Written, mend: bool) -> Any:
+    def convert(value: Written, fix: bool) -> Any:
         if isinstance(value, list):
-            return [convert(item, mend) for item in value]
+            return [convert(item, fix) for item in value]
         if value is None or value == EMPTY:
             return None
-        if mend:
+        if fix:
             return convert(retyped(value), False)
         if not value.quoted and value.text.lower() in ("~", "null"):  # as `ros2 param dump` writes
             return None
@@ -90,4 +90,4 @@ def value_for(name: str, written: Written, octal: bool = True) -> Any:
             return value.text
         return ros_value(value, octal)
 
-    return convert(written, mend)
+    return convert(written, fix)

@@ -111,7 +111,7 @@ class Mounting:
         return [frame for frame in wanted if self._rotation_of(frame) is None]
 
     def _parameters(self) -> dict[str, Any] | None:
-        """TF replaces `imu_rpy`. What the user gave beside that turns with it, so that the mends
+        """TF replaces `imu_rpy`. What the user gave beside that turns with it, so that the fixes
         of `check`, which knows nothing of TF, still hold."""
         gyro, acc, mag = map(self._rotation_of, self._frames)
         if gyro is None:

@@ -14,20 +14,20 @@ class SavedState:
     ) -> None:
         self._path = path
         self._remark, self._complain = remark, complain
-        self._learnt_before: Mapping[str, Any] = {}
+        self._loaded: Mapping[str, Any] = {}
         self._setup: Mapping[str, Any] = {}
         self._refusal = "the sensor's mounting is not known yet"
 
     def load(self, values: Mapping[str, Any], mounting: Mounting) -> Mapping[str, Any]:
-        """Return the parameters that were learnt under these, which `save` then records."""
+        """Return the parameters that were estimated under these, which `save` then records."""
         if mounting.is_awaited:
             return {}
         # The iron is in the magnetometer's own axes, and its frame may come only later.
         setup = {**mounting.applied_to(values), "mag_rpy": values["mag_rpy"]}
-        self._setup, self._learnt_before, self._refusal = setup, {}, ""
+        self._setup, self._loaded, self._refusal = setup, {}, ""
         try:
             if self._path:
-                self._learnt_before = load_state(self._path, setup)
+                self._loaded = load_state(self._path, setup)
         except OutdatedStateError as error:
             self._remark(f"{error}: learning afresh")
         except InputError as error:
@@ -35,15 +35,15 @@ class SavedState:
                 f"{error}; it is neither used nor overwritten: delete it, or change state_file"
             )
             self._refusal = f"{self._path} is not a state file that may be replaced"
-        if self._learnt_before:
-            self._remark(f"starting from {', '.join(self._learnt_before)} in {self._path}")
-        return self._learnt_before
+        if self._loaded:
+            self._remark(f"starting from {', '.join(self._loaded)} in {self._path}")
+        return self._loaded
 
     def save(self, learnt: Mapping[str, Any]) -> tuple[bool, str]:
         if self._refusal or not (learnt and self._path):
-            return False, self._refusal or "nothing has been learnt yet"
+            return False, self._refusal or "nothing has been estimated yet"
         try:
-            save_state(self._path, self._setup, {**self._learnt_before, **learnt})
+            save_state(self._path, self._setup, {**self._loaded, **learnt})
         except ScalarAttitudeError as error:
             self._complain(f"{error}; check state_file")
             return False, str(error)

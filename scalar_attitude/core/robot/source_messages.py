@@ -88,7 +88,7 @@ class SourceMessages:
         if is_unoriented:
             return (
                 f"{lead} skips Odometry whose pose has no valid orientation, since its twist is in "
-                "child_frame_id: mend the driver, or use a velocity in the world's frame"
+                "child_frame_id: fix the driver, or use a velocity in the world's frame"
             )
         if is_unpaired:
             return (

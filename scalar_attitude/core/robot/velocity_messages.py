@@ -84,9 +84,9 @@ class VelocityMessages:
         self._note_frame(f"{frame or 'no frame'}, {how} {axes}")
         return TO_ENU["ned"] @ turn if _is_ned(frame) else turn
 
-    def _note_frame(self, frame: str, doubt: str = "") -> None:
+    def _note_frame(self, frame: str, caveat: str = "") -> None:
         self.frame = frame
-        self._say_once("frame", f"is in {frame}{doubt and ': '}{doubt}", bool(doubt))
+        self._say_once("frame", f"is in {frame}{caveat and ': '}{caveat}", bool(caveat))
 
     def _skip(self, which: str) -> Any:
         self.skipped = f"has messages {which}: they are skipped"

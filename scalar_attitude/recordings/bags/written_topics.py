@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from scalar_attitude import Estimator, Result
-from scalar_attitude.core.kernel.covariance_axes import convert_rows
+from scalar_attitude.core.kernel import convert_rows
 from scalar_attitude.recordings.bags import messages
 from scalar_attitude.recordings.bags.messages import encode_arrays, encode_bool, encode_stamped
 from scalar_attitude.recordings.bags.selection import SCORED_SUFFIX

@@ -152,6 +152,6 @@ def _mark_primaries(log: Log, parameters: Mapping[bytes, float]) -> None:
     for series in log.series.values():
         role, suffix = series.kind.role, series.instance + 1 if series.instance else ""
         if role in _IN_USE and parameters.get(f"{_IN_USE[role]}{suffix}".encode()) == 0:
-            series.standing = -1
+            series.priority = -1
         elif role == MAG and parameters.get(b"COMPASS_PRIMARY") == series.instance:
-            series.standing = 1
+            series.priority = 1

@@ -44,7 +44,7 @@ class Series(Spool):
         super().__init__([("t", "f8"), ("values", "f8", (width,))])
         self.kind, self.instance, self.name = kind, instance, name
         self.device = 0
-        self.standing = 0  # with the autopilot: 1 if it is the primary, -1 if it is switched off
+        self.priority = 0  # with the autopilot: 1 if it is the primary, -1 if it is switched off
         self._latest = np.full((1, 1 + width), np.nan)
 
     def add(self, microseconds: Floats, values: Floats) -> None:

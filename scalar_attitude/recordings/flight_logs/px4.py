@@ -82,7 +82,7 @@ class Topics:
         for series in self._log.series.values():
             name = _SELECTED.get(series.kind.role, "")
             votes = next(filter(None, (self._votes.get((t, name)) for t in SELECTIONS)), None)
-            series.standing = bool(votes and votes.most_common(1)[0][0] == series.device)
+            series.priority = bool(votes and votes.most_common(1)[0][0] == series.device)
 
 
 def _convert(kind: Kind, values: Floats, columns: Mapping[str, Floats]) -> Floats:

@@ -47,7 +47,7 @@ class _Offer:
     def __init__(self, log: Log) -> None:
         self._log = log
         ranked = sorted(
-            log.series.values(), key=lambda s: (log.kinds.index(s.kind), -s.standing, s.instance)
+            log.series.values(), key=lambda s: (log.kinds.index(s.kind), -s.priority, s.instance)
         )
         self._surveys = {s: s.survey(_LONGEST_STEP[s.kind.role]) for s in ranked}
 

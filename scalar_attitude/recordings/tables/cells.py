@@ -51,7 +51,7 @@ class Cutter:
         self._advice = "give each row the header's columns"
         if table.dialect.separator == ",":
             self._advice += "; put lists in quotes, and with decimal commas separate by semicolons"
-        self._misfits = Tally("row(s) of the wrong length were skipped")
+        self._wrong_lengths = Tally("row(s) of the wrong length were skipped")
         self._remarks = Tally("line(s) of text were skipped")
         self._unreadable = Tally("cell(s) were taken as empty")
         self.untimed = Tally("missing time(s) were filled in from the rows around them")
@@ -59,7 +59,7 @@ class Cutter:
         fits = [self._fits(row) for row in table.sample]
         if not fits[0] and 2 * sum(fits) < len(fits):
             raise InputError(
-                f"{self._misfit(len(table.titles) + 1, table.sample[0])}: {self._advice}"
+                f"{self._wrong_length(len(table.titles) + 1, table.sample[0])}: {self._advice}"
             )
 
     def blocks(self) -> Iterator[Block]:
@@ -89,12 +89,12 @@ class Cutter:
             except ValueError:
                 column = self._table.names[index] or f"column {index + 1}"
                 unreadable.append(f"line {block.line_numbers[row]} has {cell[:40]!r} for {column}")
-        advice = "mend the file, or check --decimal and --columns"
+        advice = "fix the file, or check --decimal and --columns"
         self._unreadable.add(unreadable, len(values), advice)
         return values
 
     def notes(self) -> list[str]:
-        tallies = (self._misfits, self._remarks, self._unreadable, self.untimed)
+        tallies = (self._wrong_lengths, self._remarks, self._unreadable, self.untimed)
         return [f"{t.count} {t.what}; the first: {t.first}" for t in tallies if t.count]
 
     def _has_text(self, lines: list[str]) -> bool:
@@ -104,7 +104,7 @@ class Cutter:
 
     def _sift(self, numbers: Sequence[int], lines: list[str], progress: float) -> Block:
         dialect, width = self._table.dialect, self._width
-        kept, cells, misfits, remarks = [], [], [], []
+        kept, cells, wrong_lengths, remarks = [], [], [], []
         for number, line in zip(numbers, lines, strict=True):
             if not _starts_with_number(line) and not dialect.is_data(line):
                 if self._is_remark(number, line):
@@ -115,8 +115,8 @@ class Cutter:
                 kept.append(number)
                 cells += row[:width] + [""] * (width - len(row))
             else:
-                misfits.append(self._misfit(number, row))
-        self._misfits.add(misfits, len(misfits) + len(kept), self._advice)
+                wrong_lengths.append(self._wrong_length(number, row))
+        self._wrong_lengths.add(wrong_lengths, len(wrong_lengths) + len(kept), self._advice)
         self._remarks.add(remarks)
         return Block(kept, cells, width, progress)
 
@@ -125,7 +125,7 @@ class Cutter:
             return len(row) in self._short_widths
         return not "".join(row[self._width :]).strip()
 
-    def _misfit(self, number: int, row: list[str]) -> str:
+    def _wrong_length(self, number: int, row: list[str]) -> str:
         return f"line {number} has {len(row)} cells under {self._width} columns"
 
     def _is_remark(self, number: int, line: str) -> bool:

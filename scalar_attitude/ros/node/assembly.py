@@ -126,7 +126,7 @@ class AttitudeNode(Node):
             if "orientation_stddev" in changes:
                 self._inputs.use(self._inputs.estimator, self._mounting.applied_to(self._values))
             if changes.keys() & set(HARD_IRON):
-                # What was learnt of the field and the hard iron no longer holds.
+                # What was estimated of the field and the hard iron no longer holds.
                 self._start_estimate()
                 self.get_logger().info("the hard iron has changed: the estimate starts again")
             if changes.keys() & {"acc_axes", "mag_axes"}:

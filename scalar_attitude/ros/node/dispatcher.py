@@ -19,7 +19,7 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
 
-from scalar_attitude.ros.node.tick.queues import Input, Queues
+from scalar_attitude.ros.node.tick import Input, Queues
 
 Info = Mapping[str, Any]  # rclpy's message info; what it holds depends on the distribution
 

@@ -17,7 +17,7 @@ from scalar_attitude.ros.node.outputs import Outputs
 from scalar_attitude.ros.node.qos import QosOverrides
 from scalar_attitude.ros.node.source_topics import SourceTopics
 from scalar_attitude.ros.node.split_imu import SplitImu
-from scalar_attitude.ros.node.tick.reading import Reading
+from scalar_attitude.ros.node.tick import Reading
 from scalar_attitude.ros.node.velocity_topic import VelocityTopic
 
 IMU_TOPIC = "imu/data_raw"

@@ -12,8 +12,7 @@ from std_msgs.msg import Bool, Float64MultiArray
 from scalar_attitude import Estimator
 from scalar_attitude.ros import wire
 from scalar_attitude.ros.node.qos import QosOverrides
-from scalar_attitude.ros.node.tick.answers import Answers
-from scalar_attitude.ros.node.tick.reading import Reading
+from scalar_attitude.ros.node.tick import Answers, Reading
 
 
 class Topic:

@@ -2,7 +2,7 @@
 
 from scalar_attitude.core.acc_pairing import SplitReadings
 from scalar_attitude.ros.imu_message import ABSENT, ACC, GYRO
-from scalar_attitude.ros.node.tick.reading import Reading
+from scalar_attitude.ros.node.tick import Reading
 
 _NO_ACCELERATION = (0.0, 0.0, 0.0, ABSENT, *(0.0,) * 8)
 

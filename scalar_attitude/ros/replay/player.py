@@ -21,7 +21,7 @@ from scalar_attitude.recordings.recording import Floats, Recording
 from scalar_attitude.ros import wire
 from scalar_attitude.ros.imu_message import ACC
 from scalar_attitude.ros.node.split_imu import SplitImu
-from scalar_attitude.ros.node.tick.reading import Reading
+from scalar_attitude.ros.node.tick import Reading
 from scalar_attitude.ros.replay.driver_messages import Messages, Sample
 from scalar_attitude.ros.replay.other_inputs import OtherInputs
 from scalar_attitude.ros.replay.polling import subscribe, take_all, wait_for
@@ -68,7 +68,9 @@ class Player:
             )
         self._remote = RemoteParameters(self._node, name, self.patience)
         self.parameters |= self._remote.get(_FRAME_PARAMETERS)
-        self._note_rivals(map(self._node.resolve_topic_name, ("imu/data_raw", "imu/data")))
+        self._note_other_publishers(
+            map(self._node.resolve_topic_name, ("imu/data_raw", "imu/data"))
+        )
 
     def add_other_inputs(self, options: ReadOptions) -> ReadOptions:
         """Once connected, also play the node's velocities, sources and /tf_static: return the
@@ -79,7 +81,7 @@ class Player:
         self._others = OtherInputs(self._node, self._remote, options.other_topics, own, self.notes)
         return options
 
-    def _note_rivals(self, topics: Iterable[str]) -> None:
+    def _note_other_publishers(self, topics: Iterable[str]) -> None:
         for topic in topics:
             if self._node.count_publishers(topic) > 1:
                 self.notes.append(
@@ -101,7 +103,7 @@ class Player:
                 messages = Messages(chunk, self.parameters["fixed_frame"])
                 self.notes += messages.notes
                 if self._others:
-                    self._note_rivals(self._others.advertise(chunk))
+                    self._note_other_publishers(self._others.advertise(chunk))
             self.notes += chunk.notes
             for part in chunk.chunks(_ROWS_AT_A_TIME):
                 answers = np.full((len(part), ACC.stop), np.nan)

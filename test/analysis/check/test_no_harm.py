@@ -88,7 +88,7 @@ def test_real_motion_is_not_taken_for_a_fault(shared_data, pattern):
         ("arducopter/quad106", np.diag([1, 1, -1]), {"gyro_scale": (1, 1, -1)}),
     ],
 )
-def test_a_vehicles_gyro_is_still_mended(shared_data, name, fault, expected):
+def test_a_vehicles_gyro_is_still_fixed(shared_data, name, fault, expected):
     trial = read_recording(shared_data / f"vehicles/{name}.mat")
     found = changes(checked(replace(trial, gyr=trial.gyr @ fault.T))[1])
     assert found == {name: pytest.approx(value, abs=1e-5) for name, value in expected.items()}

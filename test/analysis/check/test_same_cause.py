@@ -69,6 +69,6 @@ def test_the_check_passes_on_a_fault_that_only_a_run_shows():
     assert (finding.level, finding.text) == ("warning", warnings_live(recording)["gyro_spike"])
 
 
-def test_raw_counts_are_not_mended_as_degrees():
+def test_raw_counts_are_not_fixed_as_degrees():
     findings, parameters = checked(spoilt(clean("rest", 30.0), gyr=7509.0))
     assert "counts" in findings["gyro_unit"].text and not changes(parameters)

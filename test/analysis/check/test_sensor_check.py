@@ -66,7 +66,7 @@ def test_real_recordings(shared_data, name, expected):
         ({"mag": Rotation.from_euler("yz", [0.2, 0.6]).as_matrix()}, "mag_mounting"),
     ],
 )
-def test_the_parameters_mend_the_fault(faults, code):
+def test_the_parameters_fix_the_fault(faults, code):
     recording = spoilt(clean(), **faults)
     findings, parameters = checked(recording)
     assert code in alarms(findings)
@@ -99,7 +99,7 @@ def test_the_usual_mounting_of_a_magnetometer_is_named_as_a_rotation():
     assert rotation == pytest.approx(MPU_9250, abs=1e-5)
 
 
-def test_a_reversed_field_is_mended_only_where_the_place_is_known():
+def test_a_reversed_field_is_fixed_only_where_the_place_is_known():
     recording = spoilt(clean(), mag=-1)
     findings, parameters = checked(recording)
     assert findings["dip"].level == "info" and "mag_scale" not in parameters

@@ -8,7 +8,7 @@ from support.saving import save_csv, save_trial
 from support.sensor_faults import clean, error, spoilt, with_iron
 
 
-def test_the_whole_output_of_check_is_a_parameter_file_that_mends(command, tmp_path):
+def test_the_whole_output_of_check_is_a_parameter_file_that_fixes(command, tmp_path):
     path = save_trial(tmp_path / "a.mat", spoilt(clean(), gyr=57.29578, mag=[1, -1, -1]))
     status, out, _ = command("check", path, "--set", "publish_tf=true", "-o", "imu.yaml")
     assert status == 0 and "WARNING gyro unit" in out

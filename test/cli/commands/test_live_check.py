@@ -28,7 +28,7 @@ def node_error(robot, parameter_file, recording):
     return rmse(quaternions(answers), recording.truth, recording.t > 3.0).total
 
 
-def test_a_live_check_mends_the_drivers_units(new_robot, tmp_path):
+def test_a_live_check_fixes_the_drivers_units(new_robot, tmp_path):
     wrong = replace(GOOD, gyr=np.degrees(GOOD.gyr), acc=GOOD.acc / 9.80665, mag=GOOD.mag * 1e4)
     driver, output = new_robot(), tmp_path / "imu.yaml"
     driver.advertise("imu/data_raw", Imu)

@@ -55,9 +55,9 @@ def test_the_other_commands(command, log):
     assert command("evaluate", log).failed_with("no ground truth")
 
 
-def test_the_player_plays_a_log_to_the_node(start, log):
-    start(*NODE)
-    player = start(*PLAYER, log, "--rate", "0")
+def test_the_player_plays_a_log_to_the_node(fork, log):
+    fork(*NODE)
+    player = fork(*PLAYER, log, "--rate", "0")
     assert player.finish() == 0 and all_answered(F.made) in player.output
 
 

@@ -234,7 +234,7 @@ def test_it_starts_from_the_state_file_and_never_writes_it(run, tmp_path):
         == json.loads(run(drive(), learnt, "--json", name="evaluate").out)["mean"]
     )
     assert "starting from initial_bias" in score.err
-    assert "learnt with another gyro_scale" in run(drive(), {**given, "gyro_scale": 2.0}).err
+    assert "estimated with another gyro_scale" in run(drive(), {**given, "gyro_scale": 2.0}).err
     assert run(drive(), given, "-o", "state", "--force").status == 1
     assert (file.read_bytes(), file.stat().st_mtime_ns) == saved
     file.write_text("{")
@@ -247,7 +247,7 @@ def test_memory_does_not_grow_with_the_bag(tmp_path, monkeypatch):
     monkeypatch.setattr("scalar_attitude.recordings.bags.merging.CHUNK_ROWS", 500)
     monkeypatch.setattr("scalar_attitude.recordings.spool._IN_MEMORY_BYTES", 1)
     entries, peaks = drive(), []
-    for laps in (4, 4, 16):  # the first also pays for the imports
+    for laps in (1, 2, 14):  # the first only pays for the imports
         looped = [(n, t + lap * 31 * 10**9, *r) for lap in range(laps) for n, t, *r in entries]
         bag = write_bag(tmp_path / f"{len(peaks)}", looped, "sqlite3")
         node = OfflineNode({**VELOCITIES, **SOURCE})

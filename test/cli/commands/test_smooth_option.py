@@ -101,11 +101,11 @@ def test_the_report_counts_the_magnetometer_towards_observability(command, tmp_p
     save_csv("imu.csv", simulate("handheld", duration=40.0, rate=100.0))
 
     def report(*flags):
-        assert command("run", "imu.csv", "--report", "--plot", "--force", *flags).status == 0
+        assert command("run", "imu.csv", "--report", "--force", *flags).status == 0
         page = (tmp_path / "report.html").read_text()
         return page, re.search("of the time</td><td>(.*?)</td>", page)[1]
 
-    page, verdict = report("--smooth")
+    page, verdict = report("--smooth", "--plot")
     assert "Smoothed by" in page
     assert "Axis health" in page
     assert (tmp_path / "attitude.png").read_bytes().startswith(b"\x89PNG")

@@ -18,8 +18,8 @@ def test_p_is_symmetric_and_positive_after_ten_million_steps(model):
         result = estimator.process(
             recording.t + 500.0 * lap, gyr, recording.acc[back], recording.mag[back]
         )
-    p = np.array(estimator._engine.observer.full_covariance())
-    used = np.diag(p) != 0  # an account has no variance in the states that it does not need
+    p = np.array(estimator._observer().full_covariance())
+    used = np.diag(p) != 0  # a mode has no variance in the states that it does not need
     p = p[np.ix_(used, used)]
     assert len(p) >= (22 if model == "extended" else 6)
     scale = np.sqrt(np.diag(p))

@@ -170,7 +170,7 @@ LAUGHS = "a0: &a0 {x: 1}\n" + "".join(
         ("a: &a {b: *a}", "nested too deeply"),
         (LAUGHS, "more than 10000"),
         ("a: &a [*a, *a]", "nested too deeply"),
-        ("a: " + "[" * 5000, "nested too deeply|not valid YAML"),
+        ("a: " + "[\n " * 5000, "nested too deeply|not valid YAML"),
         ("q: *nowhere", "line 1: not valid YAML"),
         (section("/**", "q: {{ gain }}"), "line 3: q must be a plain value"),
         (section("/**", "imu_rpy: [{x: 1}]"), "line 3: imu_rpy must be a plain value"),

@@ -157,7 +157,7 @@ def test_ros2_param_loads_its_own_dump(robot, tmp_path):
     assert ros2_param("dump")[0] == dump
 
 
-def test_it_starts_from_what_it_learnt(new_robot, tmp_path):
+def test_it_starts_from_what_it_estimated(new_robot, tmp_path):
     bias = (0.03, -0.02, 0.04)
     recording = simulate("handheld", rate=100, duration=20, sensor=SensorModel(gyro_bias=bias))
     file = tmp_path / "state.json"

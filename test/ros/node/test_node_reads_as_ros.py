@@ -127,7 +127,7 @@ def agree(name, ours, theirs):
     if name in TEXTS:  # the text, whatever it looks like
         return ours == theirs if isinstance(theirs, str) else isinstance(ours, str)
     if name in NAMES[:6] and isinstance(theirs, str) and SIGNS & set(theirs):
-        return True  # of no use to this parameter as it stands, so it is mended
+        return True  # of no use to this parameter as it stands, so it is fixed
     return repr(ours) == repr(theirs) or (name, ours, theirs) == ("acc_axes", "y", True)
 
 

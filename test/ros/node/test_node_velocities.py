@@ -1,7 +1,5 @@
 """`body_velocity_topic` and `world_velocity_topic`, over DDS."""
 
-import sys
-
 import numpy as np
 import pytest
 from geometry_msgs.msg import Twist, TwistStamped, Vector3Stamped
@@ -41,7 +39,7 @@ def connect(robot, message_type):
 def test_a_receiver_that_starts_late_gives_the_heading_without_nav_or_tf2_msgs(robot):
     code = "import runpy, sys; sys.modules['tf2_msgs.msg'] = sys.modules['nav_msgs.msg'] = None; "
     code += "runpy.run_module('scalar_attitude.ros.node', run_name='__main__')"
-    robot.start(command=(sys.executable, "-c", code), world_velocity_topic="speed", use_mag=False)
+    robot.start(program=("-c", code), forked=False, world_velocity_topic="speed", use_mag=False)
     robot.status("world velocity", lambda _, values: values["state"] == "absent")
     connect(robot, TwistStamped)
     ned = MOTION.velocity[:, [1, 0, 2]] * [1, 1, -1]

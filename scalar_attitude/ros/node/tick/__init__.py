@@ -3,3 +3,16 @@
 Between two ticks the processor's caches go cold, and interpreted steps then cost more than the
 estimator does.
 """
+
+from typing import TYPE_CHECKING
+
+from scalar_attitude.core.kernel import UNCOMPILED
+
+if TYPE_CHECKING or UNCOMPILED:
+    from .answers import Answers
+    from .queues import Input, Queues
+    from .reading import Reading
+else:
+    from ._tick import Answers, Input, Queues, Reading
+
+__all__ = ["Answers", "Input", "Queues", "Reading"]

@@ -1,127 +1,154 @@
 """The messages that answer a tick, in serialised form."""
 
-from collections.abc import Mapping
 from typing import Any
 
-import cython
 import numpy as np
 
+from scalar_attitude.core.kernel.geometry import I3, as_matrix, matrix, trace
+from scalar_attitude.core.kernel.linalg import Mat3, Quat, Vec3
+from scalar_attitude.core.kernel.notation import Compiled, array, pack_doubles, python
+from scalar_attitude.core.kernel.output import Output, drawn_covariance, euler_covariance
+from scalar_attitude.core.kernel.stream import Stream
 from scalar_attitude.core.quaternions import to_rpy
 from scalar_attitude.ros import wire
+from scalar_attitude.ros.imu_message import ABSENT
 
-if not cython.compiled:
-    from scalar_attitude.core.kernel.covariance_axes import of_angles, to_draw
-    from scalar_attitude.core.kernel.maths.rotation import to_matrix
-    from scalar_attitude.core.kernel.maths.vectors import Vector
+from .reading import ACC, FRAME_START, GYRO, IMU_NUMBERS, STAMP_START, Reading
 
-    from .cdr import joined, stamped
-    from .reading import ACC, GYRO, IMU_NUMBERS, READING_NUMBERS, Reading
-
-GRAVITY = 9.80665  # m/s²
+STANDARD_GRAVITY = 9.80665  # m/s²
 ROUNDING = 1e-12  # of a matrix's row: a smaller entry is meant to be zero
+POSE_NUMBERS = 43  # position, orientation and a 6 by 6 covariance
 
 
-class Answers:
-    """`values` are the node's parameters. With no `body_frame`, answers keep the reading's."""
+class Answers(Compiled):
+    estimator: Any
+    output: Output
+    reading: Reading
+    body_frame: bytes  # if empty, answers keep the reading's
+    fixed_frame: bytes
+    body_header: bytes
+    world_header: bytes
+    array_header: bytes
+    gyro_to_body: Mat3
+    acc_to_body: Mat3
+    fixed_variance: float  # published in place of the estimate's, unless 0
+    gravity: float  # to be removed
+    removes_bias: bool
+    reverses_tf: bool
+    numbers = array(float, POSE_NUMBERS)  # of the message in hand
 
-    def __init__(self, estimator: Any, reading: Reading, values: Mapping[str, Any]) -> None:
-        self.estimator, self.reading = estimator, reading
-        self.output = self.estimator._engine.output
+    def __init__(self, estimator: Stream, reading: Reading, values: Any) -> None:
+        """`values` are the node's parameters."""
+        self.estimator, self.output, self.reading = estimator, estimator._engine.output, reading
         self.body_frame = values["body_frame"].encode()
         self.fixed_frame = values["fixed_frame"].encode()
         self.body_header = wire.header(self.body_frame)
         self.world_header = wire.header(self.fixed_frame)
         self.array_header = wire.array_header(6)
+        self.gyro_to_body = _without_rounding(self.estimator.gyro_to_body)
+        self.acc_to_body = _without_rounding(self.estimator.acc_to_body)
+        self.fixed_variance = values["orientation_stddev"] ** 2
+        self.gravity = STANDARD_GRAVITY * self.estimator.up[2] * values["remove_gravity_vector"]
         self.removes_bias, self.reverses_tf = values["remove_gyro_bias"], values["reverse_tf"]
-        self.gravity = GRAVITY * estimator.up[2] * values["remove_gravity_vector"]
-        for i in range(3):
-            self.fixed_covariance[4 * i] = values["orientation_stddev"] ** 2
-        for sensor, matrix in enumerate((estimator.gyro_to_body, estimator.acc_to_body)):
-            self.maps[sensor] = not np.array_equal(matrix, np.eye(3))
-            kept = np.abs(matrix) > ROUNDING * np.linalg.norm(matrix, axis=1, keepdims=True)
-            for i in range(3):
-                for j in range(3):
-                    self.to_body[sensor][i][j] = matrix[i, j] * kept[i, j]
 
+    @python
     def imu(self) -> bytes:
-        numbers = cython.declare(cython.double[37])
-        frame = cython.declare(cython.double[3][3])
-        state = self.output.values
-        for i in range(4):
-            numbers[i] = state[i]
-        if self.fixed_covariance[0] > 0.0:
-            for i in range(9):
-                numbers[4 + i] = self.fixed_covariance[i]
-        else:
-            of_angles(state, self._covariance(), cython.address(numbers[4]))
-        self._map(0, GYRO, numbers)
-        self._map(1, ACC, numbers)
-        if self.removes_bias:
-            for i in range(3):
-                numbers[GYRO + i] -= state[4 + i]
-        if self.gravity != 0.0 and not self.reading.is_absent(ACC):
-            to_matrix(state, frame)
-            for i in range(3):
-                numbers[ACC + i] -= self.gravity * frame[2][i]
-        return stamped(self._header(), self.reading.stamp, numbers, IMU_NUMBERS)
+        estimate = self.output.estimate
+        q, covariance = estimate.quaternion, self._covariance()
+        self._put_quaternion(0, q)
+        self._put_matrix(
+            4, 3, covariance if self.fixed_variance else euler_covariance(q, covariance)
+        )
+        bias = estimate.bias if self.removes_bias else Vec3()
+        removes_gravity = self.gravity != 0.0 and not self.reading.is_absent(ACC)
+        gravity = self.gravity * matrix(q)[2] if removes_gravity else Vec3()
+        self._put_reading(GYRO, self.gyro_to_body, bias)
+        self._put_reading(ACC, self.acc_to_body, gravity)
+        return self._message(self._header(), IMU_NUMBERS)
 
+    @python
     def bias(self) -> bytes:
-        return stamped(self._header(), self.reading.stamp, cython.address(self.output.values[4]), 3)
+        self._put(0, self.output.estimate.bias)
+        return self._message(self._header(), 3)
 
+    @python
     def p_diagonal(self) -> bytes:
-        return joined(self.array_header, cython.address(self.output.values[7]), 6)
+        self._put(0, self.output.estimate.attitude_variance)
+        self._put(3, self.output.estimate.bias_variance)
+        return self.array_header + pack_doubles(self.numbers, 6)
 
+    @python
     def pose(self) -> bytes:
-        numbers = cython.declare(cython.double[43])  # position, orientation and 6 by 6 covariance
-        drawn = cython.declare(cython.double[9])
-        to_draw(self.output.values, self._covariance(), drawn)
-        for i in range(43):
-            numbers[i] = self.output.values[i - 3] if 3 <= i < 7 else 0.0
-        for i in range(3):
-            for j in range(3):
-                numbers[7 + 6 * (3 + i) + 3 + j] = drawn[3 * i + j]
-        return stamped(self.world_header, self.reading.stamp, numbers, 43)
+        q = self.output.estimate.quaternion
+        for i in range(POSE_NUMBERS):
+            self.numbers[i] = 0.0
+        self._put_quaternion(3, q)
+        self._put_matrix(POSE_NUMBERS - 15, 6, drawn_covariance(q, self._covariance()))
+        return self._message(self.world_header, POSE_NUMBERS)
 
+    @python
     def roll_pitch_yaw(self) -> bytes:
-        angles = cython.declare(cython.double[3])
-        angles[0], angles[1], angles[2] = to_rpy(self.estimator.outputs()[:4])
-        return stamped(self._header(), self.reading.stamp, angles, 3)
+        roll, pitch, yaw = to_rpy(self.output.estimate.quaternion.tolist())
+        self._put(0, Vec3(roll, pitch, yaw))
+        return self._message(self._header(), 3)
 
+    @python
     def steady_state(self) -> bytes:
         return wire.boolean(self.estimator.at_rest)
 
+    @python
     def transform(self) -> bytes:
-        x, y, z, w = self.estimator.outputs()[:4]
-        stamp = self.reading.stamp[0], self.reading.stamp[1]
-        frame = self.body_frame or self.reading.frame
+        x, y, z, w = self.output.estimate.quaternion.tolist()
+        stamp, frame = self.reading.stamp, self.body_frame or self.reading.frame
         if self.reverses_tf:
             return wire.rotation(stamp, frame, self.fixed_frame, (-x, -y, -z, w))
         return wire.rotation(stamp, self.fixed_frame, frame, (x, y, z, w))
 
+    @python
     def _header(self) -> bytes:
         return self.body_header if self.body_frame else self.reading.header
 
-    def _covariance(self) -> Vector:
-        if self.fixed_covariance[0] > 0.0:
-            return self.fixed_covariance
-        return cython.address(self.output.values[13])
+    @python
+    def _message(self, header: bytes, count: int) -> bytes:
+        stamped = header[:STAMP_START] + self.reading.stamp_bytes + header[FRAME_START:]
+        return stamped + pack_doubles(self.numbers, count)
 
-    def _map(self, sensor: int, start: int, numbers: Vector) -> None:
-        """Copy a reading and its covariance, in SI units and the body's frame."""
-        given, out = cython.address(self.reading.numbers[start]), cython.address(numbers[start])
-        if not self.maps[sensor] or self.reading.is_absent(start):
-            for i in range(READING_NUMBERS):
-                out[i] = given[i]
-            return
-        # Zeros are skipped, so that a NaN spoils only the body's axes that it lies along.
+    def _covariance(self) -> Mat3:
+        return self.fixed_variance * I3 if self.fixed_variance else self.output.estimate.covariance
+
+    def _put_reading(self, start: int, to_body: Mat3, offset: Vec3) -> None:
+        """A reading less `offset`, and its covariance, in SI units and the body's frame."""
+        vector, covariance = self.reading.vector(start), self.reading.covariance(start)
+        change = to_body - I3
+        if trace(change @ change.T) > 0.0 and self.reading.numbers[start + 3] != ABSENT:
+            vector = Vec3(
+                _dot(to_body[0], vector), _dot(to_body[1], vector), _dot(to_body[2], vector)
+            )
+            covariance = to_body @ covariance @ to_body.T
+        self._put(start, vector - offset)
+        self._put_matrix(start + 3, 3, covariance)
+
+    def _put(self, start: int, vector: Vec3) -> None:
         for i in range(3):
-            row = self.to_body[sensor][i]
-            value = 0.0
-            for k in range(3):
-                value += row[k] * given[k] if row[k] != 0.0 else 0.0
-            out[i] = value
-            for j in range(3):
-                covariance = 0.0
-                for k in range(9):
-                    covariance += row[k // 3] * given[3 + k] * self.to_body[sensor][j][k % 3]
-                out[3 + 3 * i + j] = covariance
+            self.numbers[start + i] = vector[i]
+
+    def _put_quaternion(self, start: int, q: Quat) -> None:
+        self._put(start, q.vec)
+        self.numbers[start + 3] = q.w
+
+    def _put_matrix(self, start: int, row_length: int, M: Mat3) -> None:
+        for row in range(3):
+            self._put(start + row * row_length, M[row])
+
+
+@python
+def _without_rounding(rows: Any) -> Mat3:
+    return as_matrix(rows * (np.abs(rows) > ROUNDING * np.linalg.norm(rows, axis=1, keepdims=True)))
+
+
+def _dot(row: Vec3, vector: Vec3) -> float:
+    """Skips the row's zeros, so that a NaN spoils only the body's axes that it lies along."""
+    product = 0.0
+    for i in range(3):
+        product += row[i] * vector[i] if row[i] != 0.0 else 0.0
+    return product

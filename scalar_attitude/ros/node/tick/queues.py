@@ -11,40 +11,57 @@ from functools import partial
 from time import monotonic
 from typing import Any
 
-import cython
+from scalar_attitude.core.kernel.notation import Compiled, python
 
 WAIT_NS = 100_000_000
 DEEP_BACKLOG = 100  # ticks: more than a driver's burst, or than the player keeps in flight
-LONGEST_LEAD = cython.declare(cython.longlong, 1_000_000_000)  # ns: more is another clock
-MOST_PER_POLL = cython.declare(cython.int, 2000)  # messages: a flood must not stop the ticks
+LONGEST_LEAD = 1_000_000_000  # ns: more is another clock
+MOST_PER_POLL = 2000  # messages: a flood must not stop the ticks
 
 
+@python
 def _taker(subscription: Any) -> Callable[[], tuple[Any, Any] | None]:
     return partial(subscription.handle.take_message, subscription.msg_type, subscription.raw)
 
 
-class Input:
+class Input(Compiled):
     """A subscription that is polled."""
+
+    subscription: Any = None
+    callback: Callable[[Any], None]
+    take: Any
+    held: Any
 
     def __init__(self, subscription: Any, callback: Callable[[Any], None]) -> None:
         self.subscription, self.callback = subscription, callback
-        self.take: Any = None
-        self.held: Any = None
 
+    @python
     def has_message(self) -> bool:
         if self.held is None:
             self.take = self.take or _taker(self.subscription)
             self.held = self.take()
         return self.held is not None
 
+    @python
     def deliver(self) -> None:
         taken, self.held = self.held, None
         self.callback(taken[0])
 
 
-class Queues:
-    """`callback` gets a tick's message, its info and its arrival on the steady clock. `delay` is
-    how long the latest one waited here, in s."""
+class Queues(Compiled):
+    delay: float = 0.0  # s that the latest tick waited here
+    callback: Callable[[Any, Any, float], None]  # of a tick, its info and its steady-clock arrival
+    on_backlog: Callable[[], None]
+    others: list[Input]
+    waiting: deque[tuple[tuple[Any, Any], float]]
+    room: int
+    lock: Any
+    # The ticks' subscription and its wait set
+    handle: Any
+    take: Callable[[], tuple[Any, Any] | None]
+    clear: Callable[[], None]
+    add: Callable[[Any], None]
+    wait: Callable[[int], None]
 
     def __init__(
         self,
@@ -60,10 +77,11 @@ class Queues:
         self.clear, self.add = wait_set.clear_entities, wait_set.add_subscription
         self.wait = wait_set.wait
         self.room = min(DEEP_BACKLOG, ticks.qos_profile.depth)
-        self.waiting: deque[tuple[tuple[Any, Any], float]] = deque()
+        self.waiting = deque()
         self._wait(0)  # both fail at once if this rclpy's internals differ
         self._take_ticks(monotonic())
 
+    @python
     def serve(self, deadline: float) -> None:
         now = 0.0
         while now < deadline:
@@ -80,11 +98,13 @@ class Queues:
                     self.delay = now - arrival
                 self._deliver_rest(now, is_idle)
 
+    @python
     def _wait(self, nanoseconds: int) -> None:
         self.clear()
         self.add(self.handle)
         self.wait(nanoseconds)
 
+    @python
     def _take_ticks(self, now: float) -> None:
         while len(self.waiting) < self.room:
             taken = self.take()
@@ -93,6 +113,7 @@ class Queues:
             self.waiting.append((taken, now))
         self.on_backlog()
 
+    @python
     def _deliver_before(self, sent: int) -> None:
         for other in self.others:
             for _ in range(MOST_PER_POLL):
@@ -103,6 +124,7 @@ class Queues:
                     break
                 other.deliver()
 
+    @python
     def _deliver_rest(self, now: float, is_idle: bool) -> None:
         """What is in hand while no tick waits has come before the next tick, whatever its time."""
         for _ in range(MOST_PER_POLL):

@@ -1,73 +1,107 @@
 """The latest Imu or magnetometer message of a topic, read from its serialised form."""
 
+import struct
 from collections.abc import Sequence
 from typing import Any
 
-import cython
-
+from scalar_attitude.core.kernel.linalg import Mat3, Vec3
+from scalar_attitude.core.kernel.notation import Compiled, array, python, unpack_doubles
+from scalar_attitude.core.kernel.stream import NO_READING, Stream
 from scalar_attitude.errors import InputError
-from scalar_attitude.ros import imu_message, wire
+from scalar_attitude.ros import wire
+from scalar_attitude.ros.imu_message import ABSENT
 
-if not cython.compiled:
-    from math import fabs
-    from math import nan as NAN
+# Where things are among an Imu message's numbers, as in ros/imu_message.py
+GYRO = 13
+ACC = 25
+IMU_NUMBERS = 37
+READING_NUMBERS = 12
 
-    from scalar_attitude.core.kernel.stream import Stream
-
-    from .cdr import copy_out, has_frame_of
-
-    GYRO, ACC, IMU_NUMBERS, READING_NUMBERS = 13, 25, 37, 12
-
-ABSENT = cython.declare(cython.double, imu_message.ABSENT)
+# A message with a header starts with 4 bytes of encoding and 8 of stamp. Its frame follows.
+STAMP_START = 4
+FRAME_START = 12
+_unpack_stamp = struct.Struct("<4xiI").unpack_from
 
 
-class Reading:
-    """`header` is the message up to its numbers. A `start` is that of the gyro's or the
-    accelerometer's numbers."""
+class Reading(Compiled):
+    """A `start` is that of the gyro's or the accelerometer's numbers."""
+
+    message_type: Any = None
+    frame: bytes = b""
+    t: float = 0.0
+    stamp: tuple[int, int]
+    stamp_bytes: bytes
+    header: bytes  # the message up to its numbers, with a stamp of zero
+    encoding: bytes
+    frame_bytes: bytes  # with its length
+    count: int
+    numbers = array(float, IMU_NUMBERS)
 
     def __init__(self, message_type: Any) -> None:
-        self.message_type = message_type
-        self.count = wire.DOUBLES[message_type.__name__]
-        self.frame, self.header = b"", wire.header(b"")
+        self.message_type, self.count = message_type, wire.DOUBLES[message_type.__name__]
+        self.stamp, self.stamp_bytes = (0, 0), bytes(8)
+        self._expect(b"")
 
+    @python
+    def _expect(self, frame: bytes) -> None:
+        self.frame, self.header = frame, wire.header(frame)
+        self.encoding = self.header[:2]
+        self.frame_bytes = self.header[FRAME_START : FRAME_START + 5 + len(frame)]
+
+    @python
     def read(self, data: bytes) -> bool:
         """False if the message is malformed."""
-        is_long_enough = len(data) >= len(self.header) + 8 * self.count
-        if not (is_long_enough and has_frame_of(data, self.header, len(self.frame))):
+        if not (
+            len(data) >= len(self.header) + 8 * self.count
+            and data.startswith(self.encoding)
+            and data.startswith(self.frame_bytes, FRAME_START)
+        ):
             try:
-                stamp, self.frame, numbers = wire.read_stamped(data, self.message_type)
+                stamp, frame, numbers = wire.read_stamped(data, self.message_type)
             except InputError:
                 return False
-            self.header = wire.header(self.frame)
-            data = wire.stamped(stamp, self.frame, numbers)
-        copy_out(data, len(self.header), self.stamp, self.numbers, self.count)
+            self._expect(frame)
+            data = wire.stamped(stamp, frame, numbers)
+        unpack_doubles(data, len(self.header), self.numbers, self.count)
+        self.stamp, self.stamp_bytes = _unpack_stamp(data), data[STAMP_START:FRAME_START]
         self.t = self.stamp[0] + self.stamp[1] * 1e-9
         return True
 
+    def vector(self, start: int) -> Vec3:
+        return Vec3(self.numbers[start], self.numbers[start + 1], self.numbers[start + 2])
+
+    def covariance(self, start: int) -> Mat3:
+        return Mat3(self.vector(start + 3), self.vector(start + 6), self.vector(start + 9))
+
+    @python
     def is_absent(self, start: int) -> bool:
         return self.numbers[start + 3] == ABSENT
 
+    @python
     def is_blank(self, start: int) -> bool:
         """Absent, or with nothing but zeros and NaN."""
-        x, y, z = self.numbers[start], self.numbers[start + 1], self.numbers[start + 2]
-        return self.is_absent(start) or not (fabs(x) > 0.0 or fabs(y) > 0.0 or fabs(z) > 0.0)
+        v = self.vector(start)
+        return self.is_absent(start) or not (abs(v[0]) > 0.0 or abs(v[1]) > 0.0 or abs(v[2]) > 0.0)
 
+    @python
     def is_whole(self) -> bool:
         return not (self.is_blank(GYRO) or self.is_blank(ACC))
 
+    @python
     def part(self, start: int) -> list[float]:
         """A sensor's three values and their covariance."""
-        return [self.numbers[start + i] for i in range(READING_NUMBERS)]
+        return list(self.numbers)[start : start + READING_NUMBERS]
 
+    @python
     def set_acceleration(self, part: Sequence[float]) -> None:
         for i in range(READING_NUMBERS):
             self.numbers[ACC + i] = part[i]
 
+    @python
     def tick(self, estimator: Stream, arrival: float) -> None:
-        acc = cython.declare(cython.double[3])
-        for i in range(3):
-            acc[i] = NAN if self.is_absent(ACC) else self.numbers[ACC + i]
-        estimator._tick(self.t, cython.address(self.numbers[GYRO]), acc, arrival)
+        acc = NO_READING if self.is_absent(ACC) else self.vector(ACC)
+        estimator._tick(self.t, self.vector(GYRO), acc, arrival)
 
+    @python
     def queue_field(self, estimator: Stream) -> None:
-        estimator._queue(self.numbers, self.t)
+        estimator._engine.mag.push(self.vector(0), self.t)

@@ -1,0 +1,76 @@
+"""The magnetometer, one scalar for each axis: y = a'R'field + hard iron, measured late.
+
+Readings count for less when they have the wrong strength or dip, or lie far from the prediction.
+The iron's process noise grows when they stop fitting, as when a magnet has been attached.
+"""
+
+from ..config import Tuning
+from ..geometry import cross
+from ..linalg import Mat3, Vec3
+from ..notation import Struct
+from ..sensors.preintegration import FilterStep
+from .predict import age_calibration
+from .state import ATTITUDE, DECLINATION, FIELD, IRON, MAG_DELAY, MOST_FIELD, Hypothesis
+
+FIELD_WALK = 0.0005  # 1/√s: 3% in an hour, as from room to room
+CLEAN_SHARE = 0.1  # of the noise's density, in a perfect field
+RESIDUAL_SHARE = 12.0  # more, per unit of long-term residual, up to all of it
+
+
+class MagAxes(Struct):
+    """A row for each axis in the compass's frame, as means over a step's readings."""
+
+    direction: Mat3  # r = R a, when it was read
+    rate: Mat3  # dr/dt
+
+
+def magnetometer_axes(h: Hypothesis, step: FilterStep) -> MagAxes:
+    axes = MagAxes()
+    for axis in range(3):
+        if step.mag_time[axis] > 0.0:
+            direction = h.R @ step.mag_direction[axis] / step.mag_count[axis]
+            rate = h.R @ step.mag_direction_rate[axis] / step.mag_count[axis]
+            axes.direction[axis] = h.to_compass(direction - h.x.mag_delay * rate)
+            axes.rate[axis] = h.to_compass(rate)
+    return axes
+
+
+def linearise_magnetometer(h: Hypothesis, axis: int, r: Vec3, r_rate: Vec3) -> float:
+    """Returns the predicted reading, and fills H."""
+    by_attitude = h.from_compass(cross(r, h.x.field))
+    if h.has_north:
+        h.H.add(DECLINATION, -by_attitude[2])
+    h.H.add_vector(ATTITUDE, by_attitude)
+    h.H.add(FIELD, r[1])
+    h.H.add(FIELD + 1, r[2])
+    h.H.add(IRON + axis, 1.0)
+    h.H.add(MAG_DELAY, -(r_rate @ h.x.field))
+    return r @ h.x.field + h.x.iron[axis]
+
+
+def fuse_magnetometer(h: Hypothesis, step: FilterStep, axes: MagAxes, k: Tuning) -> None:
+    _add_magnetic_noise(h, step.duration, k)
+    # `mag_noise` is mostly for the slow errors of a room, so it is less in a cleaner field.
+    share = min(CLEAN_SHARE + RESIDUAL_SHARE * h.field.long_term_residual, 1.0)
+    density = k.mag_noise**2 * share * h.squared_strength()
+    density += k.norm_dip_noise**2 * h.field.norm_dip_error
+    for axis in range(3):
+        time = step.mag_time[axis]
+        if time > 0.0:
+            predicted = linearise_magnetometer(h, axis, axes.direction[axis], axes.rate[axis])
+            variance = h.project() + density / time
+            innovation = step.mean_field(axis) - predicted - h.explained
+            h.add_field_likelihood(innovation, variance)
+            h.update(innovation, variance + (k.mag_outlier * innovation) ** 2 / time)
+
+
+def _add_magnetic_noise(h: Hypothesis, dt: float, k: Tuning) -> None:
+    iron_density = 0.0 if h.mode.at_rest else k.iron_walk**2 * h.squared_strength()
+    iron_density += k.iron_excess_walk**2 * h.field.excess_power
+    h.add_variance(IRON, 3, iron_density * dt)
+    h.cap_variance(IRON, 3, MOST_FIELD)
+    h.add_variance(FIELD, 2, FIELD_WALK**2 * h.squared_strength() * dt)
+    h.cap_variance(FIELD, 2, MOST_FIELD)
+    age_calibration(h, MAG_DELAY, 1, k.delay_stddev, dt)
+    if h.has_north:
+        h.add_variance(DECLINATION, 1, k.declination_walk**2 * dt)

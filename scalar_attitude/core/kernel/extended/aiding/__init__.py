@@ -1,1 +1,0 @@
-"""The velocity sensors: their readings, summed for a stride, and whether to believe them."""

@@ -1,1 +1,0 @@
-"""Vectors, rotations and the Riccati step, which know of no sensor."""

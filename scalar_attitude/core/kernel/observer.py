@@ -1,0 +1,113 @@
+"""What the engine asks of a model."""
+
+from enum import IntEnum
+
+from .geometry import NO_ROTATION
+from .linalg import Mat3, Quat, Vec3
+from .notation import Compiled
+from .sensors.axis_health import ThreeAxisSensor
+from .sensors.consistency import Consistency
+from .sensors.gyro import Gyro
+from .sensors.magnetometer import Magnetometer
+from .sensors.preintegration import Interval
+from .sensors.stationarity import MotionDetectors
+
+CAUSES = 6
+
+
+class Cause(IntEnum):
+    """Why the estimate was corrected, in the order of CORRECTIONS in core/notices.py."""
+
+    BETTER_FIT = 0
+    FIRST_READINGS = 1
+    NEW_FIELD = 2
+    FOUND_IRON = 3
+    MISSED_TURN = 4
+    FOUND_NORTH = 5
+
+
+class Observer(Compiled):
+    """Works in the accelerometer's frame and in east-north-up."""
+
+    acc: ThreeAxisSensor
+    mag: Magnetometer
+    interval: Interval
+    detectors: MotionDetectors
+    consistency: Consistency
+    corrects_every_tick: bool
+    # The estimate
+    bias: Vec3
+    attitude_covariance: Mat3
+    bias_covariance: Mat3
+    field: Vec3  # normalised, as the magnetometer's `value` is
+    iron: Vec3
+    motion: int
+    # The latest change
+    cause: Cause
+    missed_angle: float  # by `end_interval`, if it finds the gyro clipped
+    # The status
+    is_lost: bool
+    has_field: bool
+    has_heading: bool
+    at_rest: bool
+    converged: bool
+    disturbed: bool
+    lacks_field: bool
+    odd_field: bool  # it may be mostly hard iron
+    unsure_of_field: bool
+    iron_explains: bool
+
+    def __init__(self, acc: ThreeAxisSensor, mag: Magnetometer) -> None:
+        self.acc, self.mag, self.interval = acc, mag, Interval()
+        self.detectors, self.consistency = MotionDetectors(), Consistency()
+
+    def start(self, attitude: Quat, bias: Vec3) -> None:
+        """Forget everything."""
+
+    def predict(self, gyro: Gyro, acc_axes: int, dt: float) -> None:
+        """Take one tick's gyro, and those axes of its accelerometer."""
+
+    def study_field(self) -> bool:
+        """Look at a new magnetometer reading, and say whether such readings can be used."""
+        return True
+
+    def take_field(self) -> None:
+        """Take the magnetometer's reading."""
+
+    def correct(self) -> Vec3:
+        """If it `corrects_every_tick`: apply this tick's readings, and return the rotation."""
+        return Vec3()
+
+    def end_interval(self) -> bool:
+        """False if the filter has diverged, and must start again."""
+        return True
+
+    def find_tilt(self, attitude: Quat, replace: bool) -> None:
+        """Gravity is first measured. With `replace`, `attitude` has been fitted to it."""
+
+    def find_field(self, replace: bool, with_tilt: bool) -> None:
+        """The field is first measured. `with_tilt` if the tilt is still unreliable."""
+
+    def add_attitude_variance(self, variance: float) -> None:
+        """On each axis."""
+
+    def realign(self) -> None:
+        """Look again for the attitude, keeping the sensors' calibration."""
+
+    def take_scalar(self, y: float, a: Vec3, b: Vec3, noise: float, span: float) -> None:
+        """Take y = a'R'b, for unit `a` and `b`, `span` seconds after the last such scalar."""
+
+    def report(self) -> None:
+        """Bring the bias, the covariances, the field and the status up to date."""
+
+    def variance_per_gain(self) -> float:
+        """What turns `attitude_covariance` into the error's, where it is only a gain."""
+        return 1.0
+
+    def attitude(self) -> Quat:
+        """At the latest tick."""
+        return NO_ROTATION
+
+    def filter_attitude(self) -> Quat:
+        """At the end of an interval, and with no allowance for the gyro's delay."""
+        return self.attitude()

@@ -1,0 +1,1 @@
+"""Checks and preintegrates the raw stamps and readings, for either model."""
