@@ -11,9 +11,9 @@ from scalar_attitude.core.kernel.output import Output, drawn_covariance, euler_c
 from scalar_attitude.core.kernel.stream import Stream
 from scalar_attitude.core.quaternions import to_rpy
 from scalar_attitude.ros import wire
-from scalar_attitude.ros.imu_message import ABSENT
+from scalar_attitude.ros.imu_message import ABSENT, ACC_START, GYRO_START, IMU_NUMBERS
 
-from .reading import ACC, FRAME_START, GYRO, IMU_NUMBERS, STAMP_START, Reading
+from .reading import FRAME_START, STAMP_START, Reading
 
 STANDARD_GRAVITY = 9.80665  # m/s²
 ROUNDING = 1e-12  # of a matrix's row: a smaller entry is meant to be zero
@@ -60,10 +60,10 @@ class Answers(Compiled):
             4, 3, covariance if self.fixed_variance else euler_covariance(q, covariance)
         )
         bias = estimate.bias if self.removes_bias else Vec3()
-        removes_gravity = self.gravity != 0.0 and not self.reading.is_absent(ACC)
+        removes_gravity = self.gravity != 0.0 and not self.reading.is_absent(ACC_START)
         gravity = self.gravity * matrix(q)[2] if removes_gravity else Vec3()
-        self._put_reading(GYRO, self.gyro_to_body, bias)
-        self._put_reading(ACC, self.acc_to_body, gravity)
+        self._put_reading(GYRO_START, self.gyro_to_body, bias)
+        self._put_reading(ACC_START, self.acc_to_body, gravity)
         return self._message(self._header(), IMU_NUMBERS)
 
     @python

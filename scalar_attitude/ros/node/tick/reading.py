@@ -9,13 +9,13 @@ from scalar_attitude.core.kernel.notation import Compiled, array, python, unpack
 from scalar_attitude.core.kernel.stream import NO_READING, Stream
 from scalar_attitude.errors import InputError
 from scalar_attitude.ros import wire
-from scalar_attitude.ros.imu_message import ABSENT
-
-# Where things are among an Imu message's numbers, as in ros/imu_message.py
-GYRO = 13
-ACC = 25
-IMU_NUMBERS = 37
-READING_NUMBERS = 12
+from scalar_attitude.ros.imu_message import (
+    ABSENT,
+    ACC_START,
+    GYRO_START,
+    IMU_NUMBERS,
+    READING_NUMBERS,
+)
 
 # A message with a header starts with 4 bytes of encoding and 8 of stamp. Its frame follows.
 STAMP_START = 4
@@ -85,7 +85,7 @@ class Reading(Compiled):
 
     @python
     def is_whole(self) -> bool:
-        return not (self.is_blank(GYRO) or self.is_blank(ACC))
+        return not (self.is_blank(GYRO_START) or self.is_blank(ACC_START))
 
     @python
     def part(self, start: int) -> list[float]:
@@ -95,12 +95,12 @@ class Reading(Compiled):
     @python
     def set_acceleration(self, part: Sequence[float]) -> None:
         for i in range(READING_NUMBERS):
-            self.numbers[ACC + i] = part[i]
+            self.numbers[ACC_START + i] = part[i]
 
     @python
     def tick(self, estimator: Stream, arrival: float) -> None:
-        acc = NO_READING if self.is_absent(ACC) else self.vector(ACC)
-        estimator._tick(self.t, self.vector(GYRO), acc, arrival)
+        acc = NO_READING if self.is_absent(ACC_START) else self.vector(ACC_START)
+        estimator._tick(self.t, self.vector(GYRO_START), acc, arrival)
 
     @python
     def queue_field(self, estimator: Stream) -> None:
