@@ -124,7 +124,7 @@ class Estimator(Stream):
             elif silent and axis.startswith("mag"):
                 health[axis] = "absent"
         correction = details["correction"] if flags & Flag.CORRECTING else {}
-        current = [*self._notices(details["flags"], correction), *faults]
+        current = [*self._notices(details["flags"], correction, details), *faults]
         return Status(
             at_rest=self.at_rest,
             magnetic_disturbance=bool(flags & Flag.MAG_DISTURBED),
@@ -137,7 +137,7 @@ class Estimator(Stream):
             gaps=details["gaps"],
             resets=details["resets"],
             notices=tuple(notices.unexplained(current)),
-            motion=self._motion(),
+            motion=self._motion(details["motion"]),
             gyro_spikes=details["gyro_spikes"],
             velocities={
                 "body": VELOCITY_STATES[details["body_velocity"]],
@@ -145,8 +145,9 @@ class Estimator(Stream):
             },
         )
 
-    def _notices(self, flags: int, corrections: dict[int, float]) -> list[Notice]:
-        details = self._details()
+    def _notices(
+        self, flags: int, corrections: dict[int, float], details: dict[str, Any]
+    ) -> list[Notice]:
         strength, excess = details["mag_strength"], details["gyro_excess"]
         return [
             *self._parameter_notices,
@@ -154,15 +155,15 @@ class Estimator(Stream):
             *notices.correction_notices(corrections),
         ]
 
-    def _motion(self) -> str:
+    def _motion(self, index: int) -> str:
         if self.parameters["model"] == "paper":
             return "unknown"
-        return "resting" if self.at_rest else list(MOTIONS)[self._details()["motion"]]
+        return "resting" if self.at_rest else list(MOTIONS)[index]
 
     def new_notices(self) -> list[Notice]:
         """What has come up since the last call and has never been handed out."""
         flags, faults, corrections = self._take_seen()
-        found = self._notices(flags, dict(enumerate(corrections)))
+        found = self._notices(flags, dict(enumerate(corrections)), self._details())
         missed_mag = {"no_mag", "mag_silent"} & (self._said | {notice.code for notice in found})
         if (
             missed_mag
