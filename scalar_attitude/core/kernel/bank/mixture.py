@@ -5,7 +5,7 @@ from math import exp, sqrt
 from ..config import CARRIED, MOTION_MODELS
 from ..ekf.predict import UNKNOWN_ANGLE
 from ..ekf.state import ATTITUDE, BIAS
-from ..geometry import I3, Exp, difference, outer, yaw_difference
+from ..geometry import I3, Exp, diag, difference, outer, transformed, yaw_difference
 from ..linalg import Mat3, Quat, Vec3
 from ..notation import Compiled, array
 from ..sensors.preintegration import Interval
@@ -112,8 +112,7 @@ class Uncertainty(Compiled):
 def scaled_for_field(P: Mat3, long_term_residual: float) -> Mat3:
     """The noise levels are for an average field. Yaw's follows how well this one has fitted."""
     scale = Vec3(1.0, 1.0, sqrt(CLEAN_SCALE + RESIDUAL_SCALE * long_term_residual))
-    factors = outer(scale, scale)
-    return Mat3(factors[0] * P[0], factors[1] * P[1], factors[2] * P[2])
+    return transformed(diag(scale), P)
 
 
 def timing_covariance(mean_squared_rate: float) -> Mat3:
