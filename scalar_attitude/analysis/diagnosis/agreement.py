@@ -59,14 +59,14 @@ def find_agreement(windows: Windows, stretch: Windows, field_points_down: bool) 
     if min(len(windows), len(stretch)) < FEWEST_WINDOWS:
         windows = windows[:0]
     acc_options, mag_options = _options(windows)
-    unmended = Agreement(
+    unchanged = Agreement(
         dict.fromkeys(("gyro", "acc", "mag"), SAME),
         {"acc": len(_like_first(acc_options)), "mag": len(_like_first(mag_options))},
         {"acc": acc_options[0].residual, "mag": mag_options[0].residual},
     )
     accs, mags = _open_to_acc(acc_options, stretch), _open_to_mag(mag_options, windows)
     if accs[0] is acc_options[0] and mags[0] is mag_options[0]:
-        return unmended
+        return unchanged
     as_it_is = Evidence(stretch, SAME, SAME)
     # If the field's verdict does not stand, the accelerometer's may.
     for open_mags in (mags, _like_first(mag_options)):
@@ -77,7 +77,7 @@ def find_agreement(windows: Windows, stretch: Windows, field_points_down: bool) 
                 fitting = [len(set(map(id, options))) for options in zip(*pairs, strict=True)]
                 residual = {"acc": acc.residual, "mag": mag.residual}
                 return Agreement(maps, dict(zip(residual, fitting, strict=True)), residual)
-    return unmended
+    return unchanged
 
 
 def _options(windows: Windows) -> tuple[list[_Option], list[_Option]]:
