@@ -18,6 +18,7 @@ from scalar_attitude.recordings.simulator.sensor import (
     make_recording,
 )
 from scalar_attitude.recordings.simulator.vibration import shake
+from scalar_attitude.recordings.simulator.worlds import World, random_world
 
 __all__ = [
     "CONSUMER_SENSOR",
@@ -27,8 +28,10 @@ __all__ = [
     "SCENARIOS",
     "Motion",
     "SensorModel",
+    "World",
     "gyro_bias",
     "make_recording",
+    "random_world",
     "simulate",
     "simulate_motion",
 ]
@@ -55,7 +58,7 @@ def simulate_motion(
         raise InputError(f"start must be 0 or more seconds, not {start}")
     skipped = round(start * rate)
     t = np.arange(skipped + round(duration * rate)) / rate
-    motion = chosen.move(t, np.random.default_rng([seed, 0])).turned(heading)
+    motion = chosen.move(t, np.random.default_rng([seed, 0]), 1.0).turned(heading)
     motion = shake(motion, chosen.vibration, vibration, np.random.default_rng([seed, 1]))
     return motion.after(skipped)
 

@@ -51,7 +51,7 @@ def ramp(t: np.ndarray, start: float, length: float) -> np.ndarray:
 
 
 def schedule(
-    points: Sequence[tuple[float, float]], until: float, repeat_from: float = 0.0
+    points: Sequence[tuple[float, float]], until: float, repeat_from: float = 0.0, gain: float = 1.0
 ) -> CubicHermiteSpline:
     """Ease from each (time, value) to the next, and repeat those after `repeat_from` forever."""
     times, values = np.array(points, dtype=float).T
@@ -60,7 +60,18 @@ def schedule(
     laps = np.arange(1, int(until // period) + 2)
     all_times = np.concatenate([times, (laps[:, None] * period + times[repeated]).ravel()])
     all_values = np.concatenate([values, np.tile(values[repeated], len(laps))])
-    return CubicHermiteSpline(all_times, all_values, np.zeros_like(all_values))
+    return CubicHermiteSpline(all_times, gain * all_values, np.zeros_like(all_values))
+
+
+def steer(
+    t: np.ndarray, speed: CubicHermiteSpline, yaw_rate: CubicHermiteSpline
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return yaw, velocity and acceleration of a level path with no sideslip."""
+    yaw = yaw_rate.antiderivative()(t)
+    forward = np.column_stack([np.cos(yaw), np.sin(yaw), np.zeros(len(t))])
+    velocity = speed(t)[:, None] * forward
+    acceleration = speed(t, 1)[:, None] * forward + yaw_rate(t)[:, None] * np.cross(UP, velocity)
+    return yaw, velocity, acceleration
 
 
 def sway(

@@ -14,6 +14,7 @@ from scalar_attitude.recordings.simulator import (
     SCENARIOS,
     gyro_bias,
     make_recording,
+    random_world,
     simulate,
     simulate_motion,
 )
@@ -101,3 +102,16 @@ def test_readings_of_a_given_motion_with_a_given_bias():
 def test_a_bad_request_is_named(arguments, cause):
     with pytest.raises(InputError, match=cause):
         simulate(**arguments)
+
+
+def test_random_worlds_vary_and_their_readings_agree_with_their_truth():
+    worlds = [random_world(seed) for seed in range(12)]
+    for name in ("platform", "mounting", "rate", "gyro", "start"):
+        assert len({getattr(world, name) for world in worlds}) > 2, name
+    for world in worlds:
+        r = world.recording
+        to_world = Rotation.from_quat(r.truth)
+        rate = (to_world[:-1].inv() * to_world[1:]).as_rotvec() * world.rate
+        assert np.abs((r.gyr[1:] - rate).mean(axis=0)).max() < 0.15
+        np.testing.assert_allclose(to_world.apply(r.acc).mean(axis=0), [0, 0, GRAVITY], atol=0.5)
+    np.testing.assert_array_equal(random_world(3).recording.acc, worlds[3].recording.acc)
