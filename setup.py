@@ -26,7 +26,7 @@ EXTENSIONS = {
     KERNEL
     / "_engine": "sensors/* paper/* alignment observer slew_limiter output history engine status",
     KERNEL / "_ekf": "kalman config ekf/*",
-    KERNEL / "_bank": "bank/* aiding/* control/*",
+    KERNEL / "_bank": "bank/* control/* control/aiding/*",
     KERNEL / "_stream": "tables stream smoother/*",
     Path(NAME, "ros", "node", "tick", "_tick"): "*",
 }
@@ -73,7 +73,6 @@ DEV = [
     *TOOLS,
     "ahrs==0.4.0",
     "build>=1",
-    "cma>=4,<5",
     "colcon-bash==0.5.0",
     "colcon-metadata==0.3.1",
     "colcon-ros==0.5.0",

@@ -12,30 +12,27 @@ from hardships import recoveries
 from objective import Objective
 from platforms import platforms
 from scipy.spatial.transform import Rotation
-from tune import report
 
 from scalar_attitude import estimate
 from scalar_attitude.recordings.reading import read_recording
 from scalar_attitude.recordings.recording import Recording
 
-NEVER = 1e3  # a penalty, a noise or a time that switches its part off
+NEVER = 1e3  # a log prior, a noise or a gate that switches its part off
 # A state with no variance never moves, so zeros remove it.
 WITHOUT = {
     "nothing": {},
-    "carried": {"carried.forward_axes": 0},
-    "roaming": {"roaming.forward_axes": 0},
-    "driven": {"driven.forward_axes": 0},
-    "multirotor": {"multirotor.forward_axes": 0},
-    "the uncalibrated gyro": {"uncalibrated.bias_stddev": 0.0151},
+    "the raw gyro": {"raw.log_prior": -NEVER},
     "the consumer gyro": {"consumer.log_prior": -NEVER},
-    "the calibrated gyro": {"calibrated.log_prior": -NEVER},
-    "changes of motion": {"motion_penalty": NEVER, "set_off_penalty": NEVER},
-    "jumps of the bias": {"jump_stddev": 0},
-    "levelling afresh": {"lost_penalty": NEVER},
-    "low-passing the innovations": {"likelihood_tau": 1e-3, "motion_weight": 0.15},
-    "holding the vertical bias": {"vertical_bias_hold": 0},
-    "the bias read at rest": {"rest_noise": NEVER},
-    "gravity read at rest": {"rest_force_noise": NEVER},
+    "the poor gyro": {"poor.log_prior": -NEVER},
+    "the forward axes": {"axial.log_prior": -NEVER},
+    "rotor drag": {"free.drag_stddev": 0},
+    "restarts from the best": {"restart_deficit": NEVER},
+    "noise for a first sway": {"sway_noise": 0},
+    "the rate about level axes": {"tilting_noise": NEVER},
+    "the rate about the vertical": {"turn_gate": 0},
+    "the gate on turns": {"turn_gate": NEVER},
+    "holding the vertical bias": {"vertical_hold": 0},
+    "drift about the vertical": {"drift_share": 0},
     "noise for rate jumps": {"gyro_increment_noise": 0},
     "gyro scale": {"gyro_scale_stddev": 0},
     "accelerometer bias": {"acc_bias_stddev": 0},
@@ -44,19 +41,13 @@ WITHOUT = {
     "hard iron": {"iron_stddev": 0, "iron_walk": 0, "iron_excess_walk": 0},
     "finding large iron": {"iron_left": 0},
     "weights by strength and dip": {"norm_dip_noise": 0},
-    "outlier weights": {"mag_outlier": 0},
+    "outlier weights": {"mag_gate": NEVER},
     "accepting a new field": {"accept_delay": 1e9},
 }
 
 
-def swaying(data: Path) -> list[Case]:
-    names = ("boat_started_in_waves.csv", "swaying_drone.csv")
-    recordings = [read_recording(data / "troubles" / name) for name in names]
-    return [Case(r.name, replace(r, scored=r.t > r.t[0] + 10), tilt_only=True) for r in recordings]
-
-
 def with_bias(data: Path) -> list[Case]:
-    """The real vehicles as if with a consumer gyro: about 1°/s more on each axis."""
+    """The real platforms as if with a consumer gyro: about 1°/s more on each axis."""
     random = np.random.default_rng(0)
     cases = [case for cases in platforms(data, stride=11).values() for case in cases]
     for case in cases:
@@ -77,7 +68,7 @@ def main() -> None:
     parser.add_argument("--data", type=Path, default=DATA)
     data = parser.parse_args().data
     logging.getLogger("scalar_attitude").setLevel(logging.ERROR)
-    objective, others = Objective(data), {"swaying": swaying(data), "biased": with_bias(data)}
+    objective, biased = Objective(data, halves=False), with_bias(data)
     # With one seed, luck decides whether a recovery is needed.
     objective.groups["recoveries"] = [
         Case(r.name, r, stride=11) for n in range(5) for r in recoveries(n)
@@ -85,11 +76,9 @@ def main() -> None:
     razor = read_recording(data / "recordings" / "sparkfun_razor.bag")
     for name, changes in WITHOUT.items():
         with changed(changes):
-            report(f"without {name}", objective)
-            for group, cases in others.items():
-                rmse = np.mean([case.rmse(case.run().quaternion) for case in cases])
-                print(f"  {group} {rmse:.2f}", end="")
-            print(f"  razor {lean(razor):.1f}")
+            objective.report(f"without {name}", objective.measure())
+            tilt = np.mean([case.score().rmse for case in biased])
+            print(f"  biased {tilt:.2f}  razor {lean(razor):.1f}")
 
 
 if __name__ == "__main__":

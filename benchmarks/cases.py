@@ -4,21 +4,28 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import vqf
 
 from scalar_attitude import Estimator, Result
 from scalar_attitude.analysis import paper_experiment
-from scalar_attitude.analysis.metrics import errors
+from scalar_attitude.analysis.metrics import error_quaternion, errors
 from scalar_attitude.core.parameters.table import SCALAR_SETS
 from scalar_attitude.recordings.reading import read_recording
 from scalar_attitude.recordings.recording import Recording
-from scalar_attitude.recordings.simulator import simulate
+from scalar_attitude.recordings.simulator import World, simulate
 
 DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 VEHICLES = ("ground_robot", "car", "multirotor", "fixed_wing", "boat", "legged", "arm")
+SETTLING_TIME = 10.0  # s that are not scored after a start in motion
+
+
+class Score(NamedTuple):
+    rmse: float  # degrees
+    drift: float  # the slope of the heading's error, in degrees a minute
+    honest: float = 1.0  # the share of the tilt errors within 3 sigma
 
 
 @dataclass
@@ -28,6 +35,7 @@ class Case:
     parameters: dict[str, Any] = field(default_factory=dict)
     stride: int = 1  # tuning scores a sample in so many, for speed
     tilt_only: bool = False  # as it is anyway without a magnetometer
+    truth_error: float = 0.0  # degrees
 
     def __post_init__(self) -> None:
         self.tilt_only = self.tilt_only or self.recording.mag is None
@@ -42,9 +50,9 @@ class Case:
         r = self.recording
         return Estimator(**self.parameters).process(r.t, r.gyr, r.acc, r.mag)
 
-    def run_vqf(self) -> np.ndarray:
+    def run_vqf(self, **options: bool) -> np.ndarray:
         r = self.recording
-        peer = vqf.VQF(float(np.median(np.diff(r.t))))
+        peer = vqf.VQF(float(np.median(np.diff(r.t))), **options)
         gyr, acc = np.ascontiguousarray(r.gyr), np.ascontiguousarray(r.acc)
         if self.tilt_only:
             return np.roll(peer.updateBatch(gyr, acc)["quat6D"], -1, axis=1)
@@ -59,6 +67,41 @@ class Case:
 
     def rmse(self, quaternion: np.ndarray) -> float:
         return float(np.sqrt(np.mean(self.error(quaternion) ** 2)))
+
+    def yaw_error(self, quaternion: np.ndarray) -> np.ndarray:
+        error = error_quaternion(quaternion[self.rows], self.truth)
+        return np.degrees(np.unwrap(2 * np.arctan2(error[:, 2], error[:, 3])))
+
+    def drift(self, quaternion: np.ndarray) -> float:
+        return abs(60 * np.polyfit(self.recording.t[self.rows], self.yaw_error(quaternion), 1)[0])
+
+    def score(self) -> Score:
+        result = self.run()
+        tilt = errors(result.quaternion[self.rows], self.truth)[2]
+        sigma = np.degrees(np.sqrt(result.p_diagonal[self.rows, :2].sum(axis=1)))
+        honest = np.mean(tilt < 3 * sigma + self.truth_error)
+        return Score(self.rmse(result.quaternion), self.drift(result.quaternion), honest)
+
+    def score_vqf(self, **options: bool) -> Score:
+        quaternion = self.run_vqf(**options)
+        return Score(self.rmse(quaternion), self.drift(quaternion))
+
+    def score_bare_gyro(self) -> Score:
+        """Levelled by VQF, which then estimates no bias."""
+        return self.score_vqf(motionBiasEstEnabled=False, restBiasEstEnabled=False)
+
+
+def is_lost_in_tilt(rmse: np.ndarray, peer: np.ndarray) -> np.ndarray:
+    return rmse > 1.5 * peer + 0.5
+
+
+def is_lost_in_yaw(drift: np.ndarray, peer: np.ndarray) -> np.ndarray:
+    return drift > 1.5 * peer + 2.0
+
+
+def world_case(world: World) -> Case:
+    r = world.recording
+    return Case(r.name, replace(r, scored=r.t >= SETTLING_TIME), stride=round(world.rate / 8))
 
 
 @cache

@@ -80,3 +80,16 @@ def recoveries(seed: int) -> Iterator[Recording]:
             seed=seed,
         )
         yield replace(recording, name=f"saturated_{scenario}", scored=motion.t > 28.0)
+
+
+def gentle_turns(seed: int) -> Iterator[Recording]:
+    """40° between two rests on a perfectly smooth floor, with no magnetometer."""
+    for rate, speed in ((2.0, 0.3), (0.5, 0.3), (0.5, 0.0), (2.5, 0.0)):
+        t = np.arange(0.0, 30.0 + 40.0 / rate, 1 / RATE)
+        moving = np.interp(t, np.array([0, 1, 40 / rate, 40 / rate + 1]) + 10.0, [0, 1, 1, 0])
+        yaw = np.cumsum(np.radians(rate) * moving) / RATE
+        velocity = (speed * moving)[:, None] * np.column_stack([np.cos(yaw), np.sin(yaw), 0 * t])
+        rotation = Rotation.from_rotvec(np.outer(yaw, [0.0, 0.0, 1.0]))
+        acceleration = np.gradient(velocity, t, axis=0)
+        recording = make_recording(t, rotation, acceleration, field=None, seed=seed)
+        yield replace(recording, name=f"{'arc' if speed else 'spot'}_{rate}", scored=t > 5.0)

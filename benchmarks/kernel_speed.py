@@ -59,7 +59,7 @@ def main() -> None:
 
     runs = {
         "estimate(), model: paper": (batch(model="paper"), 0.9),
-        "estimate(), default": (batch(), 1.5),
+        "estimate(), default": (batch(), 1.0),
         "estimate(), three scalars": (batch(acc_axes="yz", mag_axes="y"), None),
     }
     compare(lambda: vqf.VQF(1 / RATE).updateBatch(r.gyr, r.acc, microtesla), runs, len(r.t))
@@ -86,7 +86,7 @@ def main() -> None:
     motion = simulate_motion("car", rate=100.0, start=30.0)
     both = [sensor.read(car.t, motion.rotation, motion.velocity) for sensor in (WHEELS, GNSS)]
     runs = {
-        "estimate(), a car at 100 Hz": (lambda: estimate(car.t, car.gyr, car.acc), 5),
+        "estimate(), a car at 100 Hz": (lambda: estimate(car.t, car.gyr, car.acc), 2),
         "with wheels and GNSS": (lambda: estimate(car.t, car.gyr, car.acc, None, *both), None),
     }
     compare(lambda: vqf.VQF(0.01).updateBatch(car.gyr, car.acc), runs, len(car.t))

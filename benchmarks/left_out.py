@@ -1,68 +1,54 @@
-"""The motion models' and gyro grades' figures, scored on a platform left out of their fit.
+"""Each real platform's figures with the constants fitted to the other platforms alone.
 
-For each platform, they are rounded to powers of ten, fitted to the other five and scored on it.
+The fit starts from constants that are rounded to the nearest of 1, 3, 10, 30 and so on, which
+forgets most of what the platform has taught. One that is in both folders is left out of both.
 """
 
 import argparse
-from concurrent.futures import ProcessPoolExecutor
-from functools import partial
 from pathlib import Path
 
-import cma
 import numpy as np
 from cases import DATA
-from constants import changed
-from platforms import geometric_mean, platforms, tilt_and_drift
+from constants import FITTED, value_of
+from fitting import SHARES, joint_step, measure_all, moved, trial_settings
+from objective import DRIFT, Objective, Scores
+from platforms import FOLDERS, geometric_mean
 
-from scalar_attitude.core.tuning import GYROS, MOTIONS
-
-PULL = 0.004  # towards the starting values, which holds the figures that the data leave free
-DRIFT_WEIGHT = 0.2
-DRIFT_FLOOR = 5.0  # degrees a minute: less is luck
+SPREAD = 0.6
 
 
-def rounded_figures() -> dict[str, float]:
-    return {
-        f"{name}.{key}": 10.0 ** round(np.log10(value))
-        for name, figures in (MOTIONS | GYROS).items()
-        for key, value in figures.items()
-        if key not in ("forward_axes", "log_prior") and value > 0.0
-    }
+def rounded(name: str) -> float:
+    value = value_of(name)
+    if name.endswith("log_prior"):
+        return float(round(value))
+    return float(10.0 ** (round(2 * np.log10(value)) / 2))
 
 
-def fit_without(data: Path, generations: int, left_out: str) -> np.ndarray:
-    others = platforms(data, stride=11)
-    own = others.pop(left_out)
-    start = rounded_figures()
+def fitted_without(objective: Objective, tried: list[Scores], platform: str) -> Scores:
+    def loss(scores: Scores) -> float:
+        return objective.loss({k: v for k, v in scores.items() if Path(k).name != platform})
 
-    def figures(step: np.ndarray) -> dict[str, float]:
-        return dict(zip(start, (list(start.values()) * np.exp(step)).tolist(), strict=True))
-
-    def loss(step: np.ndarray) -> float:
-        with changed(figures(step)):
-            tilt, drift = np.transpose([tilt_and_drift(cases) for cases in others.values()])
-        errors = np.log(tilt) + DRIFT_WEIGHT * np.log(drift + DRIFT_FLOOR)
-        return float(errors.mean() + PULL * step @ step)
-
-    options = {"seed": 1, "verbose": -9, "popsize": 12, "CMA_diagonal": True}
-    search = cma.CMAEvolutionStrategy(np.zeros(len(start)), 0.5, options)
-    search.optimize(loss, iterations=generations)
-    with changed(figures(search.mean)):
-        return np.concatenate([tilt_and_drift(own), tilt_and_drift(own, peer=True)])
+    start, step = {name: rounded(name) for name in FITTED}, joint_step(tried, loss, SPREAD)
+    settings = [moved(start, share * step) for share in SHARES]
+    return min(measure_all(objective, settings, list(objective.platforms)), key=loss)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, default=DATA)
-    parser.add_argument("--generations", type=int, default=20)
-    args = parser.parse_args()
-    names = list(platforms(args.data))
-    with ProcessPoolExecutor() as pool:
-        rows = np.array(list(pool.map(partial(fit_without, args.data, args.generations), names)))
-    for name, (tilt, drift, peer_tilt, peer_drift) in zip(names, rows, strict=True):
-        print(f"{name:11} tilt {tilt:5.2f}  VQF {peer_tilt:5.2f}   ", end="")
-        print(f"drift {drift:5.1f}  VQF {peer_drift:5.1f}")
-    print(f"tilt over VQF's {geometric_mean(rows[:, 0] / rows[:, 2]):.2f}")
+    objective = Objective(parser.parse_args().data)
+    settings = trial_settings({name: rounded(name) for name in FITTED}, SPREAD)
+    tried = measure_all(objective, settings, list(objective.platforms))
+    for folder in FOLDERS:
+        ratios = []
+        for name in (name for name in objective.platforms if name.startswith(folder)):
+            scores = fitted_without(objective, tried, Path(name).name)
+            ratios.append(objective.tilt_ratio(scores, name))
+            print(
+                f"{name:22} tilt {ratios[-1]:.2f} of VQF's, {objective.lost(scores, name)} lost, "
+                f"drift {scores[name][:, DRIFT].mean():5.1f}"
+            )
+        print(f"{folder}: {geometric_mean(ratios):.2f}\n")
 
 
 if __name__ == "__main__":

@@ -59,7 +59,7 @@ def assemble(parameters: Mapping[str, Any], frames: Frames) -> Engine:
         equations = Equations(parameters["p0"], parameters["v"], parameters["q"], estimate_bias)
         observer = PaperObserver(acc, magnetometer, equations, FieldEstimate(direction))
     else:
-        tuning = tuning_for(parameters, estimate_bias)
+        tuning = tuning_for(parameters, estimate_bias, frames.body_matrix)
         observer = ExtendedObserver(
             acc, magnetometer, velocities, direction, reference is not None, tuning
         )

@@ -101,7 +101,9 @@ class Estimator(Stream):
         """Parameters with which a later run starts from what this one is sure of."""
         values: dict[str, Any] = {}
         status, state = self.status(), self._magnetic_state()
-        sure_of_bias = self.parameters["model"] == "paper" or self.p_diagonal[3:5].max() < 1e-4
+        # About the vertical, a bias that has not been seen is still the one that was given.
+        variance = self._details()["level_bias_variance"]
+        sure_of_bias = self.parameters["model"] == "paper" or variance < 1e-4
         # A heading that is suspect says nothing against the bias.
         is_level = status.converged or self.p_diagonal[:2].sum() < 1e-3
         if is_level and sure_of_bias and np.abs(self.bias).max() < 1.0:
@@ -158,7 +160,10 @@ class Estimator(Stream):
     def _motion(self, index: int) -> str:
         if self.parameters["model"] == "paper":
             return "unknown"
-        return "resting" if self.at_rest else list(MOTIONS)[index]
+        if self.at_rest:
+            return "resting"
+        given = str(self.parameters["motion"])
+        return list(MOTIONS)[index] if given == "auto" else given
 
     def new_notices(self) -> list[Notice]:
         """What has come up since the last call and has never been handed out."""

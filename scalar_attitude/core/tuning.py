@@ -3,87 +3,98 @@
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
-from scalar_attitude.core.kernel import GyroGrade, MotionModel, Tuning
+import numpy as np
+
+from scalar_attitude.core.kernel import Priors, Tuning
+from scalar_attitude.core.quaternions import Array
 
 T = TypeVar("T")
 
-# Round figures for whole classes of bodies and sensors
-MOTIONS: dict[str, dict[str, float]] = {
-    # A zero-mean velocity prior: to and fro, by a hand, an arm or legs. `along` is up.
-    "carried": {
-        "across": 0.1,
-        "along": 0.1,
-        "growth_across": 1.5,
-        "growth_along": 1.5,
-        "start_speed": 2.0,
-        "walk": 0.1,
+# Groups of priors: on the gyro, and then on the velocity in the body's frame
+PRIORS: dict[str, dict[str, float]] = {
+    "good": {"bias_walk": 0.00007, "gyro_noise": 0.0002, "gyro_rate_noise": 0.003},
+    "raw": {"log_prior": -0.6, "bias_stddev": 0.06, "bias_walk": 0.0003},
+    "consumer": {"log_prior": 0.0, "bias_stddev": 0.007},
+    "poor": {
+        "log_prior": -3.0,
+        "bias_stddev": 0.02,
+        "bias_walk": 0.0016,
+        "gyro_noise": 0.0037,
+        "gyro_rate_noise": 0.047,
     },
-    # A looser one: faster, and in any direction, as on waves. `along` is up.
-    "roaming": {
-        "across": 0.6,
-        "along": 0.6,
-        "growth_across": 0.7,
-        "growth_along": 0.7,
-        "start_speed": 3.0,
-        "log_prior": 1.0,
+    "free": {
+        "speed_stddev": 8.5,
+        "speed_walk": 0.33,
+        "slip_stddev": 0.66,
+        "slip_walk": 0.12,
+        "speed_tau": 240.0,
+        "drag_stddev": 3.7,
+        "vertical_noise": 8.7,
+        "speed_per_innovation": 0.51,
+        "wind_stddev": 8.0,
+        "gust_walk": 0.15,
     },
-    # The non-holonomic constraint of wheels or wings. `along` is forward, which may be any way on
-    # the sensor. The wide variance that way lowers its likelihood, which the prior partly offsets.
-    "driven": {
-        "across": 0.2,
-        "along": 300.0,
-        "growth_across": 1.0,
-        "start_speed": 40.0,
-        "lag": 40.0,
-        "axes_stddev": 0.1,
-        "forward_axes": 4,
-        "log_prior": 2.0,
-    },
-    # Rotor drag. `along` is the thrust. `across` is in m/s²·√s, for what drag does not explain.
-    "multirotor": {
-        "across": 0.1,
-        "along": 5.0,
-        "growth_along": 0.5,
-        "start_speed": 40.0,
-        "walk": 0.1,
-        "axes_stddev": 0.3,
-        "log_prior": -1.0,
+    "axial": {
+        "log_prior": -1.3,
+        "bias_stddev": 0.0018,  # calibrated: a wider prior would hide a bend
+        "speed_stddev": 30.0,
+        "speed_walk": 0.77,
+        "slip_stddev": 0.7,
+        "slip_walk": 0.1,
+        "speed_tau": 1e4,
+        "vertical_noise": 0.82,
+        "speed_per_innovation": 1.3,
     },
 }
-GYROS = {
-    "uncalibrated": {"bias_stddev": 0.06, "log_prior": -1.5},
-    "consumer": {"bias_stddev": 0.015, "log_prior": -1.5},
-    "calibrated": {"bias_stddev": 0.005, "log_prior": 0.0},
+# Each filter takes these groups of priors, and keeps to this axis.
+FILTERS = (
+    (("free", "good", "raw"), -1),
+    (("free", "good", "consumer"), -1),
+    (("free", "poor"), -1),
+    (("axial", "good"), 0),
+    (("axial", "good"), 1),
+)
+# What each value of the parameter `motion` changes
+MOTIONS: dict[str, dict[str, dict[str, float]]] = {
+    "carried": {
+        "free": {"speed_stddev": 1.0, "drag_stddev": 0.0},
+        "axial": {"log_prior": -10.0},
+    },
+    "roaming": {"free": {"drag_stddev": 0.0}, "axial": {"log_prior": -10.0}},
+    "driven": {"free": {"drag_stddev": 0.0}, "axial": {"log_prior": 5.0}},
+    "multirotor": {"axial": {"log_prior": -10.0}},
 }
 
-_DEFAULTS = Tuning([], [])
+_DEFAULTS = Tuning([], np.eye(3).tolist())
 TUNING: dict[str, float] = {
     name: value for name in dir(_DEFAULTS) if isinstance(value := getattr(_DEFAULTS, name), float)
 }
-# Fitted to recordings and simulations, then rounded; docs/accuracy.md says how. The data hold too
-# few examples to fit the others, which were chosen by reasoning or by single experiments.
-FITTED = (
-    *("gyro_rate_noise", "gyro_scale_stddev", "acc_bias_stddev", "delay_stddev", "speed_tau"),
-    *("unmeasured_growth", "field_weight", "mag_noise", "norm_dip_noise", "norm_dip_tau"),
-    *("mag_outlier", "iron_stddev", "iron_walk", "iron_excess_walk", "excess_floor", "excess_tau"),
-)
 
-_KNOBS = ("gyro_noise", "gyro_delay", "mag_noise")
 # A bias that is not estimated is still there, and has to be allowed for as noise.
-_WITHOUT_BIAS = {"bias_walk": 0.0, "jump_stddev": 0.0, "gyro_noise": 5e-3, "rest_tolerance": 0.014}
+_HELD_BIAS_PRIORS = {"bias_stddev": 0.0, "bias_walk": 0.0, "gyro_noise": 5e-3}
+_HELD_BIAS_TUNING = {"estimates_bias": False, "rest_tolerance": 0.014, "rate_noise": 0.05}
 
 
-def tuning_for(parameters: Mapping[str, Any], estimate_bias: bool) -> Tuning:
-    bias_stddev = parameters["gyro_bias_stddev"] if estimate_bias else 0.0
-    given_bias = {} if bias_stddev is None else {"bias_stddev": bias_stddev}
-    gyros = [_filled(GyroGrade(), values | given_bias) for values in GYROS.values()]
-    motions = [_filled(MotionModel(), values) for values in MOTIONS.values()]
-    for name, motion in zip(MOTIONS, motions, strict=True):
-        if parameters["motion"] not in ("auto", name):
-            motion.forward_axes = 0
-    knobs = {name: parameters[name] for name in _KNOBS if parameters[name] is not None}
-    values = TUNING | ({} if estimate_bias else _WITHOUT_BIAS) | knobs
-    return _filled(Tuning(motions, gyros), values)
+def tuning_for(parameters: Mapping[str, Any], estimate_bias: bool, body_axes: Array) -> Tuning:
+    by_motion = MOTIONS.get(parameters["motion"], {})
+    given = _given(parameters, gyro_noise="gyro_noise")
+    if estimate_bias:
+        given |= _given(parameters, bias_stddev="gyro_bias_stddev")
+    else:
+        given = _HELD_BIAS_PRIORS | given
+    priors = []
+    for groups, forward_axis in FILTERS:
+        values: dict[str, float] = {"forward_axis": forward_axis}
+        for group in groups:
+            values |= PRIORS[group] | by_motion.get(group, {})
+        priors.append(_filled(Priors(), values | given))
+    knobs = _given(parameters, gyro_delay="gyro_delay", mag_noise="mag_noise")
+    values = TUNING | ({} if estimate_bias else _HELD_BIAS_TUNING) | knobs
+    return _filled(Tuning(priors, body_axes.tolist()), values)
+
+
+def _given(parameters: Mapping[str, Any], **names: str) -> dict[str, float]:
+    return {key: parameters[name] for key, name in names.items() if parameters[name] is not None}
 
 
 def _filled(target: T, values: Mapping[str, float]) -> T:

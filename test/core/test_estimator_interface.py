@@ -3,19 +3,24 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
 
 from scalar_attitude import Estimator, InputError, estimate
 from scalar_attitude.core.parameters.table import SCALAR_SETS
 from support.estimating import (
     FIELD,
     NOISE_ONLY,
+    SensorModel,
     angle_between,
     both_models,
     error,
     handheld,
     run,
+    simulate,
+    stamps,
     still,
     tumbling,
+    turning,
 )
 
 
@@ -150,3 +155,25 @@ def test_estimate_logs_its_warnings(caplog):
     with caplog.at_level(logging.WARNING, logger="scalar_attitude"):
         estimate(r.t, r.gyr, r.acc / 9.81)
     assert ["acc_scale" in message for message in caplog.messages] == [True]
+
+
+@pytest.mark.parametrize("resolution", [0.001, 0.01])
+def test_a_bias_that_is_not_estimated_is_held_even_with_a_coarse_gyro(resolution):
+    r, given = simulate("ground_robot", rate=100.0, duration=70.0), [0.004, -0.002, 0.001]
+    coarse = replace(r, gyr=np.round(r.gyr / resolution) * resolution)
+    result = run(coarse, estimate_bias=False, initial_bias=given)
+    np.testing.assert_array_equal(result.bias, np.tile(given, (len(r), 1)))
+
+
+@pytest.mark.parametrize("up", [(0, 0, 1), (1, 0, 0), (0, -1, 0), (1, 1, 1)])
+def test_the_bias_is_kept_whichever_axis_is_up(up):
+    """It turns to and fro and never rests, so the bias about the vertical stays unknown."""
+    t, mount = stamps(60.0, 100.0), Rotation.align_vectors([up], [[0, 0, 1]])[0]
+    r = turning(
+        t, 2.0 * np.sin(0.5 * t), sensor=SensorModel(gyro_bias=(0.03, -0.02, 0.0)), field=None
+    )
+    estimator = Estimator()
+    estimator.process(t, mount.apply(r.gyr), mount.apply(r.acc))
+    assert estimator.p_diagonal[3:].max() > 1e-4
+    kept = mount.inv().apply(estimator.learnt()["initial_bias"])
+    np.testing.assert_allclose(kept, [0.03, -0.02, 0.0], atol=0.005)

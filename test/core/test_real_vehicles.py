@@ -1,4 +1,4 @@
-"""The targets on real vehicles, which were in view when the motion models were chosen."""
+"""The targets on real platforms, which the constants were also fitted to."""
 
 from dataclasses import replace
 
@@ -9,6 +9,8 @@ from scalar_attitude import Flag
 from scalar_attitude.analysis.metrics import error_quaternion
 from scalar_attitude.recordings.reading import read_recording
 from support.estimating import rms, run, said, tilt_error, vqf_estimate
+
+FOLDERS = {"vehicles": 0.31, "robots": 0.6}  # the most tilt, over VQF's
 
 
 def started_late(trial, first):
@@ -21,15 +23,15 @@ def started_late(trial, first):
 def platforms(shared_data):
     """For each platform, its runs: the recording, our result and VQF's quaternions."""
     found = {}
-    for path in sorted((shared_data / "vehicles").glob("*/*.mat")):
+    for path in sorted(path for name in FOLDERS for path in (shared_data / name).glob("*/*.mat")):
         trial = read_recording(path)
         for r in (started_late(trial, 0), started_late(trial, len(trial.t) // 3)):
             if r.scored.sum() * (r.t[1] - r.t[0]) >= 5.0:
                 blind = replace(r, mag=None)
                 runs = [blind] if r.mag is None else [blind, r]
                 peer = vqf_estimate(blind)
-                found.setdefault(path.parent.name, []).extend((r, run(x), peer) for x in runs)
-    assert len(found) == 6
+                found.setdefault(path.parts[-3:-1], []).extend((r, run(x), peer) for x in runs)
+    assert len(found) == 15
     return found
 
 
@@ -50,15 +52,28 @@ def means(platforms, measure):
     }
 
 
-def test_tilt_is_a_fraction_of_vqf_s(platforms):
-    tilts = means(platforms, tilt)
-    assert np.exp(np.mean([np.log(ours / peer) for ours, peer in tilts.values()])) <= 0.4
-    assert {name for name, (ours, peer) in tilts.items() if ours > peer} <= {"nanobench"}
+@pytest.mark.parametrize("folder", FOLDERS)
+def test_tilt_is_a_fraction_of_vqf_s(platforms, folder):
+    tilts = [pair for (where, _), pair in means(platforms, tilt).items() if where == folder]
+    assert np.exp(np.mean([np.log(ours / peer) for ours, peer in tilts])) <= FOLDERS[folder]
+    assert all(ours < 1.1 * peer + 0.3 for ours, peer in tilts)
+
+
+def test_no_run_is_lost(platforms):
+    for runs in platforms.values():
+        for r, ours, peer in runs:
+            assert tilt(r, ours.quaternion) < 1.5 * tilt(r, peer) + 0.5, r.name
 
 
 def test_yaw_drifts_about_as_little_as_in_vqf(platforms):
-    for name, (ours, peer) in means(platforms, drift).items():
-        assert ours <= 1.5 * peer + 2.0, name
+    """Where a run has a magnetometer, the arm's disturbed field sets its heading."""
+    for (_, name), (ours, peer) in means(platforms, drift).items():
+        assert ours <= 1.5 * peer + 2.0 or name == "robot_arm", name
+
+
+@pytest.mark.parametrize(("name", "most"), [("husky_level", 2.0), ("snapir", 5.0)])
+def test_little_drift_is_added_to_a_gyro_that_is_right(platforms, name, most):
+    assert means(platforms, drift)["robots", name][0] < most
 
 
 def test_the_uncertainty_and_the_converged_flag_are_honest(platforms):
@@ -70,14 +85,14 @@ def test_the_uncertainty_and_the_converged_flag_are_honest(platforms):
             sigma = np.degrees(np.sqrt(result.p_diagonal[r.scored, :2].sum(axis=1)))
             within.extend(errors < 3 * sigma + 1.0)  # the truths are good to about a degree
             converged_tilts.extend(errors[result.flags[r.scored] & Flag.CONVERGED > 0])
-        assert np.mean(within) >= (0.8 if name == "nanobench" else 0.9), name
+        assert np.mean(within) >= 0.9, name
     scored = sum(r.scored.sum() for runs in platforms.values() for r, _, _ in runs)
     assert len(converged_tilts) > 0.8 * scored
     assert np.mean(np.array(converged_tilts) > 10.0) < 0.01
 
 
-def test_no_gyro_is_called_saturated(platforms):
-    for runs in platforms.values():
+def test_no_vehicle_s_gyro_is_called_saturated(platforms):
+    for runs in (runs for (folder, _), runs in platforms.items() if folder == "vehicles"):
         assert not any("gyro_saturated" in said(result) for _, result, _ in runs)
 
 

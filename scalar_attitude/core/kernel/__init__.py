@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 UNCOMPILED = bool(os.environ.get("SCALAR_ATTITUDE_UNCOMPILED"))
 
 if TYPE_CHECKING or UNCOMPILED:
-    from .config import GyroGrade, MotionModel, Tuning
+    from .config import Priors, Tuning
     from .control.observer import ExtendedObserver
     from .engine import Engine
     from .observer import Observer
@@ -30,7 +30,7 @@ if TYPE_CHECKING or UNCOMPILED:
     from .tables import convert_rows
 elif find_spec(f"{__name__}._stream"):
     from ._bank import ExtendedObserver
-    from ._ekf import GyroGrade, MotionModel, Tuning
+    from ._ekf import Priors, Tuning
     from ._engine import (
         Clock,
         Engine,
@@ -61,13 +61,12 @@ __all__ = [
     "ExtendedObserver",
     "FieldEstimate",
     "Gyro",
-    "GyroGrade",
     "Magnetometer",
-    "MotionModel",
     "Observer",
     "Output",
     "PaperObserver",
     "Passes",
+    "Priors",
     "Readings",
     "SlewLimiter",
     "Stream",

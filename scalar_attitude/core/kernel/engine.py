@@ -125,6 +125,7 @@ class Engine(Compiled):
         self.acc.gain = 1.0 / GRAVITY
         self.mag.reset()
         self.detectors.reset()
+        self.observer.variation.reset()
         self.consistency.reset()
         self.limiter.reset(self.clock.elapsed)
         self.history.reset()
@@ -221,6 +222,7 @@ class Engine(Compiled):
         if interval.duration < SHORTEST_INTERVAL:
             return
         self.detectors.review(interval, self.acc, mag_axes, observer.odd_field)
+        observer.variation.add(interval)
         self.consistency.review(interval, self.acc, self.mag, observer.iron_explains)
         if self.consistency.verdict != Verdict.CONSISTENT:  # that fault was taken for iron
             self.mag.forget_iron()

@@ -9,8 +9,11 @@ from .geometry import I3, symmetric
 from .linalg import Mat3, Vec3
 from .notation import Compiled, array
 
-MOST_STATES = 44
-USUAL_STATES = 25  # the costly loops get this size as a constant, so that they are unrolled
+MOST_STATES = 45
+ROW_LENGTH = 46  # even, which aligns the rows for vector instructions
+# The costly loops get these two sizes as constants, so that they are unrolled.
+INERTIAL_STATES = 20
+MAGNETIC_STATES = 26
 
 
 class Jacobian(Compiled):
@@ -33,7 +36,7 @@ class Kalman(Compiled):
     """An update fills `H`, and calls `project` and then `update`."""
 
     size: int
-    P = array(float, MOST_STATES, MOST_STATES)
+    P = array(float, MOST_STATES, ROW_LENGTH)
     error = array(float, MOST_STATES)  # δx: what the updates have found since the last injection
     H: Jacobian
     PHt = array(float, MOST_STATES)
@@ -97,8 +100,10 @@ class Kalman(Compiled):
 
     def transform(self, target: int, source: int, F: Mat3) -> None:
         """δx[target] += F δx[source], for two vector states."""
-        if self.size == USUAL_STATES:
-            self._transform(target, source, F, USUAL_STATES)
+        if self.size == INERTIAL_STATES:
+            self._transform(target, source, F, INERTIAL_STATES)
+        elif self.size == MAGNETIC_STATES:
+            self._transform(target, source, F, MAGNETIC_STATES)
         else:
             self._transform(target, source, F, self.size)
 
@@ -167,8 +172,10 @@ class Kalman(Compiled):
 
     def project(self) -> float:
         """Returns H P H', sets `PHt` and `explained`, and empties H."""
-        if self.size == USUAL_STATES:
-            return self._project(USUAL_STATES)
+        if self.size == INERTIAL_STATES:
+            return self._project(INERTIAL_STATES)
+        if self.size == MAGNETIC_STATES:
+            return self._project(MAGNETIC_STATES)
         return self._project(self.size)
 
     def _project(self, size: int) -> float:
@@ -189,8 +196,10 @@ class Kalman(Compiled):
 
     def update(self, innovation: float, variance: float) -> None:
         """With the row last projected. `variance` is the innovation's, H P H' included."""
-        if self.size == USUAL_STATES:
-            self._update(innovation, variance, USUAL_STATES)
+        if self.size == INERTIAL_STATES:
+            self._update(innovation, variance, INERTIAL_STATES)
+        elif self.size == MAGNETIC_STATES:
+            self._update(innovation, variance, MAGNETIC_STATES)
         else:
             self._update(innovation, variance, self.size)
 
@@ -204,3 +213,16 @@ class Kalman(Compiled):
             if root[i] != 0.0:  # a state that is not in use has no covariance
                 for j in range(size):
                     self.P[i][j] -= root[i] * root[j]
+
+    def take_back(self, first: int, a: Vec3, b: Vec3, innovation: float, variance: float) -> None:
+        """Undo the last update along the unit vectors `a` of one state and `b` of the next. That
+        makes it a Schmidt update."""
+        held = array(float, 6)  # that part of P H'
+        along_a, along_b = a @ self.gain_of(first, 1.0), b @ self.gain_of(first + 3, 1.0)
+        for i in range(3):
+            held[i], held[3 + i] = along_a * a[i], along_b * b[i]
+        information = 1.0 / variance
+        for i in range(6):
+            self.error[first + i] -= held[i] * innovation * information
+            for j in range(6):
+                self.P[first + i][first + j] += held[i] * held[j] * information

@@ -11,6 +11,7 @@ from .sensors.gyro import Gyro
 from .sensors.magnetometer import Magnetometer
 from .sensors.preintegration import Interval
 from .sensors.stationarity import MotionDetectors
+from .sensors.variation import Variation
 
 CAUSES = 6
 
@@ -33,6 +34,7 @@ class Observer(Compiled):
     mag: Magnetometer
     interval: Interval
     detectors: MotionDetectors
+    variation: Variation
     consistency: Consistency
     corrects_every_tick: bool
     # The estimate
@@ -60,6 +62,7 @@ class Observer(Compiled):
     def __init__(self, acc: ThreeAxisSensor, mag: Magnetometer) -> None:
         self.acc, self.mag, self.interval = acc, mag, Interval()
         self.detectors, self.consistency = MotionDetectors(), Consistency()
+        self.variation = Variation()
 
     def start(self, attitude: Quat, bias: Vec3) -> None:
         """Forget everything."""

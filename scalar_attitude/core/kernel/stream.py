@@ -9,7 +9,7 @@ from scalar_attitude.core.flags import HEALTH_SHIFT, Flag
 from scalar_attitude.errors import InputError
 
 from .engine import Engine
-from .geometry import as_matrix, as_vector, full
+from .geometry import as_matrix, as_vector, full, matrix, trace
 from .linalg import Vec3
 from .notation import Column, Compiled, OutColumn, array, nogil, python
 from .observer import CAUSES
@@ -183,6 +183,7 @@ class Stream(Compiled):
     @python
     def _details(self) -> dict[str, Any]:
         engine = self._engine
+        up, of_bias = matrix(engine.attitude)[2], engine.observer.bias_covariance
         return {
             "flags": self._status.flags,
             "ticks": engine.ticks,
@@ -195,6 +196,7 @@ class Stream(Compiled):
             "mag_strength": engine.mag.strength,
             "body_velocity": engine.body_velocity.state,
             "world_velocity": engine.world_velocity.state,
+            "level_bias_variance": 0.5 * (trace(of_bias) - up @ of_bias @ up),
             "motion": engine.observer.motion,
             "correction": {engine.limiter.cause: engine.limiter.largest},
         }

@@ -58,7 +58,7 @@ ESTIMATOR_PARAMETERS = (
     Parameter("gyro_range", None, Number(0.1, 1e3), "rad/s",
               "The gyro's full scale. Unset: saturation is recognised from the readings."),
     Parameter("motion", "auto", Choice(("auto", "carried", "roaming", "driven", "multirotor")), "",
-              "`extended`: the one kind of motion to assume. `auto` weighs them all."),
+              "`extended`: the kind of motion to expect, as a prior. `auto` expects any."),
     Parameter("gyro_noise", None, Number(1e-7, 0.1), "rad/s/√Hz",
               "`extended`: the gyro's noise density. Unset: a consumer MEMS gyro's."),
     Parameter("gyro_bias_stddev", None, Number(1e-6, 1.0), "rad/s",

@@ -1,33 +1,33 @@
-"""The output: the moment-matched mixture of the hypotheses, and the covariance to publish."""
+"""The output: the moment-matched mixture of the hypotheses."""
 
-from math import exp, sqrt
+from math import exp
 
-from ..config import CARRIED, MOTION_MODELS
-from ..ekf.predict import UNKNOWN_ANGLE
+from ..config import FILTERS
 from ..ekf.state import ATTITUDE, BIAS
-from ..geometry import I3, Exp, diag, difference, outer, transformed, yaw_difference
+from ..geometry import (
+    I3,
+    Exp,
+    about_z,
+    difference,
+    horizontal,
+    inverse,
+    outer,
+    wrapped,
+    yaw_difference,
+)
 from ..linalg import Mat3, Quat, Vec3
 from ..notation import Compiled, array
-from ..sensors.preintegration import Interval
 from .bank import MOST_HYPOTHESES, Bank
 
-TEMPERING = 0.5  # of the log-weights: a close second is often right
-MOVING_SHARE = 0.02  # of starts whose first second is steady
-
-RATE_TAU = 0.5  # s: about one movement
-TIMING_STDDEV = 0.004  # s: how gyros differ in their delay
-CLEAN_SCALE = 0.2  # of yaw's variance, in a perfect field
-RESIDUAL_SCALE = 0.55  # more, per unit of long-term residual
-CONVERGED_ANGLE = 0.175  # rad: 10°, in all
-CONVERGED_TILT = 0.058  # rad: 10° of tilt is three sigma
+TEMPERING = 0.5  # of another attitude's lead: a close second is often right
+LEAST_BIAS_VARIANCE = 1e-14  # (rad/s)²: keeps a held bias's covariance invertible
+SAME_HEADING = 0.02  # rad: a smaller difference is not worth rotating P for
 
 
 class Mixture(Compiled):
-    may_rest: bool  # too soon for the filters to rely on, but the mean expects it
     attitude: Quat
     bias: Vec3
     gyro_scale: Vec3
-    motion: int  # the model with the most weight
     covariance: Mat3  # the mean of the attitude's
     spread: Mat3  # of the attitudes about their mean
     bias_covariance: Mat3  # with its spread
@@ -37,37 +37,56 @@ class Mixture(Compiled):
     offsets = array(Vec3, MOST_HYPOTHESES)  # from the best one's attitude
 
     def impose_heading(self, bank: Bank) -> None:
-        """Give every hypothesis the mixture's heading, where nothing tells which is right."""
+        """Give every hypothesis about the mixture's heading, where nothing tells which is right."""
         for n in range(bank.size):
             h = bank.hypotheses[n]
-            h.rotate_world(yaw_difference(self.attitude, h.x.attitude))
+            angle = yaw_difference(self.attitude, h.x.attitude)
+            if abs(wrapped(angle)) > SAME_HEADING:
+                h.rotate_world(angle)
 
-    def mix(self, bank: Bank) -> None:
-        best = bank.best
-        by_motion = array(float, MOTION_MODELS)
-        offset = bias = gyro_scale = Vec3()
-        self.total_weight = total = 0.0
+    def mix(self, bank: Bank, keeps_heading: bool) -> None:
+        """With `keeps_heading` only the tilt of `attitude` is corrected."""
+        if keeps_heading:
+            self.impose_heading(bank)
+        best = bank.hypotheses[bank.best]
+        self._weigh(bank)
+        offset = gyro_scale = Vec3()
         for n in range(bank.size):
+            own = difference(bank.hypotheses[n].x.attitude, best.x.attitude)
+            self.offsets[n] = horizontal(own) if keeps_heading else own
+        for n in range(FILTERS):  # the mean of attitudes far apart fits nothing
+            offset += self.weights[n] * self.offsets[n]
+            gyro_scale += self.weights[n] * bank.hypotheses[n].x.gyro_scale
+        mean = Exp(offset) @ best.x.attitude
+        if keeps_heading:
+            mean = about_z(yaw_difference(self.attitude, mean)) @ mean
+        self.attitude, self.gyro_scale = mean, gyro_scale
+        self._intersect_biases(bank)
+        self._match_covariance(bank, offset)
+
+    def _weigh(self, bank: Bank) -> None:
+        """The filters' weights sum to 1."""
+        best, total = bank.hypotheses[bank.best], 0.0
+        for n in range(FILTERS):
+            self.weights[n] = exp(bank.hypotheses[n].log_weight - best.log_weight)
+            total += self.weights[n]
+        for n in range(FILTERS):
+            self.weights[n] /= total
+        self.total_weight = 1.0
+        for n in range(FILTERS, bank.size):
+            self.weights[n] = exp(TEMPERING * min(bank.hypotheses[n].search.lead, 0.0))
+            self.total_weight += self.weights[n]
+
+    def _intersect_biases(self, bank: Bank) -> None:
+        """Covariance intersection, so that a filter counts for little where it is only guessing."""
+        best = bank.hypotheses[bank.best]
+        information, weighted = Mat3(), Vec3()
+        for n in range(FILTERS):
             h = bank.hypotheses[n]
-            self.offsets[n] = difference(h.x.attitude, best.x.attitude)
-            self.weights[n] = weight = exp(TEMPERING * min(h.entry.log_weight, 0.0))
-            self.total_weight += weight
-            if h.entry.other_attitude:  # the mean of attitudes far apart fits nothing
-                continue
-            if self.may_rest and h.mode.motion != CARRIED:
-                weight *= MOVING_SHARE
-            total += weight
-            by_motion[h.mode.motion] += weight
-            offset += weight * self.offsets[n]
-            bias += weight * (h.x.bias - best.x.bias)
-            gyro_scale += weight * h.x.gyro_scale
-        self.attitude = Exp(offset / total) @ best.x.attitude
-        self.bias, self.gyro_scale = best.x.bias + bias / total, gyro_scale / total
-        self.motion = best.mode.motion
-        for motion in range(MOTION_MODELS):
-            if by_motion[motion] > by_motion[self.motion]:
-                self.motion = motion
-        self._match_covariance(bank, offset / total)
+            own = self.weights[n] * inverse(h.block(BIAS, BIAS) + LEAST_BIAS_VARIANCE * I3)
+            information += own
+            weighted += own @ (h.x.bias - best.x.bias)
+        self.bias = best.x.bias + inverse(information) @ weighted
 
     def _match_covariance(self, bank: Bank, mean_offset: Vec3) -> None:
         self.covariance = self.spread = self.bias_covariance = Mat3()
@@ -86,41 +105,3 @@ class Mixture(Compiled):
             spread = outer(difference(h.x.attitude, self.attitude), h.x.bias - self.bias)
             weighted += self.weights[n] * (h.block(ATTITUDE, BIAS) + spread)
         return weighted / self.total_weight
-
-
-class Uncertainty(Compiled):
-    """What the published covariance needs beyond the mixture's."""
-
-    mean_squared_rate: float
-    yaw_variance: float
-    yaw_reductions: float
-
-    def reset(self) -> None:
-        self.mean_squared_rate = self.yaw_variance = self.yaw_reductions = 0.0
-
-    def follow(self, interval: Interval) -> None:
-        change = interval.squared_rate_sum - self.mean_squared_rate * interval.duration
-        self.mean_squared_rate += change / (RATE_TAU + interval.duration)
-
-    def dead_reckoned(self, yaw_variance: float) -> float:
-        """Estimating the bias reduces P's yaw, but users should see dead reckoning only worsen."""
-        self.yaw_reductions += max(self.yaw_variance - yaw_variance, 0.0)
-        self.yaw_variance = yaw_variance
-        return min(yaw_variance + self.yaw_reductions, UNKNOWN_ANGLE)
-
-
-def scaled_for_field(P: Mat3, long_term_residual: float) -> Mat3:
-    """The noise levels are for an average field. Yaw's follows how well this one has fitted."""
-    scale = Vec3(1.0, 1.0, sqrt(CLEAN_SCALE + RESIDUAL_SCALE * long_term_residual))
-    return transformed(diag(scale), P)
-
-
-def timing_covariance(mean_squared_rate: float) -> Mat3:
-    """The gyro's own delay is unobservable, and puts the output off while it turns."""
-    return TIMING_STDDEV**2 * mean_squared_rate * I3
-
-
-def is_converged(covariance: Mat3, has_heading: bool) -> bool:
-    tilt = covariance[0][0] + covariance[1][1]
-    whole = tilt + (covariance[2][2] if has_heading else 0.0)
-    return tilt < CONVERGED_TILT**2 and whole < CONVERGED_ANGLE**2

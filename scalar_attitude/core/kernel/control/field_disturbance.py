@@ -11,6 +11,7 @@ from ..geometry import horizontal, matrix, norm, norm2, symmetric, trace
 from ..linalg import Mat3, Vec3
 from ..sensors.preintegration import FilterStep
 from .hard_iron import HardIronFit
+from .restart import Part, restart
 
 BODY_FIXED_TAU = 3.0  # s: long enough for a part of a turn
 MEASURED_TAU = 0.5  # s: averages out the noise of the readings
@@ -52,7 +53,9 @@ def _norm_dip_error(h: Hypothesis, field: Vec3) -> float:
     return horizontal_error**2 + (field[2] - h.x.field[2]) ** 2
 
 
-def measure_disturbance(h: Hypothesis, step: FilterStep, directions: Mat3, k: Tuning) -> None:
+def measure_disturbance(
+    h: Hypothesis, step: FilterStep, directions: Mat3, at_rest: bool, k: Tuning
+) -> None:
     """Before the readings are fused, so that a disturbance is never believed at first.
 
     `directions` has a row for each axis, which is zero for one that was not read.
@@ -75,7 +78,7 @@ def measure_disturbance(h: Hypothesis, step: FilterStep, directions: Mat3, k: Tu
     h.field.excess_power += dt / (k.excess_tau + dt) * (excess - h.field.excess_power)
     square = min(power / strength2, 1.0)
     h.field.mean_square += dt / (MEAN_SQUARE_TAU + dt) * (square - h.field.mean_square)
-    if not h.mode.at_rest:  # one spot says nothing of how the field and the calibration vary
+    if not at_rest:  # one spot says nothing of how the field and the calibration vary
         level = min(norm2(in_world) / (USUAL_RESIDUAL**2 * strength2), MOST_LONG_TERM)
         h.field.long_term_time = time = min(h.field.long_term_time + dt, LONG_TERM_TAU)
         h.field.long_term_residual += dt / time * (level - h.field.long_term_residual)
@@ -91,19 +94,19 @@ def _follow_disturbance(h: Hypothesis, on_body: Vec3, in_world: Vec3, dt: float)
     h.field.measured += dt / (MEASURED_TAU + dt) * (h.x.field + in_world - h.field.measured)
 
 
-def watch_field(h: Hypothesis, step: FilterStep, all_axes: bool, k: Tuning) -> bool:
+def watch_field(h: Hypothesis, step: FilterStep, all_axes: bool, at_rest: bool, k: Tuning) -> bool:
     """Accept a new field, and say so, once its dwell time exceeds that of the present one."""
     strength2 = h.squared_strength()
     # Until the sensor has turned, a change put down to iron may as well be the world's.
-    if h.field.mean_square < CONFIRMING_RESIDUAL**2 and not h.mode.at_rest:
+    if h.field.mean_square < CONFIRMING_RESIDUAL**2 and not at_rest:
         for axis in range(3):
             if h.variance(IRON + axis) < CONFIRMED_STDDEV**2 * strength2:
                 h.field.confirmed_iron[axis] = h.x.iron[axis]
-    _count_dwell_times(h, step, k)
+    _count_dwell_times(h, step, at_rest, k)
     accepts = all_axes and h.field.new_dwell_time > k.accept_delay + h.field.dwell_time
     if accepts:
         h.x.iron = h.field.confirmed_iron
-        h.reset_variance(IRON, 3, k.iron_stddev**2 * strength2)
+        restart(h, Part.HARD_IRON, k.iron_stddev, k)
         _accept_new_field(h, k)
     elif h.x.field[1] < 0.0:  # the same readings as a northward field and the opposite heading
         h.rotate_compass(pi)
@@ -113,17 +116,17 @@ def watch_field(h: Hypothesis, step: FilterStep, all_axes: bool, k: Tuning) -> b
     return accepts
 
 
-def _count_dwell_times(h: Hypothesis, step: FilterStep, k: Tuning) -> None:
+def _count_dwell_times(h: Hypothesis, step: FilterStep, at_rest: bool, k: Tuning) -> None:
     measured, dt, strength2 = h.field.measured, step.field_time(), h.squared_strength()
     angle = dwell = 0.0
-    if not h.mode.at_rest:
+    if not at_rest:
         angle = 2.0 * norm(step.rotation.vec)
         dwell = max(STRAIGHT_SHARE * dt, min(angle / FULL_RATE, dt))
     error, norm_dip_error = norm2(measured - h.x.field), _norm_dip_error(h, measured)
     h.field.was_measured = h.field.was_measured or norm_dip_error < RECOGNISED**2 * strength2
     h.field.angle_since_fit += angle
-    if error < (SAME_AT_REST if h.mode.at_rest else SAME_MOVING) ** 2 * strength2:
-        if not h.mode.at_rest:
+    if error < (SAME_AT_REST if at_rest else SAME_MOVING) ** 2 * strength2:
+        if not at_rest:
             h.field.dwell_time = min(h.field.dwell_time + dt, k.longest_dwell)
         h.field.angle_since_fit *= ANGLE_TAU / (ANGLE_TAU + dt)
         h.field.new_time = 0.0
@@ -144,10 +147,10 @@ def accept_iron(h: Hypothesis, fit: HardIronFit, k: Tuning) -> None:
     """The fitted iron has been taken off the readings: accept the fit's field too."""
     h.field.new_field = h.to_compass(matrix(h.x.attitude) @ fit.direction)
     h.field.new_dwell_time = FIT_DWELL_SHARE * k.longest_dwell
-    h.field.mean_square, h.field.long_term_residual, h.field.long_term_time = 0.0, 1.0, 1.0
+    h.field.long_term_residual = h.field.long_term_time = 1.0
     _accept_new_field(h, k)
-    h.x.iron = h.field.confirmed_iron = Vec3()
-    h.reset_variance(IRON, 3, 0.0)
+    h.x.iron = Vec3()
+    restart(h, Part.HARD_IRON, 0.0, k)
     h.add_covariance(IRON, FIT_INFLATION * symmetric(fit.covariance))
     h.cap_variance(IRON, 3, 1.0)
     variance = trace(h.block(IRON, IRON))
@@ -160,11 +163,10 @@ def _accept_new_field(h: Hypothesis, k: Tuning) -> None:
     new = h.field.new_field
     declination, level = atan2(h.x.field[0], abs(h.x.field[1])), norm(horizontal(new))
     h.rotate_compass(atan2(new[0], new[1]) - declination)
-    h.x.field = h.field.measured = Vec3(level * sin(declination), level * cos(declination), new[2])
-    h.reset_variance(h.compass_state(), 1, ACCEPTED_YAW_STDDEV**2)
-    h.reset_variance(FIELD, 2, ACCEPTED_STDDEV**2 * h.squared_strength())
+    h.x.field = Vec3(level * sin(declination), level * cos(declination), new[2])
+    restart(h, Part.HEADING, ACCEPTED_YAW_STDDEV, k)
+    restart(h, Part.EARTH_FIELD, ACCEPTED_STDDEV, k)
     for state in range(BIAS, BIAS + 3):
         h.add_variance(state, 1, h.variance(state))
     h.field.dwell_time = min(h.field.new_dwell_time, k.longest_dwell)
-    h.field.norm_dip_error = h.field.excess_power = h.field.new_time = 0.0
     h.field.was_measured = True

@@ -47,10 +47,11 @@ TURNING_SQUARED = 0.04  # (rad/s)²: a rate that counts in full
 STRAIGHT_SHARE = 0.2  # of that: going straight adds no information
 
 # When the fitted iron replaces the best hypothesis's
-FEWEST_READINGS = 36.0  # any fewer, and noise fits too
+FEWEST_READINGS = 21.0  # any fewer, and noise fits too
 LEAST_CHANGE = 0.1  # normalised: less is left to the filters
 MOST_IRON = 60.0  # normalised: beyond any magnetometer's range
 EXPLAINED = 0.02  # of the cost without iron: no other fault is fitted so well
+VAGUE_HEADING = 0.3  # rad: a vaguer fit may have found no field at all, but a false turn
 ROUGH_HEADING = 0.12  # rad: near enough for the filters to converge
 SURE_HEADING = 0.05  # rad: that proves a fit, or replaces a proven one
 
@@ -159,7 +160,7 @@ class HardIronFit(Kalman):
         better = better and cost < k.iron_left * min(self._cost(own), self._cost(confirmed))
         better = better and norm2(self.iron - own) > LEAST_CHANGE**2 * strength2
         self.proven = self.proven or heading_variance < SURE_HEADING**2
-        self.suspects_iron = better and not self.proven
+        self.suspects_iron = better and not self.proven and heading_variance < VAGUE_HEADING**2
         self.explains = cost < EXPLAINED * self.square
         return better and heading_variance < (SURE_HEADING if self.proven else ROUGH_HEADING) ** 2
 

@@ -6,11 +6,11 @@ The iron's process noise grows when they stop fitting, as when a magnet has been
 
 from ..config import Tuning
 from ..geometry import cross
-from ..linalg import Mat3, Vec3
+from ..linalg import Mat3
 from ..notation import Struct
 from ..sensors.preintegration import FilterStep
 from .predict import age_calibration
-from .state import ATTITUDE, DECLINATION, FIELD, IRON, MAG_DELAY, MOST_FIELD, Hypothesis
+from .state import ATTITUDE, BIAS, DECLINATION, FIELD, IRON, MAG_DELAY, MOST_FIELD, Hypothesis
 
 FIELD_WALK = 0.0005  # 1/√s: 3% in an hour, as from room to room
 CLEAN_SHARE = 0.1  # of the noise's density, in a perfect field
@@ -35,12 +35,14 @@ def magnetometer_axes(h: Hypothesis, step: FilterStep) -> MagAxes:
     return axes
 
 
-def linearise_magnetometer(h: Hypothesis, axis: int, r: Vec3, r_rate: Vec3) -> float:
+def linearise_magnetometer(h: Hypothesis, axis: int, axes: MagAxes, dt: float) -> float:
     """Returns the predicted reading, and fills H."""
+    r, r_rate = axes.direction[axis], axes.rate[axis]
     by_attitude = h.from_compass(cross(r, h.x.field))
     if h.has_north:
         h.H.add(DECLINATION, -by_attitude[2])
     h.H.add_vector(ATTITUDE, by_attitude)
+    h.H.add_vector(BIAS, 0.5 * dt * (by_attitude @ h.R_mean))  # the state is half a step later
     h.H.add(FIELD, r[1])
     h.H.add(FIELD + 1, r[2])
     h.H.add(IRON + axis, 1.0)
@@ -48,8 +50,10 @@ def linearise_magnetometer(h: Hypothesis, axis: int, r: Vec3, r_rate: Vec3) -> f
     return r @ h.x.field + h.x.iron[axis]
 
 
-def fuse_magnetometer(h: Hypothesis, step: FilterStep, axes: MagAxes, k: Tuning) -> None:
-    _add_magnetic_noise(h, step.duration, k)
+def fuse_magnetometer(
+    h: Hypothesis, step: FilterStep, axes: MagAxes, at_rest: bool, weight: float, k: Tuning
+) -> None:
+    _add_magnetic_noise(h, step.duration, at_rest, k)
     # `mag_noise` is mostly for the slow errors of a room, so it is less in a cleaner field.
     share = min(CLEAN_SHARE + RESIDUAL_SHARE * h.field.long_term_residual, 1.0)
     density = k.mag_noise**2 * share * h.squared_strength()
@@ -57,15 +61,13 @@ def fuse_magnetometer(h: Hypothesis, step: FilterStep, axes: MagAxes, k: Tuning)
     for axis in range(3):
         time = step.mag_time[axis]
         if time > 0.0:
-            predicted = linearise_magnetometer(h, axis, axes.direction[axis], axes.rate[axis])
-            variance = h.project() + density / time
-            innovation = step.mean_field(axis) - predicted - h.explained
-            h.add_field_likelihood(innovation, variance)
-            h.update(innovation, variance + (k.mag_outlier * innovation) ** 2 / time)
+            predicted = linearise_magnetometer(h, axis, axes, step.duration)
+            h.fuse(step.mean_field(axis) - predicted, density / time, k.mag_gate)
+            h.score(h.innovation**2, weight * time)
 
 
-def _add_magnetic_noise(h: Hypothesis, dt: float, k: Tuning) -> None:
-    iron_density = 0.0 if h.mode.at_rest else k.iron_walk**2 * h.squared_strength()
+def _add_magnetic_noise(h: Hypothesis, dt: float, at_rest: bool, k: Tuning) -> None:
+    iron_density = 0.0 if at_rest else k.iron_walk**2 * h.squared_strength()
     iron_density += k.iron_excess_walk**2 * h.field.excess_power
     h.add_variance(IRON, 3, iron_density * dt)
     h.cap_variance(IRON, 3, MOST_FIELD)

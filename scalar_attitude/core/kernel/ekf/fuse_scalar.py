@@ -2,7 +2,7 @@
 
 from ..geometry import cross, diagonal, full, matrix
 from ..linalg import Vec3
-from .state import ATTITUDE, OUTLIER_NIS, Hypothesis
+from .state import ATTITUDE, OUTLIER_GATE, Hypothesis
 
 LARGEST_NIS = 50.0  # in the mean: one outlier must not raise it far
 NIS_GAIN = 0.02  # per scalar: a mean over about 50
@@ -19,10 +19,9 @@ def fuse_scalar(h: Hypothesis, y: float, a: Vec3, b: Vec3, noise: float) -> None
     predicted = linearise_scalar(h, a, b)
     # The second-order term, which is all there is where R a lies along b.
     variance_across = diagonal(h.block(ATTITUDE, ATTITUDE)) @ (full(1.0) - b * b)
-    variance = h.project() + noise**2 + 0.5 * (predicted * variance_across) ** 2
-    innovation = y - predicted
-    nis = innovation**2 / variance
-    h.add_field_likelihood(innovation, variance)
+    h.vertical_hold = 0.0
+    h.fuse(y - predicted, noise**2 + 0.5 * (predicted * variance_across) ** 2, OUTLIER_GATE)
+    h.score(h.innovation**2, 1.0)
+    nis = h.innovation**2 / h.innovation_variance
     h.field.scalar_nis += NIS_GAIN * (min(nis, LARGEST_NIS) - h.field.scalar_nis)
-    h.update(innovation, variance * max(1.0, nis / OUTLIER_NIS))
     h.inject()

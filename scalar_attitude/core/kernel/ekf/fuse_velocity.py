@@ -5,15 +5,11 @@ car. So an aircraft's GNSS and a car's airspeed have an offset. Each sensor is r
 from the IMU. The body's also has a scale error and a misalignment.
 """
 
-from math import log
-
 from ..config import Tuning
 from ..geometry import E3, I3, cross, hat, matrix
 from ..kalman import MOST_STATES
-from ..linalg import Vec3
 from ..sensors.axis_health import GRAVITY
 from ..sensors.velocity import WORLD, VelocitySensor
-from .fuse_motion import inject_motion_axes, reset_velocity
 from .predict import age_calibration
 from .state import (
     ATTITUDE,
@@ -21,12 +17,11 @@ from .state import (
     LATENCY,
     LEVER,
     MOUNT,
-    OUTLIER_NIS,
+    OUTLIER_GATE,
     SPEED_SCALE,
     VELOCITY,
     WIND,
     Hypothesis,
-    student_cost,
 )
 
 
@@ -40,17 +35,9 @@ def add_aiding_states(h: Hypothesis, k: Tuning) -> None:
         h.add_variance(BODY_OFFSET, 2, k.body_offset_stddev**2)
 
 
-def begin_aiding(h: Hypothesis, sensor: VelocitySensor, k: Tuning) -> None:
-    """What was assumed of the velocity without this sensor may be far off."""
-    add_aiding_states(h, k)
-    if sensor.source == WORLD:  # the Jacobian by the heading needs about the right velocity
-        h.x.velocity, h.x.wind = sensor.vector(), Vec3()
-    reset_velocity(h, k)
-
-
 def add_aiding_noise(h: Hypothesis, dt: float, k: Tuning) -> None:
     """A gust changes v and the wind, and leaves their sum."""
-    gust = k.gust_walk**2 * dt if h.mode.windy else 0.0
+    gust = k.priors[h.model].gust_walk ** 2 * dt
     h.add_variance(VELOCITY, 3, k.aided_walk**2 * dt + gust)
     h.add_variance(WIND, 3, gust)
     h.add_variance(BODY_OFFSET, 3, gust)
@@ -92,22 +79,18 @@ def linearise_velocity(h: Hypothesis, sensor: VelocitySensor, axis: int) -> floa
     return predicted + by_lever @ h.x.lever[source] - by_time * delay
 
 
-def fuse_velocity(h: Hypothesis, sensor: VelocitySensor, k: Tuning) -> None:
-    cost = 0.0  # -2 log of the likelihood
+def fuse_velocity(h: Hypothesis, sensor: VelocitySensor, dt: float, k: Tuning) -> None:
     for axis in range(3):
-        if sensor.samples[axis].count > 0.0:
-            noise, predicted = sensor.samples[axis].variance, linearise_velocity(h, sensor, axis)
-            variance = h.project() + noise
-            innovation = sensor.samples[axis].value - predicted - h.explained
-            nis = innovation**2 / variance
-            h.update(innovation, variance * max(1.0, nis / OUTLIER_NIS))
-            cost += log(variance / noise) + student_cost(nis)
-    if h.velocities_read >> sensor.source & 1:  # the first reading only finds the velocity
-        h.motion_log_likelihood -= 0.5 * k.motion_weight * cost
+        sample = sensor.samples[axis]
+        if sample.count > 0.0:
+            h.fuse(
+                sample.value - linearise_velocity(h, sensor, axis), sample.variance, OUTLIER_GATE
+            )
+            if h.velocities_read >> sensor.source & 1:  # the first reading only finds the velocity
+                h.score(h.innovation**2, k.aiding_weight * dt)
     h.velocities_read |= 1 << sensor.source
     before = h.x.velocity + h.x.wind
     h.inject()
-    inject_motion_axes(h)
     if sensor.source == WORLD:
         # It measures the velocity in the world, so the invariant error is reset to the new one.
         h.transform(VELOCITY, ATTITUDE, hat(h.x.velocity + h.x.wind - before))

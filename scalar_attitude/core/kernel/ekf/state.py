@@ -15,9 +15,10 @@ from ..geometry import (
     norm2,
     renormalised,
     rotated_about_z,
+    unit,
     wrapped,
 )
-from ..kalman import USUAL_STATES, Kalman
+from ..kalman import INERTIAL_STATES, MAGNETIC_STATES, Kalman
 from ..linalg import Mat3, Quat, Vec3
 from ..notation import Struct, array
 
@@ -28,23 +29,24 @@ VELOCITY = 3
 BIAS = 6
 GYRO_SCALE = 9
 ACC_BIAS = 12
-ACC_DELAY = 15
-BODY_AXES = 16
+BODY_VELOCITY = 15
 DRAG = 18
-IRON = 19
-FIELD = 22  # north and up
-MAG_DELAY = 24
+ACC_DELAY = 19
+# Only with a magnetometer or a velocity sensor
+IRON = 20
+FIELD = 23  # north and up
+MAG_DELAY = 25
 # Only with a velocity sensor
-DECLINATION = 25
-SPEED_SCALE = 26
-MOUNT = 27
-LATENCY = 30
-LEVER = 32
-BODY_OFFSET = 38
-WIND = 41
+DECLINATION = 26
+SPEED_SCALE = 27
+MOUNT = 28
+LATENCY = 31
+LEVER = 33
+BODY_OFFSET = 39
+WIND = 42
 
 DEGREES_OF_FREEDOM = 4.0  # of Student's t: outliers are common
-OUTLIER_NIS = 9.0  # beyond three sigma a measurement counts for less
+OUTLIER_GATE = 4.0  # sigmas, for a sensor whose noise is known
 
 # Normalised and squared
 LEAST_FIELD = 1e-3  # keeps every magnetic noise above 0
@@ -63,9 +65,9 @@ class State(Struct):
     bias: Vec3  # the gyro's
     gyro_scale: Vec3
     acc_bias: Vec3
+    body_velocity: Vec3  # the slow part of the velocity, in the sensor frame
+    drag: float  # a multirotor's speed per m/s² of specific force across its thrust
     acc_delay: float
-    axes_error: Vec3  # two small angles, until they are moved into the mode's `axes`
-    drag: float  # a multirotor's specific force across its thrust, per m/s
     iron: Vec3  # the hard-iron offset
     field: Vec3  # in the compass's frame; its east part is not estimated
     mag_delay: float
@@ -78,20 +80,13 @@ class State(Struct):
     wind: Vec3  # the offset of the world velocity
 
 
-class Mode(Struct):
-    """What a hypothesis assumes of the motion and the gyro."""
+class MotionStatistics(Struct):
+    """Running means of how the body has moved, and of how the model of motion has fitted."""
 
-    motion: int
-    forward_axis: int  # which of the motion model's it started from
-    unsteady_bias: bool
-    windy: bool
-    at_rest: bool
     age: float
-    axes: Mat3  # the motion model's, as rows in the sensor frame
-    # Low-passed, along the axes
-    speed: Vec3
-    squared_speed: Vec3
-    innovation: Vec3  # normalised
+    squared_change: float  # of the acceleration, from step to step
+    squared_innovation: float  # horizontal
+    slow_innovation: Vec3
 
 
 class FieldStatistics(Struct):
@@ -118,52 +113,75 @@ class FieldStatistics(Struct):
     new_dwell_time: float
 
 
-class BankEntry(Struct):
-    other_attitude: bool  # than the best hypothesis's; otherwise it is another mode
-    log_weight: float  # relative to the best
-    threshold: float  # below which it is pruned
-    penalty: float  # the negative log prior of another attitude
+class SearchEntry(Struct):
+    lead: float  # the log-likelihood ratio of another attitude to the bank's
+    penalty: float  # its negative log prior
     inflation: float  # of the process noise, which decays as the sensor turns
-    age: float
 
 
 class Hypothesis(Kalman):
+    model: int  # which of the priors it has
     x: State
-    mode: Mode
+    motion: MotionStatistics
     field: FieldStatistics
-    entry: BankEntry
+    search: SearchEntry
+    log_weight: float
+    log_likelihood: float  # since the bank last took it
+    up: Vec3  # the mean specific force in the sensor frame, in g
+    up_time: float  # since the tilt last started, up to that mean's time constant
     mean_acceleration: Vec3  # in the world, over the last second or so
-    acceleration_variance: float
     aided: bool  # a velocity sensor is in use
     velocities_read: int  # a bit for each sensor, since the velocity was last unknown
     has_north: bool  # the heading is the true one, and the compass's differs by the declination
-    # Since the bank last took them
-    motion_log_likelihood: float
-    field_log_likelihood: float
+    vertical_hold: float  # if 1, updates leave the gyro's errors about the vertical as they are
+    # Of the latest update
+    innovation: float
+    innovation_variance: float
     # Of the latest prediction
     R: Mat3  # rotates the step's preintegrated sums to the world
-    R_end: Mat3
+    R_mean: Mat3  # over the step
+    rate: Vec3  # the means over the step, in the world
+    mean_velocity: Vec3
     acceleration: Vec3
     da_dtheta: Mat3  # its Jacobians, by the attitude and by the accelerometer's bias
     da_dbias: Mat3
 
     def clear(self) -> None:
-        self.clear_covariance(USUAL_STATES)
-        self.x, self.mode, self.field, self.entry = State(), Mode(), FieldStatistics(), BankEntry()
-        self.mean_acceleration, self.acceleration_variance = Vec3(), 0.0
+        self.clear_covariance(INERTIAL_STATES)
+        self.x, self.field, self.search = State(), FieldStatistics(), SearchEntry()
         self.aided = self.has_north = False
-        self.motion_log_likelihood = self.field_log_likelihood = 0.0
+        self.log_likelihood = 0.0
 
     def assign(self, other: "Hypothesis") -> None:
-        """All but the latest prediction."""
+        """All but what the next step sets."""
         self.copy_covariance(other)
-        self.x, self.mode, self.field, self.entry = other.x, other.mode, other.field, other.entry
-        self.mean_acceleration = other.mean_acceleration
-        self.acceleration_variance = other.acceleration_variance
+        self.model, self.x, self.search = other.model, other.x, other.search
+        self.motion, self.field = other.motion, other.field
+        self.log_weight, self.log_likelihood = other.log_weight, other.log_likelihood
+        self.up, self.up_time = other.up, other.up_time
+        self.acceleration, self.mean_acceleration = other.acceleration, other.mean_acceleration
         self.aided, self.velocities_read = other.aided, other.velocities_read
         self.has_north = other.has_north
-        self.motion_log_likelihood = other.motion_log_likelihood
-        self.field_log_likelihood = other.field_log_likelihood
+        self.R_mean, self.vertical_hold = other.R_mean, other.vertical_hold
+
+    def fuse(self, residual: float, noise: float, gate: float) -> None:
+        """The robust update of every scalar measurement, whose row is in H.
+
+        Its weight is that of Student's t, and is a half at `gate` standard deviations.
+        """
+        self.innovation_variance = variance = self.project() + noise
+        self.innovation = innovation = residual - self.explained
+        variance += (innovation / gate) ** 2
+        self.update(innovation, variance)
+        if self.vertical_hold > 0.0:
+            up = self.R_mean[2]
+            self.take_back(BIAS, up, unit(up * up), innovation, variance)  # and GYRO_SCALE
+
+    def score(self, squared_innovation: float, weight: float) -> None:
+        """Add the log-likelihood of the latest update's innovation, under Student's t."""
+        nis = squared_innovation / self.innovation_variance
+        cost = (DEGREES_OF_FREEDOM + 1.0) * log(1.0 + nis / DEGREES_OF_FREEDOM)
+        self.log_likelihood -= 0.5 * weight * (cost + log(self.innovation_variance))
 
     def inject(self) -> None:
         """Move the error state into the state."""
@@ -173,12 +191,13 @@ class Hypothesis(Kalman):
         self.x.bias += self.error_of(BIAS)
         self.x.gyro_scale += self.error_of(GYRO_SCALE)
         self.x.acc_bias += self.error_of(ACC_BIAS)
-        self.x.acc_delay += self.error[ACC_DELAY]
-        self.x.axes_error += Vec3(self.error[BODY_AXES], self.error[BODY_AXES + 1], 0.0)
+        self.x.body_velocity += self.error_of(BODY_VELOCITY)
         self.x.drag += self.error[DRAG]
-        self.x.iron += self.error_of(IRON)
-        self.x.field += Vec3(0.0, self.error[FIELD], self.error[FIELD + 1])
-        self.x.mag_delay += self.error[MAG_DELAY]
+        self.x.acc_delay += self.error[ACC_DELAY]
+        if self.size > INERTIAL_STATES:
+            self.x.iron += self.error_of(IRON)
+            self.x.field += Vec3(0.0, self.error[FIELD], self.error[FIELD + 1])
+            self.x.mag_delay += self.error[MAG_DELAY]
         if self.has_aiding_states():
             self._inject_aiding_states()
         self.clear_error()
@@ -197,7 +216,7 @@ class Hypothesis(Kalman):
         self.transform(WIND, ATTITUDE, -hat(self.error_of(WIND)))
 
     def has_aiding_states(self) -> bool:
-        return self.size > USUAL_STATES
+        return self.size > MAGNETIC_STATES
 
     def tilt_variance(self) -> float:
         return self.variance(ATTITUDE) + self.variance(ATTITUDE + 1)
@@ -206,11 +225,6 @@ class Hypothesis(Kalman):
         """Of the field. It scales every magnetic noise."""
         return max(LEAST_FIELD, min(norm2(self.x.field), MOST_FIELD))
 
-    def add_field_likelihood(self, innovation: float, variance: float) -> None:
-        """Of a scalar of the field, or of another sensor."""
-        nis = innovation**2 / variance
-        self.field_log_likelihood -= 0.5 * (log(variance) + student_cost(nis))
-
     # The heading
 
     def rotate_world(self, angle: float) -> None:
@@ -218,7 +232,9 @@ class Hypothesis(Kalman):
         rotation = about_z(angle)
         R = matrix(rotation)
         self.x.attitude, self.x.velocity = rotation @ self.x.attitude, R @ self.x.velocity
+        self.acceleration = R @ self.acceleration
         self.mean_acceleration = R @ self.mean_acceleration
+        self.motion.slow_innovation = R @ self.motion.slow_innovation
         self.rotate(ATTITUDE, R)
         self.rotate(VELOCITY, R)
         if self.has_aiding_states():
@@ -274,7 +290,7 @@ class Hypothesis(Kalman):
             and _within(x.body_offset, LARGEST_SPEED)
             and _within(x.wind, LARGEST_SPEED)
             and _within(x.acc_bias, LARGEST_STATE)
-            and _within(x.axes_error, LARGEST_STATE)
+            and _within(x.body_velocity, LARGEST_SPEED)
             and _within(x.iron, LARGEST_STATE)
             and _within(x.field, LARGEST_STATE)
             and _within(x.mount, LARGEST_STATE)
@@ -284,11 +300,6 @@ class Hypothesis(Kalman):
             and _within(Vec3(x.declination, x.latency[0], x.latency[1]), LARGEST_STATE)
             and abs(x.speed_scale) <= LARGEST_STATE
         )
-
-
-def student_cost(nis: float) -> float:
-    """What takes the place of the NIS in -2 log of the likelihood, under Student's t."""
-    return (DEGREES_OF_FREEDOM + 1.0) * log(1.0 + nis / DEGREES_OF_FREEDOM)
 
 
 def _within(a: Vec3, limit: float) -> bool:

@@ -9,7 +9,7 @@ from ..notation import python
 from ..observer import Observer
 from ..sensors.axis_health import ALL_AXES, ThreeAxisSensor
 from ..sensors.gyro import Gyro
-from ..sensors.magnetometer import Magnetometer
+from ..sensors.magnetometer import Magnetometer, turned_back
 from .equations import Equations
 from .field_estimate import FieldEstimate
 
@@ -22,8 +22,7 @@ RESIDUAL_RATE = 1.0  # 1/s: the mean is over the last second or so
 LARGEST_TILT_SQUARE = 0.1  # so that a shock is soon forgotten
 LARGEST_FIELD_SQUARE = 1.0  # so that an outlier is soon forgotten
 CONVERGED_SQUARE = 0.03  # both together: about 10° of error
-REST_AFTER = 1.21  # s without motion: more than a pause in a movement
-REST_RATE_SQUARED = 0.0075  # (rad/s)²: over 5°/s is a steady turn
+REST_RATE = 0.087  # rad/s: over 5°/s is a steady turn
 WEAKEST_UNDISTURBED = 0.85  # normalised: room for noise and some iron
 STRONGEST_UNDISTURBED = 1.15
 
@@ -82,11 +81,12 @@ class PaperObserver(Observer):
         y, b = self.field_estimate.gain * mag.axes.value, self.field_estimate.direction
         weight, square = equations.q * mag.coverage, 0.0
         if mag.axes.usable == ALL_AXES and self.orthonormal_axes:
-            square = equations.add_vector(mag.as_when_read(y @ mag.axes.direction, rate), b, weight)
+            when_read = turned_back(y @ mag.axes.direction, rate, mag.age)
+            square = equations.add_vector(when_read, b, weight)
         else:
             for axis in range(3):
                 if mag.axes.usable >> axis & 1:
-                    r = equations.R @ mag.as_when_read(mag.axes.direction[axis], rate)
+                    r = equations.R @ turned_back(mag.axes.direction[axis], rate, mag.age)
                     square += equations.add_scalar(y[axis], r, b, weight)
         change = min(square, LARGEST_FIELD_SQUARE) - self.field_mean_square
         self.field_mean_square += RESIDUAL_RATE * mag.coverage * change
@@ -114,8 +114,7 @@ class PaperObserver(Observer):
     def end_interval(self) -> bool:
         self.equations.attitude = renormalised(self.equations.attitude)
         self.add_attitude_variance(largest(self.interval.angle_variance))
-        is_slow = norm2(self.interval.rate) < REST_RATE_SQUARED
-        self.at_rest = self.detectors.still_time > REST_AFTER and is_slow
+        self.at_rest = self.variation.is_resting(self.interval.bias, REST_RATE)
         self.converged = self.acc.usable != 0 and self._mean_square() < CONVERGED_SQUARE
         self.lacks_field = not self.has_field
         strength = norm(self.mag.axes.value) * self.field_estimate.gain

@@ -239,8 +239,8 @@ class Magnetometer(Compiled):
             return False
         return WEAKEST_EARTH_FIELD < strength < STRONGEST_EARTH_FIELD
 
-    def as_when_read(self, vector: Vec3, rate: Vec3) -> Vec3:
-        """Where a vector fixed to the sensor pointed at the reading's time, in the present frame:
-        Exp(-age * rate) to second order."""
-        velocity = cross(rate, vector)
-        return vector - self.age * (velocity - 0.5 * self.age * cross(rate, velocity))
+
+def turned_back(vector: Vec3, rate: Vec3, age: float) -> Vec3:
+    """Where a vector fixed to the sensor pointed `age` ago: Exp(-age * rate) to second order."""
+    velocity = cross(rate, vector)
+    return vector - age * (velocity - 0.5 * age * cross(rate, velocity))

@@ -23,11 +23,12 @@ from ..linalg import Mat3, Quat, Vec3
 from ..notation import Compiled
 from .axis_health import ALL_AXES, ThreeAxisSensor
 from .gyro import Gyro
-from .magnetometer import Magnetometer
+from .magnetometer import Magnetometer, turned_back
 
 # The durations are not round, so that no common rate ties with them.
 INTERVAL_TIME = 0.0473  # s
-STEP_TIME = 0.185  # s: four intervals; shorter steps gain nothing
+BLOCK_TIME = 0.185  # s: four intervals, and the shortest step
+STEP_TIME = 0.555  # s: three blocks; shorter steps gain nothing
 
 
 def with_coning(angle: Vec3, last_angle: Vec3) -> Vec3:
@@ -59,7 +60,6 @@ class Preintegration(Compiled):
     mag_time: Vec3
     mag_sum: Vec3
     mag_direction: Mat3  # of dR a, for the axis a
-    mag_direction_rate: Mat3  # of dR (ω × a)
 
     def clear_sums(self) -> None:
         self.duration = self.squared_rate_sum = self.squared_increments = self.acc_time = 0.0
@@ -67,13 +67,14 @@ class Preintegration(Compiled):
         self.gyro_sum = self.angle_variance = self.acc_sum = self.force_sum = Vec3()
         self.R_sum = self.unmeasured_R_sum = self.unmeasured_sum = Mat3()
         self.mag_count = self.mag_time = self.mag_sum = Vec3()
-        self.mag_direction = self.mag_direction_rate = Mat3()
+        self.mag_direction = Mat3()
 
 
 class Interval(Preintegration):
     rate: Vec3  # the latest, less the bias
     last_angle: Vec3
     angle_sum: Vec3  # ∫ ω dt
+    mag_age_sum: Vec3
     hidden_bias: float  # the standard deviation of the bias that quantisation hides
 
     def reset(self) -> None:
@@ -82,7 +83,7 @@ class Interval(Preintegration):
 
     def clear(self) -> None:
         self.clear_sums()
-        self.angle_sum = Vec3()
+        self.angle_sum = self.mag_age_sum = Vec3()
 
     def mean_gyro(self) -> Vec3:
         return self.gyro_sum / self.duration
@@ -120,11 +121,11 @@ class Interval(Preintegration):
         self.mag_sum += masked(mag.axes.value, mag.axes.usable)
 
     def add_field_directions(self, mag: Magnetometer) -> None:
+        """At this tick. The step turns them back by the readings' age."""
+        self.mag_age_sum += masked(full(mag.age), mag.axes.usable)
         for axis in range(3):
             if mag.axes.usable >> axis & 1:
-                a = mag.axes.direction[axis]
-                self.mag_direction[axis] += self.dR @ mag.as_when_read(a, self.rate)
-                self.mag_direction_rate[axis] += self.dR @ cross(self.rate, a)
+                self.mag_direction[axis] += self.dR @ mag.axes.direction[axis]
 
 
 class FilterStep(Preintegration):
@@ -132,19 +133,18 @@ class FilterStep(Preintegration):
 
     scale_jacobian: Mat3  # ∫ dR diag(ω) dt
     force_rate_sum: Vec3  # ∫ dR (ω × f) dt
-    last_gyro: Vec3  # the mean of the step before
-    second_last_gyro: Vec3
-    backwards: bool  # in time, for the smoother
+    mag_direction_rate: Mat3  # Σ dR (ω × a)
+    force_moment: Vec3  # ∫ t dR (I - U) f dt
+    unmeasured_moment: Mat3  # ∫ t dR U dR' dt
 
     def clear(self) -> None:
-        if self.duration > 0.0:
-            self.second_last_gyro, self.last_gyro = self.last_gyro, self.gyro_sum / self.duration
-        self.scale_jacobian, self.force_rate_sum = Mat3(), Vec3()
+        self.scale_jacobian = self.mag_direction_rate = self.unmeasured_moment = Mat3()
+        self.force_rate_sum = self.force_moment = Vec3()
         self.clear_sums()
 
     def add(self, interval: Interval) -> None:
-        dR = self.dR
-        R_sum = dR @ interval.R_sum
+        dR, time = self.dR, self.duration + 0.5 * interval.duration
+        R_sum, force_sum = dR @ interval.R_sum, dR @ interval.force_sum
         self.bias, self.gyro_scale = interval.bias, interval.gyro_scale
         self.duration += interval.duration
         self.R_sum += R_sum
@@ -153,7 +153,8 @@ class FilterStep(Preintegration):
         self.squared_rate_sum += interval.squared_rate_sum
         self.squared_increments += interval.squared_increments
         self.angle_variance += interval.angle_variance
-        self.force_sum += dR @ interval.force_sum
+        self.force_sum += force_sum
+        self.force_moment += time * force_sum
         if trace(interval.unmeasured_sum) == 0.0:
             # Read late, the force is turned by the rotation since. That needs the whole vector.
             force_rate = cross(interval.angle_sum, interval.force_sum)
@@ -162,14 +163,24 @@ class FilterStep(Preintegration):
             self.acc_time += interval.acc_time
         else:
             self.unmeasured_R_sum += dR @ interval.unmeasured_R_sum
-            self.unmeasured_sum += transformed(dR, interval.unmeasured_sum)
+            unmeasured = transformed(dR, interval.unmeasured_sum)
+            self.unmeasured_sum += unmeasured
+            self.unmeasured_moment += time * unmeasured
+        self._add_field(interval)
+        self.rotation = self.rotation @ interval.rotation
+        self.dR = matrix(self.rotation)
+
+    def _add_field(self, interval: Interval) -> None:
         self.mag_count += interval.mag_count
         self.mag_time += interval.mag_time
         self.mag_sum += interval.mag_sum
-        self.mag_direction += interval.mag_direction @ dR.T
-        self.mag_direction_rate += interval.mag_direction_rate @ dR.T
-        self.rotation = self.rotation @ interval.rotation
-        self.dR = matrix(self.rotation)
+        for axis in range(3):
+            if interval.mag_count[axis] > 0.0:
+                rate = self.dR @ interval.angle_sum / interval.duration
+                age = interval.mag_age_sum[axis] / interval.mag_count[axis]
+                direction = turned_back(self.dR @ interval.mag_direction[axis], rate, age)
+                self.mag_direction[axis] += direction
+                self.mag_direction_rate[axis] += cross(rate, direction)
 
     def field_time(self) -> float:
         """The time that the magnetometer's readings stand for."""

@@ -1,8 +1,8 @@
-"""What the readings alone tell: stationarity, missing gravity and suspicious units."""
+"""What the readings alone tell: missing gravity and suspicious units."""
 
 from math import sqrt
 
-from ..geometry import absolute, cross, largest, norm, norm2, total
+from ..geometry import cross, norm, norm2, total
 from ..linalg import Vec3
 from ..notation import Compiled, array
 from .axis_health import ALL_AXES, ThreeAxisSensor
@@ -16,17 +16,7 @@ MAG = 2
 TINY = 1e-9  # s or normalised: guards a division by zero
 TINY_SQUARE = 1e-300  # g²: the same, for a vector that may be faint
 
-# Stationarity
 SMOOTHING_TAU = 0.25  # s: averages out noise, yet soon shows motion
-BASELINE_TAU = 20.0  # s: so that a sensor's slow drift is not motion
-BASELINE_AFTER = 0.2  # s: until then the smoothed value is too noisy
-GYRO_JUMP = 0.04  # rad/s in one interval: smoothing would show it late
-GYRO_TOLERANCE = 0.008  # rad/s: room for the smoothed noise
-ACC_TOLERANCE = 0.015  # g: the same; about 1° of tilt
-MAG_TOLERANCE = 0.02  # normalised: the same; about 1° of the field
-MAG_TOLERANCE_GROWTH = 0.2  # per s between readings: fewer readings leave more noise
-SETTLED_AFTER = 1.0  # s: until then any change of the field counts as motion
-UNEXPLAINED_SQUARED = 0.25  # of the field's change: what a rotation may leave unexplained
 LONGEST_MAG_STEP = 0.1  # s: no one reading may dominate the mean
 
 # A gyro in the wrong unit
@@ -55,9 +45,6 @@ class MotionDetectors(Compiled):
     mag_age: float
     mag_silence: float
     smooth = array(Vec3, 3)
-    baseline = array(Vec3, 3)  # the mean since the last movement
-    still_time: float
-    field_moved: bool  # around a sensor that has stayed still
     # How fast each vector's direction turns, in rad/s
     measured_rate = array(float, 3)
     predicted_rate = array(float, 3)  # by the gyro
@@ -67,12 +54,12 @@ class MotionDetectors(Compiled):
     in_g_time: float  # for which the accelerometer has seemed to read in g
 
     def reset(self) -> None:
-        self.still_time = self.age = self.mag_age = self.mag_silence = 0.0
+        self.age = self.mag_age = self.mag_silence = 0.0
         self.weightless_time = self.in_g_time = 0.0
-        self.gyro_too_large = self.field_moved = False
+        self.gyro_too_large = False
         self.gravity = Vec3()
         for sensor in range(3):
-            self.smooth[sensor] = self.baseline[sensor] = Vec3()
+            self.smooth[sensor] = Vec3()
             self.measured_rate[sensor] = self.predicted_rate[sensor] = 0.0
 
     def forget_field(self) -> None:
@@ -84,25 +71,17 @@ class MotionDetectors(Compiled):
     ) -> None:
         dt, rate = interval.duration, interval.mean_gyro()
         self.age += dt
-        self.still_time += dt
         self.mag_silence += dt
-        still = total(interval.angle_variance) == 0.0
-        still = still and largest(absolute(rate - self.smooth[GYRO])) < GYRO_JUMP
-        still = self._follow(GYRO, rate, dt, GYRO_TOLERANCE) and still
+        self._follow(GYRO, rate, dt)
         if interval.acc_time > 0.0:
             force = interval.acc_sum / interval.acc_time
-            still = self._follow(ACC, force, dt, ACC_TOLERANCE) and still
+            self._follow(ACC, force, dt)
             if acc.usable == ALL_AXES:
                 self._look_for_gravity(force, interval.rate, dt)
             else:
                 self.weightless_time = self.in_g_time = 0.0
         if total(interval.mag_count) > 0.0:
             self._follow_field(interval)
-            still = still and not (self.field_moved and self._field_shows_rotation())
-        if not still:
-            self.still_time, self.field_moved = 0.0, False
-            for sensor in range(3):
-                self.baseline[sensor] = self.smooth[sensor]
         self._check_gyro_unit(acc, mag, may_be_iron)
 
     def _follow_field(self, interval: Interval) -> None:
@@ -112,21 +91,13 @@ class MotionDetectors(Compiled):
                 field[axis] = interval.mag_sum[axis] / interval.mag_count[axis]
         self.mag_age += self.mag_silence
         dt, self.mag_silence = min(self.mag_silence, LONGEST_MAG_STEP), 0.0
-        tolerance = MAG_TOLERANCE + MAG_TOLERANCE_GROWTH * dt
-        self.field_moved = not self._follow(MAG, field, dt, tolerance)
+        self._follow(MAG, field, dt)
 
-    def _follow(self, sensor: int, mean: Vec3, dt: float, tolerance: float) -> bool:
-        """Smooth one sensor, and say whether it is where it has been since the last movement."""
+    def _follow(self, sensor: int, mean: Vec3, dt: float) -> None:
         age = self.mag_age if sensor == MAG else self.age
         gain = min(dt / min(age + TINY, SMOOTHING_TAU + dt), 1.0)
-        baseline_gain = dt / min(self.still_time + dt, BASELINE_TAU)
-        if age < BASELINE_AFTER:
-            baseline_gain = 1.0
-        elif sensor == MAG and self.field_moved:
-            baseline_gain = 0.0
         change = gain * (mean - self.smooth[sensor])
         self.smooth[sensor] = smooth = self.smooth[sensor] + change
-        self.baseline[sensor] += baseline_gain * (smooth - self.baseline[sensor])
         if sensor != GYRO and age > TURN_RATE_AFTER:
             length = norm(smooth) + TINY
             measured, predicted = norm(change) / (dt * length), 0.0
@@ -135,15 +106,6 @@ class MotionDetectors(Compiled):
             gain = dt / (TURN_RATE_TAU + dt)
             self.measured_rate[sensor] += gain * (measured - self.measured_rate[sensor])
             self.predicted_rate[sensor] += gain * (predicted - self.predicted_rate[sensor])
-        return norm2(smooth - self.baseline[sensor]) < tolerance**2
-
-    def _field_shows_rotation(self) -> bool:
-        """Whether the field has moved as it would if the gyro's steady rate were no bias."""
-        change = self.smooth[MAG] - self.baseline[MAG]
-        age = min(0.5 * self.still_time, BASELINE_TAU)
-        unexplained = change - age * cross(self.smooth[MAG], self.smooth[GYRO])
-        is_explained = norm2(unexplained) < UNEXPLAINED_SQUARED * norm2(change)
-        return self.still_time < SETTLED_AFTER or is_explained
 
     def _check_gyro_unit(
         self, acc: ThreeAxisSensor, mag: ThreeAxisSensor, may_be_iron: bool

@@ -1,6 +1,6 @@
 """Two-filter fusion: the forward and the backward estimate, each weighted by its covariance."""
 
-from ..bank.mixture import is_converged, scaled_for_field, timing_covariance
+from ..bank.uncertainty import is_converged, scaled_for_field, timing_covariance
 from ..geometry import Exp, diag, difference, horizontal, wrapped, yaw_difference
 from ..kalman import Kalman
 from ..linalg import Vec3

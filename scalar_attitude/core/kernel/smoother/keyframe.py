@@ -37,7 +37,7 @@ class Keyframe(Compiled):
         self.has_heading = observer.has_heading
         self.heading_is_magnetic = observer.heading_is_magnetic()
         self.suspect_variance = SUSPECT_YAW_VARIANCE if observer.suspects_heading else 0.0
-        self.long_term_residual = observer.bank.best.field.long_term_residual
+        self.long_term_residual = observer.long_term_residual()
         self.mean_squared_rate = observer.uncertainty.mean_squared_rate
         self.variance_per_gain = 1.0
 

@@ -14,7 +14,7 @@ from ..engine import Engine
 from ..notation import Column, Compiled, python, swap
 from ..paper.observer import PaperObserver
 from ..sensors.magnetometer import LARGEST_SKEW
-from ..sensors.preintegration import INTERVAL_TIME, STEP_TIME
+from ..sensors.preintegration import INTERVAL_TIME
 from ..stream import NO_READING, Stream
 from ..tables import FLAG_BITS, InputTable, ResultTables
 from .fusion import TwoFilterFusion
@@ -90,7 +90,7 @@ class Passes(Compiled):
             self.extended.end_step()
         reverse_sensors(self.engine)
         if self.paper is None:
-            reverse_extended(self.extended, self.engine)
+            reverse_extended(self.extended, self.engine, self.backwards)
         else:
             reverse_paper(self.paper)
         self.engine.report()
@@ -126,14 +126,14 @@ class Passes(Compiled):
         """Write the result's rows, and be ready for a bag's next round."""
         self.interpolator.run()
         self.timeline.first = self.timeline.last + 1
-        self._set_durations(INTERVAL_TIME, STEP_TIME)
+        self._set_durations(INTERVAL_TIME, -1.0)
         self.engine.reset()
         self.stream._take_seen()  # the causal pass has reported these rows already
 
     def _set_durations(self, interval_time: float, step_time: float) -> None:
         self.engine.interval_time = interval_time
         if self.paper is None:
-            self.extended.step_time = step_time
+            self.extended.given_step_time = step_time
 
     def _stamp(self, time: float) -> float:
         first, last = (

@@ -4,29 +4,31 @@ Played backwards, a motion has the same attitudes, specific forces and fields. R
 delays change sign.
 """
 
-from ..bank.starts import FIRST_YAW_VARIANCE, GIVEN_STDDEV
-from ..config import Tuning
+from ..config import FILTERS, Tuning
 from ..control.observer import ExtendedObserver
+from ..control.restart import FIRST_YAW_STDDEV, GIVEN_STDDEV, Part, restart
 from ..ekf.state import (
     ACC_BIAS,
     ACC_DELAY,
     ATTITUDE,
     BIAS,
     BODY_OFFSET,
+    BODY_VELOCITY,
+    DRAG,
     IRON,
     LATENCY,
     MAG_DELAY,
     VELOCITY,
     WIND,
-    YAW,
     Hypothesis,
 )
 from ..engine import Engine
 from ..geometry import about_z, diag, difference, matrix, norm2, trace, transformed, yaw_difference
+from ..kalman import INERTIAL_STATES
 from ..linalg import Quat, Vec3
 from ..paper.observer import PaperObserver
 from ..sensors.axis_health import ALL_AXES, ThreeAxisSensor
-from ..sensors.stationarity import GYRO, MAG
+from ..sensors.stationarity import GYRO
 
 # The same readings come again, and must not count twice.
 FORGETTING = 2.0  # on the attitude's and the velocity's standard deviation
@@ -50,7 +52,7 @@ def reverse_sensors(engine: Engine) -> None:
     engine.interval.rate *= -1.0
     engine.interval.last_angle *= -1.0
     engine.detectors.smooth[GYRO] *= -1.0
-    engine.detectors.baseline[GYRO] *= -1.0
+    engine.observer.variation.reverse_time()
 
 
 def reverse_paper(observer: PaperObserver) -> None:
@@ -62,66 +64,71 @@ def reverse_paper(observer: PaperObserver) -> None:
         equations.S, equations.B[2] = tilt + diag(Vec3(0.0, 0.0, equations.p0)), Vec3()
 
 
-def reverse_extended(observer: ExtendedObserver, engine: Engine) -> None:
-    observer.step.backwards = not observer.step.backwards
-    observer.step.last_gyro *= -1.0
-    observer.step.second_last_gyro *= -1.0
-    observer.rest.rest_rate *= -1.0
-    observer.modes.first_bias *= -1.0
-    observer.iron_fit.reverse_time()
+def reverse_extended(observer: ExtendedObserver, engine: Engine, backwards: bool) -> None:
+    bank = observer.bank
+    observer.compass.iron_fit.reverse_time()
+    observer.yaw_rate.rest_bias *= -1.0
+    observer.yaw_rate.field_time = 0.0
     observer.clipping.reset()
     observer.aiding.interrupt()  # admitting them again resets the velocity and the wind
     observer.aiding.bias *= -1.0
     engine.body_velocity.latest *= -1.0
     engine.world_velocity.latest *= -1.0
-    if observer.has_field and _has_no_iron(observer.bank.best, observer.mag.axes):
+    if observer.has_field and _has_no_iron(bank.hypotheses[bank.best], observer.mag.axes):
         _forget_iron(observer)
     for n in range(observer.bank.size):
         h = observer.bank.hypotheses[n]
         _reverse_hypothesis(h, observer.k)
         if not observer.has_heading:
-            h.reset_variance(YAW, 1, FIRST_YAW_VARIANCE)
-    if engine.attitude_given and not observer.step.backwards:
+            restart(h, Part.HEADING, FIRST_YAW_STDDEV, observer.k)
+    if engine.attitude_given and not backwards:
         _start_from(observer, engine.first_attitude)
-    observer.mixture.mix(observer.bank)
+    observer.mixture.mix(bank, not observer.has_heading)
 
 
 def _reverse_hypothesis(h: Hypothesis, k: Tuning) -> None:
     h.x.velocity, h.x.bias = -h.x.velocity, -h.x.bias
     h.x.acc_delay, h.x.mag_delay = -h.x.acc_delay, -h.x.mag_delay
-    h.mode.speed, h.mode.innovation = -h.mode.speed, -h.mode.innovation
+    h.x.body_velocity, h.x.drag = -h.x.body_velocity, -h.x.drag
+    h.motion.slow_innovation = -h.motion.slow_innovation
     h.scale(ATTITUDE, 3, FORGETTING)
     h.scale(VELOCITY, 3, -FORGETTING)
     h.scale(BIAS, 3, -1.0)
     h.scale(ACC_DELAY, 1, -1.0)
-    h.scale(MAG_DELAY, 1, -1.0)
+    h.scale(BODY_VELOCITY, 3, -FORGETTING)
+    h.scale(DRAG, 1, -1.0)
+    if h.size > INERTIAL_STATES:
+        h.scale(MAG_DELAY, 1, -1.0)
     if h.has_aiding_states():
         h.x.body_offset, h.x.wind = -h.x.body_offset, -h.x.wind
         h.x.latency[0], h.x.latency[1] = -h.x.latency[0], -h.x.latency[1]
         h.scale(BODY_OFFSET, 3, -1.0)
         h.scale(WIND, 3, -1.0)
         h.scale(LATENCY, 2, -1.0)
-    h.entry.log_weight /= FORGETTING**2
+    h.search.lead /= FORGETTING**2
     h.x.acc_bias = Vec3()  # it is barely observable, so its errors would add up pass by pass
     h.reset_variance(ACC_BIAS, 3, k.acc_bias_stddev**2)
 
 
 def _start_from(observer: ExtendedObserver, given: Quat) -> None:
     """Few axes let the estimate drift, so start from the user's unless they clearly deny it."""
-    h = observer.bank.best
+    bank = observer.bank
+    best = bank.hypotheses[bank.best]
     lacks_mag_axes = observer.has_field and observer.mag.axes.usable != ALL_AXES
     if observer.acc.usable == ALL_AXES and not lacks_mag_axes:
         return
     if not observer.has_heading:
-        to_given = about_z(yaw_difference(given, h.x.attitude))
+        to_given = about_z(yaw_difference(given, observer.mixture.attitude))
         observer.mixture.attitude = to_given @ observer.mixture.attitude
-        observer.mixture.impose_heading(observer.bank)
-    offset = difference(given, h.x.attitude)
-    if norm2(offset) < PLAUSIBLE * (GIVEN_STDDEV**2 + trace(h.block(ATTITUDE, ATTITUDE))):
-        observer.bank.keep_best()
-        h.reset_variance(ATTITUDE, 3 if observer.has_heading else 2, GIVEN_STDDEV**2)
-        h.set_error(ATTITUDE, offset)
-        h.inject()
+        observer.mixture.impose_heading(bank)
+    variance = GIVEN_STDDEV**2 + trace(best.block(ATTITUDE, ATTITUDE))
+    if norm2(difference(given, best.x.attitude)) < PLAUSIBLE * variance:
+        bank.size = FILTERS
+        for n in range(FILTERS):
+            h = bank.hypotheses[n]
+            h.reset_variance(ATTITUDE, 3 if observer.has_heading else 2, GIVEN_STDDEV**2)
+            h.set_error(ATTITUDE, difference(given, h.x.attitude))
+            h.inject()
 
 
 def _has_no_iron(h: Hypothesis, mag: ThreeAxisSensor) -> bool:
@@ -140,10 +147,9 @@ def _has_no_iron(h: Hypothesis, mag: ThreeAxisSensor) -> bool:
 
 
 def _forget_iron(observer: ExtendedObserver) -> None:
-    mag, detectors = observer.mag.axes, observer.detectors
+    mag = observer.mag.axes
     for n in range(observer.bank.size):
         h = observer.bank.hypotheses[n]
-        h.field.excess_power = h.field.norm_dip_error = 0.0
-        h.x.iron = h.field.confirmed_iron = -mag.iron * mag.gain
-        h.reset_variance(IRON, 3, observer.k.iron_stddev**2 * h.squared_strength())
-    detectors.field_moved, detectors.baseline[MAG] = False, detectors.smooth[MAG]
+        h.x.iron = -mag.iron * mag.gain
+        restart(h, Part.HARD_IRON, observer.k.iron_stddev, observer.k)
+    observer.compass.forget_rest()

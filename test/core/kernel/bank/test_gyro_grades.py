@@ -51,34 +51,6 @@ def test_a_start_at_rest_is_level_while_the_grade_of_gyro_is_open(field):
         assert tilt[-1] < 0.2
 
 
-def test_a_step_about_the_vertical_is_estimated_at_rest_without_a_magnetometer():
-    r = simulate("rest", duration=45.0, rate=100.0, magnetometer=False)
-    r.gyr[r.t > 30.0, 2] += 0.02
-    bias = run(r).bias[:, 2]
-    assert bias[-1] - bias[2999] == pytest.approx(0.02, abs=0.001)
-
-
-@pytest.mark.parametrize("field", [FIELD, None])
-@pytest.mark.parametrize("speed", [8.0, 25.0])
-@pytest.mark.parametrize("yaw_rate", [0.01, 0.02, 0.04])
-def test_gentle_bends_at_a_steady_speed_are_not_estimated_as_bias(yaw_rate, speed, field):
-    t = stamps(130.0, 100.0)
-    times = [30, 33, 60, 63, 85, 88, 115, 118]
-    rates = yaw_rate * np.interp(t, times, [0, 1, 1, 0, 0, -1, -1, 0])
-    yaw = np.cumsum(rates) / 100.0
-    push = (speed * rates)[:, None] * np.column_stack([-np.sin(yaw), np.cos(yaw), 0 * t])
-    bias = run(turning(t, yaw, push, field=field)).bias[t > 5.0, 2]
-    assert rms(bias) < 0.15 * yaw_rate
-
-
-@pytest.mark.parametrize("start", [0.0, 20.0])
-@pytest.mark.parametrize("yaw_rate", [0.02, 0.04])
-def test_the_field_tells_a_slow_turn_on_the_spot_from_a_bias(yaw_rate, start):
-    t = stamps(90.0, 100.0)
-    r = turning(t, yaw_rate * np.maximum(t - start, 0.0))
-    assert error(r, run(r))[t > 1.0].max() < 3.0
-
-
 def flick(turns, duration, field=FIELD):
     t = stamps(30.0)
     phase = 2 * np.pi * np.clip((t - 15.0) / duration, 0.0, 1.0)

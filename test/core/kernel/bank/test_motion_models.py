@@ -7,7 +7,7 @@ from scipy.spatial.transform import Rotation
 from scalar_attitude import Estimator, Flag
 from scalar_attitude.core.parameters.table import PARAMETERS
 from scalar_attitude.core.tuning import MOTIONS
-from scalar_attitude.recordings.simulator import make_recording, simulate_motion
+from scalar_attitude.recordings.simulator import make_recording, random_world, simulate_motion
 from support.estimating import (
     SensorModel,
     rms,
@@ -123,9 +123,31 @@ def test_the_motion_at_rest_and_with_the_paper_s_model():
 
 
 @pytest.mark.parametrize("motion", MOTIONS)
-def test_the_motion_can_be_pinned(motion):
+def test_a_given_motion_is_reported(motion):
     r = moving("handheld", magnetometer=False)
     assert set(beliefs(r, motion=motion)) == {motion}
+
+
+@pytest.mark.parametrize(
+    ("scenario", "right", "wrong"),
+    [("car", "driven", "carried"), ("multirotor", "multirotor", "roaming")],
+)
+def test_a_given_motion_is_a_prior(scenario, right, wrong):
+    r = moving(scenario, start=15.0, magnetometer=False)
+    tilts = [settled_tilt(r, run(r, motion=motion).quaternion) for motion in (right, wrong)]
+    assert tilts[0] < 0.9 * tilts[1]
+
+
+def test_no_random_world_is_lost():
+    honest = []
+    for seed in range(24):
+        r = random_world(seed).recording
+        result = run(r)
+        peer = settled_tilt(r, vqf_estimate(r))
+        assert settled_tilt(r, result.quaternion) < 1.5 * peer + 0.5, seed
+        sigma = np.degrees(np.sqrt(result.p_diagonal[:, :2].sum(axis=1)))
+        honest.append(np.mean(tilt_error(r, result.quaternion) < 3 * sigma))
+    assert np.mean(honest) > 0.95
 
 
 def test_every_motion_can_be_named():

@@ -4,33 +4,27 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from scalar_attitude.core.kernel.config import CARRIED, DRIVEN, MULTIROTOR, MotionModel, Tuning
+from scalar_attitude.core.kernel.config import Priors, Tuning
 from scalar_attitude.core.kernel.ekf import state
 from scalar_attitude.core.kernel.ekf.fuse_magnetometer import (
     linearise_magnetometer,
     magnetometer_axes,
 )
-from scalar_attitude.core.kernel.ekf.fuse_motion import (
-    inject_motion_axes,
-    linearise_across,
-    linearise_along,
-    linearise_drag,
-    motion_axes,
-)
-from scalar_attitude.core.kernel.ekf.fuse_rest import linearise_acceleration, linearise_rate
+from scalar_attitude.core.kernel.ekf.fuse_motion import linearise_motion
+from scalar_attitude.core.kernel.ekf.fuse_rate import linearise_rate
 from scalar_attitude.core.kernel.ekf.fuse_scalar import linearise_scalar
 from scalar_attitude.core.kernel.ekf.fuse_velocity import linearise_velocity
 from scalar_attitude.core.kernel.ekf.predict import predict
-from scalar_attitude.core.kernel.geometry import E3, Exp, cross, difference, full, matrix, unit
-from scalar_attitude.core.kernel.kalman import MOST_STATES, USUAL_STATES
+from scalar_attitude.core.kernel.geometry import I3, Exp, cross, difference, full, matrix, unit
+from scalar_attitude.core.kernel.kalman import MAGNETIC_STATES, MOST_STATES
 from scalar_attitude.core.kernel.linalg import Mat3, Vec3
-from scalar_attitude.core.kernel.sensors.axis_health import GRAVITY
 from scalar_attitude.core.kernel.sensors.clock import Clock
 from scalar_attitude.core.kernel.sensors.imu_history import ImuHistory
 from scalar_attitude.core.kernel.sensors.velocity import BODY, WORLD, VelocitySensor
 from support.kernel_values import central_differences, filter_step, intervals, numbers
 
-TUNING = Tuning([MotionModel() for _ in range(4)], [])
+TUNING = Tuning([Priors()], I3.tolist())
+TUNING.priors[0].speed_tau = 1e12
 ATTITUDE = Exp(Vec3(0.4, -0.7, 1.9))
 AXES = matrix(Exp(Vec3(-0.5, 0.3, 0.8)))
 RATE = Vec3(0.6, -0.9, 0.5)
@@ -45,17 +39,18 @@ def steady_readings(dt, ticks, force=FORCE):
 INSTANT = filter_step(*steady_readings(1e-9, 10))
 
 
-def hypothesis(error=(), size=USUAL_STATES, motion=CARRIED, **values):
+def hypothesis(error=(), size=MAGNETIC_STATES, **values):
     """At a state of no special kind, plus an error state."""
     h = state.Hypothesis()
     h.clear()
     h.grow(size)
-    h.mode.motion, h.mode.axes = motion, AXES
+    h.up = matrix(ATTITUDE)[2]
     usual = {
         "attitude": ATTITUDE,
         "velocity": Vec3(3.0, -2.0, 0.5),
         "acc_bias": Vec3(0.05, -0.03, 0.04),
-        "drag": 0.4,
+        "body_velocity": Vec3(2.0, 0.5, -1.0),
+        "drag": 2.5,
         "iron": Vec3(0.1, 0.2, -0.1),
         "field": Vec3(0.05, 0.5, -0.8),
     }
@@ -63,16 +58,15 @@ def hypothesis(error=(), size=USUAL_STATES, motion=CARRIED, **values):
         setattr(h.x, name, value)
     h.error[: len(error)] = error
     h.inject()
-    inject_motion_axes(h)
     return h
 
 
-def check_row(linearise, size=USUAL_STATES, neglected=(), step=INSTANT, **settings):
+def check_row(linearise, size=MAGNETIC_STATES, neglected=(), step=INSTANT, **settings):
     """`linearise` returns the predicted measurement of a hypothesis, and fills its H."""
 
     def linearised(error):
         h = hypothesis(error, size, **settings)
-        predict(h, step, TUNING)
+        predict(h, step, 1.0, TUNING)
         return linearise(h), h.H
 
     H = linearised(())[1]
@@ -83,6 +77,13 @@ def check_row(linearise, size=USUAL_STATES, neglected=(), step=INSTANT, **settin
     assert_allclose(row, expected, atol=1e-5)
 
 
+def error_between(h, nominal, error):
+    """After a prediction, which changes only the attitude's and the velocity's."""
+    angle = difference(h.x.attitude, nominal.x.attitude)
+    velocity = h.x.velocity - matrix(Exp(angle)) @ nominal.x.velocity
+    return [*angle.tolist(), *velocity.tolist(), *error[state.BIAS :]]
+
+
 @pytest.mark.parametrize("axes", [0b111, 0b110], ids=["all axes", "x unmeasured"])
 def test_the_transition(axes):
     step = filter_step(*steady_readings(0.005, 40), axes=axes)
@@ -91,26 +92,23 @@ def test_the_transition(axes):
         h = hypothesis(error)
         for n, variance in enumerate(variances):
             h.P[n][n] = variance
-        predict(h, step, TUNING)
+        predict(h, step, 1.0, TUNING)
         return h
 
     nominal = predicted()
 
     def error_after(error):
-        x = predicted(error).x
-        angle = difference(x.attitude, nominal.x.attitude)
-        velocity = x.velocity - matrix(Exp(angle)) @ nominal.x.velocity
-        return [*angle.tolist(), *velocity.tolist(), *error[state.BIAS :]]
+        return error_between(predicted(error), nominal, error)
 
     # With P = e e' for the unit vector e, F P F' e is F e, since F's diagonal is 1.
     variance = 1e-8
     F = np.transpose(
         [
-            np.subtract(predicted(variances=variance * e).P[n], nominal.P[n])[:USUAL_STATES]
-            for n, e in enumerate(np.eye(USUAL_STATES))
+            np.subtract(predicted(variances=variance * e).P[n], nominal.P[n])[:MAGNETIC_STATES]
+            for n, e in enumerate(np.eye(MAGNETIC_STATES))
         ]
     )
-    assert_allclose(F / variance, central_differences(error_after, USUAL_STATES), atol=1e-5)
+    assert_allclose(F / variance, central_differences(error_after, MAGNETIC_STATES), atol=1e-5)
 
 
 @pytest.mark.parametrize("axis", range(3))
@@ -124,63 +122,84 @@ def test_the_magnetometer(axis, declination):
     def linearise(h):
         h.has_north = declination != 0.0
         axes = magnetometer_axes(h, step)
-        return linearise_magnetometer(h, axis, axes.direction[axis], axes.rate[axis])
+        return linearise_magnetometer(h, axis, axes, step.duration)
 
-    size = MOST_STATES if declination else USUAL_STATES
+    size = MOST_STATES if declination else MAGNETIC_STATES
     check_row(linearise, size, declination=declination, mag_delay=0.01)
+
+
+@pytest.mark.parametrize("axis", range(3))
+def test_the_magnetometer_is_read_half_a_step_before_the_state(axis):
+    step = filter_step(*steady_readings(0.0005, 40), ticks=1)
+    step.mag_count = step.mag_time = full(1.0)
+    step.mag_direction = AXES @ (step.R_sum / step.duration).T
+
+    def linearise(h, angle):
+        return linearise_magnetometer(h, axis, magnetometer_axes(h, step), step.duration)
+
+    check_mean_over_a_step(linearise, step, atol=1e-4)
 
 
 def test_another_sensors_scalar():
     check_row(lambda h: linearise_scalar(h, AXES[0], unit(Vec3(0.6, -0.1, 0.8))))
 
 
-@pytest.mark.parametrize("i", range(3))
-def test_the_zero_mean_velocity_prior(i):
-    def linearise(h):
-        axes = matrix(ATTITUDE) @ h.R_end.T  # the error is right-invariant: they rotate with it
-        return linearise_along(h, axes, 0.0) if i == 2 else linearise_across(h, axes, i)
+def check_mean_over_a_step(linearise, step, atol):
+    """For a measurement of the step's mean, whose H is by the error at the step's end."""
 
-    check_row(linearise)
+    def after(error):
+        h = hypothesis(error, body_velocity=matrix(ATTITUDE).T @ Vec3(3.0, -2.0, 0.5))
+        predict(h, step, 1.0, TUNING)
+        return h
+
+    nominal, row = after(()), np.zeros(MAGNETIC_STATES)
+    linearise(nominal, Vec3())
+    np.add.at(row, nominal.H.states[: nominal.H.count], nominal.H.values[: nominal.H.count])
+
+    def measured(error):
+        h = after(error)
+        return linearise(h, difference(h.x.attitude, nominal.x.attitude))
+
+    F = central_differences(lambda e: error_between(after(e), nominal, e), MAGNETIC_STATES)
+    expected = central_differences(measured, MAGNETIC_STATES)
+    kept = np.r_[: state.GYRO_SCALE, state.ACC_BIAS : state.ACC_DELAY, state.IRON : MAGNETIC_STATES]
+    assert_allclose((row @ F)[kept], expected[kept], atol=atol)
 
 
-@pytest.mark.parametrize("i", range(2))
-def test_the_non_holonomic_constraint(i):
-    check_row(lambda h: linearise_across(h, motion_axes(h), i), motion=DRIVEN)
-
-
-def test_the_forward_speed_with_its_lag():
-    # H leaves out the axes' error and the accelerometer's delay, which act by the motion across
-    # the forward axis and by the rate of pitch.
-    neglected = state.BODY_AXES, state.BODY_AXES + 1, state.ACC_DELAY
-    check_row(lambda h: linearise_along(h, motion_axes(h), 4.0), neglected=neglected, motion=DRIVEN)
-
-
-@pytest.mark.parametrize("i", range(2))
-@pytest.mark.parametrize("backwards", [False, True])
-def test_rotor_drag(i, backwards):
-    x = hypothesis().x
-    drag = (1.0 if backwards else -1.0) * x.drag * (matrix(ATTITUDE).T @ x.velocity)
-    step = filter_step(*steady_readings(1e-9, 10, (drag + x.acc_bias) / GRAVITY + AXES[2]))
-    step.backwards = backwards
-    check_row(lambda h: linearise_drag(h, motion_axes(h), i, step), step=step, motion=MULTIROTOR)
+# H is of first order in the step's duration. Its terms for that are 0.01 or more.
+SHORT_STEP = filter_step(*steady_readings(0.0005, 40), ticks=1)
 
 
 @pytest.mark.parametrize("axis", range(3))
-def test_the_gyro_in_a_steady_turn(axis):
-    def linearise(h):
-        linearise_rate(h, axis, 0.3)
-        reading = h.R_end.T @ (0.3 * E3) + h.x.bias
-        return matrix(ATTITUDE)[axis] @ reading
+def test_the_model_of_motion(axis):
+    force = Vec3(0.02, -0.01, 0.03)
 
-    check_row(linearise)
+    def linearise(h, angle):
+        # The error is right-invariant, so what is measured is in the estimate's own world.
+        rows = matrix(Exp(-angle))
+        if angle.tolist() == [0.0, 0.0, 0.0]:
+            return linearise_motion(h, axis, h.R_mean @ force, SHORT_STEP.duration)
+        values = [linearise_motion(h, i, h.R_mean @ force, SHORT_STEP.duration) for i in range(3)]
+        return rows[axis] @ Vec3(*values)
+
+    check_mean_over_a_step(linearise, SHORT_STEP, atol=3e-3)
 
 
-@pytest.mark.parametrize("axis", range(2))
-def test_the_acceleration_at_rest(axis):
-    at_rest = matrix(ATTITUDE).T @ E3 + hypothesis().x.acc_bias / GRAVITY
-    step = filter_step(*steady_readings(1e-9, 10, at_rest))
-    step.force_rate_sum = Vec3()
-    check_row(lambda h: linearise_acceleration(h, axis), step=step)
+def test_the_mean_velocity_is_that_over_the_step():
+    forces = np.outer(np.linspace(0.0, 1.0, 100) ** 2, [0.5, -0.3, 0.2])
+    h = hypothesis(acc_bias=Vec3())
+    predict(h, filter_step(np.zeros((100, 3)), forces, 0.005), 1.0, TUNING)
+    acceleration = 9.81 * (forces @ numbers(matrix(ATTITUDE)).T - [0.0, 0.0, 1.0])
+    velocities = np.array([3.0, -2.0, 0.5]) + 0.005 * (
+        np.cumsum(acceleration, 0) - acceleration / 2
+    )
+    assert_allclose(numbers(h.mean_velocity), velocities.mean(axis=0), atol=3e-3)
+
+
+@pytest.mark.parametrize("axis", range(3))
+def test_the_rate_of_turn(axis):
+    neglected = range(state.GYRO_SCALE, state.GYRO_SCALE + 3)  # the noise allows for it
+    check_row(lambda h: linearise_rate(h, axis), neglected=neglected)
 
 
 def velocity_sensor(source, age):

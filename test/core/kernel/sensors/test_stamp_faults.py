@@ -80,7 +80,7 @@ def test_a_gap_is_not_integrated_and_the_estimate_recovers(model, leap):
     r.t[after:] += leap
     result = run(r, model=model, q=10.0)
     assert result.p_diagonal[after, :3].sum() > 5 * result.p_diagonal[after - 1, :3].sum()
-    assert error(r, result)[after + 600 :].max() < 2.0
+    assert error(r, result)[after + 1200 :].max() < 2.0
     assert warnings_of(result) == ["gap"]
 
 

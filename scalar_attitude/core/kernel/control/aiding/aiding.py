@@ -1,16 +1,16 @@
 """Gives the filters the velocities that can be believed, and undoes what a false one has done."""
 
-from ..bank.bank import Bank
-from ..bank.modes import ModeSpawner
-from ..config import Tuning
-from ..ekf.fuse_velocity import add_aiding_noise, add_aiding_states, begin_aiding, fuse_velocity
-from ..ekf.state import Hypothesis
-from ..geometry import norm2, yaw_difference
-from ..linalg import Quat, Vec3
-from ..notation import Compiled
-from ..sensors.imu_history import ImuHistory
-from ..sensors.preintegration import Interval
-from ..sensors.velocity import BODY, VelocitySensor, VelocityState
+from ...bank.bank import Bank
+from ...config import Tuning
+from ...ekf.fuse_velocity import add_aiding_noise, add_aiding_states, fuse_velocity
+from ...ekf.state import Hypothesis
+from ...geometry import norm2, yaw_difference
+from ...linalg import Quat, Vec3
+from ...notation import Compiled
+from ...sensors.imu_history import ImuHistory
+from ...sensors.preintegration import Interval
+from ...sensors.velocity import BODY, WORLD, VelocitySensor, VelocityState
+from ..restart import ANY_SPEED, Part, restart
 from .north import NorthFinder
 from .source import AidingSource
 
@@ -25,17 +25,16 @@ class Aiding(Compiled):
     bias: Vec3  # that the latest interval was preintegrated with
     north: NorthFinder
     north_changed: bool  # the latest step has found north, or has given it up
-    modes: ModeSpawner
     bank: Bank
     # While a source is in use: an earlier copy of the bank that has gone on unaided
-    backup: ModeSpawner
+    backup: Bank
     backup_age: float
     backup_outdated: bool  # by a change to the bank other than a step
 
-    def __init__(self, body: VelocitySensor, world: VelocitySensor, modes: ModeSpawner) -> None:
+    def __init__(self, body: VelocitySensor, world: VelocitySensor, bank: Bank) -> None:
         self.body, self.world = AidingSource(body), AidingSource(world)
         self.history, self.north = ImuHistory(), NorthFinder()
-        self.modes, self.bank, self.backup = modes, modes.bank, ModeSpawner(Bank())
+        self.bank, self.backup = bank, Bank()
 
     def reset(self) -> None:
         self.north.was_provisional, self.bias = False, Vec3()
@@ -69,8 +68,9 @@ class Aiding(Compiled):
 
     def step(self, dt: float, declination: float, k: Tuning) -> None:
         """`declination` is how far another sensor's north may be from the true, or 0 if none."""
-        self.body.review(self.history, self.bank.best, dt)
-        self.world.review(self.history, self.bank.best, dt)
+        best = self.bank.hypotheses[self.bank.best]
+        self.body.review(self.history, best, dt)
+        self.world.review(self.history, best, dt)
         self._review_north(declination, k)
         self.backup_age += dt
         is_reliable = self.body.is_reliable() and self.world.is_reliable()
@@ -84,17 +84,18 @@ class Aiding(Compiled):
 
     def _fall_back(self) -> None:
         if not self.backup_outdated:
-            self.modes.assign(self.backup)
+            self.bank.assign(self.backup)
         self.body.in_use = self.world.in_use = False
 
     def _renew_backup(self) -> None:
-        self.backup.assign(self.modes)
+        self.backup.assign(self.bank)
         self.backup_age, self.backup_outdated = 0.0, False
-        for n in range(self.backup.bank.size):
-            self.backup.bank.hypotheses[n].aided = False
+        for n in range(self.backup.size):
+            self.backup.hypotheses[n].aided = False
 
     def _review_north(self, declination: float, k: Tuning) -> None:
-        best, before = self.bank.best, self.bank.best.x.attitude
+        best = self.bank.hypotheses[self.bank.best]
+        before = best.x.attitude
         found = self.north.finds(self.body, self.world, best, declination)
         misled = self.world.in_use and (self.world.failed or found)
         if misled or (self.body.in_use and self.body.failed):
@@ -103,25 +104,31 @@ class Aiding(Compiled):
         if not self.north_changed:
             return
         self.backup_outdated = True
-        angle = self.north.angle + yaw_difference(before, best.x.attitude)
+        # The fit still holds readings from before the heading went wrong. Those of a receiver that
+        # may have east and north swapped are needed to show that.
+        if found and misled and self.world.check.lead > 0.0:
+            self.world.check.reset()
         for n in range(self.bank.size):
             h = self.bank.hypotheses[n]
             if found:
                 add_aiding_states(h, k)
-                h.take_north(angle, self.north.stddev)
+                h.take_north(
+                    self.north.angle + yaw_difference(before, h.x.attitude), self.north.stddev
+                )
             else:
                 h.give_up_north()
 
     def _admit(self, source: AidingSource, k: Tuning) -> None:
         sensor, is_silent = source.sensor, source.silence >= LONGEST_SILENCE
-        usable = not source.failed and (sensor.source == BODY or self.bank.best.has_north)
+        usable = not source.failed and (
+            sensor.source == BODY or self.bank.hypotheses[self.bank.best].has_north
+        )
         usable = usable and (not is_silent if source.in_use else sensor.has_samples)
         if usable and not source.in_use:
-            self.modes.has_new_aiding = True
             if not self.in_use():
                 self._renew_backup()
             for n in range(self.bank.size):
-                begin_aiding(self.bank.hypotheses[n], sensor, k)
+                _begin_aiding(self.bank.hypotheses[n], sensor, k)
         source.in_use = usable
         if sensor.has_samples and source.is_ignored():
             sensor.state = VelocityState.IGNORED
@@ -135,6 +142,15 @@ class Aiding(Compiled):
         if h.aided:
             add_aiding_noise(h, dt, k)
         if self.body.in_use and self.body.has_usable_samples():
-            fuse_velocity(h, self.body.sensor, k)
+            fuse_velocity(h, self.body.sensor, dt, k)
         if self.world.in_use and self.world.has_usable_samples():
-            fuse_velocity(h, self.world.sensor, k)
+            fuse_velocity(h, self.world.sensor, dt, k)
+
+
+def _begin_aiding(h: Hypothesis, sensor: VelocitySensor, k: Tuning) -> None:
+    """What was assumed of the velocity without this sensor may be far off."""
+    add_aiding_states(h, k)
+    h.aided = True
+    if sensor.source == WORLD:  # the Jacobian by the heading needs about the right velocity
+        h.x.velocity, h.x.wind = sensor.vector(), Vec3()
+    restart(h, Part.MOTION, ANY_SPEED, k)

@@ -8,8 +8,8 @@ nor a first heading.
 
 from math import atan2, hypot, sqrt
 
-from ..alignment import levelled
-from ..geometry import (
+from ...alignment import levelled
+from ...geometry import (
     E3,
     NO_ROTATION,
     about_z,
@@ -23,9 +23,9 @@ from ..geometry import (
     transformed,
     yaw_difference,
 )
-from ..linalg import Mat3, Quat, Vec3
-from ..notation import Compiled
-from ..sensors.axis_health import GRAVITY
+from ...linalg import Mat3, Quat, Vec3
+from ...notation import Compiled
+from ...sensors.axis_health import GRAVITY
 
 # The trend: a velocity, gravity, and the drift of gravity under the gyro's bias
 PRIOR_VARIANCE = 1e6  # (m/s)² and (m/s²)²: the first two may have any size

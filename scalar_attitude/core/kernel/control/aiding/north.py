@@ -1,9 +1,9 @@
 """Where a world velocity says that true north is, when the filters have none or are far off."""
 
-from ..alignment import heading_of
-from ..ekf.state import Hypothesis
-from ..geometry import azimuth, horizontal, norm, wrapped
-from ..notation import Compiled
+from ...alignment import heading_of
+from ...ekf.state import Hypothesis
+from ...geometry import azimuth, horizontal, norm, wrapped
+from ...notation import Compiled
 from .cross_check import SIGMAS
 from .source import AidingSource
 

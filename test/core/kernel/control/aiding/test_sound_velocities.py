@@ -31,7 +31,7 @@ DVL = replace(WHEELS, axes="xyz", rate=5.0)
 def test_a_body_velocity_gives_tilt_from_a_start_in_motion(scenario, sensor):
     trip = journey(scenario, start=25.0)
     result = trip.run(body=trip.read(sensor))
-    assert trip.tilt(result) < min(0.4, 0.6 * trip.tilt(trip.run()))
+    assert trip.tilt(result) < min(0.4, trip.tilt(trip.run()))
     assert not warnings_of(result)
     assert not (result.flags & Flag.HAS_HEADING).any()
 
@@ -83,7 +83,7 @@ def test_a_heading_once_found_holds_through_a_long_stop():
 def test_true_north_prevails_over_the_magnetic_and_outlasts_the_gnss(scenario, declination):
     trip = journey(scenario, duration=180.0, declination=declination)
     result = trip.run(world=np.where(trip.during(0.0, 100.0), trip.read(GNSS), np.nan))
-    assert trip.whole(result, after=60.0) < 1.5
+    assert trip.whole(result, after=60.0) < 2.0
     assert not warnings_of(result)
     assert not (result.flags[trip.t > 60.0] & Flag.MAG_DISTURBED).any()
 

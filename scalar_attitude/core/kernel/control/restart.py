@@ -1,0 +1,108 @@
+"""The one route by which a filter starts, or starts a part of its state again.
+
+The caller sets the part's new value. `restart` gives it a new variance, and forgets its
+correlations and the running statistics that described the old value.
+"""
+
+from enum import IntEnum
+
+from ..bank.bank import Bank
+from ..config import FILTERS, Tuning
+from ..ekf.predict import travel_directions
+from ..ekf.state import (
+    ACC_BIAS,
+    ACC_DELAY,
+    ATTITUDE,
+    BIAS,
+    BODY_VELOCITY,
+    DRAG,
+    FIELD,
+    GYRO_SCALE,
+    IRON,
+    VELOCITY,
+    WIND,
+    Hypothesis,
+    MotionStatistics,
+)
+from ..geometry import matrix, norm2
+from ..linalg import Quat, Vec3
+
+GIVEN_STDDEV = 0.05  # rad: of an attitude that the user gives
+FIRST_YAW_STDDEV = 1e-3  # rad: yaw is measured from the start
+ANY_SPEED = 30.0  # m/s
+RESTART_SHARE = 0.5  # of the deficit, which a filter keeps: it must earn its weight again
+
+
+class Part(IntEnum):
+    TILT = 0
+    HEADING = 1
+    MOTION = 2
+    EARTH_FIELD = 3
+    HARD_IRON = 4
+
+
+def start_filter(h: Hypothesis, model: int, attitude: Quat, bias: Vec3, k: Tuning) -> None:
+    h.clear()
+    h.model, h.log_weight = model, k.priors[model].log_prior
+    h.x.attitude, h.x.bias = attitude, bias
+    h.reset_variance(BIAS, 3, k.priors[model].bias_stddev ** 2)
+    h.reset_variance(GYRO_SCALE, 3, k.gyro_scale_stddev**2)
+    h.reset_variance(ACC_BIAS, 3, k.acc_bias_stddev**2)
+    h.reset_variance(DRAG, 1, k.priors[model].drag_stddev ** 2)
+    h.reset_variance(ACC_DELAY, 1, k.delay_stddev**2)
+    restart(h, Part.HEADING, FIRST_YAW_STDDEV, k)
+    restart(h, Part.TILT, GIVEN_STDDEV, k)
+
+
+def restart_losers(bank: Bank, k: Tuning) -> None:
+    """A filter that has diverged or fallen far behind starts again from the best."""
+    best = bank.hypotheses[bank.best]
+    for n in range(FILTERS):
+        h = bank.hypotheses[n]
+        expected = best.log_weight + k.priors[n].log_prior - k.priors[bank.best].log_prior
+        if h.log_weight < expected - k.restart_deficit:
+            restart_from(h, best, n, k)
+            h.log_weight = expected - RESTART_SHARE * k.restart_deficit
+
+
+def restart_from(h: Hypothesis, other: Hypothesis, model: int, k: Tuning) -> None:
+    """Take over another filter's estimate, but for the motion, of which it assumes otherwise."""
+    h.assign(other)
+    h.model = model
+    if k.priors[model].forward_axis >= 0 or k.priors[other.model].forward_axis >= 0:
+        restart(h, Part.MOTION, ANY_SPEED, k)
+
+
+def restart(h: Hypothesis, part: Part, stddev: float, k: Tuning) -> None:
+    """`stddev` is in the part's own unit, and for the magnetic ones a share of the field."""
+    if part == Part.TILT:
+        h.reset_variance(ATTITUDE, 2, stddev**2)
+        h.mean_acceleration, h.up, h.up_time = Vec3(), matrix(h.x.attitude)[2], 0.0
+        _restart_velocities(h, ANY_SPEED, k)
+    elif part == Part.HEADING:
+        h.reset_variance(h.compass_state(), 1, stddev**2)
+        h.field.mean_square = h.field.scalar_nis = 0.0
+    elif part == Part.MOTION:
+        h.x.drag = 0.0
+        h.reset_variance(DRAG, 1, k.priors[h.model].drag_stddev ** 2)
+        _restart_velocities(h, stddev, k)
+    elif part == Part.EARTH_FIELD:
+        h.reset_variance(FIELD, 2, stddev**2 * h.squared_strength())
+        h.field.measured, h.field.new_time = h.x.field, 0.0
+    else:
+        h.reset_variance(IRON, 3, stddev**2 * h.squared_strength())
+        h.field.confirmed_iron = h.x.iron
+    if part != Part.TILT and part != Part.MOTION:
+        h.field.norm_dip_error = h.field.excess_power = 0.0
+
+
+def _restart_velocities(h: Hypothesis, stddev: float, k: Tuning) -> None:
+    priors = k.priors[h.model]
+    h.x.velocity = h.x.velocity + h.x.wind if h.aided else Vec3()
+    h.x.body_velocity = h.x.wind = Vec3()
+    h.motion, h.velocities_read = MotionStatistics(), 0
+    h.reset_variance(VELOCITY, 3, stddev**2 + norm2(h.x.velocity))
+    h.reset_variance(BODY_VELOCITY, 3, priors.slip_stddev**2)
+    h.add_covariance(BODY_VELOCITY, priors.speed_stddev**2 * travel_directions(h, k))
+    if h.has_aiding_states():
+        h.reset_variance(WIND, 3, priors.wind_stddev**2)

@@ -1,0 +1,158 @@
+"""The search over attitudes, for when too few axes leave several that fit.
+
+Copies of the widest filter start all over SO(3), so that one is near enough to converge. Each is
+scored against that filter, and the bank starts again from one that gets well ahead.
+"""
+
+from math import inf, pi
+
+from ..alignment import fit_scalars, fit_tilt, heading_of
+from ..bank.bank import MOST_HYPOTHESES, Bank
+from ..config import FILTERS, WIDEST, Tuning
+from ..ekf.state import Hypothesis
+from ..geometry import E1, E2, Exp, azimuth, difference, inner, matrix, norm2, yaw_difference
+from ..linalg import Vec3
+from ..notation import swap
+from ..sensors.axis_health import ALL_AXES, ThreeAxisSensor
+from .restart import Part, restart, restart_from
+
+# The bits of what is unknown
+UNKNOWN_TILT = 1
+UNKNOWN_HEADING = 2
+UNKNOWN_DIP = 4  # its sign
+
+LINEAR_ANGLE = 0.4  # rad: a filter corrects less by itself, and one reading may be as far off
+MEASURED_YAW_STDDEV = 0.7  # rad: one reading of the field may be disturbed
+SEARCH_YAW_STDDEV = 0.35  # rad: half way to the next hypothesis
+HEADING_INFLATION = 0.1  # of a hypothesis that lacks only the heading
+TILT_PENALTY = 5.0  # of a hypothesis, per 1 - cos of its tilt from the bank's
+
+# The limits are on a hypothesis's lead over the widest filter, as a log-likelihood ratio.
+PRUNING_LIMIT = 14.0  # far behind, as a right one may be slow to converge
+SEARCH_LIMIT = 8.0  # while one is this near, the search is not over
+PROMOTION_MARGIN = 1.5  # keeps the output steady
+PROVEN_MARGIN = 15.0  # the same, against a bank that is proven
+PROVEN_INFLATION = 0.05  # of the other's: it has turned far more
+LEAD_TAU = 30.0  # s: early likelihoods mislead
+REST_LEAD_TAU = 3.0  # s: a long rest must not decide between attitudes
+
+# Duplicates, of which only the better is kept
+SAME_ATTITUDE = 0.995  # cos² of half of 8°: they will soon converge
+SAME_DIP = 0.5  # of the normalised vertical field: the other sign is further off
+
+
+def is_searching(bank: Bank) -> bool:
+    lead = -inf
+    for n in range(FILTERS, bank.size):
+        lead = max(lead, bank.hypotheses[n].search.lead)
+    return lead > -SEARCH_LIMIT
+
+
+def start_search(
+    bank: Bank, acc: ThreeAxisSensor, mag: ThreeAxisSensor, unknown: int, k: Tuning
+) -> None:
+    """Add hypotheses that differ in what is `unknown`, each fitted to the latest readings."""
+    widest = bank.hypotheses[WIDEST]
+    up = matrix(widest.x.attitude)[2]
+    widest.search.penalty = 0.0
+    tilts = 6 if unknown & UNKNOWN_TILT and acc.usable != ALL_AXES else 1
+    headings = 1
+    if unknown & UNKNOWN_HEADING and (mag.usable != ALL_AXES or tilts > 1):
+        headings = 4 if tilts > 1 else 8
+    for dip in range(2 if unknown & UNKNOWN_DIP else 1):
+        for tilt in range(tilts):
+            for heading in range(headings):
+                if bank.size == MOST_HYPOTHESES:
+                    return
+                h = bank.hypotheses[bank.size]
+                h.assign(widest)
+                h.x.field[2] *= 1.0 - 2.0 * dip
+                quarter_turns = tilt * E1 if tilt < 4 else (2 * tilt - 9) * E2  # a cube's six faces
+                h.x.attitude = Exp(0.5 * pi * quarter_turns) @ h.x.attitude
+                h.rotate_world(2.0 * pi * heading / headings)
+                fit_to_readings(h, acc, mag, unknown, k)
+                if not unknown & UNKNOWN_HEADING:
+                    h.rotate_world(yaw_difference(widest.x.attitude, h.x.attitude))
+                # Where nothing else decides, stay upright rather than upside down.
+                h.search.penalty = TILT_PENALTY * (1.0 - matrix(h.x.attitude)[2] @ up)
+                h.search.lead = -h.search.penalty
+                bank.size += not _has_duplicate(bank, h, False)
+
+
+def fit_to_readings(
+    h: Hypothesis, acc: ThreeAxisSensor, mag: ThreeAxisSensor, unknown: int, k: Tuning
+) -> None:
+    """Start what is `unknown` again, from the latest readings."""
+    all_acc, all_mag = acc.usable == ALL_AXES, mag.usable == ALL_AXES
+    field = h.from_compass(h.x.field)
+    if all_acc and (all_mag or not unknown & UNKNOWN_HEADING):
+        h.search.inflation = 0.0
+    else:
+        h.search.inflation = HEADING_INFLATION if all_acc and not mag.usable else 1.0
+    if unknown & UNKNOWN_TILT:
+        fitted = fit_tilt(h.x.attitude, acc)
+        if not all_acc or norm2(difference(fitted, h.x.attitude)) > LINEAR_ANGLE**2:
+            h.x.attitude = fitted
+    if unknown & UNKNOWN_HEADING:
+        if all_mag:
+            h.x.iron = h.field.confirmed_iron  # a wrong attitude draws the iron away
+            reading = mag.vector(h.x.iron)
+            h.rotate_compass(azimuth(field) - heading_of(h.x.attitude, reading))
+            if unknown & UNKNOWN_DIP:  # each tilt implies its own field
+                field = matrix(h.x.attitude) @ reading
+                implied = h.to_compass(field)
+                h.x.field = h.field.measured = Vec3(h.x.field[0], implied[1], implied[2])
+        if unknown & UNKNOWN_TILT and mag.usable and not (all_mag and all_acc):
+            h.x.attitude = fit_scalars(h.x.attitude, acc, mag, field, h.x.iron)
+        restart(h, Part.HEADING, MEASURED_YAW_STDDEV if all_mag else SEARCH_YAW_STDDEV, k)
+    if unknown & UNKNOWN_TILT:
+        restart(h, Part.TILT, k.tilt_stddev, k)
+
+
+def review_search(bank: Bank, dt: float, at_rest: bool, k: Tuning) -> None:
+    """Take the step's log-likelihoods, before the bank does. Promote the best, and prune."""
+    widest, tau = bank.hypotheses[WIDEST], REST_LEAD_TAU if at_rest else LEAD_TAU
+    best, best_excess = 0, 0.0
+    for n in range(FILTERS, bank.size):
+        h = bank.hypotheses[n]
+        h.search.lead += h.log_likelihood - widest.log_likelihood
+        log_prior = widest.search.penalty - h.search.penalty
+        h.search.lead += dt / (tau + dt) * (log_prior - h.search.lead)
+        h.log_likelihood = 0.0
+        # With inflated noise a new one fits any disturbance, so it must beat a proven one by far.
+        is_proven = widest.search.inflation < PROVEN_INFLATION * h.search.inflation
+        excess = h.search.lead - (PROVEN_MARGIN if is_proven else PROMOTION_MARGIN)
+        if excess > best_excess and not h.has_diverged():
+            best, best_excess = n, excess
+    if best > 0:
+        _promote(bank, best, k)
+    for n in range(bank.size - 1, FILTERS - 1, -1):
+        h = bank.hypotheses[n]
+        if not h.search.lead > -PRUNING_LIMIT or _has_duplicate(bank, h, True):
+            bank.size -= 1
+            swap(bank.hypotheses, n, bank.size)
+
+
+def _promote(bank: Bank, winner: int, k: Tuning) -> None:
+    lead = bank.hypotheses[winner].search.lead
+    swap(bank.hypotheses, WIDEST, winner)
+    bank.hypotheses[winner].search.lead = bank.hypotheses[winner].log_likelihood = 0.0
+    for n in range(FILTERS, bank.size):
+        bank.hypotheses[n].search.lead -= lead
+    for n in range(FILTERS):
+        if n != WIDEST:
+            restart_from(bank.hypotheses[n], bank.hypotheses[WIDEST], n, k)
+        bank.hypotheses[n].log_weight = k.priors[n].log_prior
+
+
+def _has_duplicate(bank: Bank, h: Hypothesis, only_better: bool) -> bool:
+    for n in range(FILTERS, bank.size):
+        other = bank.hypotheses[n]
+        if (not only_better or other.search.lead > h.search.lead) and _same_attitude(h, other):
+            return True
+    return _same_attitude(h, bank.hypotheses[WIDEST])
+
+
+def _same_attitude(a: Hypothesis, b: Hypothesis) -> bool:
+    is_near = inner(a.x.attitude, b.x.attitude) ** 2 > SAME_ATTITUDE
+    return is_near and abs(a.x.field[2] - b.x.field[2]) < SAME_DIP
