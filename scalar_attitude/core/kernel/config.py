@@ -53,8 +53,8 @@ class Tuning(Compiled):
     gyro_increment_noise: float = 1.0  # 1/rad: attitude noise per squared change of an increment
     gyro_delay: float = 0.002  # s
     gyro_scale_stddev: float = 0.005
-    bias_per_rate: float = 0.28  # 1/√s: the bias's walk, per rad/s that a quiet gyro has beyond it
-    drift_share: float = 3.0  # the vertical bias's variance, per squared change of the level bias
+    bias_per_rate: float = 0.28  # 1/√s: the bias's walk, per rad/s that a still gyro has beyond it
+    drift_share: float = 2.0  # the vertical bias's variance, per squared change of the level bias
 
     # The accelerometer
     tilt_stddev: float = 0.6  # rad: of a tilt from one reading in motion

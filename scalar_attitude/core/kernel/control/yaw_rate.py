@@ -41,7 +41,7 @@ class YawRate(Compiled):
     is_starting: bool
     rest_bias: Vec3  # at the last rest, or as it was given
     drift_variance: float  # that has been added about the vertical since
-    # Since the readings became quiet with an unexplained rate
+    # Since the readings became still with an unexplained rate
     first_field: Vec3
     field_change: Vec3  # that this rate would have made, if it were a turn
     field_time: float
@@ -70,8 +70,8 @@ class YawRate(Compiled):
         R, has_compass = matrix(mixture.attitude), compass.state == CompassState.IN_USE
         up, steady = R[2], variation.rate.mean - mixture.bias
         vertical, largest = (up @ steady) * up, UNCONFIRMED_BIAS if has_compass else LARGEST_BIAS
-        if variation.is_quiet() and norm2(steady) < LARGEST_BIAS**2:
-            # About a level axis, what a quiet gyro reads can only be its bias.
+        if variation.is_still() and norm2(steady) < LARGEST_BIAS**2:
+            # About a level axis, what a still gyro reads can only be its bias.
             level = k.bias_per_rate * (steady - vertical)
             self.bias_noise = step.duration * outer(level, level)
             widest = k.turn_gate * k.priors[WIDEST].bias_stddev

@@ -12,6 +12,7 @@ from ..sensors.variation import Variation
 from .state import ATTITUDE, BIAS, Hypothesis
 
 AXIS_NOISE = 0.02  # √s: neither the gyro's axes nor that of a steady turn are exact
+USELESS_NOISE = 0.4  # rad/s/√Hz: such an update would only cost time
 
 
 def linearise_rate(h: Hypothesis, axis: int) -> float:
@@ -26,14 +27,16 @@ def fuse_tilt_rate(h: Hypothesis, step: FilterStep, variation: Variation, k: Tun
     level_density = 0.5 * (trace(variation.rate.density) - up @ variation.rate.density @ up)
     density = k.rate_noise**2 + k.rate_per_variation**2 * level_density
     density += k.tilting_noise**2 * variation.motion + AXIS_NOISE**2 * step.squared_rate_sum / dt
-    for axis in range(2):
-        h.fuse(-linearise_rate(h, axis), density / dt, k.rate_gate)
+    if density < USELESS_NOISE**2:
+        for axis in range(2):
+            h.fuse(-linearise_rate(h, axis), density / dt, k.rate_gate)
 
 
 def fuse_yaw_rate(h: Hypothesis, variation: Variation, dt: float, k: Tuning) -> None:
     up = h.R_mean[2]
     density = k.rate_noise**2 + k.rate_per_variation**2 * (up @ variation.rate.density @ up)
     density += k.turning_noise**2 * variation.motion
-    hold, h.vertical_hold = h.vertical_hold, 0.0  # this is what does show that bias
-    h.fuse(-linearise_rate(h, 2), density / dt, k.rate_gate)
-    h.vertical_hold = hold
+    if density < USELESS_NOISE**2:
+        hold, h.vertical_hold = h.vertical_hold, 0.0  # this is what does show that bias
+        h.fuse(-linearise_rate(h, 2), density / dt, k.rate_gate)
+        h.vertical_hold = hold

@@ -20,6 +20,7 @@ LEAST_RATE_NOISE = 0.0002  # rad/s/√Hz: room for a warming gyro's drift
 MOST_RATE_NOISE = 0.0015  # rad/s/√Hz: the noisiest MEMS gyro's
 LEAST_FORCE_NOISE = 0.005  # m/s²/√Hz
 MOST_FORCE_NOISE = 0.1  # m/s²/√Hz: an idling engine's
+STILL_FORCE_NOISE = 0.015  # m/s²/√Hz: the noisiest MEMS accelerometer's
 
 CLEAR_LEVEL = 4.0  # of that density: the body clearly moves
 LEVEL_TAU = 1.0  # s: one calm moment of a wobble is no rest
@@ -82,6 +83,10 @@ class Variation(Compiled):
 
     def is_quiet(self) -> bool:
         return self.motion < QUIET_MOTION
+
+    def is_still(self) -> bool:
+        """Quiet, with no vibration that could hide a slow tilting or a smooth drive."""
+        return self.is_quiet() and trace(self.force.density) < STILL_FORCE_NOISE**2
 
     def is_resting(self, bias: Vec3, tolerance: float) -> bool:
         return self.is_quiet() and norm2(self.rate.mean - bias) < tolerance**2

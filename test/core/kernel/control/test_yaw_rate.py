@@ -8,6 +8,7 @@ from scipy.spatial.transform import Rotation
 
 from scalar_attitude import Flag
 from scalar_attitude.analysis.metrics import errors
+from scalar_attitude.recordings.simulator import gyro_bias
 from support.estimating import (
     FIELD,
     NOISE_ONLY,
@@ -87,6 +88,12 @@ def test_a_good_gyro_on_a_wobbling_body_that_never_rests_is_integrated_as_it_is(
     attitude = Rotation.from_quat(run(r).quaternion[[500, -1]])
     off = attitude * Rotation.from_quat(r.truth[[500, -1]]).inv()
     assert np.degrees((off[1] * off[0].inv()).magnitude()) < 6.0  # 2° a minute
+
+
+def test_hills_and_gentle_bends_do_not_lead_the_bias_astray_in_half_an_hour():
+    r = simulate("road_vehicle", rate=50.0, duration=1800.0, seed=2, magnetometer=False)
+    off = run(r).bias - gyro_bias(r.t, seed=2)
+    assert np.degrees(rms(off[r.t > 60.0, 2])) < 2.0 / 60  # 2° a minute
 
 
 def test_a_raw_gyro_s_bias_about_the_vertical_is_found_on_a_straight_road():
