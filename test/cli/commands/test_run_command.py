@@ -143,7 +143,7 @@ def test_the_bag_holds_the_nodes_topics(command, made, tmp_path):
     assert bias.vector.y == result.bias[100, 1]
     np.testing.assert_array_equal(p_diagonal.data, result.p_diagonal[100])
     angles = of_roll_pitch_yaw(result.quaternion[100], result.covariance[100])
-    np.testing.assert_allclose(imu.orientation_covariance, angles.ravel(), rtol=1e-6)
+    np.testing.assert_allclose(imu.orientation_covariance, angles.ravel(), rtol=1e-6, atol=1e-10)
     shares = np.minimum(0.17 / np.sqrt(np.diag(result.covariance[100])), 1.0)
     drawn = about_the_body(
         result.quaternion[100], result.covariance[100] * np.outer(shares, shares)

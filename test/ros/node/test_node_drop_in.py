@@ -62,7 +62,7 @@ def test_a_file_for_the_madgwick_filter(robot, tmp_path):
     robot.listen("imu/rpy/filtered", Vector3Stamped)
     robot.start(*file)
     attitude = Rotation.from_euler("xyz", [0.3, -0.6, 1.0])
-    t, gyr, acc, mag = at_rest(attitude, gyro_bias=(0.02, 0, 0), hard_iron=(3e-5, 0, -1e-5))
+    t, gyr, acc, mag = at_rest(attitude, 2.0, (0.02, 0, 0), hard_iron=(3e-5, 0, -1e-5))
     last = robot.play(t, gyr, acc, mag)[-1]
 
     expected = [0.3, -0.6, 1.3]

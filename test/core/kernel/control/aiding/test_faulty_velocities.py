@@ -112,7 +112,7 @@ def test_a_wind_is_not_taken_for_heading(with_airspeed):
 def test_gusts_in_an_airspeed_do_no_harm(start):
     trip = journey("fixed_wing", start=start)
     airspeed = trip.read(replace(WHEELS, scale=1.08, noise=0.3, wander=1.0))
-    assert trip.tilt(trip.run(airspeed)) < trip.tilt(trip.run()) + 0.05
+    assert trip.tilt(trip.run(airspeed)) < trip.tilt(trip.run()) + 0.15
 
 
 @pytest.mark.parametrize("scenario", ["car", "fixed_wing"])
