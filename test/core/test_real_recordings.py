@@ -43,10 +43,10 @@ def score(trial, quaternion):
     return rmse(quaternion, trial.truth, trial.scored).total
 
 
-def run_with(trial, scalars, start=(0.0, 0.0, 0.0)):
+def run_with(trial, scalars, start=(0.0, 0.0, 0.0), field=BERLIN_FIELD):
     acc_axes, mag_axes = SCALAR_SETS[scalars]
     axes = {"acc_axes": acc_axes, "mag_axes": mag_axes}
-    return run(trial, mag_reference=BERLIN_FIELD, initial_rpy=start, **axes).quaternion
+    return run(trial, mag_reference=field, initial_rpy=start, **axes).quaternion
 
 
 @pytest.mark.parametrize(("folder", "ratio"), [("broad", 0.55), ("phone", 0.23)])
@@ -80,17 +80,18 @@ def test_the_uncertainty_is_honest(trials, folder):
 
 
 @pytest.mark.parametrize("scalars", [3, 2])
-def test_random_starts_converge_on_sequence_b(trials, scalars):
+@pytest.mark.parametrize(("field", "share"), [(BERLIN_FIELD, 0.95), (None, 0.75)])
+def test_random_starts_converge_on_sequence_b(trials, scalars, field, share):
     trial = trials["broad"][1]
     rows = trial.t < trial.t[np.argmax(trial.scored)] + 30.0
     start = replace(
         trial, **{k: getattr(trial, k)[rows] for k in ("t", "gyr", "acc", "mag", "truth")}
     )
     final = [
-        errors(run_with(start, scalars, rpy)[-1:], start.truth[-1:])[0]
+        errors(run_with(start, scalars, rpy, field)[-1:], start.truth[-1:])[0]
         for rpy in Rotation.random(40, random_state=1).as_euler("xyz")
     ]
-    assert np.mean(np.array(final) < 5.0) >= 0.95
+    assert np.mean(np.array(final) < 5.0) >= share
 
 
 @pytest.mark.parametrize("fault", ["stuck", "saturated", "dead"])

@@ -61,7 +61,7 @@ class Tuning(Compiled):
     acc_bias_stddev: float = 0.038  # m/s²
     delay_stddev: float = 0.0074  # s, of the accelerometer and the magnetometer after the gyro
     unmeasured_walk: float = 0.18  # m/s²/√Hz, along an unmeasured axis
-    unmeasured_growth: float = 2.6  # √s: of that, with the acceleration's changes
+    unmeasured_growth: float = 1.6  # √s: of that, with the acceleration's changes
     unmeasured_share: float = 0.11  # of the body velocity's process noise, with such an axis
     climb_per_innovation: float = 1.3  # 1/√s: vibration can shift the vertical force by m/s²
 
@@ -87,7 +87,7 @@ class Tuning(Compiled):
     mag_noise: float = 0.053  # √s
     norm_dip_noise: float = 1.3  # √s: its growth with an error of strength or dip
     norm_dip_tau: float = 0.04  # of that error, once it has passed
-    mag_gate: float = 1.3
+    mag_gate: float = 0.9
     iron_stddev: float = 0.0013
     iron_walk: float = 0.0007  # 1/√s, while moving
     iron_excess_walk: float = 0.22  # 1/√s: its growth with the residual beyond `excess_floor`
@@ -101,7 +101,7 @@ class Tuning(Compiled):
     innovation_tau: float = 1.3  # the velocity is judged by what is slower than this
     velocity_weight: float = 0.45
     field_weight: float = 0.26
-    search_field_weight: float = 1.6  # while other attitudes are searched for
+    search_field_weight: float = 3.0  # while other attitudes are searched for
     aiding_weight: float = 3.0
     score_tau: float = 29.0  # in which a log-weight fades to its prior
     restart_deficit: float = 28.0  # of a log-weight: that filter starts again from the best

@@ -23,10 +23,10 @@ from .output import Output
 from .sensors.axis_health import ALL_AXES, GRAVITY, LONGEST_MAG_INTERVAL, ThreeAxisSensor
 from .sensors.clock import Clock
 from .sensors.consistency import Consistency, Verdict
+from .sensors.detectors import MotionDetectors
 from .sensors.gyro import UNMEASURED_RATE, Gyro
 from .sensors.magnetometer import LONGEST_COVERAGE, TURNING_RATE_SQUARED, Magnetometer
 from .sensors.preintegration import INTERVAL_TIME, Interval
-from .sensors.stationarity import MotionDetectors
 from .sensors.velocity import VelocitySensor, VelocityState
 from .slew_limiter import SlewLimiter
 

@@ -7,10 +7,10 @@ from .linalg import Mat3, Quat, Vec3
 from .notation import Compiled
 from .sensors.axis_health import ThreeAxisSensor
 from .sensors.consistency import Consistency
+from .sensors.detectors import MotionDetectors
 from .sensors.gyro import Gyro
 from .sensors.magnetometer import Magnetometer
 from .sensors.preintegration import Interval
-from .sensors.stationarity import MotionDetectors
 from .sensors.variation import Variation
 
 CAUSES = 6

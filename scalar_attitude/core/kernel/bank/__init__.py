@@ -1,1 +1,1 @@
-"""The extended model's bank of filters: their weights, their mixture, and where they start."""
+"""The extended model's bank of filters: their weights, their mixture and its covariance."""

@@ -4,6 +4,8 @@ Readings count for less when they have the wrong strength or dip, or lie far fro
 The iron's process noise grows when they stop fitting, as when a magnet has been attached.
 """
 
+from math import sqrt
+
 from ..config import Tuning
 from ..geometry import cross
 from ..linalg import Mat3
@@ -15,6 +17,7 @@ from .state import ATTITUDE, BIAS, DECLINATION, FIELD, IRON, MAG_DELAY, MOST_FIE
 FIELD_WALK = 0.0005  # 1/√s: 3% in an hour, as from room to room
 CLEAN_SHARE = 0.1  # of the noise's density, in a perfect field
 RESIDUAL_SHARE = 12.0  # more, per unit of long-term residual, up to all of it
+OWN_ERROR = 30.0  # of a new attitude hypothesis, over a disturbance's power
 
 
 class MagAxes(Struct):
@@ -57,18 +60,24 @@ def fuse_magnetometer(
     # `mag_noise` is mostly for the slow errors of a room, so it is less in a cleaner field.
     share = min(CLEAN_SHARE + RESIDUAL_SHARE * h.field.long_term_residual, 1.0)
     density = k.mag_noise**2 * share * h.squared_strength()
-    density += k.norm_dip_noise**2 * h.field.norm_dip_error
+    density += _disturbed_share(h) * k.norm_dip_noise**2 * h.field.norm_dip_error
+    gate = k.mag_gate / sqrt(_disturbed_share(h))
     for axis in range(3):
         time = step.mag_time[axis]
         if time > 0.0:
             predicted = linearise_magnetometer(h, axis, axes, step.duration)
-            h.fuse(step.mean_field(axis) - predicted, density / time, k.mag_gate)
+            h.fuse(step.mean_field(axis) - predicted, density / time, gate)
             h.score(h.innovation**2, weight * time)
+
+
+def _disturbed_share(h: Hypothesis) -> float:
+    """Of a residual's power. That of a new attitude hypothesis is mostly its own error."""
+    return 1.0 / (1.0 + OWN_ERROR * h.search.inflation)
 
 
 def _add_magnetic_noise(h: Hypothesis, dt: float, at_rest: bool, k: Tuning) -> None:
     iron_density = 0.0 if at_rest else k.iron_walk**2 * h.squared_strength()
-    iron_density += k.iron_excess_walk**2 * h.field.excess_power
+    iron_density += _disturbed_share(h) * k.iron_excess_walk**2 * h.field.excess_power
     h.add_variance(IRON, 3, iron_density * dt)
     h.cap_variance(IRON, 3, MOST_FIELD)
     h.add_variance(FIELD, 2, FIELD_WALK**2 * h.squared_strength() * dt)

@@ -28,7 +28,7 @@ from ..kalman import INERTIAL_STATES
 from ..linalg import Quat, Vec3
 from ..paper.observer import PaperObserver
 from ..sensors.axis_health import ALL_AXES, ThreeAxisSensor
-from ..sensors.stationarity import GYRO
+from ..sensors.detectors import GYRO
 
 # The same readings come again, and must not count twice.
 FORGETTING = 2.0  # on the attitude's and the velocity's standard deviation
