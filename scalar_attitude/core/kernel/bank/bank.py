@@ -1,12 +1,13 @@
 """The five filters and their weights, and after them any hypotheses of another attitude."""
 
-from math import inf, isnan
+from math import isfinite
 
 from ..config import FILTERS, WIDEST, Tuning
 from ..ekf.state import Hypothesis
 from ..notation import Compiled
 
 MOST_HYPOTHESES = FILTERS + 48
+DIVERGED = -1e12  # a log-weight: finite, so that the weights stay so if all have diverged
 
 
 class Bank(Compiled):
@@ -38,8 +39,8 @@ class Bank(Compiled):
             h = self.hypotheses[n]
             h.log_weight += fading * (k.priors[n].log_prior - h.log_weight) + h.log_likelihood
             h.log_likelihood = 0.0
-            if h.has_diverged() or isnan(h.log_weight):
-                h.log_weight = -inf
+            if h.has_diverged() or not isfinite(h.log_weight):
+                h.log_weight = DIVERGED
         self.find_best()
 
     def find_best(self) -> None:
