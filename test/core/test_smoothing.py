@@ -186,12 +186,13 @@ def test_a_late_gyro_is_made_up_for():
 @both_models
 def test_frames_and_mounting_turn_the_result_as_they_turn_the_estimate(model):
     frames = {"imu_rpy": [0.3, -0.5, 2.0], "world_frame": "ned", "yaw_offset": 0.4}
-    plain, turned = smoothed(MOVING, model=model), smoothed(MOVING, model=model, **frames)
+    # The mounting also gives the forward axes, which a carried sensor does without.
+    options = {"model": model, "motion": "carried"}
+    plain, turned = smoothed(MOVING, **options), smoothed(MOVING, **options, **frames)
     mounting = Rotation.from_euler("xyz", frames["imu_rpy"])
     world = Rotation.from_euler("xyz", [np.pi, 0.0, np.pi / 2 + 0.4])
     expected = world * Rotation.from_quat(plain.quaternion) * mounting.inv()
-    # The extended model also takes the forward axes that it tries from the mounting.
-    assert angle_between(turned.quaternion, expected.as_quat()).max() < 0.2
+    assert angle_between(turned.quaternion, expected.as_quat()).max() < 0.05
     np.testing.assert_allclose(turned.bias, mounting.apply(plain.bias), atol=1e-4)
     np.testing.assert_allclose(turned.p_diagonal[:, 2], plain.p_diagonal[:, 2], rtol=0.05)
 
