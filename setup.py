@@ -23,11 +23,12 @@ MANIFEST = ElementTree.parse("package.xml").getroot()
 KERNEL = Path(NAME, "core", "kernel")
 # The modules of each extension, which may use those before it. A call within one can be inlined.
 EXTENSIONS = {
-    KERNEL
-    / "_engine": "sensors/* paper/* alignment observer slew_limiter output history engine status",
-    KERNEL / "_ekf": "kalman config ekf/*",
+    KERNEL / "_config": "config",
+    KERNEL / "_engine": "sensors/* paper/* alignment observer slew_limiter output history"
+    " engine status tally",
+    KERNEL / "_ekf": "kalman ekf/*",
     KERNEL / "_bank": "bank/* control/* control/aiding/*",
-    KERNEL / "_stream": "tables stream smoother/*",
+    KERNEL / "_stream": "tables stream timeline smoother/*",
     Path(NAME, "ros", "node", "tick", "_tick"): "*",
 }
 # Without debugging information it builds sooner, which counts on a small computer.
@@ -130,6 +131,8 @@ class BuildKernel(build_ext):
         extension.extra_compile_args = list(C_FLAGS)
         if extension.name.endswith("._engine") and self._compiler_is_gcc():
             extension.extra_compile_args += GCC_INLINING
+        if extension.name.endswith("._config"):  # only accessors, which need no speed
+            extension.extra_compile_args.append("-O0")
         if is_old:  # its own memoryview code has variables that it never uses
             extension.extra_compile_args.append("-Wno-unused-variable")
         [translated] = cythonize(

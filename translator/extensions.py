@@ -7,6 +7,7 @@ from pathlib import Path
 from textwrap import indent
 
 from .bodies import MATH_CONSTANTS, MATH_FUNCTIONS, Body
+from .pickling import pickling_methods, split_fields
 from .sources import (
     LINALG,
     Module,
@@ -95,6 +96,7 @@ class Extension:
             f"from libc.math cimport {', '.join([*MATH_FUNCTIONS, *MATH_CONSTANTS.values()])}",
             "from libc.math cimport fabs",
             "from libc.string cimport memset",
+            "from copyreg import __newobj__ as new_object",
         ]
         zeros = [
             f"cdef inline {kind} {kind}_zero() noexcept nogil:\n    cdef {kind} value\n"
@@ -136,7 +138,7 @@ class Extension:
         if base not in ("Compiled", "Struct") and not self.sources.is_reference(base):
             raise Untranslatable(module, node, "a class must derive from Compiled or Struct")
         body = Body(self.sources, module, {}, has_gil=True)
-        fields, defaults, declarations, definitions = [], [], [], []
+        fields, defaults, declarations, definitions = {}, [], [], []
         for member in node.body:
             name = member_name(member)
             if _is_docstring(member):
@@ -146,23 +148,25 @@ class Extension:
                 declarations += [declaration] if declaration else []
                 definitions.append(definition)
             elif isinstance(member, ast.Assign) and (arguments := array_arguments(member.value)):
-                fields.append(body.array_declaration(name, arguments))
+                fields[name] = body.array_declaration(name, arguments)
             elif isinstance(member, ast.AnnAssign) and not (member.value and base == "Struct"):
                 c_type = self.sources.c_type(self.sources.field_kind(member))
-                fields.append(f"{'public ' if member.value else ''}{c_type} {name}")
+                fields[name] = f"{'public ' if member.value else ''}{c_type} {name}"
                 defaults += [f"self.{name} = {ast.unparse(member.value)}"] if member.value else []
             else:
                 raise Untranslatable(module, member, f"a {base} cannot have this member")
         if base == "Struct":
             self.values.append(node.name)
-            self.pxd.append(_block(f"cdef struct {node.name}:", fields))
+            self.pxd.append(_block(f"cdef struct {node.name}:", list(fields.values())))
             return
         if defaults:
             definitions.append(_block("def __cinit__(self):", defaults))
         header = f"cdef class {node.name}{'' if base == 'Compiled' else f'({base})'}:"
-        is_open = "python" in decorators(node)
-        self.pxd.append(_block(header, [f"cdef {field}" for field in fields] + declarations))
-        self.pyx.append(_block(f"@cython.auto_pickle({is_open})\n{header}", definitions))
+        values, references = split_fields(self.sources, node)
+        ordered = [f"cdef {fields[name]}" for name in values + references]
+        definitions += pickling_methods(self.sources, node)
+        self.pxd.append(_block(header, ordered + declarations))
+        self.pyx.append(_block(f"@cython.auto_pickle(False)\n{header}", definitions))
 
     def _is_virtual(self, owner: ast.ClassDef, method: str) -> bool:
         """Whether it overrides another, or is overridden."""

@@ -3,47 +3,33 @@
 import numpy as np
 
 from scalar_attitude.analysis.metrics import Array
+from scalar_attitude.core.flags import Row
+from scalar_attitude.core.timeline import StampReader
 from scalar_attitude.recordings.recording import Recording
 
-
-class Steps:
-    """The time from each sample to the one before, carried from chunk to chunk."""
-
-    def __init__(self) -> None:
-        self._last = np.nan
-
-    def __call__(self, times: Array) -> Array:
-        times = np.where(np.abs(times) < 1e20, times, np.nan)
-        steps = np.diff(times, prepend=self._last)
-        self._last = times[-1]
-        return steps
+_LONGEST_DRAWN_GAP = 60.0  # s: a leap of the clock would squeeze the rest of a plot into its margin
 
 
 class Timeline:
-    """Takes time from `constant_dt`, else from the stamps, else from the arrival times."""
+    """Call either `steps` or `elapsed`, once for each chunk."""
 
     def __init__(self, constant_dt: float = 0.0) -> None:
-        self._constant_dt = constant_dt
-        self._stamp_steps, self._arrival_steps = Steps(), Steps()
-        self._stamps_advance = False
-        self._now = self._latest = 0.0
+        self._reader = StampReader(constant_dt)
+        self._now = 0.0
+        self.loops = 0
 
     def steps(self, chunk: Recording) -> Array:
-        """Return each sample's step in seconds: negative at a jump back, 0 where unknown."""
-        if self._constant_dt:
-            return np.full(len(chunk), self._constant_dt)
-        steps = self._stamp_steps(chunk.t)
-        self._stamps_advance |= bool((steps > 0).any())
-        if chunk.arrival is not None and not self._stamps_advance:
-            steps = self._arrival_steps(chunk.arrival)
-        return np.nan_to_num(steps)
+        """Each sample's step in seconds: NaN where a bag loops, and 0 where nothing tells it."""
+        steps, bits = self._reader.read(chunk.t, chunk.arrival)
+        looped = bits & np.uint32(Row.LOOPED) > 0
+        self.loops += int(looped.sum())
+        steps[bits & np.uint32(Row.GUESSED) > 0] = 0.0
+        steps[looped] = np.nan
+        return steps
 
     def elapsed(self, chunk: Recording) -> Array:
-        """Return seconds since the start. Call either this or `steps`, once for each chunk."""
+        """Seconds since the start."""
         steps = self.steps(chunk)
-        # A leap of the clock would squeeze the rest of a plot into its margin.
-        steps = np.where((steps < -1.0) | (steps > 60.0), 0.0, steps)
-        times = self._now + np.cumsum(steps)
-        elapsed = np.maximum.accumulate(np.maximum(times, self._latest))
-        self._now, self._latest = times[-1], elapsed[-1]
-        return elapsed
+        times: Array = self._now + np.cumsum(np.where(steps < _LONGEST_DRAWN_GAP, steps, 0.0))
+        self._now = times[-1]
+        return times

@@ -19,17 +19,22 @@ from scalar_attitude.core.kernel import (
     Output,
     PaperObserver,
     SlewLimiter,
-    ThreeAxisSensor,
+    VectorSensor,
     VelocitySensor,
 )
-from scalar_attitude.core.tuning import tuning_for
-
-_LARGEST_ACCELERATION = 400.0  # m/s²; beyond any IMU that is used for attitude
-_LARGEST_FIELD = 1e9  # in any unit; the magnetometer narrows this once it knows the scale
+from scalar_attitude.core.tuning import config_for
 
 
-def assemble(parameters: Mapping[str, Any], frames: Frames) -> Engine:
+def assemble(
+    parameters: Mapping[str, Any],
+    frames: Frames,
+    is_calibrated: bool = False,
+    changes: Mapping[str, float] | None = None,
+) -> Engine:
+    """With `is_calibrated`, the covariance is the error's even where P is only a gain. `changes`
+    are to the constants of kernel/config.py."""
     estimate_bias = parameters["estimate_bias"] and parameters["do_bias_estimation"]
+    k = config_for(parameters, estimate_bias, frames.body_matrix, changes or {})
     reference = parameters["mag_reference"]
     if reference is None and parameters["latitude"] is not None:
         reference = earth_field(parameters["latitude"], parameters["longitude"])
@@ -40,15 +45,15 @@ def assemble(parameters: Mapping[str, Any], frames: Frames) -> Engine:
     direction = (field / (strength or 1.0)).tolist()
 
     iron = [parameters[f"mag_bias_{axis}"] for axis in "xyz"]
-    acc = ThreeAxisSensor(
-        parameters["acc_scale"], [0.0] * 3, np.eye(3).tolist(), _LARGEST_ACCELERATION, True
-    )
-    mag = ThreeAxisSensor(
-        parameters["mag_scale"], iron, frames.mag_directions.tolist(), _LARGEST_FIELD, False
-    )
+    clock = Clock(parameters["constant_dt"], parameters["reset_on_loop"], k)
+    gyro_range = parameters["gyro_range"] or 0.0
+    gyro = Gyro(parameters["gyro_scale"], frames.gyro_to_sensor.tolist(), gyro_range, k)
+    acc = VectorSensor(False, parameters["acc_scale"], [0.0] * 3, np.eye(3).tolist(), k)
+    mag = VectorSensor(True, parameters["mag_scale"], iron, frames.mag_directions.tolist(), k)
+    acc.enable(axis_bits(parameters, "acc"))
+    mag.enable(axis_bits(parameters, "mag"))
     saved_strength = float(np.linalg.norm(parameters["initial_field"] or 0.0))
-    magnetometer = Magnetometer(mag, strength, saved_strength)
-    clock = Clock(parameters["constant_dt"])
+    magnetometer = Magnetometer(mag, clock, strength, saved_strength)
     body_velocity, world_velocity = (
         VelocitySensor(source, axes.tolist(), clock, parameters["model"] != "paper")
         for source, axes in enumerate((frames.body_matrix, frames.true_axes))
@@ -57,23 +62,25 @@ def assemble(parameters: Mapping[str, Any], frames: Frames) -> Engine:
     observer: Observer
     if parameters["model"] == "paper":
         equations = Equations(parameters["p0"], parameters["v"], parameters["q"], estimate_bias)
-        observer = PaperObserver(acc, magnetometer, equations, FieldEstimate(direction))
+        observer = PaperObserver(gyro, acc, magnetometer, equations, FieldEstimate(direction, k))
     else:
-        tuning = tuning_for(parameters, estimate_bias, frames.body_matrix)
         observer = ExtendedObserver(
-            acc, magnetometer, velocities, direction, reference is not None, tuning
+            gyro, acc, magnetometer, velocities, direction, reference is not None
         )
     return Engine(
         clock,
-        Gyro(
-            parameters["gyro_scale"], frames.gyro_to_sensor.tolist(), parameters["gyro_range"] or 0
-        ),
         velocities,
         observer,
-        SlewLimiter(parameters["max_correction_rate"]),
-        Output(frames.enu_to_world.tolist(), frames.sensor_to_body.tolist()),
+        SlewLimiter(parameters["max_correction_rate"], k),
+        Output(frames.enu_to_world.tolist(), frames.sensor_to_body.tolist(), is_calibrated),
         first_attitude=frames.first_attitude.tolist(),
         attitude_given=parameters["initial_rpy"] is not None,
         first_yaw=frames.zero_yaw,
         first_bias=(frames.body_matrix.T @ parameters["initial_bias"]).tolist(),
     )
+
+
+def axis_bits(parameters: Mapping[str, Any], sensor: str) -> int:
+    """A bit for each axis in use of "acc" or "mag"."""
+    axes = "" if sensor == "mag" and not parameters["use_mag"] else parameters[f"{sensor}_axes"]
+    return sum(1 << n for n, letter in enumerate("xyz") if letter in axes)

@@ -1,5 +1,7 @@
 """The estimator, streaming and in one call."""
 
+import copy
+import copyreg
 import logging
 import math
 from dataclasses import replace
@@ -9,10 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from scalar_attitude.core import notices
-from scalar_attitude.core.assembly import assemble
+from scalar_attitude.core.assembly import assemble, axis_bits
 from scalar_attitude.core.flags import AXES, FAULTS, VELOCITY_STATES, Flag, axis_faults
 from scalar_attitude.core.frames import Frames
-from scalar_attitude.core.kernel import Stream
+from scalar_attitude.core.kernel import Engine, Stream
 from scalar_attitude.core.notices import Notice
 from scalar_attitude.core.parameters.table import PARAMETERS, resolve
 from scalar_attitude.core.quaternions import Array, to_matrix
@@ -24,12 +26,18 @@ _logger = logging.getLogger("scalar_attitude")
 
 
 class Estimator(Stream):
-    """Call `update` on every gyro tick, then read `quaternion`, `bias` and `p_diagonal`."""
+    """Call `update` on every gyro tick, then read `quaternion`, `bias` and `p_diagonal`.
+
+    A copy or a pickle carries on exactly as the original would. A pickle need not open in another
+    release, or on another kind of processor.
+    """
+
+    _is_calibrated = False
 
     def __init__(self, **parameters: Any) -> None:
         self.parameters = resolve(parameters)
         self._frames = frames = Frames(self.parameters)
-        super().__init__(assemble(self.parameters, frames))
+        super().__init__(self._new_engine())
         self.gyro_to_body = (
             frames.body_matrix @ frames.gyro_to_sensor * self.parameters["gyro_scale"]
         )
@@ -38,7 +46,22 @@ class Estimator(Stream):
         self._parameter_notices = notices.parameter_notices(self.parameters)
         self._said: set[str] = set()
         self._dropped: set[str] = set()
-        self.set_axes()
+        self._recent_notices: list[Notice] = []
+
+    def _new_engine(self) -> Engine:
+        return assemble(self.parameters, self._frames, self._is_calibrated)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return copyreg.__newobj__, (type(self),), (vars(self), self._state())  # type: ignore[attr-defined]
+
+    def __setstate__(self, state: tuple[dict[str, Any], Any]) -> None:
+        vars(self).update(state[0])
+        super().__init__(self._new_engine())
+        self._set_state(state[1])
+
+    def __copy__(self) -> "Estimator":
+        """Two estimators cannot share an engine, so even this copy is a deep one."""
+        return copy.deepcopy(self)
 
     def process(
         self,
@@ -85,7 +108,7 @@ class Estimator(Stream):
         self.parameters.update(
             {name: PARAMETERS[name].parse(axes) for name, axes in given.items() if axes is not None}
         )
-        self._set_axes(*(_axis_bits(self._axes_of(sensor)) for sensor in ("acc", "mag")))
+        self._set_axes(*(axis_bits(self.parameters, sensor) for sensor in ("acc", "mag")))
 
     @property
     def at_rest(self) -> bool:
@@ -101,8 +124,10 @@ class Estimator(Stream):
         """Parameters with which a later run starts from what this one is sure of."""
         values: dict[str, Any] = {}
         status, state = self.status(), self._magnetic_state()
+        if (details := self._details())["in_doubt"]:
+            return values
         # About the vertical, a bias that has not been seen is still the one that was given.
-        variance = self._details()["level_bias_variance"]
+        variance = details["level_bias_variance"]
         sure_of_bias = self.parameters["model"] == "paper" or variance < 1e-4
         # A heading that is suspect says nothing against the bias.
         is_level = status.converged or self.p_diagonal[:2].sum() < 1e-3
@@ -117,11 +142,12 @@ class Estimator(Stream):
 
     def status(self) -> Status:
         flags, details = self.flags, self._details()
+        tally = details["tally"]
         health = {axis: FAULTS[int(fault)] for axis, fault in axis_faults(flags).items()}
         faults = [notices.axis_notice(*item) for item in health.items() if item[1] != "ok"]
-        silent = flags & (Flag.NO_MAG | Flag.MAG_SILENT) or not details["mag_readings"]
+        silent = flags & (Flag.NO_MAG | Flag.MAG_SILENT) or not tally.mag_readings
         for axis in AXES:
-            if axis[-1] not in self._axes_of(axis[:3]):
+            if not axis_bits(self.parameters, axis[:3]) >> "xyz".index(axis[-1]) & 1:
                 health[axis] = "off"
             elif silent and axis.startswith("mag"):
                 health[axis] = "absent"
@@ -133,14 +159,14 @@ class Estimator(Stream):
             converged=bool(flags & Flag.CONVERGED),
             has_heading=bool(flags & Flag.HAS_HEADING),
             axis_health=health,
-            ticks=details["ticks"],
-            mag_readings=details["mag_readings"],
-            missed_ticks=details["missed_ticks"],
-            gaps=details["gaps"],
-            resets=details["resets"],
+            ticks=tally.ticks,
+            mag_readings=tally.mag_readings,
+            missed_ticks=tally.missed_ticks,
+            gaps=tally.gaps,
+            resets=tally.resets,
             notices=tuple(notices.unexplained(current)),
             motion=self._motion(details["motion"]),
-            gyro_spikes=details["gyro_spikes"],
+            gyro_spikes=tally.gyro_spikes,
             velocities={
                 "body": VELOCITY_STATES[details["body_velocity"]],
                 "world": VELOCITY_STATES[details["world_velocity"]],
@@ -167,8 +193,9 @@ class Estimator(Stream):
 
     def new_notices(self) -> list[Notice]:
         """What has come up since the last call and has never been handed out."""
-        flags, faults, corrections = self._take_seen()
-        found = self._notices(flags, dict(enumerate(corrections)), self._details())
+        details = self._details()
+        flags, faults, corrections = details["tally"].take_seen()
+        found = self._notices(flags, dict(enumerate(corrections)), details)
         missed_mag = {"no_mag", "mag_silent"} & (self._said | {notice.code for notice in found})
         if (
             missed_mag
@@ -186,7 +213,7 @@ class Estimator(Stream):
             recovered = [axis for axis in sorted(self._dropped) if health[axis] == "ok"]
             found.extend(notices.axis_recovered_notice(axis) for axis in recovered)
             self._dropped.difference_update(recovered)
-        found = notices.unexplained(found, self._said)
+        self._recent_notices = found = notices.unexplained(found, self._said)
         fresh = [notice for notice in found if notice.code not in self._said]
         self._said.update(notice.code for notice in fresh)
         return fresh
@@ -209,10 +236,6 @@ class Estimator(Stream):
                 jacobians = np.cross(pointing, vector / np.linalg.norm(vector))
                 information = information + jacobians.transpose(0, 2, 1) @ jacobians
         return times, rotation @ self._frames.body_matrix.T, information
-
-    def _axes_of(self, sensor: str) -> str:
-        switched_off = sensor == "mag" and not self.parameters["use_mag"]
-        return "none" if switched_off else str(self.parameters[f"{sensor}_axes"])
 
 
 def estimate(
@@ -238,10 +261,6 @@ def estimate(
 def log_notices(said: tuple[Notice, ...]) -> None:
     for notice in said:
         _logger.log(logging.WARNING if notice.level == "warning" else logging.INFO, notice.text)
-
-
-def _axis_bits(axes: str) -> int:
-    return sum(1 << n for n, letter in enumerate("xyz") if letter in axes)
 
 
 def checked_ticks(

@@ -49,6 +49,19 @@ class Sign(IntFlag):
     ACC_TOO_LARGE = 1 << 39
     BODY_VELOCITY_IGNORED = 1 << 40
     WORLD_VELOCITY_IGNORED = 1 << 41
+    CLOCK_STEP = 1 << 42
+    DIVERGED = 1 << 43
+
+
+class Row(IntFlag):
+    """The bits that say how the time step of a recording's row was found."""
+
+    LOOPED = 1
+    AFTER_GAP = 2
+    JUMPED = 4
+    BUNCHED = 8
+    UNSTAMPED = 16
+    GUESSED = 32
 
 
 def axis_faults(flags: ArrayLike) -> dict[str, NDArray[np.uint32]]:

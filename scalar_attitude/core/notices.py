@@ -66,13 +66,18 @@ _WARNINGS: dict[Flag | Sign, str] = {
     Sign.WORLD_VELOCITY_IGNORED: "The world velocity does not change as the accelerometer says, so "
     "it is ignored until it does. Unless reception was poor, check that it is in m/s and in "
     "east, north, up.",
-    Flag.GAP: "There was a gap in the IMU's stamps. It is not integrated; the uncertainty grows "
-    "until the attitude is found again. Check the driver, the link and the clock.",
+    Flag.GAP: "There was a gap in the IMU's stamps. It is not integrated: the estimate is held, and "
+    "its uncertainty grows by what may have been missed. Check the driver, the link and the clock.",
+    Sign.CLOCK_STEP: "The IMU's stamps jumped back, as when the clock is stepped. The estimate is "
+    "kept. Set the clock before the driver starts, or let it slew.",
+    Flag.LOOPED: "Time jumped back to the first stamp, as when a bag loops, so the estimator was "
+    "reset. To keep the estimate instead, set reset_on_loop to false.",
+    Sign.DIVERGED: "The readings fit no motion at all, so the estimate was reset. Record them and "
+    "run scalar-attitude check.",
 }
 _INFORMATION: dict[Flag | Sign, str] = {
     Flag.NO_MAG: "No magnetometer readings: yaw starts at 0 and drifts, and its variance grows, "
     "unless a world velocity gives the heading. Supply them on imu/mag, or set mag_axes to none.",
-    Flag.LOOPED: "Time jumped back, as when a bag loops, so the estimator was reset.",
 }
 _WITH_PAPER: dict[Flag | Sign, str] = {
     Sign[f"{frame.upper()}_VELOCITY_IGNORED"]: f"The {frame} velocity is ignored, as the paper's "
@@ -87,12 +92,13 @@ _ACC_FAULTS, _MAG_FAULTS = (
 )
 # A cause that is known silences the vaguer notices that it also sets off.
 _EXPLAINS = {
+    "clock_step": ["gap"],
     "coarse_stamps": ["no_stamps", "no_time"],
     **{f"gyro_{axis}_stuck": ["gyro_missing"] for axis in "xyz"},
     "gyro_scale": ["mag_uncalibrated"],
     "mag_axes": ["mag_uncalibrated"],
-    "gyro_unit": ["gyro_scale", "mag_axes", "gyro_spike", *_MAG_FAULTS],
-    "acc_unit": ["no_gravity", "no_field", "gyro_spike", *_ACC_FAULTS],
+    "gyro_unit": ["gyro_scale", "mag_axes", "gyro_spike", "diverged", *_MAG_FAULTS],
+    "acc_unit": ["no_gravity", "no_field", "gyro_spike", "diverged", *_ACC_FAULTS],
 }
 # In the order of `Cause` in kernel/observer.py.
 CORRECTIONS = {

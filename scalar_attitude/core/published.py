@@ -1,7 +1,5 @@
 """The estimator behind the node's messages, live and in a written bag."""
 
-from typing import Any
-
 from scalar_attitude.core.estimator import Estimator
 from scalar_attitude.core.frames import Frames
 
@@ -9,9 +7,7 @@ from scalar_attitude.core.frames import Frames
 class PublishedEstimator(Estimator):
     """Its `covariance` is the error's with either model. `p_diagonal` is still the model's."""
 
-    def __init__(self, **parameters: Any) -> None:
-        super().__init__(**parameters)
-        self._calibrate_covariance()
+    _is_calibrated = True
 
     def mount_magnetometer(self, mag_rpy: tuple[float, ...] | None) -> None:
         """Change `mag_rpy` and keep the estimate, which holds only before the first reading."""

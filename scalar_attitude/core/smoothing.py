@@ -1,24 +1,32 @@
 """The estimate in hindsight, for a whole recording."""
 
 import logging
+import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from scalar_attitude.core.assembly import assemble
 from scalar_attitude.core.estimator import Estimator, checked, checked_ticks, log_notices
-from scalar_attitude.core.flags import Flag
-from scalar_attitude.core.kernel import Passes, Readings
+from scalar_attitude.core.flags import Flag, Row
+from scalar_attitude.core.frames import Frames
+from scalar_attitude.core.kernel import Passes, Readings, Stream
 from scalar_attitude.core.notices import Notice
-from scalar_attitude.core.quaternions import Array
+from scalar_attitude.core.quaternions import Array, to_rpy
 from scalar_attitude.core.results import Result
+from scalar_attitude.core.timeline import StampReader
 
 _logger = logging.getLogger("scalar_attitude")
 
 _PASSES = 3
+X = {"iron": 0.04}
+# The later passes get repaired stamps, and end their steps at the keyframes.
+_REPLAY_CONFIG = {"confirming_stamps": 0, "step_time": math.inf}
 _BLOCK_ROWS = 2**16  # some 40 ms of work, between which progress is told and Ctrl-C is heard
 _LOG_EVERY = 2.0  # s: a shorter run says nothing
 _CLEARED_BY_HINDSIGHT = {"mag_uncalibrated": Flag.MAG_UNCALIBRATED, "no_field": Flag.NO_FIELD}
@@ -89,9 +97,13 @@ def smooth_with(
     quaternion, bias, p_diagonal = (np.empty((count, width)) for width in (4, 3, 6))
     matrices = np.empty((count, 3, 3)) if covariance else None
     result = Result(quaternion, bias, p_diagonal, np.empty(count, np.uint32), matrices)
-    passes = Passes(estimator, (stamps, rates, forces, arrivals), sensors, result)
+    reader = StampReader(estimator.parameters["constant_dt"], estimator.parameters["reset_on_loop"])
+    steps, bits = reader.read(stamps, arrivals)
+    timeline = np.cumsum(steps, out=steps), bits
+    passes = Passes((stamps, rates, forces, arrivals), sensors, timeline, result)
+    edges = [0, *np.flatnonzero(bits & np.uint32(Row.LOOPED)).tolist(), count] if count else []
     notices: list[Notice] = []
-    for done in _run(passes, estimator, count, notices):
+    for done in _run(passes, estimator, edges, notices):
         progress(done / (_PASSES * count))
     cleared = _cleared(result.flags, {notice.code for notice in notices})
     return replace(result, notices=tuple(n for n in notices if n.code not in cleared))
@@ -105,27 +117,49 @@ def _cleared(flags: NDArray[np.uint32], codes: set[str]) -> set[str]:
     drifts = (flags & int(Flag.NO_MAG | Flag.HAS_HEADING) == Flag.NO_MAG).any()
     if "mag_acquired" in codes and not drifts:
         cleared |= {"no_mag"} if "mag_silent" in codes else {"no_mag", "mag_acquired"}
-    return cleared
+    return cleared | {code for code in codes if code.startswith("correction_")}
 
 
-def _run(passes: Passes, estimator: Estimator, count: int, notices: list[Notice]) -> Iterator[int]:
+def _run(
+    passes: Passes, causal: Estimator, edges: list[int], notices: list[Notice]
+) -> Iterator[int]:
     """Each round of a looped bag is smoothed by itself. Yields the rows done, over all passes."""
-    first = 0
-    while first < count:
-        end = limit = first
-        while end == limit < count:
-            limit = min(end + _BLOCK_ROWS, count)
-            end = passes.run_causally(end, limit)
-            yield _PASSES * first + end - first
-        notices.extend(estimator.new_notices())
-        for earlier_passes in range(1, _PASSES):
-            passes.reverse()
+    done = 0
+    for first, end in pairwise(edges):
+        passes.begin_round(causal, first, end - 1)
+        stream: Stream = causal
+        parameters = causal.parameters
+        for number in range(_PASSES):
+            if number > 0:
+                parameters = _turned_round(parameters, stream)
+                stream = Stream(assemble(parameters, Frames(parameters), changes=_REPLAY_CONFIG))
+                passes.begin_pass(stream, number == 1)
             for start in range(first, end, _BLOCK_ROWS):
                 stop = min(start + _BLOCK_ROWS, end)
-                passes.replay(start, stop)
-                yield _PASSES * first + earlier_passes * (end - first) + stop - first
-        passes.finish()
-        first = end
+                (passes.replay if number > 0 else passes.run_causally)(start, stop)
+                done += stop - start
+                yield done
+        notices.extend(causal.new_notices())
+        passes.finish(causal)
+
+
+def _turned_round(parameters: Mapping[str, Any], ended: Stream) -> dict[str, Any]:
+    """The parameters for a pass that starts where this one has ended, and goes the other way."""
+    turned = {
+        **parameters,
+        "initial_rpy": to_rpy(ended.quaternion.tolist()),
+        "initial_bias": -ended.bias,
+        "constant_dt": 0.0,
+        "reset_on_loop": False,
+        "max_correction_rate": 0.0,
+    }
+    if state := ended._magnetic_state():
+        field, iron = state
+        turned["mag_reference"] = tuple(field)
+        if np.linalg.norm(iron) > X["iron"] * np.linalg.norm(field):
+            for axis, offset in zip("xyz", iron, strict=True):
+                turned[f"mag_bias_{axis}"] += offset
+    return turned
 
 
 def _progress_logger() -> Callable[[float], None]:

@@ -1,11 +1,11 @@
-"""The values of the extended model's constants. kernel/config.py explains each."""
+"""The values of the estimator's constants. kernel/config.py explains each."""
 
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
 import numpy as np
 
-from scalar_attitude.core.kernel import Priors, Tuning
+from scalar_attitude.core.kernel import Config, Priors
 from scalar_attitude.core.quaternions import Array
 
 T = TypeVar("T")
@@ -65,9 +65,11 @@ MOTIONS: dict[str, dict[str, dict[str, float]]] = {
     "multirotor": {"axial": {"log_prior": -10.0}},
 }
 
-_DEFAULTS = Tuning([], np.eye(3).tolist())
+_DEFAULTS = Config([], np.eye(3).tolist())
 TUNING: dict[str, float] = {
-    name: value for name in dir(_DEFAULTS) if isinstance(value := getattr(_DEFAULTS, name), float)
+    name: value
+    for name in dir(_DEFAULTS)
+    if type(value := getattr(_DEFAULTS, name)) in (int, float)
 }
 
 # A bias that is not estimated is still there, and has to be allowed for as noise.
@@ -75,7 +77,12 @@ _HELD_BIAS_PRIORS = {"bias_stddev": 0.0, "bias_walk": 0.0, "gyro_noise": 5e-3}
 _HELD_BIAS_TUNING = {"estimates_bias": False, "rest_tolerance": 0.014, "rate_noise": 0.05}
 
 
-def tuning_for(parameters: Mapping[str, Any], estimate_bias: bool, body_axes: Array) -> Tuning:
+def config_for(
+    parameters: Mapping[str, Any],
+    estimate_bias: bool,
+    body_axes: Array,
+    changes: Mapping[str, float],
+) -> Config:
     by_motion = MOTIONS.get(parameters["motion"], {})
     given = _given(parameters, gyro_noise="gyro_noise")
     if estimate_bias:
@@ -89,8 +96,8 @@ def tuning_for(parameters: Mapping[str, Any], estimate_bias: bool, body_axes: Ar
             values |= PRIORS[group] | by_motion.get(group, {})
         priors.append(_filled(Priors(), values | given))
     knobs = _given(parameters, gyro_delay="gyro_delay", mag_noise="mag_noise")
-    values = TUNING | ({} if estimate_bias else _HELD_BIAS_TUNING) | knobs
-    return _filled(Tuning(priors, body_axes.tolist()), values)
+    values = TUNING | ({} if estimate_bias else _HELD_BIAS_TUNING) | knobs | dict(changes)
+    return _filled(Config(priors, body_axes.tolist()), values)
 
 
 def _given(parameters: Mapping[str, Any], **names: str) -> dict[str, float]:

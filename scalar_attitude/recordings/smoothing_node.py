@@ -8,7 +8,6 @@ import numpy as np
 
 from scalar_attitude import Result
 from scalar_attitude.core.published import PublishedEstimator
-from scalar_attitude.core.quaternions import Array
 from scalar_attitude.core.smoothing import smooth_with
 from scalar_attitude.errors import InputError
 from scalar_attitude.recordings.mapped_recording import MappedRecording
@@ -20,12 +19,6 @@ from scalar_attitude.recordings.recording import Recording
 
 class SmoothingNode(OfflineNode):
     """Gives its first result once the whole recording is read, and every notice with that one."""
-
-    _field: Array | None = None
-
-    @property
-    def field(self) -> Array | None:
-        return self._field
 
     def results(
         self, path: str | Path, options: ReadOptions, covariance: bool = False
@@ -64,8 +57,6 @@ class SmoothingNode(OfflineNode):
         with Progress("smoothing", 100, "%", shows_progress) as bar:
 
             def between_blocks(share: float) -> None:
-                if (field := self.estimator.field) is not None:  # it is forgotten at the end
-                    self._field = field
                 held.release()
                 bar.reach(int(100 * share))
 

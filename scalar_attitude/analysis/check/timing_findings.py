@@ -86,18 +86,18 @@ def _gaps(survey: Survey) -> Finding:
 
 
 def _stamps(survey: Survey, corrections: Corrections) -> Finding:
-    stamps = survey.stamps
+    stamps, loops = survey.stamps, survey.timeline.loops
     values = {
-        "zero": survey.zero_stamps,
-        "invalid": survey.invalid_stamps,
+        "zero": stamps.zero,
+        "invalid": stamps.invalid,
         "repeated": stamps.repeated,
-        "backwards": stamps.backwards,
-        "restarts": stamps.restarts,
+        "backwards": stamps.backwards - loops,
+        "restarts": loops,
     }
     if corrections["constant_dt"]:
         return Finding("stamps", "ok", "Not used: constant_dt is set.", values)
-    if not stamps.pace().period > 0 and survey.samples > 1:
-        text = "Every stamp is zero." if survey.zero_stamps else "The stamps never advance."
+    if not stamps.advancing and survey.samples > 1:
+        text = "Every stamp is zero." if stamps.zero else "The stamps never advance."
         period = survey.time.pace().period
         if not 0 < period <= 1:
             return Finding("stamps", "error", f"{text} Set constant_dt to the period.", values)
@@ -105,10 +105,10 @@ def _stamps(survey: Survey, corrections: Corrections) -> Finding:
         text += f" Going by the arrival times, constant_dt: {period:.5g} fixes it."
         return Finding("stamps", "warning", text, values)
     counts = {
-        "not a number": survey.invalid_stamps,
+        "not a number": stamps.invalid,
         "repeated": stamps.repeated,
-        "slightly backwards": stamps.backwards,
-        "back by over a second, which restarts the estimate": stamps.restarts,
+        "backwards": stamps.backwards - loops,
+        "back to the first, which restarts the estimate": loops,
     }
     faults = [f"{count} {what}" for what, count in counts.items() if count]
     if not faults:

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 import numpy as np
 
 from scalar_attitude.analysis.metrics import Array
-from scalar_attitude.analysis.survey.stamps import StepCounter
+from scalar_attitude.analysis.survey.stamps import StampCounts, StepCounter
 from scalar_attitude.analysis.survey.windows import LOWEST_RATE, Windows, WindowSampler, no_windows
-from scalar_attitude.analysis.timeline import Steps, Timeline
+from scalar_attitude.analysis.timeline import Timeline
 from scalar_attitude.recordings.recording import Recording
 
 SENSORS = ("gyro", "acc", "mag")
@@ -64,15 +64,15 @@ class Survey:
     def __init__(self, chunks: Iterable[Recording], constant_dt: float = 0.0) -> None:
         self.name = self.frame_id = self.mag_frame_id = ""
         self.notes: list[str] = []
-        self.samples = self.zero_stamps = self.invalid_stamps = 0
+        self.samples = 0
         self.mag_messages = self.mag_updates = 0
-        self.stamps = StepCounter()  # as they are written
+        self.stamps = StampCounts()
         self.time = StepCounter()  # as the estimator will take it
         self.axes = AxisCounts()
         self.mag_clock_offset = np.nan
         self.examples = np.zeros((0, 9))  # evenly spaced readings, the magnetometer's held
         self._stride = 1
-        self._stamp_steps, self._timeline = Steps(), Timeline(constant_dt)
+        self.timeline = Timeline(constant_dt)
         self._last_mag = np.full(3, np.inf)
         self._sampler: WindowSampler | None = None
         self._waiting: list[tuple[Array, Array]] = []
@@ -103,10 +103,8 @@ class Survey:
         self.notes += chunk.notes
         if not len(chunk):
             return
-        self.zero_stamps += int((chunk.t == 0).sum())
-        self.invalid_stamps += int((~np.isfinite(chunk.t)).sum())
-        self.stamps.add(self._stamp_steps(chunk.t))
-        steps = self._timeline.steps(chunk)
+        self.stamps.add(chunk.t)
+        steps = self.timeline.steps(chunk)
         self.time.add(steps if self.samples else steps[1:])
         mag = np.full_like(chunk.acc, np.nan) if chunk.mag is None else chunk.mag
         readings = np.column_stack([chunk.gyr, chunk.acc, mag]).astype(float)

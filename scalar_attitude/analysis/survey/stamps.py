@@ -9,7 +9,6 @@ from scalar_attitude.analysis.metrics import Array
 _EDGES = np.geomspace(1e-7, 1e3, 461)
 _GAP_FACTOR = 2.5
 _LONGEST_USUAL_STEP = 0.2
-_RESTART = -1.0
 
 
 @dataclass(frozen=True)
@@ -21,22 +20,33 @@ class Pace:
     longest_step: float
 
 
-class StepCounter:
-    """A histogram of time steps, since what counts as a gap is known only at the end."""
+class StampCounts:
+    """The faults of the stamps as they are written."""
 
     def __init__(self) -> None:
-        self.repeated = self.backwards = self.restarts = 0
+        self.zero = self.invalid = self.repeated = self.backwards = self.advancing = 0
+        self._last = np.nan
+
+    def add(self, t: Array) -> None:
+        self.zero += int((t == 0).sum())
+        self.invalid += int((~np.isfinite(t)).sum())
+        before, self._last = np.append(self._last, t[:-1]), t[-1]
+        self.repeated += int((t == before).sum())
+        self.backwards += int((t < before).sum())
+        self.advancing += int((t > before).sum())
+
+
+class StepCounter:
+    """A histogram of time steps, since what counts as a long one is known only at the end."""
+
+    def __init__(self) -> None:
+        self._zeros = 0
         self._counts = np.zeros(len(_EDGES) + 1)
         self._seconds = np.zeros(len(_EDGES) + 1)
-        self._lost_going_back = 0.0
         self._longest = 0.0
 
     def add(self, steps: Array) -> None:
-        back = steps[(steps < 0) & (steps >= _RESTART)]
-        self.repeated += int((steps == 0).sum())
-        self.backwards += len(back)
-        self.restarts += int((steps < _RESTART).sum())
-        self._lost_going_back -= back.sum()
+        self._zeros += int((steps == 0).sum())
         forward = steps[steps > 0]
         bins = np.searchsorted(_EDGES, forward)
         self._counts += np.bincount(bins, minlength=len(self._counts))
@@ -50,8 +60,8 @@ class StepCounter:
         # Weighted by time, the usual step is the one between bursts and not the one inside them.
         weights = np.cumsum(self._counts * np.minimum(sizes, _LONGEST_USUAL_STEP))
         gap = sizes > _GAP_FACTOR * sizes[np.searchsorted(weights, weights[-1] / 4)]
-        steady = max(self._seconds[~gap].sum() - self._lost_going_back, 1e-9)
-        period = steady / (self._counts[~gap].sum() + self.repeated + self.backwards)
+        steady = max(self._seconds[~gap].sum(), 1e-9)
+        period = steady / (self._counts[~gap].sum() + self._zeros)
         gap_seconds = float(self._seconds[gap].sum())
         return Pace(
             float(period),

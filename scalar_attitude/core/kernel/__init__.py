@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 UNCOMPILED = bool(os.environ.get("SCALAR_ATTITUDE_UNCOMPILED"))
 
 if TYPE_CHECKING or UNCOMPILED:
-    from .config import Priors, Tuning
+    from .config import Config, Priors
     from .control.observer import ExtendedObserver
     from .engine import Engine
     from .observer import Observer
@@ -18,19 +18,20 @@ if TYPE_CHECKING or UNCOMPILED:
     from .paper.equations import Equations
     from .paper.field_estimate import FieldEstimate
     from .paper.observer import PaperObserver
-    from .sensors.axis_health import ThreeAxisSensor
     from .sensors.clock import Clock
     from .sensors.gyro import Gyro
     from .sensors.magnetometer import Magnetometer
+    from .sensors.vector_sensor import VectorSensor
     from .sensors.velocity import VelocitySensor
     from .slew_limiter import SlewLimiter
     from .smoother.passes import Passes
     from .smoother.readings import Readings
     from .stream import Stream
     from .tables import convert_rows
+    from .timeline import Timeline
 elif find_spec(f"{__name__}._stream"):
     from ._bank import ExtendedObserver
-    from ._ekf import Priors, Tuning
+    from ._config import Config, Priors
     from ._engine import (
         Clock,
         Engine,
@@ -42,10 +43,10 @@ elif find_spec(f"{__name__}._stream"):
         Output,
         PaperObserver,
         SlewLimiter,
-        ThreeAxisSensor,
+        VectorSensor,
         VelocitySensor,
     )
-    from ._stream import Passes, Readings, Stream, convert_rows
+    from ._stream import Passes, Readings, Stream, Timeline, convert_rows
 else:
     raise ImportError(
         f"the kernel in {__path__[0]} is not compiled for this Python: build the package with "
@@ -56,6 +57,7 @@ else:
 __all__ = [
     "UNCOMPILED",
     "Clock",
+    "Config",
     "Engine",
     "Equations",
     "ExtendedObserver",
@@ -70,8 +72,8 @@ __all__ = [
     "Readings",
     "SlewLimiter",
     "Stream",
-    "ThreeAxisSensor",
-    "Tuning",
+    "Timeline",
+    "VectorSensor",
     "VelocitySensor",
     "convert_rows",
 ]

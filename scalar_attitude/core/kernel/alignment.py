@@ -4,7 +4,8 @@ from math import atan2
 
 from .geometry import E1, E3, Exp, azimuth, clamp, cross, horizontal, matrix, norm, norm2
 from .linalg import Quat, Vec3
-from .sensors.axis_health import ALL_AXES, ThreeAxisSensor
+from .sensors.axis_health import ALL_AXES
+from .sensors.vector_sensor import VectorSensor
 
 SHORTEST_HORIZONTAL = 1e-12  # of `up`: guards a division by zero
 TILT_PASSES = 6  # over the axes: each damped step goes only part way
@@ -25,7 +26,7 @@ def heading_of(q: Quat, vector: Vec3) -> float:
     return azimuth(matrix(q) @ vector)
 
 
-def fit_tilt(q: Quat, acc: ThreeAxisSensor) -> Quat:
+def fit_tilt(q: Quat, acc: VectorSensor) -> Quat:
     if acc.usable == ALL_AXES:
         return levelled(q, matrix(q) @ acc.value)
     for _ in range(TILT_PASSES):
@@ -33,16 +34,14 @@ def fit_tilt(q: Quat, acc: ThreeAxisSensor) -> Quat:
     return q
 
 
-def fit_scalars(
-    q: Quat, acc: ThreeAxisSensor, mag: ThreeAxisSensor, field: Vec3, iron: Vec3
-) -> Quat:
+def fit_scalars(q: Quat, acc: VectorSensor, mag: VectorSensor, field: Vec3, iron: Vec3) -> Quat:
     """An attitude near `q` that fits both sensors' usable axes."""
     for _ in range(SCALAR_PASSES):
         q = fit_tilt(_fit_axes(q, mag, field, iron), acc)
     return q
 
 
-def _fit_axes(q: Quat, sensor: ThreeAxisSensor, b: Vec3, offset: Vec3) -> Quat:
+def _fit_axes(q: Quat, sensor: VectorSensor, b: Vec3, offset: Vec3) -> Quat:
     """A damped Gauss-Newton step on each scalar y = a'R'b + offset in turn."""
     for axis in range(3):
         if sensor.usable >> axis & 1:

@@ -45,8 +45,12 @@ def maximum(a: Vec3, b: Vec3) -> Vec3:
     return Vec3(max(a[0], b[0]), max(a[1], b[1]), max(a[2], b[2]))
 
 
-def clamped(a: Vec3, limit: float) -> Vec3:
-    return Vec3(clamp(a[0], limit), clamp(a[1], limit), clamp(a[2], limit))
+def minimum(a: Vec3, b: Vec3) -> Vec3:
+    return Vec3(min(a[0], b[0]), min(a[1], b[1]), min(a[2], b[2]))
+
+
+def clamped(a: Vec3, limits: Vec3) -> Vec3:
+    return maximum(-limits, minimum(a, limits))
 
 
 def masked(a: Vec3, axes: int) -> Vec3:

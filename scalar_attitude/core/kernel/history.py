@@ -20,15 +20,10 @@ class HistoryEntry(Struct):
 
 class History(Compiled):
     entries = array(HistoryEntry, HISTORY_LENGTH)
-    head: int
-    length: int
+    recorded: int
     recorded_at: float
     information: Mat3
     scalars: float
-
-    def reset(self) -> None:
-        self.head = self.length = 0
-        self.recorded_at, self.information, self.scalars = 0.0, Mat3(), 0.0
 
     def add_scalar(self, r: Vec3, b: Vec3) -> None:
         """Note another sensor's scalar, for unit `r` = R a and unit `b`."""
@@ -44,17 +39,16 @@ class History(Compiled):
         entry.acc_axes, entry.mag_axes = acc_axes, mag_axes
         # However fast they come, they count as one sensor of three axes.
         entry.information = 3.0 / max(self.scalars, 3.0) * self.information
-        self.entries[self.head] = entry
-        self.head = (self.head + 1) % HISTORY_LENGTH
-        self.length = min(self.length + 1, HISTORY_LENGTH)
+        self.entries[self.recorded % HISTORY_LENGTH] = entry
+        self.recorded += 1
         self.recorded_at, self.information, self.scalars = now, Mat3(), 0.0
 
     @python
     def read(self) -> list[tuple[Any, ...]]:
         """The fields of each entry, oldest first."""
         rows = []
-        for n in range(self.length):
-            entry = self.entries[(self.head - self.length + HISTORY_LENGTH + n) % HISTORY_LENGTH]
+        for n in range(max(self.recorded - HISTORY_LENGTH, 0), self.recorded):
+            entry = self.entries[n % HISTORY_LENGTH]
             attitude, information = entry.attitude.tolist(), entry.information.tolist()
             rows.append((entry.time, attitude, entry.acc_axes, entry.mag_axes, information))
         return rows

@@ -14,3 +14,15 @@ cdef inline bytes pack_doubles(const double* numbers, long long count):
 
 cdef inline void unpack_doubles(bytes data, long long start, double* numbers, long long count) noexcept:
     memcpy(numbers, PyBytes_AS_STRING(data) + start, 8 * count)
+
+# For pickling: an object's values, from the first to the end of the last
+cdef inline bytes saved_values(const void* first, const void* last, size_t last_size):
+    return PyBytes_FromStringAndSize(<const char*> first, <const char*> last - <const char*> first + last_size)
+
+cdef inline void check_layout(long long saved, long long own) except *:
+    if saved != own:
+        raise ValueError("this pickle was made by another release of scalar_attitude")
+
+cdef inline void restore_values(bytes data, void* first, const void* last, size_t last_size) except *:
+    check_layout(len(data), <const char*> last - <const char*> first + last_size)
+    memcpy(first, PyBytes_AS_STRING(data), len(data))

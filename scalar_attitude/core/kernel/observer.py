@@ -2,16 +2,16 @@
 
 from enum import IntEnum
 
+from .config import Config
 from .geometry import NO_ROTATION
 from .linalg import Mat3, Quat, Vec3
 from .notation import Compiled
-from .sensors.axis_health import ThreeAxisSensor
-from .sensors.consistency import Consistency
-from .sensors.detectors import MotionDetectors
+from .sensors.consistency import Consistency, FieldTrust
 from .sensors.gyro import Gyro
 from .sensors.magnetometer import Magnetometer
 from .sensors.preintegration import Interval
 from .sensors.variation import Variation
+from .sensors.vector_sensor import VectorSensor
 
 CAUSES = 6
 
@@ -30,10 +30,11 @@ class Cause(IntEnum):
 class Observer(Compiled):
     """Works in the accelerometer's frame and in east-north-up."""
 
-    acc: ThreeAxisSensor
+    k: Config
+    gyro: Gyro
+    acc: VectorSensor
     mag: Magnetometer
     interval: Interval
-    detectors: MotionDetectors
     variation: Variation
     consistency: Consistency
     corrects_every_tick: bool
@@ -55,19 +56,18 @@ class Observer(Compiled):
     converged: bool
     disturbed: bool
     lacks_field: bool
-    odd_field: bool  # it may be mostly hard iron
-    unsure_of_field: bool
+    in_doubt: bool  # after a missed rotation, when nothing is calibrated
+    field_trust: FieldTrust
     iron_explains: bool
 
-    def __init__(self, acc: ThreeAxisSensor, mag: Magnetometer) -> None:
-        self.acc, self.mag, self.interval = acc, mag, Interval()
-        self.detectors, self.consistency = MotionDetectors(), Consistency()
-        self.variation = Variation()
+    def __init__(self, gyro: Gyro, acc: VectorSensor, mag: Magnetometer) -> None:
+        self.k, self.gyro, self.acc, self.mag, self.interval = acc.k, gyro, acc, mag, Interval()
+        self.consistency, self.variation = Consistency(gyro, acc, mag, self.k), Variation(self.k)
 
     def start(self, attitude: Quat, bias: Vec3) -> None:
         """Forget everything."""
 
-    def predict(self, gyro: Gyro, acc_axes: int, dt: float) -> None:
+    def predict(self, acc_axes: int, dt: float) -> None:
         """Take one tick's gyro, and those axes of its accelerometer."""
 
     def study_field(self) -> bool:
@@ -91,8 +91,11 @@ class Observer(Compiled):
     def find_field(self, replace: bool, with_tilt: bool) -> None:
         """The field is first measured. `with_tilt` if the tilt is still unreliable."""
 
-    def add_attitude_variance(self, variance: float) -> None:
-        """On each axis."""
+    def end_step(self) -> None:
+        """Apply all the readings so far. An interval has just ended."""
+
+    def allow_for_missed(self, covariance: Mat3, gap: float) -> None:
+        """A rotation with this covariance in the world has been missed, and so long of the motion."""
 
     def realign(self) -> None:
         """Look again for the attitude, keeping the sensors' calibration."""

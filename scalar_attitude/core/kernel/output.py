@@ -43,7 +43,10 @@ class Output(Compiled):
     rotates_body: bool
     is_calibrated: bool  # `covariance` is the error's, even where P is only a gain
 
-    def __init__(self, to_world: list[float], sensor_to_body: list[float]) -> None:
+    def __init__(
+        self, to_world: list[float], sensor_to_body: list[float], is_calibrated: bool
+    ) -> None:
+        self.is_calibrated = is_calibrated
         to_body = as_quaternion(sensor_to_body)
         self.to_world, self.from_body = as_quaternion(to_world), conjugate(to_body)
         self.world_matrix, self.body_matrix = matrix(self.to_world), matrix(to_body)

@@ -1,15 +1,14 @@
 """Spreads the observer's corrections over time, so that the output never steps."""
 
+from .config import Config
 from .geometry import Exp, difference, norm
 from .linalg import Quat, Vec3
 from .notation import Compiled
 from .observer import Cause
 
-FREE_TIME = 3.0  # s after a start or a gap, in which the output follows at once
-LARGE_ANGLE = 0.035  # rad: 2°; smaller corrections are routine
-
 
 class SlewLimiter(Compiled):
+    k: Config
     rate: float  # rad/s, or 0 for no limit
     free_until: float
     step_limit: float  # the angle that may still be applied in this tick
@@ -23,11 +22,11 @@ class SlewLimiter(Compiled):
     largest_step: float
     cause: Cause
 
-    def __init__(self, rate: float) -> None:
-        self.rate = rate
+    def __init__(self, rate: float, k: Config) -> None:
+        self.k, self.rate, self.free_until = k, rate, k.unlimited_time
 
     def reset(self, now: float) -> None:
-        self.free_until = now + FREE_TIME
+        self.free_until = now + self.k.unlimited_time
         self.has_uncorrected = self.is_large = False
         self.pending, self.angle, self.step_limit = Vec3(), 0.0, 0.0
 
@@ -53,7 +52,7 @@ class SlewLimiter(Compiled):
         output = Exp(self.pending) @ self.uncorrected if earlier > 0.0 else self.uncorrected
         self.pending = difference(output, estimate)
         self.angle = norm(self.pending)
-        if self.angle > LARGE_ANGLE:
+        if self.angle > self.k.large_correction:
             if not self.is_large:
                 self.is_large, self.largest, self.largest_step = True, 0.0, 0.0
             self.largest = max(self.largest, self.angle)

@@ -5,82 +5,81 @@ from scalar_attitude.core.flags import HEALTH_SHIFT, Flag, Sign
 from .engine import Engine
 from .notation import Compiled
 from .sensors.axis_health import ALL_AXES
-from .sensors.clock import Clock
-from .sensors.consistency import Verdict
+from .sensors.clock import Clock, StampState
+from .sensors.consistency import FieldTrust, Verdict
+from .sensors.debounce import Debounce
+from .sensors.gravity import GravityState
+from .sensors.magnetometer import ScaleState
 from .sensors.velocity import VelocityState
-
-# How long a condition must last before its flag is raised
-ACC_UNIT_AFTER = 0.7  # s: before it could be taken for no gravity
-NO_GRAVITY_AFTER = 1.5  # s: longer than a jump or a short drop
-TOO_LARGE_AFTER = 0.3  # s beyond the range: more than a spike
-GYRO_MISSING_AFTER = 0.5  # s: more than a few lost samples
-LONGEST_SILENCE = 1.5  # s: slower than any working magnetometer
-MAG_UNIT_AFTER = 0.3  # s: the first reading may be an odd one
-LONGEST_ODD_FIELD = 5.0  # s: more than passing by some iron
-LONGEST_DISTURBANCE = 15.0  # s: a shorter disturbance is ordinary
-FROZEN_AFTER = 1.2  # s: until then the stamps may be whole seconds
-NO_FIELD_AFTER = 1.0  # s of readings: enough for the model to find it
-BEYOND_DECAY = 0.2  # s per s: slow, so that bursts add up
-LONGEST_BEYOND = 1.0  # s: so that the flag clears again
-
-CONVERGED_PENDING = 0.1  # rad: with a larger correction pending, the output has not converged
 
 # Faults of other kinds, which also make the field look disturbed
 NOT_THE_FIELDS = Flag.GYRO_UNIT | Flag.ACC_UNIT | Sign.GYRO_SCALE | Sign.MAG_AXES
 
 
 class StatusFlags(Compiled):
+    engine: Engine
     flags: int
     slow_flags: int  # those that change only at the end of an interval
-    resets: int
+    has_looped: bool  # and this is the first tick since
     reviewed_at: float
-    # For how long each condition has held
-    odd_field_time: float
-    disturbed_time: float
-    gyro_beyond_time: float
-    acc_beyond_time: float
-    no_gyro_time: float
-    no_acc_time: float
+    acc_in_g: Debounce
+    acc_too_large: Debounce
+    acc_missing: Debounce
+    gyro_too_large: Debounce
+    gyro_missing: Debounce
+    odd_field: Debounce
+    disturbed_field: Debounce
 
-    def reset(self, resets: int) -> None:
-        self.flags = self.slow_flags = 0
-        self.resets, self.reviewed_at = resets, 0.0
-        self.odd_field_time = self.disturbed_time = self.no_gyro_time = self.no_acc_time = 0.0
-        self.gyro_beyond_time = self.acc_beyond_time = 0.0
+    def __init__(self, engine: Engine, has_looped: bool) -> None:
+        k, self.engine, self.has_looped = engine.k, engine, has_looped
+        self.acc_in_g, self.acc_missing = Debounce(k.acc_unit_after), Debounce(k.no_gravity_after)
+        self.acc_too_large = Debounce(k.too_large_after)
+        self.gyro_too_large, self.gyro_missing = Debounce(k.too_large_after), Debounce(k.dead_after)
+        self.odd_field = Debounce(k.longest_odd_field)
+        self.disturbed_field = Debounce(k.longest_disturbance)
 
-    def update(self, engine: Engine) -> None:
-        looped = engine.resets != self.resets
-        if looped:
-            self.reset(engine.resets)
+    def update(self) -> None:
+        engine, clock = self.engine, self.engine.clock
         if engine.interval_ended:
-            dt, self.reviewed_at = engine.clock.elapsed - self.reviewed_at, engine.clock.elapsed
-            self.slow_flags = self._inertial(engine, dt) | self._magnetic(engine, dt)
+            dt, self.reviewed_at = clock.elapsed - self.reviewed_at, clock.elapsed
+            self.slow_flags = self._of_gyro(dt) | self._of_motion(dt) | self._of_field(dt)
         all_usable = engine.acc.usable & engine.mag.axes.usable == ALL_AXES
-        health = 0 if all_usable else engine.acc.health() | engine.mag.axes.health() << 6
+        faults = 0 if all_usable else engine.acc.faults() | engine.mag.axes.faults() << 6
         self.flags = (
             self.slow_flags
-            | (Flag.LOOPED if looped else 0)
-            | (Flag.GAP if engine.clock.gap > 0.0 else 0)
+            | (Flag.LOOPED if self.has_looped else 0)
+            | (Flag.GAP if clock.gap > 0.0 else 0)
+            | (Sign.CLOCK_STEP if clock.jump < 0.0 else 0)
+            | (Sign.DIVERGED if engine.has_diverged else 0)
             | (Flag.HAS_HEADING if engine.observer.has_heading else 0)
-            | (_stamp_flags(engine.clock) if engine.clock.unstamped else 0)
-            | (Sign.GYRO_SPIKE if engine.gyro.spikes.skipped else 0)
-            | health << HEALTH_SHIFT
+            | (_stamp_flags(clock) if clock.state != StampState.REGULAR else 0)
+            | (Sign.GYRO_SPIKE if engine.gyro.glitches.skipped else 0)
+            | faults << HEALTH_SHIFT
         )
+        self.has_looped = False
         if engine.limiter.is_large:
             self.flags |= Flag.CORRECTING
-            if engine.limiter.angle > CONVERGED_PENDING:
+            if engine.limiter.angle > engine.k.converged_pending:
                 self.flags &= ~int(Flag.CONVERGED)
 
-    def _inertial(self, engine: Engine, dt: float) -> int:
-        gyro, acc, detectors = engine.gyro, engine.acc, engine.detectors
-        self.gyro_beyond_time = _time_beyond(self.gyro_beyond_time, gyro.too_large, dt)
-        self.acc_beyond_time = _time_beyond(self.acc_beyond_time, acc.too_large, dt)
-        self.no_gyro_time = self.no_gyro_time + dt if gyro.missing else 0.0
-        self.no_acc_time = self.no_acc_time + dt if acc.enabled and not acc.present else 0.0
-        in_g = detectors.in_g_time > ACC_UNIT_AFTER
-        no_gravity = max(detectors.weightless_time, self.no_acc_time) > NO_GRAVITY_AFTER
-        in_degrees = detectors.gyro_too_large or self.gyro_beyond_time > TOO_LARGE_AFTER
-        wrong_scale = engine.consistency.verdict == Verdict.WRONG_SCALE
+    def _of_gyro(self, dt: float) -> int:
+        gyro, consistency = self.engine.gyro, self.engine.consistency
+        in_degrees = self.gyro_too_large.has_lasted(gyro.axes.too_large, dt)
+        if in_degrees or consistency.gyro_in_degrees:
+            return Flag.GYRO_UNIT
+        is_missing = gyro.axes.present != ALL_AXES or gyro.stuck != 0
+        return (
+            (Flag.GYRO_SATURATED if gyro.saturated or self.engine.observer.missed_angle else 0)
+            | (Flag.GYRO_MISSING if self.gyro_missing.has_lasted(is_missing, dt) else 0)
+            | (Sign.GYRO_SCALE if consistency.verdict == Verdict.WRONG_SCALE else 0)
+            | Sign.GYRO_X_STUCK * gyro.stuck
+        )
+
+    def _of_motion(self, dt: float) -> int:
+        engine, acc, gravity = self.engine, self.engine.acc, self.engine.consistency.gravity
+        in_g = self.acc_in_g.has_lasted(gravity.state == GravityState.IN_G, dt)
+        is_missing = gravity.state != GravityState.PRESENT or (acc.enabled and not acc.present)
+        no_gravity = self.acc_missing.has_lasted(is_missing != 0, dt)
         ignores_body = engine.body_velocity.state == VelocityState.IGNORED
         ignores_world = engine.world_velocity.state == VelocityState.IGNORED
         return (
@@ -88,58 +87,42 @@ class StatusFlags(Compiled):
             | (Flag.CONVERGED if engine.observer.converged else 0)
             | (Flag.ACC_UNIT if in_g else 0)
             | (Flag.NO_GRAVITY if no_gravity and not in_g else 0)
-            | (Flag.GYRO_UNIT if in_degrees else 0)
-            | (Flag.GYRO_SATURATED if gyro.saturated else 0)
-            | (
-                Flag.GYRO_MISSING
-                if self.no_gyro_time > GYRO_MISSING_AFTER and not in_degrees
-                else 0
-            )
-            | (Sign.ACC_TOO_LARGE if self.acc_beyond_time > TOO_LARGE_AFTER else 0)
-            | (Sign.GYRO_SCALE if wrong_scale and not in_degrees else 0)
-            | Sign.GYRO_X_STUCK * gyro.repeats.stuck
+            | (Sign.ACC_TOO_LARGE if self.acc_too_large.has_lasted(acc.too_large, dt) else 0)
             | (Sign.BODY_VELOCITY_IGNORED if ignores_body else 0)
             | (Sign.WORLD_VELOCITY_IGNORED if ignores_world else 0)
         )
 
-    def _magnetic(self, engine: Engine, dt: float) -> int:
+    def _of_field(self, dt: float) -> int:
+        engine, k = self.engine, self.engine.k
         mag, observer, now = engine.mag, engine.observer, engine.clock.elapsed
         if not mag.axes.enabled:
             return 0
-        if not mag.has_scale:
-            return Flag.NO_MAG if now > LONGEST_SILENCE and not mag.rescaled else 0
-        if now - mag.heard_at > LONGEST_SILENCE:
+        if mag.scale_state == ScaleState.UNKNOWN:
+            return Flag.NO_MAG if now > k.longest_mag_silence and not mag.rescaled else 0
+        if now - mag.heard_at > k.longest_mag_silence:
             return Flag.MAG_SILENT
-        wrong_unit = not mag.is_in_tesla() and mag.accepted_time > MAG_UNIT_AFTER
-        odd = observer.odd_field and not wrong_unit
-        self.odd_field_time = self.odd_field_time + dt if odd else 0.0
+        wrong_unit = not mag.is_in_tesla() and mag.accepted_time > k.mag_unit_after
+        is_own_fault = not self.slow_flags & NOT_THE_FIELDS
+        is_odd = observer.field_trust == FieldTrust.MOSTLY_IRON and not wrong_unit
+        stays_odd = self.odd_field.has_lasted(is_odd and is_own_fault, dt)
         disturbed = observer.has_field and observer.disturbed
-        self.disturbed_time = self.disturbed_time + dt if disturbed else 0.0
-        if self.slow_flags & NOT_THE_FIELDS:
-            self.disturbed_time = self.odd_field_time = 0.0
+        stays_disturbed = self.disturbed_field.has_lasted(disturbed and is_own_fault, dt)
         # A reading of constant norm has no hard iron: its residual may be the gyro's, or its axes'.
-        may_be_iron = engine.consistency.field.norm_has_changed or mag.axes.usable != ALL_AXES
-        uncalibrated = self.disturbed_time > LONGEST_DISTURBANCE and may_be_iron
-        uncalibrated = uncalibrated or self.odd_field_time > LONGEST_ODD_FIELD
-        no_field = observer.lacks_field and mag.accepted_time > NO_FIELD_AFTER
+        may_be_iron = mag.axes.turning.norm_has_changed or mag.axes.usable != ALL_AXES
+        no_field = observer.lacks_field and mag.accepted_time > k.no_field_after
         return (
             (Flag.MAG_DISTURBED if disturbed else 0)
             | (Flag.MAG_CLOCK if mag.clocks_disagree else 0)
             | (Flag.MAG_UNIT if wrong_unit else 0)
-            | (Flag.MAG_UNCALIBRATED if uncalibrated else 0)
+            | (Flag.MAG_UNCALIBRATED if stays_odd or (stays_disturbed and may_be_iron) else 0)
             | (Flag.NO_FIELD if no_field else 0)
             | (Sign.MAG_AXES if engine.consistency.verdict == Verdict.AXES_DIFFER else 0)
         )
 
 
 def _stamp_flags(clock: Clock) -> int:
-    if clock.runs > 1:
+    if clock.state == StampState.COARSE:
         return Sign.COARSE_STAMPS
-    if clock.elapsed - clock.stamped_at < FROZEN_AFTER and clock.latest != 0.0:
+    if clock.elapsed - clock.stamped_at < clock.k.frozen_after and clock.latest != 0.0:
         return 0
     return Flag.NO_TIME if clock.guessing else Flag.NO_STAMPS
-
-
-def _time_beyond(time: float, is_beyond: bool, dt: float) -> float:
-    change = dt if is_beyond else -BEYOND_DECAY * dt
-    return max(0.0, min(time + change, LONGEST_BEYOND))

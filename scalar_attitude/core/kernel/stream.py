@@ -5,18 +5,17 @@ from typing import Any
 
 import numpy as np
 
-from scalar_attitude.core.flags import HEALTH_SHIFT, Flag
 from scalar_attitude.errors import InputError
 
 from .engine import Engine
 from .geometry import as_matrix, as_vector, full, matrix, trace
 from .linalg import Vec3
-from .notation import Column, Compiled, OutColumn, array, nogil, python
-from .observer import CAUSES
+from .notation import Column, Compiled, OutColumn, nogil, python
+from .sensors.clock import StampState
 from .status import StatusFlags
 from .tables import FLAG_BITS, InputTable, ResultTables
+from .tally import Tally
 
-AXES = 6
 LONGEST_QUOTE = 60  # characters of a bad reading: keeps an error short
 NO_READING = Vec3(nan, nan, nan)
 _NDARRAY = np.ndarray
@@ -26,16 +25,17 @@ _NDARRAY = np.ndarray
 class Stream(Compiled):
     _engine: Engine
     _status: StatusFlags
-    # Since `_take_seen` was last called
-    _seen_flags: int
-    _seen_faults = array(int, AXES)
-    _seen_corrections = array(float, CAUSES)
+    _tally: Tally
+    # For one tick after a replay seems to have looped, in case that stamp was only wrong
+    _has_just_looped: bool
+    _before_loop: StatusFlags
     # Copying a part of this array is the quickest way to make a small one.
     _numbers: OutColumn
     _copy_of: list[Any]
 
     def __init__(self, engine: Engine) -> None:
-        self._engine, self._status = engine, StatusFlags()
+        self._use(StatusFlags(engine, False))
+        self._tally = Tally()
         numbers = np.empty(9)
         self._numbers, self._copy_of = numbers, [numbers[:size].copy for size in range(10)]
 
@@ -45,8 +45,9 @@ class Stream(Compiled):
     ) -> None:
         """One tick at time `t`. NaN is no reading. `arrival` stands in for stamps that are zero."""
         rate, force = _reading(gyr, "gyr"), _reading(acc, "acc")
-        if mag is not None:
-            self._engine.mag.push(_reading(mag, "mag"), t)
+        field = _reading(mag, "mag")
+        self._follow_loop(t)
+        self._queue_field(field, t)
         self._tick(t, rate, force, arrival)
 
     @python
@@ -62,12 +63,13 @@ class Stream(Compiled):
         arrival: float = nan,
     ) -> None:
         """`update` from plain floats."""
+        self._follow_loop(t)
         self._tick(t, Vec3(gx, gy, gz), Vec3(ax, ay, az), arrival)
 
     @python
     def update_mag(self, mag: Any, t: float = nan) -> None:
         """Queue a magnetometer reading for the first tick after `t`, or else for the next."""
-        self._engine.mag.push(_reading(mag, "mag"), t)
+        self._queue_field(_reading(mag, "mag"), t)
 
     @python
     def update_body_velocity(self, velocity: Any, t: float = nan, variance: Any = None) -> None:
@@ -88,18 +90,14 @@ class Stream(Compiled):
     def _update_scalar(self, y: float, a: Any, b: Any, noise: float) -> None:
         self._engine.take_scalar(y, _reading(a, "a"), _reading(b, "b"), noise)
 
+    def _queue_field(self, raw: Vec3, stamp: float) -> None:
+        self._tally.mag_readings += self._engine.mag.push(raw, stamp)
+
     def _tick(self, t: float, gyr: Vec3, acc: Vec3, arrival: float) -> None:
-        before = self._status.flags
+        """After `_follow_loop`."""
         self._engine.tick(t, gyr, acc, arrival)
-        self._status.update(self._engine)
-        flags = self._status.flags
-        if flags != before:
-            self._seen_flags |= flags
-            for axis in range(AXES):
-                self._seen_faults[axis] |= 1 << (flags >> (HEALTH_SHIFT + 2 * axis) & 3)
-        if flags & Flag.CORRECTING:
-            cause, angle = self._engine.limiter.cause, self._engine.limiter.largest
-            self._seen_corrections[cause] = max(self._seen_corrections[cause], angle)
+        self._status.update()
+        self._tally.count(self._status)
 
     @python
     def _process(
@@ -108,24 +106,71 @@ class Stream(Compiled):
         """Every row in turn. `arrival`, and `vectors` after the first two, may be empty."""
         gyr, acc, mag = InputTable(vectors[0]), InputTable(vectors[1]), InputTable(vectors[2])
         body_velocity, world_velocity = InputTable(vectors[3]), InputTable(vectors[4])
-        engine, tables = self._engine, ResultTables(result)
-        with nogil:
-            for row in range(t.shape[0]):
-                if mag.rows:
-                    engine.mag.push(mag.vector(row, 0), mag_t[row])
-                if body_velocity.rows:
-                    engine.body_velocity.push(body_velocity.vector(row, 0), NO_READING, t[row])
-                if world_velocity.rows:
-                    engine.world_velocity.push(world_velocity.vector(row, 0), NO_READING, t[row])
-                arrived = arrival[row] if arrival.shape[0] > 0 else nan
-                self._tick(t[row], gyr.vector(row, 0), acc.vector(row, 0), arrived)
-                tables.write(row, engine.output, self._status.flags)
+        tables, row, rows = ResultTables(result), 0, t.shape[0]
+        while row < rows:
+            self._follow_loop(t[row])
+            engine, first = self._engine, row
+            with nogil:
+                while row == first or (row < rows and not self._meets_loop(t[row])):
+                    if mag.rows:
+                        self._queue_field(mag.vector(row, 0), mag_t[row])
+                    if body_velocity.rows:
+                        engine.body_velocity.push(body_velocity.vector(row, 0), NO_READING, t[row])
+                    if world_velocity.rows:
+                        engine.world_velocity.push(
+                            world_velocity.vector(row, 0), NO_READING, t[row]
+                        )
+                    arrived = arrival[row] if arrival.shape[0] > 0 else nan
+                    self._tick(t[row], gyr.vector(row, 0), acc.vector(row, 0), arrived)
+                    tables.write(row, engine.output, self._status.flags)
+                    row += 1
+
+    # Resets. Each makes a new engine, so nothing can be left over.
+
+    @python
+    def _new_engine(self) -> Any:
+        raise NotImplementedError
+
+    @python
+    def _use(self, status: StatusFlags) -> None:
+        self._status, self._engine, self._has_just_looped = status, status.engine, False
+        self._before_loop = status
 
     @python
     def reset(self) -> None:
         """Start again, as if newly made. The counters in `status` carry on."""
-        self._engine.reset()
-        self._status.reset(self._engine.resets)
+        self._use(StatusFlags(self._new_engine(), False))
+        self._tally.resets += 1
+
+    def _meets_loop(self, t: float) -> bool:
+        return self._has_just_looped or self._engine.clock.has_looped(t)
+
+    @python
+    def _follow_loop(self, t: float) -> None:
+        """Before the tick at `t`."""
+        if not self._meets_loop(t):
+            return
+        earlier = self._before_loop
+        if not self._has_just_looped:
+            self._use(StatusFlags(self._new_engine(), True))
+            self._engine.mag.queue.take_over(earlier.engine.mag.queue, t)
+            self._has_just_looped, self._before_loop = True, earlier
+            self._tally.resets += 1
+        elif earlier.engine.clock.continues_with(t):
+            self._use(earlier)
+            self._tally.take_back_loop()
+        else:
+            self._use(self._status)
+
+    @python
+    def _state(self) -> tuple[Any, ...]:
+        """All that a copy needs."""
+        return self._status, self._tally, self._has_just_looped, self._before_loop
+
+    @python
+    def _set_state(self, state: Any) -> None:
+        self._use(state[0])
+        self._tally, self._has_just_looped, self._before_loop = state[1], state[2], state[3]
 
     # The estimate
 
@@ -186,13 +231,9 @@ class Stream(Compiled):
         up, of_bias = matrix(engine.attitude)[2], engine.observer.bias_covariance
         return {
             "flags": self._status.flags,
-            "ticks": engine.ticks,
-            "resets": engine.resets,
-            "missed_ticks": engine.clock.missed_ticks,
-            "gaps": engine.clock.gaps,
-            "gyro_spikes": engine.gyro.spikes.count,
+            "tally": self._tally,
+            "in_doubt": engine.observer.in_doubt,
             "gyro_excess": engine.consistency.gyro_excess,
-            "mag_readings": engine.mag.readings,
             "mag_strength": engine.mag.strength,
             "body_velocity": engine.body_velocity.state,
             "world_velocity": engine.world_velocity.state,
@@ -200,18 +241,6 @@ class Stream(Compiled):
             "motion": engine.observer.motion,
             "correction": {engine.limiter.cause: engine.limiter.largest},
         }
-
-    @python
-    def _take_seen(self) -> tuple[int, list[int], list[float]]:
-        """Since the last call: every flag, for each axis a bit for every fault, and for each cause
-        the largest correction."""
-        seen = self._seen_flags, list(self._seen_faults), list(self._seen_corrections)
-        self._seen_flags = 0
-        for axis in range(AXES):
-            self._seen_faults[axis] = 0
-        for cause in range(CAUSES):
-            self._seen_corrections[cause] = 0.0
-        return seen
 
     @python
     def _history(self) -> list[tuple[Any, ...]]:
@@ -234,27 +263,21 @@ class Stream(Compiled):
     def _usual_step(self) -> float:
         """Between stamps, in s; 0 until there has been one."""
         clock = self._engine.clock
-        return clock.period if clock.steps > 0 and not clock.unstamped else 0.0
+        return clock.period if clock.steps > 0 and clock.state == StampState.REGULAR else 0.0
 
     @python
     def _largest_fields(self) -> list[float]:
         """On each axis, the largest reading times its scale, with the hard iron in; NaN if none."""
         mag, sizes = self._engine.mag.axes, full(nan)
-        lowest, highest = mag.lowest + mag.offset, mag.highest + mag.offset
+        lowest, highest = mag.lowest - mag.zero, mag.highest - mag.zero
         for axis in range(3):
-            if mag.lowest[axis] <= mag.highest[axis]:
+            if mag.seen >> axis & 1:
                 sizes[axis] = max(abs(lowest[axis]), abs(highest[axis]))
-            elif mag.present >> axis & 1:
-                sizes[axis] = abs(mag.reading[axis] + mag.offset[axis])
         return sizes.tolist()
 
     @python
     def _aim_magnetometer(self, directions: Any) -> None:
         self._engine.mag.axes.set_direction(as_matrix(directions))
-
-    @python
-    def _calibrate_covariance(self) -> None:
-        self._engine.output.is_calibrated = True
 
     @python
     def _set_axes(self, acc_axes: int, mag_axes: int) -> None:

@@ -41,6 +41,8 @@ ESTIMATOR_PARAMETERS = (
               "and the axes in use cannot measure it at once."),
     Parameter("constant_dt", 0.0, Number(0.0, 1.0), "s",
               "The time step. 0 takes it from the stamps."),
+    Parameter("reset_on_loop", True, Boolean(), "",
+              "Reset when the stamps return to about the first one, as when a bag loops."),
     Parameter("max_correction_rate", 0.5, Number(0.0, 1e3), "rad/s",
               "How fast the output may turn beyond what the gyro says. 0 is no limit."),
     Parameter("gyro_scale", _ONE, Scale(), "",

@@ -34,7 +34,7 @@ class Diagnostics:
         self._topic = Topic(node, qos, DiagnosticArray, "/diagnostics")
         self._name = f"{node.get_namespace()}/{node.get_name()}".lstrip("/")
         self._complaints: list[str] = []
-        self._passing: list[tuple[float, Notice]] = []
+        self._passing: dict[str, tuple[float, Notice]] = {}
         self._said: set[str] = set()
         self._due = 0.0
 
@@ -62,10 +62,11 @@ class Diagnostics:
         notices = self._inputs.estimator.new_notices()
         for notice in notices:
             log_notice(self._node, notice)
-        if notices:
+        # Each time that it happens, although the log has it only once
+        if recent := self._inputs.estimator._recent_notices:
             active = {notice.code for notice in self._inputs.estimator.status().notices}
             until = time.monotonic() + _LINGER
-            self._passing += [(until, notice) for notice in notices if notice.code not in active]
+            self._passing |= {n.code: (until, n) for n in recent if n.code not in active}
         return bool(notices)
 
     def _log_problems(self) -> None:
@@ -133,8 +134,8 @@ class Diagnostics:
         return result
 
     def _sensors_status(self, status: Status) -> DiagnosticStatus:
-        self._passing = [entry for entry in self._passing if entry[0] > time.monotonic()]
-        notices = dict.fromkeys([*status.notices, *(notice for _, notice in self._passing)])
+        passing = [notice for until, notice in self._passing.values() if until > time.monotonic()]
+        notices = dict.fromkeys([*status.notices, *passing])
         ordered = sorted(notices, key=lambda notice: notice.level != "warning")
         text = " ".join(notice.text for notice in ordered)
         is_warning = any(notice.level == "warning" for notice in notices)

@@ -2,7 +2,7 @@
 
 from math import isfinite
 
-from ..config import FILTERS, WIDEST, Tuning
+from ..config import FILTERS, WIDEST, Config
 from ..ekf.state import Hypothesis
 from ..notation import Compiled
 
@@ -28,11 +28,7 @@ class Bank(Compiled):
         for n in range(self.size):
             self.hypotheses[n].add_variance(first, count, variance)
 
-    def floor_variance(self, first: int, count: int, variance: float) -> None:
-        for n in range(self.size):
-            self.hypotheses[n].floor_variance(first, count, variance)
-
-    def weigh(self, dt: float, k: Tuning) -> None:
+    def weigh(self, dt: float, k: Config) -> None:
         """Take the step's log-likelihoods into the log-weights, which fade towards the priors."""
         fading = dt / (k.score_tau + dt)
         for n in range(FILTERS):

@@ -2,38 +2,35 @@
 
 from math import sqrt
 
+from ..config import Config
 from ..ekf.predict import UNKNOWN_ANGLE
 from ..geometry import I3, diag, transformed
 from ..linalg import Mat3, Vec3
 from ..notation import Compiled
 from ..sensors.preintegration import Interval
 
-START_STDDEV = 0.09  # rad: a start in motion may be in an acceleration of 1 m/s² or so
-START_TAU = 6.0  # s: about as long as one lasts
-LEAST_YAW_WALK = 0.0001  # rad/√s: the noise of a good gyro, which no update takes back
-RATE_TAU = 0.5  # s: about one movement
-TIMING_STDDEV = 0.004  # s: how gyros differ in their delay
-CLEAN_SCALE = 0.2  # of yaw's variance, in a perfect field
-RESIDUAL_SCALE = 0.55  # more, per unit of long-term residual
-CONVERGED_ANGLE = 0.175  # rad: 10°, in all
-CONVERGED_TILT = 0.058  # rad: 10° of tilt is three sigma
-
 
 class Uncertainty(Compiled):
+    k: Config
     start_variance: float
     mean_squared_rate: float
     yaw_variance: float
     yaw_reductions: float
 
+    def __init__(self, k: Config) -> None:
+        self.k = k
+
     def reset(self) -> None:
         self.mean_squared_rate = self.yaw_variance = self.yaw_reductions = 0.0
-        self.start_variance = START_STDDEV**2
+        self.start_variance = self.k.start_stddev**2
 
     def follow(self, interval: Interval, is_quiet: bool) -> None:
-        self.start_variance *= 0.0 if is_quiet else START_TAU / (START_TAU + interval.duration)
-        self.yaw_reductions += LEAST_YAW_WALK**2 * interval.duration
+        self.start_variance *= (
+            0.0 if is_quiet else self.k.start_tau / (self.k.start_tau + interval.duration)
+        )
+        self.yaw_reductions += self.k.least_yaw_walk**2 * interval.duration
         change = interval.squared_rate_sum - self.mean_squared_rate * interval.duration
-        self.mean_squared_rate += change / (RATE_TAU + interval.duration)
+        self.mean_squared_rate += change / (self.k.timing_rate_tau + interval.duration)
 
     def start_covariance(self) -> Mat3:
         """A random walk of the velocity makes a lasting acceleration seem rarer than it is."""
@@ -46,18 +43,18 @@ class Uncertainty(Compiled):
         return min(yaw_variance + self.yaw_reductions, UNKNOWN_ANGLE)
 
 
-def scaled_for_field(P: Mat3, long_term_residual: float) -> Mat3:
+def scaled_for_field(P: Mat3, long_term_residual: float, k: Config) -> Mat3:
     """The noise levels are for an average field. Yaw's follows how well this one has fitted."""
-    scale = Vec3(1.0, 1.0, sqrt(CLEAN_SCALE + RESIDUAL_SCALE * long_term_residual))
+    scale = Vec3(1.0, 1.0, sqrt(k.clean_yaw_scale + k.yaw_scale_per_residual * long_term_residual))
     return transformed(diag(scale), P)
 
 
-def timing_covariance(mean_squared_rate: float) -> Mat3:
+def timing_covariance(mean_squared_rate: float, k: Config) -> Mat3:
     """The gyro's own delay is unobservable, and puts the output off while it turns."""
-    return TIMING_STDDEV**2 * mean_squared_rate * I3
+    return k.timing_stddev**2 * mean_squared_rate * I3
 
 
-def is_converged(covariance: Mat3, has_heading: bool) -> bool:
+def is_converged(covariance: Mat3, has_heading: bool, k: Config) -> bool:
     tilt = covariance[0][0] + covariance[1][1]
     whole = tilt + (covariance[2][2] if has_heading else 0.0)
-    return tilt < CONVERGED_TILT**2 and whole < CONVERGED_ANGLE**2
+    return tilt < k.converged_tilt**2 and whole < k.converged_angle**2

@@ -4,28 +4,23 @@ from enum import IntEnum
 
 from ..alignment import fit_tilt
 from ..bank.bank import Bank
-from ..config import Tuning
+from ..config import Config
 from ..ekf.fuse_magnetometer import fuse_magnetometer, magnetometer_axes
 from ..ekf.state import MAG_DELAY, Hypothesis
 from ..geometry import horizontal, matrix, norm, norm2
 from ..kalman import MAGNETIC_STATES
 from ..linalg import Vec3
 from ..notation import Compiled
-from ..sensors.axis_health import ALL_AXES, ThreeAxisSensor
+from ..sensors.axis_health import ALL_AXES
 from ..sensors.consistency import Consistency, Verdict
 from ..sensors.magnetometer import Magnetometer
 from ..sensors.preintegration import FilterStep
+from ..sensors.vector_sensor import VectorSensor
 from .field_disturbance import accept_iron, measure_disturbance, watch_field
 from .hard_iron import HardIronFit
-from .restart import GIVEN_STDDEV, Part, restart
+from .restart import Part, restart
 
-# The normalised field
-REFERENCE_STDDEV = 0.03  # of one that the user gives
 TYPICAL_FIELD = Vec3(0.0, 0.5, -0.75)  # as at middle latitudes; the other dip is tried too
-FIELD_STDDEV = 0.45  # wide enough for the rest of the Earth
-
-REST_TOLERANCE = 0.025  # normalised: room for a step's noise; about 1.5° of the field
-REST_FIELD_TAU = 20.0  # s: so that the sensor's slow drift is no change
 
 
 class CompassState(IntEnum):
@@ -42,13 +37,14 @@ class Compass(Compiled):
     iron_fit: HardIronFit
     state: CompassState
     at_rest: bool
+    in_doubt: bool  # of the attitude, so a residual says nothing of the field or the iron
     # The mean reading since the body came to rest
     rest_field: Vec3
     rest_time: float
     has_moved: bool
 
     def __init__(self, mag: Magnetometer, consistency: Consistency) -> None:
-        self.mag, self.consistency, self.iron_fit = mag, consistency, HardIronFit()
+        self.mag, self.consistency, self.iron_fit = mag, consistency, HardIronFit(mag.k)
 
     def reset(self) -> None:
         self.state = CompassState.NO_READINGS
@@ -61,15 +57,19 @@ class Compass(Compiled):
     def is_readable(self) -> bool:
         return self.state != CompassState.NO_READINGS and self.state != CompassState.AXES_DIFFER
 
-    def review(self, step: FilterStep, best: Hypothesis, has_field: bool, at_rest: bool) -> None:
+    def review(
+        self, step: FilterStep, best: Hypothesis, has_field: bool, at_rest: bool, in_doubt: bool
+    ) -> None:
         """Set the state for this step."""
-        self.at_rest = at_rest
-        if has_field:
+        self.at_rest, self.in_doubt = at_rest, in_doubt
+        if in_doubt:
+            self.iron_fit.lose_attitude()
+        elif has_field:
             self.iron_fit.add_step(step, self.mag.axes, best.x.mag_delay)
         if not at_rest:
             self.forget_rest()
         elif step.field_time() > 0.0:
-            self._follow_rest_field(step)
+            self._follow_rest_field(step, self.mag.k)
         if not has_field or (self.mag.axes.usable == 0 and step.field_time() == 0.0):
             self.state = CompassState.NO_READINGS
         elif self.consistency.verdict == Verdict.AXES_DIFFER:
@@ -81,35 +81,37 @@ class Compass(Compiled):
         else:
             self.state = CompassState.IN_USE
 
-    def _follow_rest_field(self, step: FilterStep) -> None:
+    def _follow_rest_field(self, step: FilterStep, k: Config) -> None:
         change = Vec3()
         for axis in range(3):
             if step.mag_time[axis] > 0.0:
                 change[axis] = step.mean_field(axis) - self.rest_field[axis]
-        self.has_moved = self.rest_time > 0.0 and norm2(change) > REST_TOLERANCE**2
+        self.has_moved = self.rest_time > 0.0 and norm2(change) > k.rest_field_tolerance**2
         if not self.has_moved:
-            self.rest_time = min(self.rest_time, REST_FIELD_TAU) + step.duration
+            self.rest_time = min(self.rest_time, k.rest_field_tau) + step.duration
             self.rest_field += step.duration / self.rest_time * change
 
-    def fuse(self, h: Hypothesis, step: FilterStep, weight: float, k: Tuning) -> None:
+    def fuse(self, h: Hypothesis, step: FilterStep, weight: float, k: Config) -> None:
         if self.state == CompassState.NO_READINGS:
             return
         axes = magnetometer_axes(h, step)
         if step.field_time() > 0.0:
             measure_disturbance(h, step, axes.direction, self.at_rest, k)
+        if self.in_doubt:
+            h.field.excess_power = 0.0
         if self.state == CompassState.IN_USE:
             fuse_magnetometer(h, step, axes, self.at_rest, weight, k)
 
-    def accepts_new_field(self, h: Hypothesis, step: FilterStep, k: Tuning) -> bool:
+    def accepts_new_field(self, h: Hypothesis, step: FilterStep, k: Config) -> bool:
         is_watched = self.state == CompassState.IN_USE or self.state == CompassState.IRON_SUSPECTED
-        if not (is_watched and step.field_time() > 0.0):
+        if self.in_doubt or not (is_watched and step.field_time() > 0.0):
             return False
         return watch_field(h, step, self.mag.axes.usable == ALL_AXES, self.at_rest, k)
 
-    def accepts_iron(self, bank: Bank, k: Tuning) -> bool:
+    def accepts_iron(self, bank: Bank, k: Config) -> bool:
         """If the fit has found hard iron, take it off the readings, and accept its field."""
         fit = self.iron_fit
-        is_better = fit.finds_better(bank.hypotheses[bank.best], self.mag.axes, k)
+        is_better = fit.finds_better(bank.hypotheses[bank.best], self.mag.axes)
         if not (is_better and self.consistency.verdict == Verdict.CONSISTENT):
             return False
         self.mag.take_iron(fit.iron, fit.strength)
@@ -119,7 +121,7 @@ class Compass(Compiled):
         return True
 
     def start_field(
-        self, h: Hypothesis, known: Vec3, certain: bool, acc: ThreeAxisSensor, k: Tuning
+        self, h: Hypothesis, known: Vec3, certain: bool, acc: VectorSensor, k: Config
     ) -> None:
         """From a known field, a whole reading, or a typical field."""
         mag = self.mag.axes
@@ -131,9 +133,9 @@ class Compass(Compiled):
         is_known = certain or (not all_axes and known[1] ** 2 + known[2] ** 2 > 0.0)
         h.grow(max(h.size, MAGNETIC_STATES))
         h.x.field, h.x.iron = known if is_known else measured, Vec3()
-        restart(h, Part.EARTH_FIELD, REFERENCE_STDDEV if is_known else FIELD_STDDEV, k)
+        restart(h, Part.EARTH_FIELD, k.reference_stddev if is_known else k.field_stddev, k)
         restart(h, Part.HARD_IRON, k.iron_stddev, k)
-        h.add_variance(h.compass_state(), 1, GIVEN_STDDEV**2)
+        h.add_variance(h.compass_state(), 1, k.given_stddev**2)
         h.reset_variance(MAG_DELAY, 1, k.delay_stddev**2)
         h.field.dwell_time = k.longest_dwell if certain else 0.0
         h.field.long_term_residual = h.field.long_term_time = 1.0

@@ -8,7 +8,7 @@ squares finds the best. Only the ratios of the noises count, so the readings may
 
 from math import sqrt
 
-from ..config import Tuning
+from ..config import Config
 from ..ekf.state import Hypothesis
 from ..geometry import (
     I3,
@@ -27,36 +27,18 @@ from ..geometry import (
 )
 from ..kalman import Kalman
 from ..linalg import Mat3, Quat, Vec3
-from ..sensors.axis_health import ThreeAxisSensor
 from ..sensors.preintegration import FilterStep
+from ..sensors.vector_sensor import VectorSensor
 
 # The states
 VALUE = 0
 DRIFT = 3
 
-NOISE = 0.004  # √s: of the normalised readings
-RATE_NOISE = 0.004  # √s per rad/s: the delay is not exact
-VALUE_WALK = 0.004  # 1/√s: from spot to spot
-DRIFT_STDDEV = 0.06  # 1/s: of the field, under an unknown gyro bias
-DRIFT_WALK = 0.0005  # 1/s/√s: that bias rotates, and is being estimated
 PRIOR_VARIANCE = 400.0  # of the field and the iron: they may have any size
-STEEPEST = 2.5  # of the horizontal field: for a vertical one that is unobservable
-
-FIT_TAU = 15.0  # s of turning: the iron may have changed since
-TURNING_SQUARED = 0.04  # (rad/s)²: a rate that counts in full
-STRAIGHT_SHARE = 0.2  # of that: going straight adds no information
-
-# When the fitted iron replaces the best hypothesis's
-FEWEST_READINGS = 21.0  # any fewer, and noise fits too
-LEAST_CHANGE = 0.1  # normalised: less is left to the filters
-MOST_IRON = 60.0  # normalised: beyond any magnetometer's range
-EXPLAINED = 0.02  # of the cost without iron: no other fault is fitted so well
-VAGUE_HEADING = 0.3  # rad: a vaguer fit may have found no field at all, but a false turn
-ROUGH_HEADING = 0.12  # rad: near enough for the filters to converge
-SURE_HEADING = 0.05  # rad: that proves a fit, or replaces a proven one
 
 
 class HardIronFit(Kalman):
+    k: Config
     attitude: Quat  # by the gyro alone
     # The filter's state from the readings, and in rows from each unit of iron
     field: Vec3
@@ -77,24 +59,34 @@ class HardIronFit(Kalman):
     suspects_iron: bool  # it is not yet proven, but the best hypothesis fits much worse
     explains: bool  # the readings fit it well, and would not fit without it
 
+    def __init__(self, k: Config) -> None:
+        super().__init__()
+        self.k = k
+
     def reset(self) -> None:
         self.clear_covariance(6)
         self.add_variance(VALUE, 3, PRIOR_VARIANCE)
-        self.add_variance(DRIFT, 3, DRIFT_STDDEV**2)
+        self.add_variance(DRIFT, 3, self.k.fit_drift_stddev**2)
         self.attitude = NO_ROTATION
         self.field = self.drift = self.product = Vec3()
         self.unit_fields = self.unit_drifts = self.normal = Mat3()
         self.square = self.count = 0.0
         self.proven = self.suspects_iron = self.explains = False
 
-    def reverse_time(self) -> None:
-        self.drift, self.unit_drifts = -self.drift, -self.unit_drifts
-        self.scale(DRIFT, 3, -1.0)
+    def lose_attitude(self) -> None:
+        """The gyro has missed a rotation, so the field may be anywhere in its frame."""
+        self.reset_variance(VALUE, 3, PRIOR_VARIANCE)
 
-    def add_step(self, step: FilterStep, mag: ThreeAxisSensor, delay: float) -> None:
+    def add_step(self, step: FilterStep, mag: VectorSensor, delay: float) -> None:
         squared_rate = step.squared_rate_sum / step.duration
-        self._predict(step.duration, min(STRAIGHT_SHARE + squared_rate / TURNING_SQUARED, 1.0))
-        R, density = matrix(self.attitude), NOISE**2 + RATE_NOISE**2 * squared_rate
+        self._predict(
+            step.duration,
+            min(self.k.fit_straight_share + squared_rate / self.k.fit_turning_squared, 1.0),
+        )
+        R, density = (
+            matrix(self.attitude),
+            self.k.fit_noise**2 + self.k.fit_rate_noise**2 * squared_rate,
+        )
         directions = step.mag_direction - delay * step.mag_direction_rate
         for axis in range(3):
             if step.mag_time[axis] > 0.0:
@@ -107,11 +99,11 @@ class HardIronFit(Kalman):
         self.field += dt * self.drift
         self.unit_fields += dt * self.unit_drifts
         self.transform(VALUE, DRIFT, dt * I3)
-        self.add_variance(VALUE, 3, VALUE_WALK**2 * dt)
-        self.add_variance(DRIFT, 3, DRIFT_WALK**2 * dt)
+        self.add_variance(VALUE, 3, self.k.fit_field_walk**2 * dt)
+        self.add_variance(DRIFT, 3, self.k.fit_drift_walk**2 * dt)
         self.cap_variance(VALUE, 3, PRIOR_VARIANCE)
-        self.cap_variance(DRIFT, 3, DRIFT_STDDEV**2)
-        kept = FIT_TAU / (FIT_TAU + forgetting_share * dt)
+        self.cap_variance(DRIFT, 3, self.k.fit_drift_stddev**2)
+        kept = self.k.fit_tau / (self.k.fit_tau + forgetting_share * dt)
         self.normal, self.product = kept * self.normal, kept * self.product
         self.square, self.count = kept * self.square, kept * self.count
 
@@ -130,9 +122,9 @@ class HardIronFit(Kalman):
         self.square += innovation**2 / variance
         self.count += 1.0
 
-    def finds_better(self, h: Hypothesis, mag: ThreeAxisSensor, k: Tuning) -> bool:
+    def finds_better(self, h: Hypothesis, mag: VectorSensor) -> bool:
         """Whether `iron` is observable, and removes most of the cost that that of `h` leaves."""
-        if self.count < FEWEST_READINGS:
+        if self.count < self.k.fewest_fit_readings:
             return False
         own = h.x.iron / mag.gain + mag.iron
         confirmed = h.field.confirmed_iron / mag.gain + mag.iron
@@ -155,21 +147,27 @@ class HardIronFit(Kalman):
         heading_variance = 0.5 * level_variance * strength2 / norm2(horizontal(field))
 
         # Readings that never changed tell of a false rotation of the gyro, not of iron.
-        better = norm2(self.iron) < MOST_IRON**2 * strength2
+        better = norm2(self.iron) < self.k.most_iron**2 * strength2
         # A disturbance draws the filter's iron away, and that is no reason to accept its field.
-        better = better and cost < k.iron_left * min(self._cost(own), self._cost(confirmed))
-        better = better and norm2(self.iron - own) > LEAST_CHANGE**2 * strength2
-        self.proven = self.proven or heading_variance < SURE_HEADING**2
-        self.suspects_iron = better and not self.proven and heading_variance < VAGUE_HEADING**2
-        self.explains = cost < EXPLAINED * self.square
-        return better and heading_variance < (SURE_HEADING if self.proven else ROUGH_HEADING) ** 2
+        better = better and cost < self.k.iron_left * min(self._cost(own), self._cost(confirmed))
+        better = better and norm2(self.iron - own) > self.k.least_iron_change**2 * strength2
+        self.proven = self.proven or heading_variance < self.k.sure_heading**2
+        self.suspects_iron = (
+            better and not self.proven and heading_variance < self.k.vague_heading**2
+        )
+        self.explains = cost < self.k.iron_explains * self.square
+        return (
+            better
+            and heading_variance
+            < (self.k.sure_heading if self.proven else self.k.rough_heading) ** 2
+        )
 
     def _cost(self, iron: Vec3) -> float:
         return self.square + iron @ (self.normal @ iron - 2.0 * self.product)
 
     def _keep_dip(self, fitted: Vec3, earlier: Vec3, jacobian: Vec3) -> None:
         """Where rotations have not told vertical iron from the field, keep the dip a usual one."""
-        innovation = fitted[2] - clamp(earlier[2], STEEPEST * norm(horizontal(fitted)))
+        innovation = fitted[2] - clamp(earlier[2], self.k.steepest_field * norm(horizontal(fitted)))
         PHt = self.covariance @ jacobian
         variance = jacobian @ PHt + 1.0  # it is known to within the field's strength
         self.iron += PHt / variance * innovation

@@ -3,29 +3,29 @@
 from ..bank.bank import Bank
 from ..bank.mixture import Mixture
 from ..bank.uncertainty import Uncertainty, is_converged, scaled_for_field, timing_covariance
-from ..config import FILTERS, Tuning
+from ..config import FILTERS
 from ..ekf.fuse_motion import fuse_motion, kind_of_motion
 from ..ekf.fuse_rate import fuse_tilt_rate, fuse_yaw_rate
 from ..ekf.fuse_scalar import fuse_scalar
-from ..ekf.predict import predict, restrain_unobservable
-from ..ekf.state import ATTITUDE, BIAS, YAW, Hypothesis
-from ..geometry import I3, Exp, about_z, as_vector, horizontal, norm2
-from ..linalg import Quat, Vec3
+from ..ekf.predict import aliasing, hold_calibration, predict, restrain_unobservable
+from ..ekf.state import ATTITUDE, BIAS, VELOCITY, YAW, Hypothesis
+from ..geometry import I3, Exp, about_z, absolute, as_vector, horizontal, norm2, total, trace
+from ..linalg import Mat3, Quat, Vec3
 from ..notation import python
 from ..observer import Cause, Observer
-from ..sensors.axis_health import ALL_AXES, ThreeAxisSensor
-from ..sensors.consistency import Verdict
+from ..sensors.axis_health import ALL_AXES
+from ..sensors.consistency import FieldTrust, Verdict
+from ..sensors.filtered_clipping import FilteredClipping
 from ..sensors.gyro import Gyro
-from ..sensors.gyro_faults import FilteredClipping
-from ..sensors.magnetometer import Magnetometer
-from ..sensors.preintegration import BLOCK_TIME, STEP_TIME, FilterStep
+from ..sensors.magnetometer import Magnetometer, ScaleState
+from ..sensors.preintegration import FilterStep
+from ..sensors.vector_sensor import VectorSensor
 from ..sensors.velocity import VelocitySensor
 from .aiding.aiding import Aiding
 from .compass import Compass, CompassState
-from .recovery import Recovery
+from .recovery import AttitudeState, Recovery
 from .restart import restart_losers, start_filter
 from .search import (
-    SEARCH_YAW_STDDEV,
     UNKNOWN_DIP,
     UNKNOWN_HEADING,
     UNKNOWN_TILT,
@@ -36,30 +36,9 @@ from .search import (
 )
 from .yaw_rate import YawRate, YawState
 
-SHORT_STEPS_FOR = 2.0  # s after the attitude is found: its error is then large
-SETTLING_TIME = 3.0  # s in which estimating the first bias may still change the yaw
-FASTEST_REST = 4.0  # m/s: beyond the offset of a velocity sensor
-
-# Other sensors' scalars
-HEADING_SIGNAL = 9.0  # variances: a scalar whose b has a horizontal part of three sigma
-HEADING_NOISE = 0.05  # the most variance that counts against it
-UPRIGHT_SQUARED = 0.9  # a b so near the vertical needs no yaw
-
-# From a compass's north to the true one
-ANY_DECLINATION = 0.15  # rad: over most of the Earth
-KNOWN_DECLINATION = 0.05  # rad: what a given field leaves
-
-# The report on the field
-DISTURBED_SQUARE = 0.01  # of the squared strength: a tenth of the field
-SUSPECT_YAW_VARIANCE = 1.1  # rad²: three sigma is half a turn
-DIP_KNOWN_AFTER = 60.0  # s: a wrong sign would have shown by then
-NO_FIELD_AFTER = 5.0  # s: time for a first search
-
 
 class ExtendedObserver(Observer):
-    k: Tuning
     step: FilterStep
-    given_step_time: float  # by the smoother; negative if none is
     base: Quat  # the attitude at the start of the interval
     bank: Bank
     mixture: Mixture
@@ -69,7 +48,7 @@ class ExtendedObserver(Observer):
     compass: Compass
     aiding: Aiding
     recovery: Recovery
-    no_axes: ThreeAxisSensor  # stands for a magnetometer that is left out of a search
+    no_axes: VectorSensor  # stands for a magnetometer that is left out of a search
     known_field: Vec3
     has_reference: bool
     has_tilt: bool
@@ -80,20 +59,20 @@ class ExtendedObserver(Observer):
 
     def __init__(
         self,
-        acc: ThreeAxisSensor,
+        gyro: Gyro,
+        acc: VectorSensor,
         mag: Magnetometer,
         velocities: tuple[VelocitySensor, VelocitySensor],
         field: list[float],
         is_reference: bool,
-        tuning: Tuning,
     ) -> None:
-        super().__init__(acc, mag)
-        self.k, self.step, self.given_step_time = tuning, FilterStep(), -1.0
-        self.bank, self.mixture, self.uncertainty = Bank(), Mixture(), Uncertainty()
-        self.clipping, self.yaw_rate, self.recovery = FilteredClipping(), YawRate(), Recovery()
+        super().__init__(gyro, acc, mag)
+        k, self.step = self.k, FilterStep()
+        self.bank, self.mixture, self.uncertainty = Bank(), Mixture(), Uncertainty(k)
+        self.clipping, self.yaw_rate, self.recovery = FilteredClipping(k), YawRate(), Recovery(k)
         self.compass = Compass(mag, self.consistency)
         self.aiding = Aiding(velocities[0], velocities[1], self.bank)
-        self.no_axes = ThreeAxisSensor([1.0] * 3, [0.0] * 3, I3.tolist(), 0.0, False)
+        self.no_axes = VectorSensor(True, [1.0] * 3, [0.0] * 3, I3.tolist(), k)
         self.known_field, self.has_reference = as_vector(field), is_reference
 
     def start(self, attitude: Quat, bias: Vec3) -> None:
@@ -101,7 +80,6 @@ class ExtendedObserver(Observer):
         self.age, self.unaligned, self.bank.size = 0.0, 0, FILTERS
         self.step.clear()
         self.uncertainty.reset()
-        self.clipping.reset()
         self.yaw_rate.reset(bias)
         self.compass.reset()
         self.aiding.reset()
@@ -111,8 +89,8 @@ class ExtendedObserver(Observer):
         self.bank.find_best()
         self.mixture.mix(self.bank, False)
 
-    def predict(self, gyro: Gyro, acc_axes: int, dt: float) -> None:
-        self.interval.integrate(gyro.angle, self.acc.value, acc_axes, dt)
+    def predict(self, acc_axes: int, dt: float) -> None:
+        self.interval.integrate(self.gyro.angle, self.acc.value, acc_axes, dt)
 
     def take_field(self) -> None:
         self.interval.add_field_directions(self.mag)
@@ -133,40 +111,49 @@ class ExtendedObserver(Observer):
         )
         self.step.add(interval)
         self.aiding.follow(interval, self.base)
-        if interval.hidden_bias > 0.0 and self.at_rest and self.k.estimates_bias:
-            self.bank.floor_variance(BIAS, 3, interval.hidden_bias**2)
         if self.unaligned:
-            self.end_step()
+            self._run_step()
             self._align(self.mag.axes, self.unaligned, False)
             self.unaligned = 0
-        if not self._step_is_due():
-            return True
-        step_time = self.step.duration
-        self.end_step()
-        self._recover(step_time)
+        if self._step_is_due():
+            self.end_step()
         return not self.bank.hypotheses[self.bank.best].has_diverged()
 
     # One step of the filters
 
     def _step_is_due(self) -> bool:
         """A step ends with a block of `variation`, which then covers all of its readings."""
-        if self.given_step_time >= 0.0:
-            return self.step.duration >= self.given_step_time
-        shortest = 0.0 if self.recovery.age < SHORT_STEPS_FOR else STEP_TIME - 0.5 * BLOCK_TIME
+        k = self.k
+        shortest = (
+            0.0 if self.recovery.age < k.short_steps_for else k.step_time - 0.5 * k.block_time
+        )
         return self.variation.duration == 0.0 and self.step.duration > shortest
 
     def end_step(self) -> None:
+        dt = self.step.duration
+        if dt > 0.0:
+            self._run_step()
+            self._recover(dt)
+
+    def _run_step(self) -> None:
         step, bank, k = self.step, self.bank, self.k
         if step.duration == 0.0:
             return
         self.mixture.attitude = self.mixture.attitude @ step.rotation
         best = bank.hypotheses[bank.best]
-        is_fast = best.aided and norm2(best.x.velocity) > FASTEST_REST**2
+        is_fast = best.aided and norm2(best.x.velocity) > k.fastest_rest**2
         self.at_rest = (
             self.variation.is_resting(self.mixture.bias, k.rest_tolerance) and not is_fast
         )
-        self.compass.review(step, best, self.has_field, self.at_rest)
+        self.recovery.note_missed(aliasing(step, k) + total(step.angle_variance))
+        self.in_doubt = self.recovery.state == AttitudeState.IN_DOUBT
+        # A gyro that may be hiding a slow turn cannot vouch for a rest.
+        unseen = absolute(best.R_mean[2]) @ self.gyro.unseen_rate()
+        self.compass.review(
+            step, best, self.has_field, self.at_rest and unseen == 0.0, self.in_doubt
+        )
         self.yaw_rate.review(step, self.variation, self.mixture, bank, self.compass, k)
+        self.yaw_rate.allow_for_unseen(unseen, step.duration, self.compass, k)
         if self.aiding.in_use():
             self._step_bank(self.aiding.backup)
             self._weigh(self.aiding.backup)
@@ -187,6 +174,9 @@ class ExtendedObserver(Observer):
         h.add_covariance(BIAS, self.yaw_rate.bias_noise)
         h.add_covariance(ATTITUDE, self.yaw_rate.attitude_noise)
         predict(h, step, variation.motion, k)
+        if self.at_rest and k.estimates_bias:
+            for axis in range(3):
+                h.floor_variance(BIAS + axis, 1, self.gyro.hidden_bias[axis] ** 2)
         sees_yaw = h.has_north or self.compass.state == CompassState.IN_USE
         h.vertical_hold = 0.0 if sees_yaw else k.vertical_hold
         fuse_motion(h, step, k)
@@ -195,15 +185,19 @@ class ExtendedObserver(Observer):
         if self.yaw_rate.state != YawState.TURNING:
             fuse_yaw_rate(h, variation, step.duration, k)
         self.compass.fuse(h, step, field_weight, k)
-        restrain_unobservable(h, step.duration, self.at_rest or not variation.is_known())
+        restrain_unobservable(h, step.duration, self.at_rest or not variation.is_known(), k)
+        if self.in_doubt:
+            hold_calibration(h)
         h.inject()
         if self.compass.accepts_new_field(h, step, k):
             self.cause = Cause.NEW_FIELD
 
     def _take_velocities(self) -> None:
         aiding = self.aiding
-        declination = KNOWN_DECLINATION if self.has_reference else ANY_DECLINATION
-        is_sure = self.has_heading and not (self.suspects_heading or is_searching(self.bank))
+        declination = self.k.known_declination if self.has_reference else self.k.any_declination
+        is_sure = self.has_heading and not (
+            self.suspects_heading or is_searching(self.bank, self.k)
+        )
         aiding.step(self.step.duration, declination if is_sure else 0.0, self.k)
         if aiding.north_changed:
             self.has_heading = self.bank.hypotheses[self.bank.best].has_north or self.has_field
@@ -220,23 +214,23 @@ class ExtendedObserver(Observer):
 
     def _mix(self) -> None:
         """Without a source of heading, yaw is the gyro's own."""
-        is_settled = self.age > SETTLING_TIME or is_searching(self.bank)
+        is_settled = self.age > self.k.settling_time or is_searching(self.bank, self.k)
         self.mixture.mix(self.bank, is_settled and not self.has_heading)
 
     # Finding the attitude, at the start and again
 
     def _recover(self, dt: float) -> None:
         mag_axes = self.mag.axes.usable if self.compass.is_readable() else 0
-        if mag_axes and self.compass.accepts_iron(self.bank, self.k):
+        if mag_axes and not self.in_doubt and self.compass.accepts_iron(self.bank, self.k):
             self.cause, self.aiding.backup_outdated = Cause.FOUND_IRON, True
-            self.detectors.forget_field()
             self._mix()
         all_axes = self.acc.usable == ALL_AXES and (mag_axes == ALL_AXES or mag_axes == 0)
-        if self.recovery.is_lost(self.bank.hypotheses[self.bank.best], all_axes, mag_axes != 0, dt):
+        self.recovery.review(self.bank.hypotheses[self.bank.best], all_axes, mag_axes != 0, dt)
+        if self.recovery.state == AttitudeState.LOST:
             self.realign()
 
     def find_tilt(self, attitude: Quat, replace: bool) -> None:
-        self.end_step()
+        self._run_step()
         self.has_tilt, self.bank.size = True, FILTERS
         if replace:
             for n in range(FILTERS):
@@ -245,7 +239,7 @@ class ExtendedObserver(Observer):
 
     def find_field(self, replace: bool, with_tilt: bool) -> None:
         bank, acc, mag = self.bank, self.acc, self.mag.axes
-        self.end_step()
+        self._run_step()
         self.compass.reset()
         self.aiding.backup_outdated, bank.size = True, FILTERS
         all_axes = acc.usable == ALL_AXES and mag.usable == ALL_AXES
@@ -255,23 +249,26 @@ class ExtendedObserver(Observer):
         for n in range(FILTERS):
             h = bank.hypotheses[n]
             self.compass.start_field(h, self.known_field, self.has_reference, acc, self.k)
-        tilts = acc.usable != ALL_AXES or (with_tilt and self.age < BLOCK_TIME)
+        tilts = acc.usable != ALL_AXES or (with_tilt and self.age < self.k.block_time)
         self._align(mag, self._unknown_with_field(tilts), replace)
 
     def realign(self) -> None:
-        self.end_step()
+        """One reading may be far off, so the attitude that fits it has to earn its place."""
+        self._run_step()
+        self.recovery.reset()
         self.compass.reset()
         self.aiding.lose_north()
         if self.has_field and self.mag.axes.usable:
-            self._align(self.mag.axes, self._unknown_with_field(True), False)
+            start_search(self.bank, self.acc, self.mag.axes, self._unknown_with_field(True), self.k)
         else:
-            self._align(self.no_axes, UNKNOWN_TILT, False)
+            start_search(self.bank, self.acc, self.no_axes, UNKNOWN_TILT, self.k)
+        self._mix()
 
     def _unknown_with_field(self, tilts: bool) -> int:
         unknown = UNKNOWN_HEADING | (UNKNOWN_TILT if tilts else 0)
         return unknown | (UNKNOWN_DIP if self.dip_unknown else 0)
 
-    def _align(self, mag: ThreeAxisSensor, unknown: int, replace: bool) -> None:
+    def _align(self, mag: VectorSensor, unknown: int, replace: bool) -> None:
         """Whole vectors give what is `unknown` at once. With fewer axes it is searched for, and
         the filters are fitted to the readings only if their attitude is one to `replace`."""
         self.recovery.reset()
@@ -286,22 +283,32 @@ class ExtendedObserver(Observer):
             start_search(self.bank, self.acc, mag, unknown, self.k)
         self.mixture.mix(self.bank, False)
 
-    def add_attitude_variance(self, variance: float) -> None:
-        self.end_step()
-        self.bank.add_variance(ATTITUDE, 3, variance)
+    def allow_for_missed(self, covariance: Mat3, gap: float) -> None:
+        self._run_step()
+        for n in range(self.bank.size):
+            h = self.bank.hypotheses[n]
+            h.add_covariance(ATTITUDE, covariance)
+            squared = norm2(h.acceleration) + h.motion.squared_change + self.k.gap_acceleration**2
+            h.add_variance(VELOCITY, 3, squared * gap**2)
+        self.recovery.note_missed(trace(covariance))
+        self.in_doubt = self.recovery.state == AttitudeState.IN_DOUBT
         self.aiding.interrupt()
         self._mix()
 
     def take_scalar(self, y: float, a: Vec3, b: Vec3, noise: float, span: float) -> None:
-        shows_heading = norm2(horizontal(b)) > HEADING_SIGNAL * min(noise**2, HEADING_NOISE)
+        shows_heading = norm2(horizontal(b)) > self.k.heading_signal * min(
+            noise**2, self.k.heading_noise
+        )
         lost = self.recovery.is_lost_to_scalars(self.bank.hypotheses[self.bank.best])
         if (lost and not self.has_field) or (shows_heading and not self.has_heading):
             self.has_heading = self.has_heading or shows_heading
             self.aiding.lose_north()
-            self.bank.add_variance(YAW, 1, SEARCH_YAW_STDDEV**2)
+            self.bank.add_variance(YAW, 1, self.k.search_yaw_stddev**2)
             unknown = UNKNOWN_TILT if self.acc.usable != ALL_AXES else 0
             self._align(self.no_axes, unknown | (UNKNOWN_HEADING if self.has_heading else 0), False)
-        if self.has_heading or b[2] ** 2 > UPRIGHT_SQUARED:  # else it depends on an arbitrary yaw
+        if (
+            self.has_heading or b[2] ** 2 > self.k.upright_squared
+        ):  # else it depends on an arbitrary yaw
             at_start_of_step = self.step.dR @ (self.interval.dR @ a)
             for n in range(self.bank.size):
                 fuse_scalar(self.bank.hypotheses[n], y, at_start_of_step, b, noise)
@@ -319,8 +326,12 @@ class ExtendedObserver(Observer):
         self.motion = kind_of_motion(self.bank.hypotheses[self.bank.best], self.k)
         self._report_field()
         self._report_covariance()
-        self.dip_unknown = self.dip_unknown and not (self.converged and self.age > DIP_KNOWN_AFTER)
-        self.lacks_field = self.dip_unknown and not self.converged and self.age > NO_FIELD_AFTER
+        self.dip_unknown = self.dip_unknown and not (
+            self.converged and self.age > self.k.dip_known_after
+        )
+        self.lacks_field = (
+            self.dip_unknown and not self.converged and self.age > self.k.lacks_field_after
+        )
 
     def heading_is_magnetic(self) -> bool:
         return self.has_field and not self.bank.hypotheses[self.bank.best].has_north
@@ -331,28 +342,33 @@ class ExtendedObserver(Observer):
     def _report_covariance(self) -> None:
         P = self.mixture.covariance
         if self.heading_is_magnetic():
-            P = scaled_for_field(P, self.long_term_residual())
-        covariance = P + self.mixture.spread + timing_covariance(self.uncertainty.mean_squared_rate)
+            P = scaled_for_field(P, self.long_term_residual(), self.k)
+        covariance = (
+            P + self.mixture.spread + timing_covariance(self.uncertainty.mean_squared_rate, self.k)
+        )
         covariance += self.uncertainty.start_covariance()
         if not self.has_heading:
             own = P[2][2] + self.mixture.spread[2][2]
             covariance[2][2] = max(self.uncertainty.dead_reckoned(own), covariance[2][2])
         elif self.suspects_heading:
-            covariance[2][2] += SUSPECT_YAW_VARIANCE
+            covariance[2][2] += self.k.suspect_yaw_variance
         self.attitude_covariance = covariance
-        self.converged = is_converged(covariance, self.has_heading)
+        self.converged = is_converged(covariance, self.has_heading, self.k)
 
     def _report_field(self) -> None:
         h, fit = self.bank.hypotheses[self.bank.best], self.compass.iron_fit
         self.field, self.iron = h.from_compass(h.x.field), h.x.iron
         disturbance = h.field.norm_dip_error + h.field.excess_power
-        self.disturbed = disturbance > DISTURBED_SQUARE * h.squared_strength()
+        self.disturbed = disturbance > self.k.disturbed_square * h.squared_strength()
         likely = fit.proven or (h.field.was_measured and self.mag.may_be_earths(self.field))
         suspect = fit.suspects_iron or self.consistency.verdict != Verdict.CONSISTENT or not likely
         self.suspects_heading = suspect and self.heading_is_magnetic()
-        self.unsure_of_field = suspect or (self.mag.has_iron and not fit.proven)
-        self.iron_explains = fit.explains
-        self.odd_field = self.has_field and not (likely or self.mag.has_iron)
+        self.iron_explains, self.field_trust = fit.explains, FieldTrust.SURE
+        is_fitted = self.mag.scale_state == ScaleState.FROM_IRON_FIT
+        if self.has_field and not (likely or is_fitted):
+            self.field_trust = FieldTrust.MOSTLY_IRON
+        elif suspect or (is_fitted and not fit.proven):
+            self.field_trust = FieldTrust.UNSURE
 
     @python
     def full_covariance(self) -> list[list[float]]:

@@ -1,36 +1,52 @@
-"""Whether the attitude has gone so far wrong that the filters' own updates will not mend it."""
+"""How far the attitude can be relied on: after a fault, and when it has gone far wrong."""
 
+from enum import IntEnum
+
+from ..config import Config
 from ..ekf.state import Hypothesis
 from ..geometry import norm2
 from ..notation import Compiled
-from ..sensors.axis_health import GRAVITY
+from ..sensors.debounce import Debounce
 
-LOST_AFTER = 8.0  # s: a dive, a dropout or the last search may end first
-FALLING = 0.5 * GRAVITY  # as it seems under 60° of tilt; no body keeps that up
 
-# With too few axes to observe the attitude at once
-LOST_ACCELERATION = 2.0  # m/s²: 12° of tilt
-LOST_FIELD_RESIDUAL = 0.1  # normalised: more than a room's
-LOST_SCALAR_NIS = 15.0  # about four sigma
+class AttitudeState(IntEnum):
+    TRACKING = 0
+    IN_DOUBT = 1  # a rotation may have been missed, and the updates are making up for it
+    LOST = 2  # so far off that they will not
 
 
 class Recovery(Compiled):
+    k: Config
+    state: AttitudeState
     age: float  # since the attitude was last found
-    partial_time: float  # for which some of a sensor's axes have been missing
-    falling_time: float
+    doubt_time: float  # that is left
+    lacks_axes: Debounce
+    falls: Debounce
+
+    def __init__(self, k: Config) -> None:
+        self.k, self.lacks_axes, self.falls = k, Debounce(k.lost_after), Debounce(k.lost_after)
 
     def reset(self) -> None:
-        self.age = self.partial_time = self.falling_time = 0.0
+        self.age = self.lacks_axes.time = self.falls.time = 0.0
 
-    def is_lost(self, best: Hypothesis, all_axes: bool, has_compass: bool, dt: float) -> bool:
+    def note_missed(self, variance: float) -> None:
+        """Of a rotation that the gyro may have missed."""
+        if variance > self.k.doubted_angle**2:
+            self.state, self.doubt_time = AttitudeState.IN_DOUBT, self.k.doubt_time
+
+    def review(self, best: Hypothesis, all_axes: bool, has_compass: bool, dt: float) -> None:
+        k = self.k
         self.age += dt
-        self.partial_time = 0.0 if all_axes else self.partial_time + dt
-        self.falling_time = self.falling_time + dt if best.mean_acceleration[2] < -FALLING else 0.0
+        self.doubt_time = max(self.doubt_time - dt, 0.0)
         if has_compass:
-            misfits = best.field.mean_square > LOST_FIELD_RESIDUAL**2
+            misfits = best.field.mean_square > k.lost_field_residual**2
         else:  # a velocity sensor would tell whether the acceleration is real
-            misfits = norm2(best.mean_acceleration) > LOST_ACCELERATION**2 and not best.aided
-        return self.falling_time > LOST_AFTER or (misfits and self.partial_time > LOST_AFTER)
+            misfits = norm2(best.mean_acceleration) > k.lost_acceleration**2 and not best.aided
+        misfits = self.lacks_axes.has_lasted(not all_axes, dt) and misfits
+        if self.falls.has_lasted(best.mean_acceleration[2] < -k.lost_fall, dt) or misfits:
+            self.state = AttitudeState.LOST
+        else:
+            self.state = AttitudeState.IN_DOUBT if self.doubt_time > 0.0 else AttitudeState.TRACKING
 
     def is_lost_to_scalars(self, best: Hypothesis) -> bool:
-        return best.field.scalar_nis > LOST_SCALAR_NIS and self.age > LOST_AFTER
+        return best.field.scalar_nis > self.k.lost_scalar_nis and self.age > self.k.lost_after

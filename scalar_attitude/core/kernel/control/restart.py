@@ -7,7 +7,7 @@ correlations and the running statistics that described the old value.
 from enum import IntEnum
 
 from ..bank.bank import Bank
-from ..config import FILTERS, Tuning
+from ..config import FILTERS, Config
 from ..ekf.predict import travel_directions
 from ..ekf.state import (
     ACC_BIAS,
@@ -27,10 +27,8 @@ from ..ekf.state import (
 from ..geometry import matrix, norm2
 from ..linalg import Quat, Vec3
 
-GIVEN_STDDEV = 0.05  # rad: of an attitude that the user gives
 FIRST_YAW_STDDEV = 1e-3  # rad: yaw is measured from the start
 ANY_SPEED = 30.0  # m/s
-RESTART_SHARE = 0.5  # of the deficit, which a filter keeps: it must earn its weight again
 
 
 class Part(IntEnum):
@@ -41,7 +39,7 @@ class Part(IntEnum):
     HARD_IRON = 4
 
 
-def start_filter(h: Hypothesis, model: int, attitude: Quat, bias: Vec3, k: Tuning) -> None:
+def start_filter(h: Hypothesis, model: int, attitude: Quat, bias: Vec3, k: Config) -> None:
     h.clear()
     h.model, h.log_weight = model, k.priors[model].log_prior
     h.x.attitude, h.x.bias = attitude, bias
@@ -51,10 +49,10 @@ def start_filter(h: Hypothesis, model: int, attitude: Quat, bias: Vec3, k: Tunin
     h.reset_variance(DRAG, 1, k.priors[model].drag_stddev ** 2)
     h.reset_variance(ACC_DELAY, 1, k.delay_stddev**2)
     restart(h, Part.HEADING, FIRST_YAW_STDDEV, k)
-    restart(h, Part.TILT, GIVEN_STDDEV, k)
+    restart(h, Part.TILT, k.given_stddev, k)
 
 
-def restart_losers(bank: Bank, k: Tuning) -> None:
+def restart_losers(bank: Bank, k: Config) -> None:
     """A filter that has diverged or fallen far behind starts again from the best."""
     best = bank.hypotheses[bank.best]
     for n in range(FILTERS):
@@ -62,10 +60,10 @@ def restart_losers(bank: Bank, k: Tuning) -> None:
         expected = best.log_weight + k.priors[n].log_prior - k.priors[bank.best].log_prior
         if h.log_weight < expected - k.restart_deficit:
             restart_from(h, best, n, k)
-            h.log_weight = expected - RESTART_SHARE * k.restart_deficit
+            h.log_weight = expected - k.restart_share * k.restart_deficit
 
 
-def restart_from(h: Hypothesis, other: Hypothesis, model: int, k: Tuning) -> None:
+def restart_from(h: Hypothesis, other: Hypothesis, model: int, k: Config) -> None:
     """Take over another filter's estimate, but for the motion, of which it assumes otherwise."""
     h.assign(other)
     h.model = model
@@ -73,7 +71,7 @@ def restart_from(h: Hypothesis, other: Hypothesis, model: int, k: Tuning) -> Non
         restart(h, Part.MOTION, ANY_SPEED, k)
 
 
-def restart(h: Hypothesis, part: Part, stddev: float, k: Tuning) -> None:
+def restart(h: Hypothesis, part: Part, stddev: float, k: Config) -> None:
     """`stddev` is in the part's own unit, and for the magnetic ones a share of the field."""
     if part == Part.TILT:
         h.reset_variance(ATTITUDE, 2, stddev**2)
@@ -96,7 +94,7 @@ def restart(h: Hypothesis, part: Part, stddev: float, k: Tuning) -> None:
         h.field.norm_dip_error = h.field.excess_power = 0.0
 
 
-def _restart_velocities(h: Hypothesis, stddev: float, k: Tuning) -> None:
+def _restart_velocities(h: Hypothesis, stddev: float, k: Config) -> None:
     priors = k.priors[h.model]
     h.x.velocity = h.x.velocity + h.x.wind if h.aided else Vec3()
     h.x.body_velocity = h.x.wind = Vec3()

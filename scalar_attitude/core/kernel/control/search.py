@@ -8,12 +8,13 @@ from math import inf, pi
 
 from ..alignment import fit_scalars, fit_tilt, heading_of
 from ..bank.bank import MOST_HYPOTHESES, Bank
-from ..config import FILTERS, WIDEST, Tuning
+from ..config import FILTERS, WIDEST, Config
 from ..ekf.state import Hypothesis
 from ..geometry import E1, E2, Exp, azimuth, difference, inner, matrix, norm2, yaw_difference
 from ..linalg import Vec3
 from ..notation import swap
-from ..sensors.axis_health import ALL_AXES, ThreeAxisSensor
+from ..sensors.axis_health import ALL_AXES
+from ..sensors.vector_sensor import VectorSensor
 from .restart import Part, restart, restart_from
 
 # The bits of what is unknown
@@ -21,36 +22,15 @@ UNKNOWN_TILT = 1
 UNKNOWN_HEADING = 2
 UNKNOWN_DIP = 4  # its sign
 
-LINEAR_ANGLE = 0.4  # rad: a filter corrects less by itself, and one reading may be as far off
-MEASURED_YAW_STDDEV = 0.7  # rad: one reading of the field may be disturbed
-SEARCH_YAW_STDDEV = 0.35  # rad: half way to the next hypothesis
-HEADING_INFLATION = 0.1  # of a hypothesis that lacks only the heading
-TILT_PENALTY = 5.0  # of a hypothesis, per 1 - cos of its tilt from the bank's
 
-# The limits are on a hypothesis's lead over the widest filter, as a log-likelihood ratio.
-PRUNING_LIMIT = 14.0  # far behind, as a right one may be slow to converge
-SEARCH_LIMIT = 8.0  # while one is this near, the search is not over
-PROMOTION_MARGIN = 1.5  # keeps the output steady
-PROVEN_MARGIN = 15.0  # the same, against a bank that is proven
-PROVEN_INFLATION = 0.05  # of the other's: it has turned far more
-LEAD_TAU = 30.0  # s: early likelihoods mislead
-REST_LEAD_TAU = 3.0  # s: a long rest must not decide between attitudes
-
-# Duplicates, of which only the better is kept
-SAME_ATTITUDE = 0.995  # cos² of half of 8°: they will soon converge
-SAME_DIP = 0.5  # of the normalised vertical field: the other sign is further off
-
-
-def is_searching(bank: Bank) -> bool:
+def is_searching(bank: Bank, k: Config) -> bool:
     lead = -inf
     for n in range(FILTERS, bank.size):
         lead = max(lead, bank.hypotheses[n].search.lead)
-    return lead > -SEARCH_LIMIT
+    return lead > -k.search_limit
 
 
-def start_search(
-    bank: Bank, acc: ThreeAxisSensor, mag: ThreeAxisSensor, unknown: int, k: Tuning
-) -> None:
+def start_search(bank: Bank, acc: VectorSensor, mag: VectorSensor, unknown: int, k: Config) -> None:
     """Add hypotheses that differ in what is `unknown`, each fitted to the latest readings."""
     widest = bank.hypotheses[WIDEST]
     up = matrix(widest.x.attitude)[2]
@@ -74,13 +54,13 @@ def start_search(
                 if not unknown & UNKNOWN_HEADING:
                     h.rotate_world(yaw_difference(widest.x.attitude, h.x.attitude))
                 # Where nothing else decides, stay upright rather than upside down.
-                h.search.penalty = TILT_PENALTY * (1.0 - matrix(h.x.attitude)[2] @ up)
+                h.search.penalty = k.tilt_penalty * (1.0 - matrix(h.x.attitude)[2] @ up)
                 h.search.lead = -h.search.penalty
-                bank.size += not _has_duplicate(bank, h, False)
+                bank.size += not _has_duplicate(bank, h, False, k)
 
 
 def fit_to_readings(
-    h: Hypothesis, acc: ThreeAxisSensor, mag: ThreeAxisSensor, unknown: int, k: Tuning
+    h: Hypothesis, acc: VectorSensor, mag: VectorSensor, unknown: int, k: Config
 ) -> None:
     """Start what is `unknown` again, from the latest readings."""
     all_acc, all_mag = acc.usable == ALL_AXES, mag.usable == ALL_AXES
@@ -88,10 +68,10 @@ def fit_to_readings(
     if all_acc and (all_mag or not unknown & UNKNOWN_HEADING):
         h.search.inflation = 0.0
     else:
-        h.search.inflation = HEADING_INFLATION if all_acc and not mag.usable else 1.0
+        h.search.inflation = k.heading_inflation if all_acc and not mag.usable else 1.0
     if unknown & UNKNOWN_TILT:
         fitted = fit_tilt(h.x.attitude, acc)
-        if not all_acc or norm2(difference(fitted, h.x.attitude)) > LINEAR_ANGLE**2:
+        if not all_acc or norm2(difference(fitted, h.x.attitude)) > k.linear_angle**2:
             h.x.attitude = fitted
     if unknown & UNKNOWN_HEADING:
         if all_mag:
@@ -104,14 +84,14 @@ def fit_to_readings(
                 h.x.field = h.field.measured = Vec3(h.x.field[0], implied[1], implied[2])
         if unknown & UNKNOWN_TILT and mag.usable and not (all_mag and all_acc):
             h.x.attitude = fit_scalars(h.x.attitude, acc, mag, field, h.x.iron)
-        restart(h, Part.HEADING, MEASURED_YAW_STDDEV if all_mag else SEARCH_YAW_STDDEV, k)
+        restart(h, Part.HEADING, k.measured_yaw_stddev if all_mag else k.search_yaw_stddev, k)
     if unknown & UNKNOWN_TILT:
         restart(h, Part.TILT, k.tilt_stddev, k)
 
 
-def review_search(bank: Bank, dt: float, at_rest: bool, k: Tuning) -> None:
+def review_search(bank: Bank, dt: float, at_rest: bool, k: Config) -> None:
     """Take the step's log-likelihoods, before the bank does. Promote the best, and prune."""
-    widest, tau = bank.hypotheses[WIDEST], REST_LEAD_TAU if at_rest else LEAD_TAU
+    widest, tau = bank.hypotheses[WIDEST], k.rest_lead_tau if at_rest else k.lead_tau
     best, best_excess = 0, 0.0
     for n in range(FILTERS, bank.size):
         h = bank.hypotheses[n]
@@ -120,20 +100,20 @@ def review_search(bank: Bank, dt: float, at_rest: bool, k: Tuning) -> None:
         h.search.lead += dt / (tau + dt) * (log_prior - h.search.lead)
         h.log_likelihood = 0.0
         # With inflated noise a new one fits any disturbance, so it must beat a proven one by far.
-        is_proven = widest.search.inflation < PROVEN_INFLATION * h.search.inflation
-        excess = h.search.lead - (PROVEN_MARGIN if is_proven else PROMOTION_MARGIN)
+        is_proven = widest.search.inflation < k.proven_inflation * h.search.inflation
+        excess = h.search.lead - (k.proven_margin if is_proven else k.promotion_margin)
         if excess > best_excess and not h.has_diverged():
             best, best_excess = n, excess
     if best > 0:
         _promote(bank, best, k)
     for n in range(bank.size - 1, FILTERS - 1, -1):
         h = bank.hypotheses[n]
-        if not h.search.lead > -PRUNING_LIMIT or _has_duplicate(bank, h, True):
+        if not h.search.lead > -k.pruning_limit or _has_duplicate(bank, h, True, k):
             bank.size -= 1
             swap(bank.hypotheses, n, bank.size)
 
 
-def _promote(bank: Bank, winner: int, k: Tuning) -> None:
+def _promote(bank: Bank, winner: int, k: Config) -> None:
     lead = bank.hypotheses[winner].search.lead
     swap(bank.hypotheses, WIDEST, winner)
     bank.hypotheses[winner].search.lead = bank.hypotheses[winner].log_likelihood = 0.0
@@ -145,14 +125,14 @@ def _promote(bank: Bank, winner: int, k: Tuning) -> None:
         bank.hypotheses[n].log_weight = k.priors[n].log_prior
 
 
-def _has_duplicate(bank: Bank, h: Hypothesis, only_better: bool) -> bool:
+def _has_duplicate(bank: Bank, h: Hypothesis, only_better: bool, k: Config) -> bool:
     for n in range(FILTERS, bank.size):
         other = bank.hypotheses[n]
-        if (not only_better or other.search.lead > h.search.lead) and _same_attitude(h, other):
+        if (not only_better or other.search.lead > h.search.lead) and _same_attitude(h, other, k):
             return True
-    return _same_attitude(h, bank.hypotheses[WIDEST])
+    return _same_attitude(h, bank.hypotheses[WIDEST], k)
 
 
-def _same_attitude(a: Hypothesis, b: Hypothesis) -> bool:
-    is_near = inner(a.x.attitude, b.x.attitude) ** 2 > SAME_ATTITUDE
-    return is_near and abs(a.x.field[2] - b.x.field[2]) < SAME_DIP
+def _same_attitude(a: Hypothesis, b: Hypothesis, k: Config) -> bool:
+    is_near = inner(a.x.attitude, b.x.attitude) ** 2 > k.same_attitude
+    return is_near and abs(a.x.field[2] - b.x.field[2]) < k.same_dip

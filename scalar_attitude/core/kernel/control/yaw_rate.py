@@ -8,23 +8,14 @@ from math import inf
 
 from ..bank.bank import Bank
 from ..bank.mixture import Mixture
-from ..config import FILTERS, WIDEST, Tuning
+from ..config import FILTERS, WIDEST, Config
 from ..ekf.state import BIAS
-from ..geometry import cross, matrix, norm2, outer, smallest, trace, transformed
+from ..geometry import E3, matrix, norm2, outer, trace, transformed
 from ..linalg import Mat3, Vec3
 from ..notation import Compiled
 from ..sensors.preintegration import FilterStep
 from ..sensors.variation import BLOCKS, Variation
 from .compass import Compass, CompassState
-
-LARGEST_BIAS = 0.087  # rad/s: a rate that is over 5°/s from the bias is a turn in any case
-UNNOTICED_TIME = 3.0  # s from a change of the bias until the readings are quiet again
-SHOWN_DRIFT = 2.0  # variances of the bias: a smaller change may be the estimate's own error
-
-# With a compass
-UNCONFIRMED_BIAS = 0.014  # rad/s: a larger change waits until the field shows that it is no turn
-CLEAR_CHANGE = 0.025  # of the normalised field: well above a step's noise
-STAYING_SHARE = 0.4  # of the change that the turn would make
 
 
 class YawState(IntEnum):
@@ -41,15 +32,10 @@ class YawRate(Compiled):
     is_starting: bool
     rest_bias: Vec3  # at the last rest, or as it was given
     drift_variance: float  # that has been added about the vertical since
-    # Since the readings became still with an unexplained rate
-    first_field: Vec3
-    field_change: Vec3  # that this rate would have made, if it were a turn
-    field_time: float
 
     def reset(self, bias: Vec3) -> None:
         self.state, self.is_starting = YawState.TURNING, True
         self.rest_bias, self.drift_variance = bias, 0.0
-        self.field_time = 0.0
 
     def review(
         self,
@@ -58,31 +44,35 @@ class YawRate(Compiled):
         mixture: Mixture,
         bank: Bank,
         compass: Compass,
-        k: Tuning,
+        k: Config,
     ) -> None:
         """Set the state and the noises for this step."""
         if self.state == YawState.RESTING:
-            self.rest_bias, self.drift_variance, self.field_time = mixture.bias, 0.0, 0.0
+            self.rest_bias, self.drift_variance = mixture.bias, 0.0
         self.state = YawState.TURNING
         self.bias_noise = self.attitude_noise = Mat3()
         if not (variation.is_known() and k.estimates_bias):
             return
         R, has_compass = matrix(mixture.attitude), compass.state == CompassState.IN_USE
         up, steady = R[2], variation.rate.mean - mixture.bias
-        vertical, largest = (up @ steady) * up, UNCONFIRMED_BIAS if has_compass else LARGEST_BIAS
-        if variation.is_still() and norm2(steady) < LARGEST_BIAS**2:
+        vertical, largest = (
+            (up @ steady) * up,
+            k.unconfirmed_bias if has_compass else k.largest_bias,
+        )
+        if variation.is_still() and norm2(steady) < k.largest_bias**2:
             # About a level axis, what a still gyro reads can only be its bias.
             level = k.bias_per_rate * (steady - vertical)
             self.bias_noise = step.duration * outer(level, level)
             widest = k.turn_gate * k.priors[WIDEST].bias_stddev
             # About the vertical that takes a field that stays, or the start, when most robots rest.
-            if has_compass and self._field_stays(step, compass, vertical):
-                self.bias_noise, largest = self.bias_noise + outer(vertical, vertical), LARGEST_BIAS
+            if has_compass and compass.mag.axes.turning.has_stayed():
+                self.bias_noise, largest = (
+                    self.bias_noise + outer(vertical, vertical),
+                    k.largest_bias,
+                )
             elif self.is_starting and variation.blocks == BLOCKS and norm2(vertical) < widest**2:
                 self.bias_noise += outer(vertical, vertical)
-            self.attitude_noise = UNNOTICED_TIME**2 * transformed(R, self.bias_noise)
-        else:
-            self.field_time = 0.0
+            self.attitude_noise = k.unnoticed_time**2 * transformed(R, self.bias_noise)
         self.bias_noise += self._drift(mixture, up, k) * outer(up, up)
         self.is_starting = self.is_starting and variation.blocks < BLOCKS
 
@@ -97,24 +87,17 @@ class YawRate(Compiled):
         if rate**2 < min(gate, largest**2):
             self.state = YawState.RESTING if variation.is_quiet() else YawState.STRAIGHT
 
-    def _drift(self, mixture: Mixture, up: Vec3, k: Tuning) -> float:
+    def allow_for_unseen(self, rate: float, dt: float, compass: Compass, k: Config) -> None:
+        """A dead band may hide a turn at this rate, which a compass can then follow."""
+        if rate > 0.0 and compass.state == CompassState.IN_USE:
+            self.state = YawState.TURNING
+            self.attitude_noise += rate**2 * k.unseen_turn_time * dt * outer(E3, E3)
+
+    def _drift(self, mixture: Mixture, up: Vec3, k: Config) -> float:
         """A gyro's axes are alike: about the vertical its bias may have moved as far as about the
         others, where gravity shows it. Returns the variance to add for that."""
         change, P = mixture.bias - self.rest_bias, mixture.bias_covariance
-        shown = norm2(change) - (up @ change) ** 2 - SHOWN_DRIFT * (trace(P) - up @ P @ up)
+        shown = norm2(change) - (up @ change) ** 2 - k.shown_drift * (trace(P) - up @ P @ up)
         added = max(k.drift_share * shown - self.drift_variance, 0.0)
         self.drift_variance += added
         return added
-
-    def _field_stays(self, step: FilterStep, compass: Compass, rate: Vec3) -> bool:
-        """Whether it has clearly not turned at this rate."""
-        if smallest(step.mag_count) == 0.0:
-            return False
-        field = (step.mag_sum / step.mag_count) @ compass.mag.axes.direction
-        if self.field_time == 0.0:
-            self.first_field, self.field_change = field, Vec3()
-        else:
-            self.field_change += step.duration * cross(field, rate)
-        self.field_time += step.duration
-        expected, seen = norm2(self.field_change), (field - self.first_field) @ self.field_change
-        return expected > CLEAR_CHANGE**2 and seen < STAYING_SHARE * expected

@@ -6,18 +6,13 @@ The iron's process noise grows when they stop fitting, as when a magnet has been
 
 from math import sqrt
 
-from ..config import Tuning
+from ..config import Config
 from ..geometry import cross
 from ..linalg import Mat3
 from ..notation import Struct
 from ..sensors.preintegration import FilterStep
 from .predict import age_calibration
 from .state import ATTITUDE, BIAS, DECLINATION, FIELD, IRON, MAG_DELAY, MOST_FIELD, Hypothesis
-
-FIELD_WALK = 0.0005  # 1/√s: 3% in an hour, as from room to room
-CLEAN_SHARE = 0.1  # of the noise's density, in a perfect field
-RESIDUAL_SHARE = 12.0  # more, per unit of long-term residual, up to all of it
-OWN_ERROR = 30.0  # of a new attitude hypothesis, over a disturbance's power
 
 
 class MagAxes(Struct):
@@ -54,14 +49,14 @@ def linearise_magnetometer(h: Hypothesis, axis: int, axes: MagAxes, dt: float) -
 
 
 def fuse_magnetometer(
-    h: Hypothesis, step: FilterStep, axes: MagAxes, at_rest: bool, weight: float, k: Tuning
+    h: Hypothesis, step: FilterStep, axes: MagAxes, at_rest: bool, weight: float, k: Config
 ) -> None:
     _add_magnetic_noise(h, step.duration, at_rest, k)
     # `mag_noise` is mostly for the slow errors of a room, so it is less in a cleaner field.
-    share = min(CLEAN_SHARE + RESIDUAL_SHARE * h.field.long_term_residual, 1.0)
+    share = min(k.clean_noise_share + k.noise_per_residual * h.field.long_term_residual, 1.0)
     density = k.mag_noise**2 * share * h.squared_strength()
-    density += _disturbed_share(h) * k.norm_dip_noise**2 * h.field.norm_dip_error
-    gate = k.mag_gate / sqrt(_disturbed_share(h))
+    density += _disturbed_share(h, k) * k.norm_dip_noise**2 * h.field.norm_dip_error
+    gate = k.mag_gate / sqrt(_disturbed_share(h, k))
     for axis in range(3):
         time = step.mag_time[axis]
         if time > 0.0:
@@ -70,17 +65,17 @@ def fuse_magnetometer(
             h.score(h.innovation**2, weight * time)
 
 
-def _disturbed_share(h: Hypothesis) -> float:
+def _disturbed_share(h: Hypothesis, k: Config) -> float:
     """Of a residual's power. That of a new attitude hypothesis is mostly its own error."""
-    return 1.0 / (1.0 + OWN_ERROR * h.search.inflation)
+    return 1.0 / (1.0 + k.search_error_share * h.search.inflation)
 
 
-def _add_magnetic_noise(h: Hypothesis, dt: float, at_rest: bool, k: Tuning) -> None:
+def _add_magnetic_noise(h: Hypothesis, dt: float, at_rest: bool, k: Config) -> None:
     iron_density = 0.0 if at_rest else k.iron_walk**2 * h.squared_strength()
-    iron_density += _disturbed_share(h) * k.iron_excess_walk**2 * h.field.excess_power
+    iron_density += _disturbed_share(h, k) * k.iron_excess_walk**2 * h.field.excess_power
     h.add_variance(IRON, 3, iron_density * dt)
     h.cap_variance(IRON, 3, MOST_FIELD)
-    h.add_variance(FIELD, 2, FIELD_WALK**2 * h.squared_strength() * dt)
+    h.add_variance(FIELD, 2, k.field_walk**2 * h.squared_strength() * dt)
     h.cap_variance(FIELD, 2, MOST_FIELD)
     age_calibration(h, MAG_DELAY, 1, k.delay_stddev, dt)
     if h.has_north:

@@ -7,19 +7,12 @@ body's usual up, and κ the inverse of a multirotor's drag; other bodies find it
 to and fro cancels in v, and a wrong tilt does not.
 """
 
-from ..config import CARRIED, DRIVEN, MULTIROTOR, ROAMING, Tuning
+from ..config import CARRIED, DRIVEN, MULTIROTOR, ROAMING, Config
 from ..geometry import cross, norm2
 from ..linalg import Vec3
-from ..sensors.axis_health import GRAVITY
 from ..sensors.preintegration import FilterStep
+from ..sensors.vector_sensor import GRAVITY
 from .state import ACC_BIAS, ATTITUDE, BIAS, BODY_VELOCITY, DRAG, VELOCITY, Hypothesis
-
-FIRST_SWAY = 1.2  # s: about half of a period
-
-# The names of the kinds of motion
-CLEAR_DRAG = 9.0  # variances: three sigma
-LEAST_DRAG = 0.5  # s: beyond the lightest multirotor
-CARRIED_SPEED = 2.0  # m/s: faster than a walk
 
 
 def drag_force(step: FilterStep, up: Vec3) -> Vec3:
@@ -43,15 +36,15 @@ def linearise_motion(h: Hypothesis, axis: int, force: Vec3, dt: float) -> float:
     return h.mean_velocity[axis] - r @ u + h.x.drag * force[axis]
 
 
-def _noise_density(h: Hypothesis, step: FilterStep, k: Tuning) -> float:
+def _noise_density(h: Hypothesis, step: FilterStep, k: Config) -> float:
     density = k.velocity_noise**2 + k.noise_per_acceleration**2 * h.motion.squared_change
     density += k.noise_per_innovation**2 * h.motion.squared_innovation
     # At first those means know nothing, and the rate of tilting is the only sign of a sway.
     squared_tilt_rate = max(step.squared_rate_sum / step.duration - h.rate[2] ** 2, 0.0)
-    return density + k.sway_noise**2 * squared_tilt_rate / (1.0 + (h.up_time / FIRST_SWAY) ** 4)
+    return density + k.sway_noise**2 * squared_tilt_rate / (1.0 + (h.up_time / k.first_sway) ** 4)
 
 
-def fuse_motion(h: Hypothesis, step: FilterStep, k: Tuning) -> None:
+def fuse_motion(h: Hypothesis, step: FilterStep, k: Config) -> None:
     dt, force, priors = step.duration, h.R_mean @ drag_force(step, h.up), k.priors[h.model]
     density = _noise_density(h, step, k)
     gain, squared_innovation = dt / max(k.innovation_tau, dt), 0.0
@@ -71,10 +64,10 @@ def fuse_motion(h: Hypothesis, step: FilterStep, k: Tuning) -> None:
     h.motion.squared_innovation += gain * (squared_innovation - h.motion.squared_innovation)
 
 
-def kind_of_motion(h: Hypothesis, k: Tuning) -> int:
+def kind_of_motion(h: Hypothesis, k: Config) -> int:
     """The value of the parameter `motion` that describes this filter's estimate."""
-    if h.x.drag > LEAST_DRAG and h.x.drag**2 > CLEAR_DRAG * h.variance(DRAG):
+    if h.x.drag > k.least_drag and h.x.drag**2 > k.clear_drag * h.variance(DRAG):
         return MULTIROTOR
-    if norm2(h.x.velocity) < CARRIED_SPEED**2:
+    if norm2(h.x.velocity) < k.carried_speed**2:
         return CARRIED
     return DRIVEN if k.priors[h.model].forward_axis >= 0 else ROAMING

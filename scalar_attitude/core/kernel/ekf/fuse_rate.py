@@ -5,14 +5,11 @@ zero-angular-rate update. In motion it is large, and most so about the vertical,
 can turn for ever.
 """
 
-from ..config import Tuning
+from ..config import Config
 from ..geometry import I3, cross, trace
 from ..sensors.preintegration import FilterStep
 from ..sensors.variation import Variation
 from .state import ATTITUDE, BIAS, Hypothesis
-
-AXIS_NOISE = 0.02  # √s: neither the gyro's axes nor that of a steady turn are exact
-USELESS_NOISE = 0.4  # rad/s/√Hz: such an update would only cost time
 
 
 def linearise_rate(h: Hypothesis, axis: int) -> float:
@@ -22,21 +19,23 @@ def linearise_rate(h: Hypothesis, axis: int) -> float:
     return h.rate[axis]
 
 
-def fuse_tilt_rate(h: Hypothesis, step: FilterStep, variation: Variation, k: Tuning) -> None:
+def fuse_tilt_rate(h: Hypothesis, step: FilterStep, variation: Variation, k: Config) -> None:
     up, dt = h.R_mean[2], step.duration
     level_density = 0.5 * (trace(variation.rate.density) - up @ variation.rate.density @ up)
     density = k.rate_noise**2 + k.rate_per_variation**2 * level_density
-    density += k.tilting_noise**2 * variation.motion + AXIS_NOISE**2 * step.squared_rate_sum / dt
-    if density < USELESS_NOISE**2:
+    density += (
+        k.tilting_noise**2 * variation.motion + k.rate_axis_noise**2 * step.squared_rate_sum / dt
+    )
+    if density < k.useless_rate_noise**2:
         for axis in range(2):
             h.fuse(-linearise_rate(h, axis), density / dt, k.rate_gate)
 
 
-def fuse_yaw_rate(h: Hypothesis, variation: Variation, dt: float, k: Tuning) -> None:
+def fuse_yaw_rate(h: Hypothesis, variation: Variation, dt: float, k: Config) -> None:
     up = h.R_mean[2]
     density = k.rate_noise**2 + k.rate_per_variation**2 * (up @ variation.rate.density @ up)
     density += k.turning_noise**2 * variation.motion
-    if density < USELESS_NOISE**2:
+    if density < k.useless_rate_noise**2:
         hold, h.vertical_hold = h.vertical_hold, 0.0  # this is what does show that bias
         h.fuse(-linearise_rate(h, 2), density / dt, k.rate_gate)
         h.vertical_hold = hold

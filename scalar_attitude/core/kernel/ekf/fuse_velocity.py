@@ -5,10 +5,10 @@ car. So an aircraft's GNSS and a car's airspeed have an offset. Each sensor is r
 from the IMU. The body's also has a scale error and a misalignment.
 """
 
-from ..config import Tuning
+from ..config import Config
 from ..geometry import E3, I3, cross, hat, matrix
 from ..kalman import MOST_STATES
-from ..sensors.axis_health import GRAVITY
+from ..sensors.vector_sensor import GRAVITY
 from ..sensors.velocity import WORLD, VelocitySensor
 from .predict import age_calibration
 from .state import (
@@ -25,7 +25,7 @@ from .state import (
 )
 
 
-def add_aiding_states(h: Hypothesis, k: Tuning) -> None:
+def add_aiding_states(h: Hypothesis, k: Config) -> None:
     if not h.has_aiding_states():
         h.grow(MOST_STATES)
         h.add_variance(SPEED_SCALE, 1, k.speed_scale_stddev**2)
@@ -35,7 +35,7 @@ def add_aiding_states(h: Hypothesis, k: Tuning) -> None:
         h.add_variance(BODY_OFFSET, 2, k.body_offset_stddev**2)
 
 
-def add_aiding_noise(h: Hypothesis, dt: float, k: Tuning) -> None:
+def add_aiding_noise(h: Hypothesis, dt: float, k: Config) -> None:
     """A gust changes v and the wind, and leaves their sum."""
     gust = k.priors[h.model].gust_walk ** 2 * dt
     h.add_variance(VELOCITY, 3, k.aided_walk**2 * dt + gust)
@@ -79,7 +79,7 @@ def linearise_velocity(h: Hypothesis, sensor: VelocitySensor, axis: int) -> floa
     return predicted + by_lever @ h.x.lever[source] - by_time * delay
 
 
-def fuse_velocity(h: Hypothesis, sensor: VelocitySensor, dt: float, k: Tuning) -> None:
+def fuse_velocity(h: Hypothesis, sensor: VelocitySensor, dt: float, k: Config) -> None:
     for axis in range(3):
         sample = sensor.samples[axis]
         if sample.count > 0.0:

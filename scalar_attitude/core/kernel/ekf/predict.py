@@ -2,7 +2,7 @@
 
 from math import sqrt
 
-from ..config import Tuning
+from ..config import Config
 from ..geometry import (
     E3,
     I3,
@@ -19,9 +19,10 @@ from ..geometry import (
     trace,
     transformed,
 )
+from ..kalman import MAGNETIC_STATES
 from ..linalg import Mat3, Vec3
-from ..sensors.axis_health import GRAVITY
 from ..sensors.preintegration import FilterStep
+from ..sensors.vector_sensor import GRAVITY
 from .state import (
     ACC_BIAS,
     ACC_DELAY,
@@ -37,15 +38,9 @@ UNKNOWN_ANGLE = 3.3  # rad²: the variance of an angle about which nothing is kn
 AGEING_TIME = 3600.0  # s in which a calibration drifts by its prior
 AGED_VARIANCE = 4.0  # of the prior's: as far as that drift goes
 LARGEST_BIAS_VARIANCE = 0.04  # (rad/s)²: 11°/s, beyond any gyro
-ACCELERATION_TAU = 1.0  # s: averages out vibration and steps
-UP_TAU = 60.0  # s: longer than a bend or a climb
-QUIET_SHARE = 0.01  # of the body velocity's random walk, while the readings are quiet
-INFLATED_NOISE = 0.2  # √s: a new attitude hypothesis's extra `gyro_rate_noise`
-INFLATION_ANGLE = 20.0  # rad of rotation over which that decays
-ACC_BIAS_TAU = 900.0  # s: where it is unobservable, it must not drift away
 
 
-def predict(h: Hypothesis, step: FilterStep, motion: float, k: Tuning) -> None:
+def predict(h: Hypothesis, step: FilterStep, motion: float, k: Config) -> None:
     """`motion` is from 0 for quiet readings to 1."""
     dt = step.duration
     # The step was preintegrated with the output's bias and scale: correct it to first order.
@@ -90,19 +85,19 @@ def predict(h: Hypothesis, step: FilterStep, motion: float, k: Tuning) -> None:
     h.cap_variance(ATTITUDE, 3, UNKNOWN_ANGLE)
 
 
-def _follow_motion(h: Hypothesis, step: FilterStep, acceleration: Vec3, k: Tuning) -> None:
+def _follow_motion(h: Hypothesis, step: FilterStep, acceleration: Vec3, k: Config) -> None:
     dt = step.duration
     if h.motion.age > 0.0:
         change = norm2(acceleration - h.acceleration) - h.motion.squared_change
         h.motion.squared_change += dt / min(h.motion.age + dt, k.velocity_tau + dt) * change
     h.acceleration = acceleration
-    h.mean_acceleration += dt / (ACCELERATION_TAU + dt) * (acceleration - h.mean_acceleration)
+    h.mean_acceleration += dt / (k.acceleration_tau + dt) * (acceleration - h.mean_acceleration)
     force = step.acc_sum / step.acc_time if norm2(step.acc_sum) > 0.0 else h.R_mean[2]
-    h.up_time = min(h.up_time, UP_TAU) + dt
+    h.up_time = min(h.up_time, k.up_tau) + dt
     h.up += dt / h.up_time * (force - h.up)
 
 
-def travel_directions(h: Hypothesis, k: Tuning) -> Mat3:
+def travel_directions(h: Hypothesis, k: Config) -> Mat3:
     """Projects on the level directions along which the body is taken to travel."""
     choice = k.priors[h.model].forward_axis
     if choice < 0:
@@ -115,14 +110,14 @@ def travel_directions(h: Hypothesis, k: Tuning) -> Mat3:
     return outer(forward, forward)
 
 
-def _predict_body_velocity(h: Hypothesis, step: FilterStep, motion: float, k: Tuning) -> None:
+def _predict_body_velocity(h: Hypothesis, step: FilterStep, motion: float, k: Config) -> None:
     """It changes faster while the model of motion has not kept up."""
     dt, priors = step.duration, k.priors[h.model]
     decay = priors.speed_tau / (priors.speed_tau + dt)
     h.x.body_velocity *= decay
     h.scale(BODY_VELOCITY, 3, decay)
     unexplained = norm2(horizontal(h.motion.slow_innovation))
-    share = max(motion, QUIET_SHARE)
+    share = max(motion, k.quiet_share)
     along = share * priors.speed_walk**2 + priors.speed_per_innovation**2 * unexplained
     density = along * travel_directions(h, k) + share * priors.slip_walk**2 * I3
     if step.acc_time == 0.0:  # too few axes to tell it from tilt
@@ -130,14 +125,17 @@ def _predict_body_velocity(h: Hypothesis, step: FilterStep, motion: float, k: Tu
     h.add_covariance(BODY_VELOCITY, dt * density)
 
 
-def _add_gyro_noise(h: Hypothesis, step: FilterStep, k: Tuning) -> None:
+def aliasing(step: FilterStep, k: Config) -> float:
+    """A variance: between samples that differ widely, the gyro may have missed anything."""
+    return (k.gyro_increment_noise * step.squared_increments) ** 2
+
+
+def _add_gyro_noise(h: Hypothesis, step: FilterStep, k: Config) -> None:
     dt, priors = step.duration, k.priors[h.model]
     # A new attitude hypothesis is linearised far from the truth, so early updates must not last.
-    by_rate = priors.gyro_rate_noise**2 + h.search.inflation * INFLATED_NOISE**2
-    h.search.inflation *= INFLATION_ANGLE / (INFLATION_ANGLE + sqrt(step.squared_rate_sum * dt))
-    # Between samples that differ widely, the gyro may have missed anything.
-    aliasing = (k.gyro_increment_noise * step.squared_increments) ** 2
-    variance = priors.gyro_noise**2 * dt + by_rate * step.squared_rate_sum + aliasing
+    by_rate = priors.gyro_rate_noise**2 + h.search.inflation * k.inflated_noise**2
+    h.search.inflation *= k.inflation_angle / (k.inflation_angle + sqrt(step.squared_rate_sum * dt))
+    variance = priors.gyro_noise**2 * dt + by_rate * step.squared_rate_sum + aliasing(step, k)
     h.add_variance(ATTITUDE, 3, variance)
     if total(step.angle_variance) > 0.0:
         h.add_covariance(ATTITUDE, transformed(matrix(h.x.attitude), diag(step.angle_variance)))
@@ -146,7 +144,7 @@ def _add_gyro_noise(h: Hypothesis, step: FilterStep, k: Tuning) -> None:
     age_calibration(h, GYRO_SCALE, 3, k.gyro_scale_stddev, dt)
 
 
-def _add_accelerometer_noise(h: Hypothesis, unmeasured: Mat3, dt: float, k: Tuning) -> None:
+def _add_accelerometer_noise(h: Hypothesis, unmeasured: Mat3, dt: float, k: Config) -> None:
     age_calibration(h, ACC_BIAS, 3, k.acc_bias_stddev, dt)
     h.add_variance(
         VELOCITY + 2, 1, (k.climb_per_innovation * h.motion.slow_innovation[2]) ** 2 * dt
@@ -164,10 +162,18 @@ def age_calibration(h: Hypothesis, first: int, count: int, prior: float, dt: flo
     h.cap_variance(first, count, prior**2 * AGED_VARIANCE)
 
 
-def restrain_unobservable(h: Hypothesis, dt: float, still: bool) -> None:
+def restrain_unobservable(h: Hypothesis, dt: float, still: bool, k: Config) -> None:
     """Without rotation these states are unobservable, and noise would make them drift."""
     if still:
         h.set_error(ACC_BIAS, Vec3())
         h.set_error(GYRO_SCALE, Vec3())
     else:
-        h.set_error(ACC_BIAS, h.error_of(ACC_BIAS) - h.x.acc_bias * dt / ACC_BIAS_TAU)
+        h.set_error(ACC_BIAS, h.error_of(ACC_BIAS) - h.x.acc_bias * dt / k.acc_bias_tau)
+
+
+def hold_calibration(h: Hypothesis) -> None:
+    """Leave the sensors' errors and the field out of this step's correction."""
+    for first in range(BIAS, ACC_BIAS + 3, 3):
+        h.set_error(first, Vec3())
+    for state in range(ACC_DELAY, min(h.size, MAGNETIC_STATES)):
+        h.error[state] = 0.0

@@ -130,7 +130,7 @@ class Equations(Compiled):
         # Applied together, and to the attitude first: the next tick waits for it
         U, V, k, e = Mat3(u1, u2, u3), Mat3(v1, v2, v3), Vec3(k1, k2, k3), Vec3(e1, e2, e3)
         self.attitude = Exp(e @ U) @ self.attitude
-        self.bias = clamped(self.bias + e @ V, LARGEST_BIAS)
+        self.bias = clamped(self.bias + e @ V, full(LARGEST_BIAS))
         self.S = symmetric(S - scale_columns(U.T, k) @ U)
         self.B = B - scale_columns(U.T, k) @ V
         self.D = symmetric(self.D - scale_columns(V.T, k) @ V)

@@ -4,31 +4,19 @@ from math import sqrt
 
 from ..alignment import fit_scalars, fit_tilt, heading_of
 from ..geometry import E3, I3, about_z, azimuth, largest, matrix, norm, norm2, renormalised, trace
-from ..linalg import Quat, Vec3
+from ..linalg import Mat3, Quat, Vec3
 from ..notation import python
 from ..observer import Observer
-from ..sensors.axis_health import ALL_AXES, ThreeAxisSensor
+from ..sensors.axis_health import ALL_AXES
+from ..sensors.consistency import FieldTrust
 from ..sensors.gyro import Gyro
 from ..sensors.magnetometer import Magnetometer, turned_back
+from ..sensors.vector_sensor import VectorSensor
 from .equations import Equations
 from .field_estimate import FieldEstimate
 
 LARGEST_SKEW_SQUARED = 1e-20  # of the axes: more is soft iron
-STEEPEST_SQUARED = 0.9  # of b's vertical part: within 18° of the vertical it shows no heading
 ABSURD_BIAS_SQUARED = 3.1  # (rad/s)²: 100°/s, beyond any gyro's
-
-# The status, from running means of |ỹ|² for vectors of unit norm
-RESIDUAL_RATE = 1.0  # 1/s: the mean is over the last second or so
-LARGEST_TILT_SQUARE = 0.1  # so that a shock is soon forgotten
-LARGEST_FIELD_SQUARE = 1.0  # so that an outlier is soon forgotten
-CONVERGED_SQUARE = 0.03  # both together: about 10° of error
-REST_RATE = 0.087  # rad/s: over 5°/s is a steady turn
-WEAKEST_UNDISTURBED = 0.85  # normalised: room for noise and some iron
-STRONGEST_UNDISTURBED = 1.15
-
-# The error of an angle whose gain has settled
-LEAST_VARIANCE = 3e-4  # rad²: 1°, as offsets leave no residual
-ERROR_SHARE = 0.3  # of the mean squared residual: the rest is motion and noise
 
 
 class PaperObserver(Observer):
@@ -40,9 +28,14 @@ class PaperObserver(Observer):
     field_mean_square: float
 
     def __init__(
-        self, acc: ThreeAxisSensor, mag: Magnetometer, equations: Equations, field: FieldEstimate
+        self,
+        gyro: Gyro,
+        acc: VectorSensor,
+        mag: Magnetometer,
+        equations: Equations,
+        field: FieldEstimate,
     ) -> None:
-        super().__init__(acc, mag)
+        super().__init__(gyro, acc, mag)
         self.equations, self.field_estimate, self.corrects_every_tick = equations, field, True
         v, q = equations.v, equations.q
         self.steady_gain = sqrt((v + 2.0 * equations.estimate_bias * sqrt(v / q)) / q)
@@ -55,12 +48,12 @@ class PaperObserver(Observer):
         self.equations.set_attitude(attitude)
         self.equations.bias = bias
         self.field_estimate.start()
-        self.field_mean_square, self.tilt_mean_square = 0.0, LARGEST_TILT_SQUARE
+        self.field_mean_square, self.tilt_mean_square = 0.0, self.k.paper_largest_tilt_square
 
-    def predict(self, gyro: Gyro, acc_axes: int, dt: float) -> None:
+    def predict(self, acc_axes: int, dt: float) -> None:
         """(8) on the gyro's Ω, then (7) with b = e₃ for each of the accelerometer's axes."""
         equations = self.equations
-        equations.predict(gyro.angle, dt)
+        equations.predict(self.gyro.angle, dt)
         if self.is_lost:
             return
         y, weight, square = self.acc.value, equations.q * dt, 0.0
@@ -70,8 +63,10 @@ class PaperObserver(Observer):
             for axis in range(3):
                 if acc_axes >> axis & 1:
                     square += equations.add_scalar(y[axis], equations.R.T[axis], E3, weight)
-        gain = min(RESIDUAL_RATE * dt, 1.0)
-        self.tilt_mean_square += gain * (min(square, LARGEST_TILT_SQUARE) - self.tilt_mean_square)
+        gain = min(self.k.paper_residual_rate * dt, 1.0)
+        self.tilt_mean_square += gain * (
+            min(square, self.k.paper_largest_tilt_square) - self.tilt_mean_square
+        )
 
     def take_field(self) -> None:
         """(7) with b = m₀ for each of the magnetometer's axes."""
@@ -88,8 +83,8 @@ class PaperObserver(Observer):
                 if mag.axes.usable >> axis & 1:
                     r = equations.R @ turned_back(mag.axes.direction[axis], rate, mag.age)
                     square += equations.add_scalar(y[axis], r, b, weight)
-        change = min(square, LARGEST_FIELD_SQUARE) - self.field_mean_square
-        self.field_mean_square += RESIDUAL_RATE * mag.coverage * change
+        change = min(square, self.k.paper_largest_field_square) - self.field_mean_square
+        self.field_mean_square += self.k.paper_residual_rate * mag.coverage * change
 
     def take_scalar(self, y: float, a: Vec3, b: Vec3, noise: float, span: float) -> None:
         """(7) for any other sensor, and (8) at once."""
@@ -97,7 +92,7 @@ class PaperObserver(Observer):
         weight = min(self.equations.q * span, 1.0 / noise**2)
         self.equations.add_scalar(y, matrix(self.equations.attitude) @ a, b, weight)
         self.equations.correct()
-        self.has_heading = self.has_heading or b[2] ** 2 < STEEPEST_SQUARED
+        self.has_heading = self.has_heading or b[2] ** 2 < self.k.paper_steepest_squared
 
     def correct(self) -> Vec3:
         """(8): the terms in Δ."""
@@ -113,16 +108,18 @@ class PaperObserver(Observer):
 
     def end_interval(self) -> bool:
         self.equations.attitude = renormalised(self.equations.attitude)
-        self.add_attitude_variance(largest(self.interval.angle_variance))
-        self.at_rest = self.variation.is_resting(self.interval.bias, REST_RATE)
-        self.converged = self.acc.usable != 0 and self._mean_square() < CONVERGED_SQUARE
+        self.equations.S += largest(self.interval.angle_variance) * I3
+        self.at_rest = self.variation.is_resting(self.interval.bias, self.k.largest_bias)
+        self.converged = (
+            self.acc.usable != 0 and self._mean_square() < self.k.paper_converged_square
+        )
         self.lacks_field = not self.has_field
         strength = norm(self.mag.axes.value) * self.field_estimate.gain
-        is_usual = WEAKEST_UNDISTURBED < strength < STRONGEST_UNDISTURBED
+        is_usual = self.k.paper_weakest_undisturbed < strength < self.k.paper_strongest_undisturbed
         self.disturbed = self.mag.axes.usable == ALL_AXES and not is_usual
         self._report_field()
-        self.odd_field = self.has_field and not self.mag.may_be_earths(self.field)
-        self.unsure_of_field = self.odd_field
+        is_odd = self.has_field and not self.mag.may_be_earths(self.field)
+        self.field_trust = FieldTrust.MOSTLY_IRON if is_odd else FieldTrust.SURE
         return norm2(self.equations.bias) < ABSURD_BIAS_SQUARED
 
     def find_tilt(self, attitude: Quat, replace: bool) -> None:
@@ -145,8 +142,8 @@ class PaperObserver(Observer):
             q = fit_scalars(q, self.acc, self.mag.axes, self.field, Vec3())
         self.equations.set_attitude(q)
 
-    def add_attitude_variance(self, variance: float) -> None:
-        self.equations.S += variance * I3
+    def allow_for_missed(self, covariance: Mat3, gap: float) -> None:
+        self.equations.S += covariance
 
     def _report_field(self) -> None:
         self.field = self.field_estimate.direction / self.field_estimate.gain
@@ -160,7 +157,9 @@ class PaperObserver(Observer):
 
     def variance_per_gain(self) -> float:
         """P shows which angles the outputs observe, and their residuals show how well."""
-        return (LEAST_VARIANCE + ERROR_SHARE * self._mean_square()) / self.steady_gain
+        return (
+            self.k.paper_least_variance + self.k.paper_error_share * self._mean_square()
+        ) / self.steady_gain
 
     @python
     def full_covariance(self) -> list[list[float]]:

@@ -1,88 +1,26 @@
-"""An accelerometer or magnetometer: its latest reading, and which axes can be believed.
+"""Which of a sensor's three axes can be believed: the gyro's, accelerometer's or magnetometer's.
 
-An axis that repeats its value may be quiet or coarsely quantised. It is declared failed only if it
-should have changed: it used to be noisy and the other axes still are, or the gyro says that the
-vector has turned.
+An axis that holds its value may be quiet, coarsely quantised, or within a dead band. It is declared
+failed only if it should have changed by more than its resolution: the other axes are noisy, or the
+other sensors say that the body has turned.
 """
 
 from enum import IntEnum
+from math import inf
 
-from ..geometry import (
-    absolute,
-    as_matrix,
-    as_vector,
-    cross,
-    full,
-    inverse,
-    largest,
-    masked,
-    norm2,
-    smallest,
-    total,
-)
-from ..linalg import Mat3, Vec3
+from ..config import Config
+from ..geometry import absolute, full, largest, masked, maximum, minimum, norm2, smallest, total
+from ..linalg import Vec3
 from ..notation import Compiled, array
 
-GRAVITY = 9.81  # m/s²: the unit of the accelerometer's values
 ALL_AXES = 7  # a set of axes has one bit for each
-
-# Sizes without a unit are normalised: 1 is 1 g, or the field's strength.
-BEYOND_ANY_READING = 1e300  # starts a running minimum or maximum
 ROUNDING = 1e-12  # of the reading: a smaller step is no change
-FINEST_STEP = 2e-5  # less than any real sensor's noise
-LARGEST_COUNT = 1000  # above every threshold
-LONGEST_REVIEW = 0.5  # s: the present rate says little of a longer silence
-MOST_COUNTS = 1e6  # a reading beyond the limit and beyond this is in no unit at all
-DEAD_AFTER = 0.5  # s without a reading: more than a few lost samples
 
-# Noisiness is the share of recent samples that turned back by a wide step.
-WIDE_STEP = 2.5  # resolutions: more than a flicker of the last bit
-NOISINESS_GAIN = 0.02  # per sample: a mean over about 50
-NOISINESS_SAMPLES = 50  # 1 / NOISINESS_GAIN: so many repeats reset it
 
-# A missed step is a sample at which an axis repeats while another takes a wide step. The less
-# likely that is by chance, the fewer are needed to declare the axis failed.
-RANGE_LIMIT = 1.5  # an extreme beyond it may be the end of the range
-RANGE_SPAN = 0.25  # of that value: with less variation it may be only an offset
-CLIPPED_NOISINESS = 0.02  # at the end of the range, a trace of noise is enough
-CLIPPED_MISSES = 4  # a real peak does not stay constant
-SHOCK_LIMIT = 4.0  # only a shock gets here, and it never stays constant
-SHOCK_MISSES = 1  # each such sample that is used does much harm
-OWN_NOISINESS = 0.1  # such an axis seldom repeats itself
-OWN_MISSES = 14  # too many to be chance on a noisy axis
-OTHERS_NOISINESS = 0.2  # the axis should be as noisy as the others
-OTHERS_MISSES = 80  # more, as this test is indirect
-FINE_RESOLUTION = 0.002  # a coarser axis may rightly repeat
-
-# An axis that repeats while the gyro says that it should change
-ACC_REPEAT_TIME = 0.12  # s: motion may cancel a turn for a moment
-MAG_REPEAT_TIME = 0.4  # s: longer, as magnetometers are slower
-TURNING_MISSES = 8  # few, as the gyro confirms them
-TURNING_REPEATS = 20  # more, as small steps count too
-
-# All axes repeating together may be a slow sensor whose driver repeats it.
-LONGEST_ACC_INTERVAL = 0.3  # s: slower than a working accelerometer
-LONGEST_MAG_INTERVAL = 1.2  # s: a 1 Hz magnetometer stays in use
-REAL_NOISINESS = 0.05  # a real sensor, not an ideal one
-IDEAL_RESIDUAL = 0.35  # an ideal axis is stuck only if it is this far off
-IDEAL_OTHERS_RESIDUAL = 0.05  # and the others fit, unlike under thrust
-MISSED_CHANGE = 0.06  # over 3° of turning, which must show
-MISSED_STEPS = 4.0  # resolutions on top: a coarse axis shows it late
-COARSEST_RESOLUTION = 0.1  # assumed before the first step
-
-# An unresponsive axis, which carries only noise
-NOISE_BAND = 0.08  # a smaller change may be only noise
-RECOVERY_BAND = 0.12  # wider, for hysteresis
-PAUSE_TAU = 1.0  # s: an old expected change may have come from a bias not yet estimated
-LIGHT_SQUARED = 0.85  # thrust can hold an axis constant, but not under 1 g
-ACC_UNRESPONSIVE_TIME = 0.5  # s: motion may cancel a turn for a while
-MAG_UNRESPONSIVE_TIME = 1.5  # s: longer, as magnetometers are slower
-OTHERS_MOVES = 3  # out of their bands: the vector has really turned
-ACC_OTHERS_RESIDUAL = 0.3  # more than a hand's accelerations
-MAG_OTHERS_RESIDUAL = 0.2  # more than a room's disturbances
-ACC_RESIDUAL_TAU = 0.5  # s: averages out steps and vibration
-MAG_RESIDUAL_TAU = 0.12  # s: a magnet must soon show
-UNRESPONSIVE_CHANGE = 0.55  # about 30° of turning
+class Sensor(IntEnum):
+    GYRO = 0
+    ACCELEROMETER = 1
+    MAGNETOMETER = 2
 
 
 class Fault(IntEnum):
@@ -94,97 +32,64 @@ class Fault(IntEnum):
     DEAD = 3
 
 
-class ThreeAxisSensor(Compiled):
-    is_accelerometer: bool
-    scale: Vec3
-    offset: Vec3
-    limit: float
-    direction: Mat3  # of each axis, as rows in the sensor frame
-    to_vector: Mat3  # from the axes' values, which soft iron may have skewed
+class AxisHealth(Compiled):
+    k: Config
+    sensor: Sensor
+    limit: float  # a larger reading is none
+    zero: Vec3  # the reading when the driver gives 0
     # The latest reading
     reading: Vec3  # in SI
     iron: Vec3
     gain: float
-    value: Vec3  # (reading - iron) * gain, which is normalised
-    repeated: bool
+    value: Vec3  # (reading - iron) * gain: in rad/s, in g, or with a field of strength 1
+    repeated: bool  # on every axis, as from a slow sensor
     too_large: bool
     excess: float
     # Sets of axes
     enabled: int
+    seen: int
     present: int
     usable: int
+    held: int  # they have repeated their value
+    unresponsive: int  # they carry only noise
     fault = array(int, 3)
     failed_from_start: bool  # an axis that never worked has been used
-    # Repeated values
-    polled: bool
-    unchanged_time: float
-    unreviewed_time: float
-    absent_time: Vec3
-    resolution: Vec3
-    last_step: Vec3
-    noisiness: Vec3
-    lowest: Vec3
+    # What each axis has shown
+    resolution: Vec3  # its smallest step
+    least: Vec3  # its smallest reading other than 0
+    lowest: Vec3  # of late
     highest: Vec3
-    repeats = array(int, 3)
-    misses = array(int, 3)
-    repeat_time: Vec3
-    expected_change: Vec3  # by the gyro, since the value last changed
-    # Unresponsive axes
-    predicted: Vec3  # by the estimate
-    residual: Vec3  # low-passed
+    last_step: Vec3
+    step_before: Vec3
+    noisiness: Vec3  # the share of recent readings that turned back by a wide step
+    # Since an axis last changed
+    held_time: Vec3
+    held_noisiness: Vec3
+    repeats: Vec3  # readings in which another axis has changed
+    misses: Vec3  # and by a wide step
+    expected_change: Vec3  # by the gyro
+    absent_time: Vec3
+    # Since an axis entered its band of noise
     band_centre: Vec3
     band_time: Vec3
-    expected_in_band: Vec3  # the change by the gyro, since the value entered its band
-    others_moves = array(int, 3)
-    unresponsive = array(bool, 3)
+    expected_in_band: Vec3
+    residual: Vec3  # from the estimate, low-passed
 
-    def __init__(
-        self,
-        scale: list[float],
-        offset: list[float],
-        direction: list[list[float]],
-        limit: float,
-        is_accelerometer: bool,
-    ) -> None:
-        self.scale, self.offset = as_vector(scale), as_vector(offset)
-        self.limit, self.is_accelerometer = limit, is_accelerometer
-        self.set_direction(as_matrix(direction))
-        self.reset()
+    def __init__(self, sensor: Sensor, limit: float, k: Config) -> None:
+        self.sensor, self.limit, self.k = sensor, limit, k
+        self.enabled, self.gain = ALL_AXES, 1.0
+        self.forget_range()
 
-    def set_direction(self, direction: Mat3) -> None:
-        self.direction, self.to_vector = direction, inverse(direction)
-
-    def enable(self, axes: int) -> None:
-        self.enabled = axes
-        self.usable &= axes
-
-    def reset(self) -> None:
-        self.present = self.usable = 0
-        self.unchanged_time = self.unreviewed_time = self.gain = self.excess = 0.0
-        self.repeated = self.failed_from_start = self.polled = self.too_large = False
-        self.reading = self.value = self.absent_time = Vec3()
-        self.forget_scale()
-
-    def forget_scale(self) -> None:
-        self.iron = self.last_step = self.noisiness = self.residual = Vec3()
-        self.expected_change = self.repeat_time = Vec3()
-        self.band_centre = self.band_time = self.expected_in_band = Vec3()
-        self.lowest = self.resolution = full(BEYOND_ANY_READING)
-        self.highest = full(-BEYOND_ANY_READING)
+    def forget_range(self) -> None:
+        """The readings so far may have been in another unit."""
+        self.resolution = self.least = full(inf)
+        self.lowest = self.highest = self.reading
+        self.noisiness = Vec3()
+        self.usable, self.held, self.unresponsive = self.present, 0, 0
         for axis in range(3):
-            self.repeats[axis] = self.misses[axis] = self.others_moves[axis] = 0
-            self.fault[axis], self.unresponsive[axis] = Fault.NONE, False
+            self.fault[axis] = Fault.NONE
 
-    def calibrate(self, iron: Vec3, strength: float) -> None:
-        self.iron, self.gain = iron, 1.0 / strength
-        self.value = self.band_centre = (self.reading - iron) * self.gain
-        self.expected_change = self.expected_in_band = self.residual = Vec3()
-
-    def vector(self, iron: Vec3) -> Vec3:
-        """The latest value, less this normalised offset, as a vector in the sensor frame."""
-        return self.to_vector @ masked(self.value - iron, self.usable)
-
-    def health(self) -> int:
+    def faults(self) -> int:
         """Two bits for each axis in use."""
         bits = 0
         for axis in range(3):
@@ -192,186 +97,209 @@ class ThreeAxisSensor(Compiled):
                 bits |= self.fault[axis] << (2 * axis)
         return bits
 
+    def is_fine(self) -> bool:
+        """A coarser sensor may rightly repeat its values for long."""
+        return smallest(self.resolution) * self.gain < self.k.fine_resolution
+
+    def dead_band(self, axis: int) -> float:
+        """Below this, the driver of a gyro may be reporting 0 for the axis."""
+        least = min(self.least[axis], self.k.widest_dead_band)
+        is_band = least > max(self.k.wide_step * smallest(self.resolution), self.k.fine_resolution)
+        return (
+            least if self.sensor == Sensor.GYRO and (is_band or least < self.least[axis]) else 0.0
+        )
+
     # On every sample
 
-    def read(self, raw: Vec3) -> None:
-        reading = raw * self.scale - self.offset
-        step = reading - self.reading
-        rounding = ROUNDING * total(absolute(self.reading))
-        self.polled, self.too_large = True, False
-        all_present = self.usable == ALL_AXES and total(absolute(reading)) < self.limit
-        if all_present and smallest(absolute(step)) > rounding:  # the usual case, done quickly
-            self.reading, self.value = reading, (reading - self.iron) * self.gain
-            self.repeated, self.unchanged_time = False, 0.0
-            for axis in range(3):
-                self._note_change(axis, step[axis])
+    def take(self, reading: Vec3) -> None:
+        step, size = reading - self.reading, total(absolute(reading))
+        self.too_large = False
+        is_usual = self.usable == ALL_AXES and self.held == 0 and size < self.limit
+        if is_usual and smallest(absolute(step)) > ROUNDING * size:  # done quickly
+            self.reading, self.repeated = reading, False
+            self.step_before, self.last_step = self.last_step, step
+            self.resolution = minimum(self.resolution, absolute(step))
+            self.lowest, self.highest = (
+                minimum(self.lowest, reading),
+                maximum(self.highest, reading),
+            )
         else:
-            self._read_by_axis(reading, rounding)
+            self._take_by_axis(reading)
+        self.value = (self.reading - self.iron) * self.gain
 
-    def _read_by_axis(self, reading: Vec3, rounding: float) -> None:
-        step, excess = Vec3(), 0.0
+    def _take_by_axis(self, reading: Vec3) -> None:
+        step, excess, rounding = Vec3(), 0.0, ROUNDING * total(absolute(self.reading))
         self.present = self.usable = 0
         for axis in range(3):
             if self.enabled >> axis & 1 and abs(reading[axis]) < self.limit:
-                self.present |= 1 << axis
+                if not self.seen >> axis & 1:
+                    self.reading[axis] = self.lowest[axis] = self.highest[axis] = reading[axis]
                 change = reading[axis] - self.reading[axis]
                 step[axis] = 0.0 if abs(change) < rounding else change
-                self.reading[axis] = reading[axis]
-                self.value[axis] = (reading[axis] - self.iron[axis]) * self.gain
-                self.absent_time[axis] = 0.0
-            elif self.enabled >> axis & 1 and abs(reading[axis]) < MOST_COUNTS:
+                self.reading[axis], self.absent_time[axis] = reading[axis], 0.0
+                self.present |= 1 << axis
+            elif self.enabled >> axis & 1 and abs(reading[axis]) < self.k.most_counts:
                 excess += abs(reading[axis])
         # A value beyond the limit that never changes is a failed axis, and not a wrong unit.
         self.too_large, self.excess = 0.0 < excess != self.excess, excess
         largest_step = largest(absolute(step))
-        self.repeated = largest_step == 0.0
-        if not self.repeated:
-            self.unchanged_time = 0.0
+        self.repeated, self.seen = largest_step == 0.0, self.seen | self.present
         for axis in range(3):
             if self.present >> axis & 1:
                 if step[axis] != 0.0:
                     self._note_change(axis, step[axis])
-                    if not self.unresponsive[axis]:
-                        self.fault[axis] = Fault.NONE
-                elif not self.repeated:
+                else:
                     self._note_repeat(axis, largest_step)
-                if self.fault[axis] == Fault.NONE:
-                    self.usable |= 1 << axis
+                self.usable |= (self.fault[axis] == Fault.NONE) << axis
 
     def _note_change(self, axis: int, step: float) -> None:
+        self.step_before[axis], self.last_step[axis] = self.last_step[axis], step
         self.resolution[axis] = min(self.resolution[axis], abs(step))
-        wide_step = WIDE_STEP * self.resolution[axis]
-        # & rather than `and`: noise would make the branch unpredictable.
-        reversed_widely = (step * self.last_step[axis] < 0.0) & (abs(step) > wide_step)
-        weight = NOISINESS_GAIN
-        if self.repeats[axis]:
-            weight *= min(1 + self.repeats[axis], NOISINESS_SAMPLES)
-            self.repeats[axis] = self.misses[axis] = 0
-        self.noisiness[axis] += NOISINESS_GAIN * reversed_widely - weight * self.noisiness[axis]
-        self.last_step[axis] = step
         self.lowest[axis] = min(self.lowest[axis], self.reading[axis])
         self.highest[axis] = max(self.highest[axis], self.reading[axis])
-        self.expected_change[axis] = self.repeat_time[axis] = 0.0
+        self.held &= ~(1 << axis)
+        if not self.unresponsive >> axis & 1:
+            self.fault[axis] = Fault.NONE
 
-    def _note_repeat(self, axis: int, largest_step: float) -> None:
-        if self.fault[axis] != Fault.NONE:
+    def _note_repeat(self, axis: int, others_step: float) -> None:
+        if not self.held >> axis & 1:
+            self.held |= 1 << axis
+            self.held_noisiness[axis] = self.noisiness[axis]
+            self.held_time[axis] = self.expected_change[axis] = 0.0
+            self.repeats[axis] = self.misses[axis] = 0.0
+        if self.repeated or self.fault[axis] != Fault.NONE:
             return
-        self.repeats[axis] = min(self.repeats[axis] + 1, LARGEST_COUNT)
-        lowest, highest, finest = self.lowest[axis], self.highest[axis], smallest(self.resolution)
         # An axis with larger values may be printed, or stored, with a coarser last digit.
-        resolution = self.resolution[axis] if lowest < highest else finest
-        if largest_step > WIDE_STEP * resolution and largest_step * self.gain > FINEST_STEP:
-            self.misses[axis] = min(self.misses[axis] + 1, LARGEST_COUNT)
-        size = abs(self.value[axis])
-        at_limit = size > RANGE_LIMIT and not lowest < self.reading[axis] < highest
-        at_limit = at_limit and (highest - lowest) * self.gain > RANGE_SPAN * size
-        noisiness, misses = self.noisiness[axis], self.misses[axis]
-        others = min(self.noisiness[(axis + 1) % 3], self.noisiness[(axis + 2) % 3])
-        abrupt = abs(self.last_step[axis]) * self.gain > NOISE_BAND
-        clipped_misses = SHOCK_MISSES if size > SHOCK_LIMIT and abrupt else CLIPPED_MISSES
-        fine = finest * self.gain < FINE_RESOLUTION
-        if (
-            (at_limit and noisiness > CLIPPED_NOISINESS and misses >= clipped_misses)
-            or (noisiness > OWN_NOISINESS and misses >= OWN_MISSES)
-            or (others > OTHERS_NOISINESS and misses >= OTHERS_MISSES and fine)
-        ):
+        has_changed = self.resolution[axis] < inf
+        resolution = self.resolution[axis] if has_changed else smallest(self.resolution)
+        is_wide = others_step > max(self.k.wide_step * resolution, self.k.finest_step / self.gain)
+        self.repeats[axis] += 1.0
+        self.misses[axis] += is_wide
+        if self._is_clipped(axis) or self._misses_noise(axis):
             self._declare_failed(axis)
 
+    def _is_extreme(self, axis: int) -> bool:
+        k, size = self.k, abs(self.reading[axis] - self.iron[axis])
+        least = k.narrowest_gyro_range if self.sensor == Sensor.GYRO else k.narrowest_range
+        is_inside = self.lowest[axis] < self.reading[axis] < self.highest[axis]
+        return size * self.gain > least and not is_inside
+
+    def _is_clipped(self, axis: int) -> bool:
+        """A real peak may repeat too, but it is entered by the smallest steps."""
+        k, span, step = self.k, self.highest[axis] - self.lowest[axis], abs(self.last_step[axis])
+        is_constant = self.repeats[axis] >= k.clipped_repeats or step * self.gain > k.shock_step
+        if not (is_constant and self._is_extreme(axis)):
+            return False
+        is_steep = step > k.wide_step * smallest(self.resolution)
+        is_real = largest(self.noisiness) > k.real_noisiness
+        return is_steep and is_real and span > k.range_span * abs(self.reading[axis])
+
+    def _misses_noise(self, axis: int) -> bool:
+        """The less likely the misses are by chance, the fewer are needed."""
+        k, misses, own = self.k, self.misses[axis], self.held_noisiness[axis]
+        if misses < k.fewest_misses:
+            return False
+        if self.sensor == Sensor.GYRO:  # it has no stand-in, so it is dropped later
+            is_in_band = self.reading[axis] == 0.0 and self.dead_band(axis) > 0.0
+            if is_in_band or self.held_time[axis] < k.gyro_hold_time:
+                return False
+        if self.is_fine() and own > k.own_noisiness:
+            return True
+        others = min(self.noisiness[(axis + 1) % 3], self.noisiness[(axis + 2) % 3])
+        is_noisy = others > k.others_noisiness if self.is_fine() else own > k.coarse_noisiness
+        return is_noisy and misses >= k.most_misses
+
     def _declare_failed(self, axis: int) -> None:
-        reading, lowest, highest = self.reading[axis], self.lowest[axis], self.highest[axis]
-        never_worked = lowest >= highest
-        if reading + self.offset[axis] == 0.0:
+        if self.reading[axis] == self.zero[axis]:
             self.fault[axis] = Fault.DEAD
-        elif lowest < reading < highest or (never_worked and abs(self.value[axis]) < RANGE_LIMIT):
-            self.fault[axis] = Fault.STUCK
         else:
-            self.fault[axis] = Fault.SATURATED
+            self.fault[axis] = Fault.SATURATED if self._is_extreme(axis) else Fault.STUCK
         self.usable &= ~(1 << axis)
-        if never_worked:
-            self.failed_from_start = True
+        self.failed_from_start = self.failed_from_start or self.resolution[axis] == inf
 
     # On every preintegration interval
 
-    def review(self, vector: Vec3, estimate: Vec3, rate: Vec3, duration: float) -> None:
-        """Compare each axis with how `vector` changes for a sensor that turns at `rate`.
-
-        `estimate` is that vector as the estimated attitude predicts it.
-        """
-        self.unreviewed_time += duration
-        if not self.polled:
-            return
-        dt = min(self.unreviewed_time, LONGEST_REVIEW)
-        self.unreviewed_time, self.polled = 0.0, False
-        self.unchanged_time += dt
-        tau = ACC_RESIDUAL_TAU if self.is_accelerometer else MAG_RESIDUAL_TAU
-        self.predicted = self.direction @ estimate
-        self.residual += dt / (tau + dt) * (self.value - self.predicted - self.residual)
-        change = self.direction @ cross(vector, rate) * dt
+    def review(self, dt: float) -> None:
+        k = self.k
+        decay = dt / (k.range_tau + dt)  # an old spike must not hide the range's end
+        self.lowest += decay * (self.reading - self.lowest)
+        self.highest += decay * (self.reading - self.highest)
         for axis in range(3):
             if self.present >> axis & 1:
-                self._review_repeats(axis, change[axis], dt)
-                self._review_response(axis, change[axis], dt)
+                self.held_time[axis] += dt
+                if self.reading[axis] != 0.0:
+                    self.least[axis] = min(self.least[axis], abs(self.reading[axis]))
+                if not self.repeated:
+                    is_wide = abs(self.last_step[axis]) > k.wide_step * self.resolution[axis]
+                    is_noise = is_wide and self.last_step[axis] * self.step_before[axis] < 0.0
+                    is_noise = is_noise and not self.held >> axis & 1
+                    self.noisiness[axis] += k.noisiness_gain * (is_noise - self.noisiness[axis])
             elif self.enabled >> axis & 1 and (self.present or self.enabled != ALL_AXES):
                 self.absent_time[axis] += dt
-                if self.absent_time[axis] > DEAD_AFTER:
+                if self.absent_time[axis] > k.dead_after:
                     self.fault[axis] = Fault.DEAD
 
-    def _review_repeats(self, axis: int, change: float, dt: float) -> None:
-        self.expected_change[axis] += change
-        self.repeat_time[axis] += dt
-        least_time = ACC_REPEAT_TIME if self.is_accelerometer else MAG_REPEAT_TIME
-        if self.fault[axis] != Fault.NONE or self.repeat_time[axis] < least_time:
-            return
-        longest_interval = LONGEST_ACC_INTERVAL if self.is_accelerometer else LONGEST_MAG_INTERVAL
-        constant = self.misses[axis] >= TURNING_MISSES or self.repeats[axis] >= TURNING_REPEATS
-        constant = constant or (self.repeated and self.unchanged_time > longest_interval)
-        # An aircraft turns its thrust with it, so an ideal accelerometer may never change.
-        alone_off = abs(self.residual[axis]) > IDEAL_RESIDUAL
-        alone_off = alone_off and self._others_fit(axis, IDEAL_OTHERS_RESIDUAL)
-        should_change = (
-            not self.is_accelerometer
-            or (self.lowest[axis] < self.highest[axis] and alone_off)
-            or largest(self.noisiness) > REAL_NOISINESS
-        )
-        margin = MISSED_STEPS * min(smallest(self.resolution) * self.gain, COARSEST_RESOLUTION)
-        if constant and should_change and abs(self.expected_change[axis]) > MISSED_CHANGE + margin:
-            self._declare_failed(axis)
+    def unchanged_time(self) -> float:
+        """Since any axis last changed."""
+        time = inf
+        for axis in range(3):
+            if self.present >> axis & 1:
+                time = min(time, self.held_time[axis] if self.held >> axis & 1 else 0.0)
+        return time
 
-    def _review_response(self, axis: int, change: float, dt: float) -> None:
+    def compare_turn(self, missed_turn: Vec3) -> None:
+        """For the gyro: the rotation about each axis that the other sensors have seen, beyond it."""
+        for axis in range(3):
+            is_held = self._is_held(axis, self.k.gyro_hold_time)
+            if is_held and missed_turn[axis] > self.k.unresponsive_change:
+                self._declare_failed(axis)
+
+    def _is_held(self, axis: int, time: float) -> bool:
+        return (self.held & self.usable) >> axis & 1 != 0 and self.held_time[axis] > time
+
+    def compare_change(self, change: Vec3, predicted: Vec3, dt: float) -> None:
+        """For a vector: its `change` by the gyro, and its value as the estimate has `predicted` it."""
+        k, is_field = self.k, self.sensor == Sensor.MAGNETOMETER
+        tau = k.mag_residual_tau if is_field else k.acc_residual_tau
+        self.residual += dt / (tau + dt) * (self.value - predicted - self.residual)
+        self.expected_change += change
+        # An aircraft turns its thrust with it, so an ideal or a coarse accelerometer may not change.
+        must_change = is_field or (self.is_fine() and largest(self.noisiness) > k.real_noisiness)
+        resolution = min(smallest(self.resolution) * self.gain, k.coarsest_resolution)
+        longest = k.longest_mag_interval if is_field else k.longest_acc_interval
+        for axis in range(3):
+            is_held = self._is_held(axis, longest)
+            margin = k.missed_change + k.missed_steps * resolution
+            if is_held and must_change and abs(self.expected_change[axis]) > margin:
+                self._declare_failed(axis)
+            if self.present >> axis & 1:
+                self._review_response(axis, change[axis], predicted, dt)
+
+    def _review_response(self, axis: int, change: float, predicted: Vec3, dt: float) -> None:
         """Catch a failed axis that still carries noise."""
-        band = RECOVERY_BAND if self.unresponsive[axis] else NOISE_BAND
-        if abs(self.value[axis] - self.band_centre[axis]) > band:
+        k, is_field = self.k, self.sensor == Sensor.MAGNETOMETER
+        band = k.recovery_band if self.unresponsive >> axis & 1 else k.noise_band
+        has_moved = abs(self.value[axis] - self.band_centre[axis]) > band
+        if has_moved:
             self.band_centre[axis] = self.value[axis]
+            self.unresponsive &= ~(1 << axis)
+        # Thrust, a magnet or iron may hold an axis constant, but then the others are off too.
+        tolerance = k.mag_others_residual if is_field else k.acc_others_residual
+        others_fit = norm2(masked(self.residual, ~(1 << axis))) < tolerance**2
+        if has_moved or not others_fit or self.usable != ALL_AXES:
             self.expected_in_band[axis] = self.band_time[axis] = 0.0
-            self.unresponsive[axis] = False
-            for other in range(3):
-                self.others_moves[other] = min(self.others_moves[other] + 1, LARGEST_COUNT)
-            self.others_moves[axis] = 0
-            return
-        if self.usable != ALL_AXES:
             return
         self.expected_in_band[axis] += change
         if change == 0.0:
-            self.expected_in_band[axis] *= PAUSE_TAU / (PAUSE_TAU + dt)
-        tolerance = ACC_OTHERS_RESIDUAL if self.is_accelerometer else MAG_OTHERS_RESIDUAL
-        if not self._others_fit(axis, tolerance):
-            self.expected_in_band[axis] = self.band_time[axis] = 0.0
-        smoothed = self.predicted + self.residual
+            self.expected_in_band[axis] *= k.pause_tau / (k.pause_tau + dt)
+        smoothed = predicted + self.residual
         smoothed[axis] = self.value[axis]
-        if change != 0.0 and (not self.is_accelerometer or norm2(smoothed) < LIGHT_SQUARED):
+        if change != 0.0 and (is_field or norm2(smoothed) < k.light_force**2):
             self.band_time[axis] += dt
-        least_time = ACC_UNRESPONSIVE_TIME if self.is_accelerometer else MAG_UNRESPONSIVE_TIME
-        if (
-            self.band_time[axis] > least_time
-            and self.others_moves[axis] >= OTHERS_MOVES
-            and abs(self.residual[axis]) > NOISE_BAND
-            and abs(self.expected_in_band[axis]) > UNRESPONSIVE_CHANGE
-        ):
-            self.unresponsive[axis] = True
+        least_time = k.mag_unresponsive_time if is_field else k.acc_unresponsive_time
+        is_off = abs(self.residual[axis]) > k.noise_band and self.band_time[axis] > least_time
+        if is_off and abs(self.expected_in_band[axis]) > k.unresponsive_change:
+            self.unresponsive |= 1 << axis
             self.band_centre[axis] = self.value[axis]
-            self.fault[axis] = Fault.DEAD if abs(self.value[axis]) < NOISE_BAND else Fault.STUCK
+            self.fault[axis] = Fault.DEAD if abs(self.value[axis]) < k.noise_band else Fault.STUCK
             self.usable &= ~(1 << axis)
-
-    def _others_fit(self, axis: int, tolerance: float) -> bool:
-        """Thrust, a magnet or iron may hold an axis constant, but then the others are off too."""
-        return norm2(masked(self.residual, ~(1 << axis))) < tolerance**2

@@ -3,8 +3,8 @@
 from ..geometry import I3, NO_ROTATION, Exp, matrix, renormalised, trace
 from ..linalg import Mat3, Quat, Vec3
 from ..notation import Compiled, Struct, array
-from .axis_health import GRAVITY
 from .preintegration import Interval
+from .vector_sensor import GRAVITY
 
 IMU_HISTORY_LENGTH = 64
 FORCE_SPAN = 0.12  # s to either side: averages out vibration
@@ -31,15 +31,14 @@ class Past(Struct):
 
 class ImuHistory(Compiled):
     entries = array(ImuEntry, IMU_HISTORY_LENGTH)  # one for each interval
-    head: int
-    length: int
+    added: int  # since the first
     now: ImuEntry
     R: Mat3  # of its attitude
 
     def reset(self) -> None:
         self.now = ImuEntry()
         self.now.attitude, self.R = NO_ROTATION, I3
-        self.head, self.length = 0, 1
+        self.added = 0
         self.entries[0] = self.now
 
     def add(self, interval: Interval, attitude: Quat) -> float:
@@ -52,13 +51,12 @@ class ImuHistory(Compiled):
         self.now.rate = interval.angle_sum / interval.duration
         self.now.attitude = renormalised(self.now.attitude @ interval.rotation)
         self.R = matrix(self.now.attitude)
-        self.head = (self.head + 1) % IMU_HISTORY_LENGTH
-        self.length = min(self.length + 1, IMU_HISTORY_LENGTH)
-        self.entries[self.head] = self.now
+        self.added += 1
+        self.entries[self.added % IMU_HISTORY_LENGTH] = self.now
         return max(trace(interval.unmeasured_sum) - unmeasured_gravity @ up, 0.0)
 
     def span(self) -> float:
-        return self.now.time - self._entry(self.length - 1).time
+        return self.now.time - self._entry(self._oldest()).time
 
     def look_back(self, age: float) -> Past:
         then = self._interpolated(age)
@@ -71,15 +69,18 @@ class ImuHistory(Compiled):
         past.force = self.R.T @ ((after.delta_v - before.delta_v) / (after.time - before.time))
         return past
 
+    def _oldest(self) -> int:
+        return min(self.added, IMU_HISTORY_LENGTH - 1)
+
     def _entry(self, steps_back: int) -> ImuEntry:
-        return self.entries[(self.head + IMU_HISTORY_LENGTH - steps_back) % IMU_HISTORY_LENGTH]
+        return self.entries[(self.added - steps_back) % IMU_HISTORY_LENGTH]
 
     def _interpolated(self, age: float) -> ImuEntry:
         """For an age within the span."""
         entry = ImuEntry()
         entry.time = self.now.time - age
         steps_back = 1
-        while steps_back < self.length - 1 and self._entry(steps_back).time > entry.time:
+        while steps_back < self._oldest() and self._entry(steps_back).time > entry.time:
             steps_back += 1
         start, end = self._entry(steps_back), self._entry(steps_back - 1)
         back = end.time - entry.time

@@ -1,44 +1,20 @@
-"""Pairs magnetometer readings with gyro ticks, and finds their scale.
+"""Decides which of the magnetometer's readings are new, and finds their scale."""
 
-A reading waits for the first tick stamped after it. So the result does not depend on whether it
-arrived just before or just after the IMU message of the same stamp.
-"""
-
+from enum import IntEnum
 from math import floor, isnan, log10
 
+from ..config import Config
 from ..geometry import cross, horizontal, masked, norm, norm2
 from ..linalg import Vec3
-from ..notation import Compiled, Struct, array
-from .axis_health import ALL_AXES, ThreeAxisSensor
-from .clock import LOOP_TOLERANCE, Clock
+from ..notation import Compiled
+from .axis_health import ALL_AXES
+from .clock import Clock
+from .reading_queue import ReadingQueue
+from .vector_sensor import VectorSensor
 
-QUEUE_LENGTH = 2048
-
-# Pairing
-LARGEST_SKEW = 1.0  # s: more is another clock, not a delay
-SKEWED_AFTER = 0.5  # s: more than one bad stamp
-LONGEST_AGE = 0.1  # s: the present rate says little of older times
-LONGEST_COVERAGE = 0.25  # s: a silence adds no weight to a reading
-REPEAT_INTERVAL = 0.243  # s: a repeated value counts again; not round, so no rate ties with it
-TURNING_RATE_SQUARED = 0.03  # (rad/s)²: 10°/s, beyond a usual bias
-
-# Readings that do not fit the scale
-ABSURD_FIELD = 50.0  # normalised: no use even once hard iron is estimated
-FAINT_SQUARED = 0.03  # normalised: the field is never so faint
-LONGEST_VOTE = 0.1  # s: one reading must not decide on the scale
-RESCALE_MARGIN = 0.02  # s: rejections must outweigh acceptances
-RESCALE_AFTER = 2.0  # s of rejections: even an old scale is replaced
-
-# Choosing the scale. A ratio is the reading's norm over the expected strength.
-WAIT_FOR_AXES = 0.3  # s: the scale is best from all axes
 TYPICAL_STRENGTH = 50e-6  # T: the Earth's, without a reference
 SHORTEST_READING = 1e-15  # in any unit: guards a division by zero
-LEAST_RATIO = 0.2  # of the reference: iron may shorten a reading
-MOST_RATIO = 20.0  # of the reference: or lengthen it
-# This near to a power of ten, a ratio is the expected field in another unit.
-LEAST_DECADE_RATIO = 0.7
-MOST_DECADE_RATIO = 1.4
-# Part of a vector tells only its unit: the first whose bound its ratio is under.
+# Part of a vector tells only its unit: the first whose bound it is under, in typical strengths.
 MOST_TESLA_RATIO = 100.0
 MOST_GAUSS_RATIO = 3e4
 MOST_MICROTESLA_RATIO = 1e7
@@ -52,23 +28,21 @@ STRONGEST_EARTH_FIELD = 70e-6  # T
 STRONGEST_HORIZONTAL = 46e-6  # T
 WEAKEST_IN_TESLA = 1e-6  # T: far below the Earth's field
 STRONGEST_IN_TESLA = 2e-3  # T: room for iron, far below gauss
-SAVED_TOLERANCE = 0.2  # of a saved strength: from spot to spot
 
 
-class MagReading(Struct):
-    raw: Vec3
-    stamp: float
+class ScaleState(IntEnum):
+    UNKNOWN = 0
+    FROM_READING = 1  # or from the reference
+    FROM_IRON_FIT = 2
 
 
 class Magnetometer(Compiled):
-    axes: ThreeAxisSensor
+    k: Config
+    axes: VectorSensor
+    clock: Clock
+    queue: ReadingQueue
     reference_strength: float
     saved_strength: float
-    queue = array(MagReading, QUEUE_LENGTH)
-    head: int
-    length: int
-    waiting: int  # how many of those queued have already met a tick
-    readings: int
     # The reading that was last taken
     age: float
     coverage: float  # the time that it stands for
@@ -77,117 +51,91 @@ class Magnetometer(Compiled):
     clocks_agreed_at: float
     clocks_disagree: bool
     # The scale
-    has_scale: bool
+    scale_state: ScaleState
     strength: float
-    rescaled: bool
-    has_iron: bool
-    partial_since: float
+    rescaled: bool  # since the last reading was taken
+    partial_time: float  # for which it has waited for all axes
     accepted_time: float
     rejected_time: float
 
     def __init__(
-        self, axes: ThreeAxisSensor, reference_strength: float, saved_strength: float
+        self, axes: VectorSensor, clock: Clock, reference_strength: float, saved_strength: float
     ) -> None:
-        self.axes = axes
+        self.k, self.axes, self.clock, self.queue = axes.k, axes, clock, ReadingQueue(clock)
         self.reference_strength, self.saved_strength = reference_strength, saved_strength
-        self.reset()
 
-    def reset(self) -> None:
-        """Forget all but the queue."""
-        self.axes.reset()
-        self.has_scale = self.rescaled = self.clocks_disagree = self.has_iron = False
-        self.used_at = self.heard_at = self.clocks_agreed_at = 0.0
-        self.rejected_time = self.strength = 0.0
-        self.partial_since = -1.0
-
-    def push(self, raw: Vec3, stamp: float) -> None:
+    def push(self, raw: Vec3, stamp: float) -> bool:
+        """False if it is no reading."""
         if not self.axes.enabled or (isnan(raw[0]) and isnan(raw[1]) and isnan(raw[2])):
-            return
-        if self.length == QUEUE_LENGTH:
-            self._pop()
-        tail = (self.head + self.length) % QUEUE_LENGTH
-        self.queue[tail].raw, self.queue[tail].stamp = raw, stamp
-        self.length += 1
-        self.readings += 1
+            return False
+        self.queue.push(raw, Vec3(), stamp)
+        return True
 
-    def _pop(self) -> None:
-        self.head = (self.head + 1) % QUEUE_LENGTH
-        self.length -= 1
+    def drop_queue(self) -> None:
+        """The IMU's time has jumped. That is no silence of this sensor."""
+        if self.queue.taken < self.queue.pushed:
+            self.heard_at = self.clock.elapsed
+        self.queue.clear()
 
-    def empty_queue(self) -> None:
-        self.length = self.waiting = 0
+    def is_reading(self) -> bool:
+        is_fresh = self.clock.elapsed - self.heard_at < self.k.longest_mag_interval
+        return is_fresh and self.scale_state != ScaleState.UNKNOWN
 
-    def keep_newest(self, t: float) -> None:
-        """After a replay has looped, drop the readings that belong to the pass before."""
-        while self.length > 0:
-            is_new = self.length == 1 or abs(self.queue[self.head].stamp - t) < LOOP_TOLERANCE
-            if self.waiting == 0 and is_new:
-                break
-            self._pop()
-            self.waiting = max(self.waiting - 1, 0)
-
-    def take(self, clock: Clock, rate: Vec3) -> bool:
+    def take(self, rate: Vec3) -> bool:
         """Move to the next reading that is due and is new, if there is one."""
-        while self.length > 0:
-            entry = self.queue[self.head]
-            age = 0.0 if entry.stamp == clock.latest else clock.since(entry.stamp)
-            stamped = not (clock.unstamped or clock.constant_dt > 0.0 or isnan(age))
-            skewed = stamped and abs(age) > LARGEST_SKEW
-            if stamped and not skewed and (age < 0.0 or (age == 0.0 and self.has_scale)):
-                break
-            self._pop()
-            if clock.gap > 0.0 and age > LONGEST_AGE:  # from before the gap
-                continue
-            if not skewed:
-                self.clocks_agreed_at = clock.elapsed
-            skewed_time = clock.elapsed - self.clocks_agreed_at
-            self.clocks_disagree = skewed_time > SKEWED_AFTER and clock.gap == 0.0
-            if self._accept(entry.raw, clock.elapsed, rate):
-                self.age = min(age, LONGEST_AGE) if stamped and not skewed else 0.0
+        queue, now = self.queue, self.clock.elapsed
+        while queue.take(0.0, self.scale_state != ScaleState.UNKNOWN):
+            if not queue.is_skewed:
+                self.clocks_agreed_at = now
+            self.clocks_disagree = (
+                queue.is_skewed and now - self.clocks_agreed_at > self.k.skewed_after
+            )
+            if self._is_new(queue.reading.value, now, rate):
+                self.age = min(queue.age, self.k.longest_mag_age) if queue.is_stamped else 0.0
+                self.coverage, self.used_at = min(now - self.used_at, self.k.longest_coverage), now
                 return True
-        self.waiting = self.length
         return False
 
-    def _accept(self, raw: Vec3, now: float, rate: Vec3) -> bool:
-        axes = self.axes
+    def _is_new(self, raw: Vec3, now: float, rate: Vec3) -> bool:
+        k, axes = self.k, self.axes
         if axes.enabled == ALL_AXES and raw[0] == 0.0 and raw[1] == 0.0 and raw[2] == 0.0:
             return False
         axes.read(raw)
         if axes.present == 0:
             return False
-        silence, self.heard_at = now - self.heard_at, now
-        if not self.has_scale:
-            if not self._choose_scale(now):
-                return False
-        elif axes.repeated:
+        vote, self.heard_at = min(now - self.heard_at, k.longest_vote), now
+        if axes.repeated and self.scale_state != ScaleState.UNKNOWN:
             # A repeated value is no new measurement, unless it repeats because nothing moves.
-            if axes.unchanged_time < REPEAT_INTERVAL or now - self.used_at < REPEAT_INTERVAL:
+            is_due = min(axes.unchanged_time(), now - self.used_at) >= k.repeat_interval
+            if not is_due or norm2(rate) > k.turning_rate**2:
                 return False
-            if norm2(rate) > TURNING_RATE_SQUARED:
+        return self._fits_scale(vote)
+
+    def _fits_scale(self, vote: float) -> bool:
+        """Sets the scale from this reading if there is none, and gives up one that many misfit."""
+        k, axes = self.k, self.axes
+        if self.scale_state == ScaleState.UNKNOWN:
+            self.partial_time += vote
+            is_whole = axes.present == axes.enabled or self.partial_time > k.wait_for_mag_axes
+            if not (is_whole and self._choose_scale()):
                 return False
         for axis in range(3):
-            if abs(axes.value[axis]) > ABSURD_FIELD:
+            if abs(axes.value[axis]) > k.absurd_field:
                 axes.usable &= ~(1 << axis)
-        faint = axes.present == ALL_AXES and norm2(axes.value) < FAINT_SQUARED
-        if faint or axes.usable == 0:
-            # The reading that set the scale may have been the odd one.
-            if faint or axes.health() == 0:
-                self.rejected_time += min(silence, LONGEST_VOTE)
-            if self.rejected_time > min(self.accepted_time + RESCALE_MARGIN, RESCALE_AFTER):
-                self.has_scale, self.rescaled = False, True
-            return False
-        self.rejected_time = 0.0
-        self.accepted_time += min(silence, LONGEST_VOTE)
-        self.coverage, self.used_at = min(now - self.used_at, LONGEST_COVERAGE), now
-        return True
+        faint = axes.present == ALL_AXES and norm2(axes.value) < k.faintest_field**2
+        if axes.usable and not faint:
+            self.rejected_time = 0.0
+            self.accepted_time += vote
+            return True
+        # The reading that set the scale may have been the odd one.
+        self.rejected_time += vote if faint or axes.faults() == 0 else 0.0
+        if self.rejected_time > min(self.accepted_time + k.rescale_margin, k.rescale_after):
+            self.scale_state, self.rescaled = ScaleState.UNKNOWN, True
+        return False
 
-    def _choose_scale(self, now: float) -> bool:
+    def _choose_scale(self) -> bool:
         """Scale by the first whole vector if there is one, otherwise by a known magnitude."""
-        axes = self.axes
-        if self.partial_since < 0.0:
-            self.partial_since = now
-        if axes.present != axes.enabled and now - self.partial_since < WAIT_FOR_AXES:
-            return False
+        k, axes = self.k, self.axes
         length = norm(masked(axes.reading, axes.present))
         has_reference = self.reference_strength > 0.0
         self.strength = self.reference_strength if has_reference else TYPICAL_STRENGTH
@@ -198,8 +146,8 @@ class Magnetometer(Compiled):
             decade = 10.0 ** floor(log10(ratio) + 0.5)
             if not has_reference:
                 self.strength = length
-            elif not LEAST_RATIO < ratio < MOST_RATIO:
-                other_unit = LEAST_DECADE_RATIO < ratio / decade < MOST_DECADE_RATIO
+            elif not k.least_field_ratio < ratio < k.most_field_ratio:
+                other_unit = 1.0 / k.decade_tolerance < ratio / decade < k.decade_tolerance
                 self.strength = self.strength * decade if other_unit else length
         elif ratio >= MOST_MICROTESLA_RATIO:
             self.strength *= NANOTESLA_PER_TESLA
@@ -207,21 +155,20 @@ class Magnetometer(Compiled):
             self.strength *= MICROTESLA_PER_TESLA
         elif ratio > MOST_TESLA_RATIO:
             self.strength *= GAUSS_PER_TESLA
-        axes.forget_scale()
-        axes.usable = axes.present
+        axes.forget_range()
         axes.calibrate(Vec3(), self.strength)
-        self.has_scale, self.has_iron = True, False
+        self.scale_state = ScaleState.FROM_READING
         self.accepted_time = self.rejected_time = 0.0
         return True
 
     def take_iron(self, iron: Vec3, strength: float) -> None:
-        self.strength, self.has_iron = strength, True
+        self.strength, self.scale_state = strength, ScaleState.FROM_IRON_FIT
         self.axes.calibrate(iron, strength)
 
     def forget_iron(self) -> None:
         """The next reading sets the scale again."""
-        if self.has_iron:
-            self.has_scale, self.rescaled = False, True
+        if self.scale_state == ScaleState.FROM_IRON_FIT:
+            self.scale_state, self.rescaled = ScaleState.UNKNOWN, True
 
     def is_in_tesla(self) -> bool:
         return WEAKEST_IN_TESLA < self.strength < STRONGEST_IN_TESLA
@@ -231,7 +178,7 @@ class Magnetometer(Compiled):
         strength = self.strength * norm(field)
         if self.axes.usable != ALL_AXES:
             return True
-        if abs(strength - self.saved_strength) < SAVED_TOLERANCE * self.saved_strength:
+        if abs(strength - self.saved_strength) < self.k.saved_tolerance * self.saved_strength:
             return True
         if strength > 0.0 and not self.is_in_tesla():
             strength /= 10.0 ** floor(log10(strength / WEAKEST_EARTH_FIELD))

@@ -21,14 +21,10 @@ from ..geometry import (
 )
 from ..linalg import Mat3, Quat, Vec3
 from ..notation import Compiled
-from .axis_health import ALL_AXES, ThreeAxisSensor
+from .axis_health import ALL_AXES
 from .gyro import Gyro
 from .magnetometer import Magnetometer, turned_back
-
-# The durations are not round, so that no common rate ties with them.
-INTERVAL_TIME = 0.0473  # s
-BLOCK_TIME = 0.185  # s: four intervals, and the shortest step
-STEP_TIME = 0.555  # s: three blocks; shorter steps gain nothing
+from .vector_sensor import VectorSensor
 
 
 def with_coning(angle: Vec3, last_angle: Vec3) -> Vec3:
@@ -75,7 +71,6 @@ class Interval(Preintegration):
     last_angle: Vec3
     angle_sum: Vec3  # ∫ ω dt
     mag_age_sum: Vec3
-    hidden_bias: float  # the standard deviation of the bias that quantisation hides
 
     def reset(self) -> None:
         self.rate = self.last_angle = Vec3()
@@ -88,7 +83,7 @@ class Interval(Preintegration):
     def mean_gyro(self) -> Vec3:
         return self.gyro_sum / self.duration
 
-    def add_readings(self, gyro: Gyro, acc: ThreeAxisSensor, dt: float) -> None:
+    def add_readings(self, gyro: Gyro, acc: VectorSensor, dt: float) -> None:
         """The plain sums, which both models need."""
         rate = gyro.rate - self.bias
         self.duration += dt

@@ -1,6 +1,7 @@
 """Two-filter fusion: the forward and the backward estimate, each weighted by its covariance."""
 
 from ..bank.uncertainty import is_converged, scaled_for_field, timing_covariance
+from ..config import Config
 from ..geometry import Exp, diag, difference, horizontal, wrapped, yaw_difference
 from ..kalman import Kalman
 from ..linalg import Vec3
@@ -14,23 +15,20 @@ YAW_OF = 2
 BIAS_OF = 3
 
 ARBITRARY_HEADING = 1e4  # rad²: leaves it no weight
-PLAUSIBLE = 4.0  # variances: further apart, a pass is overconfident
 LEAST_VARIANCE = 1e-24  # any less, and the state is not estimated
-# Both passes have estimated the bias from all of the readings, and meet the same field errors.
-CORRELATION_FACTOR = 2.0  # on the bias's and yaw's variance, so that neither is halved
 
 
 class TwoFilterFusion(Kalman):
     """Holds both estimates, and measures that their difference is zero."""
 
-    is_paper: bool
+    k: Config
     offset = array(float, 6)  # from the forward estimate to the backward
     # Where they are inconsistent: the variance of not knowing which of the two is wrong
     spread = array(float, 6)
 
-    def __init__(self, is_paper: bool) -> None:
+    def __init__(self, k: Config) -> None:
         super().__init__()
-        self.is_paper = is_paper
+        self.k = k
 
     def fuse(self, forward: Keyframe, backward: Keyframe) -> None:
         """`forward` becomes the result, with the attitude's covariance as it is published."""
@@ -76,26 +74,29 @@ class TwoFilterFusion(Kalman):
         """Inflate both until they agree, so that one wrong state does not move the others."""
         own = self.variance(FORWARD + state)
         both = own + self.variance(BACKWARD + state) + LEAST_VARIANCE
-        excess, share = max(self.offset[state] ** 2 / PLAUSIBLE - both, 0.0), own / both
+        excess, share = (
+            max(self.offset[state] ** 2 / self.k.plausible_offset - both, 0.0),
+            own / both,
+        )
         self.add_variance(FORWARD + state, 1, share * excess)
         self.add_variance(BACKWARD + state, 1, (1.0 - share) * excess)
-        self.spread[state] = share * (1.0 - share) * (PLAUSIBLE - 1.0) * excess
+        self.spread[state] = share * (1.0 - share) * (self.k.plausible_offset - 1.0) * excess
 
     def _set_published(self, fused: Keyframe, backward: Keyframe) -> None:
         spread = diag(Vec3(self.spread[0], self.spread[1], self.spread[2]))
         bias_spread = diag(Vec3(self.spread[3], self.spread[4], self.spread[5]))
-        if self.is_paper:
+        if fused.is_paper:
             fused.covariance += spread
             fused.bias_covariance += bias_spread
             fused.converged = fused.converged and backward.converged
             fused.variance_per_gain += backward.variance_per_gain
             return
-        fused.bias_covariance = CORRELATION_FACTOR * fused.bias_covariance + bias_spread
-        fused.covariance[2][2] *= CORRELATION_FACTOR
+        fused.bias_covariance = self.k.correlation_factor * fused.bias_covariance + bias_spread
+        fused.covariance[2][2] *= self.k.correlation_factor
         if fused.heading_is_magnetic:
             residual = 0.5 * (fused.long_term_residual + backward.long_term_residual)
-            fused.covariance = scaled_for_field(fused.covariance, residual)
+            fused.covariance = scaled_for_field(fused.covariance, residual, self.k)
         mean_squared_rate = 0.5 * (fused.mean_squared_rate + backward.mean_squared_rate)
-        fused.covariance += spread + timing_covariance(mean_squared_rate)
+        fused.covariance += spread + timing_covariance(mean_squared_rate, self.k)
         fused.covariance[2][2] += min(fused.suspect_variance, backward.suspect_variance)
-        fused.converged = is_converged(fused.covariance, fused.has_heading)
+        fused.converged = is_converged(fused.covariance, fused.has_heading, self.k)

@@ -4,7 +4,7 @@ The gyro is integrated once more, with the fused bias. The rotation from that to
 the correction, changes slowly, so it can be interpolated between keyframes without a step.
 """
 
-from scalar_attitude.core.flags import Flag
+from scalar_attitude.core.flags import Flag, Row
 
 from ..engine import Engine
 from ..geometry import (
@@ -19,13 +19,11 @@ from ..geometry import (
     yaw_difference,
 )
 from ..linalg import Quat, Vec3
-from ..notation import Compiled
+from ..notation import Column, Compiled, OutBits, python
 from ..output import Estimate
 from ..sensors.preintegration import with_coning
-from ..status import CONVERGED_PENDING
 from ..tables import ResultTables
 from .keyframe import Keyframe
-from .timeline import Timeline
 
 
 class Interpolator(Compiled):
@@ -33,7 +31,8 @@ class Interpolator(Compiled):
     `quaternion` holds their integral."""
 
     engine: Engine
-    timeline: Timeline
+    time: Column
+    bits: OutBits
     result: ResultTables
     keyframes: list[Keyframe]
     count: int
@@ -42,11 +41,19 @@ class Interpolator(Compiled):
     ahead: int  # the row that was last read for that delay
 
     def __init__(
-        self, engine: Engine, timeline: Timeline, result: ResultTables, gyro_delay: float
+        self,
+        engine: Engine,
+        keyframes: list[Keyframe],
+        time: Column,
+        bits: OutBits,
+        result: ResultTables,
     ) -> None:
-        self.engine, self.timeline, self.result = engine, timeline, result
-        self.fastest, self.gyro_delay = engine.limiter.rate, gyro_delay
+        self.engine, self.keyframes, self.count = engine, keyframes, len(keyframes)
+        self.time, self.bits, self.result = time, bits, result
+        self.fastest = engine.limiter.rate
+        self.gyro_delay = 0.0 if keyframes[0].is_paper else engine.k.gyro_delay
 
+    @python
     def run(self) -> None:
         self._integrate()
         self._find_corrections()
@@ -57,6 +64,14 @@ class Interpolator(Compiled):
                 self._limit_rate(self.keyframes[n], self.keyframes[n - 1], 1.0)
         self._write()
 
+    def _follows_gap(self, row: int) -> bool:
+        return self.bits[row] & Row.AFTER_GAP != 0
+
+    def _dt(self, row: int) -> float:
+        """The time for which this row's gyro sample is integrated."""
+        is_start = row == self.keyframes[0].row or self._follows_gap(row)
+        return 0.0 if is_start else self.time[row] - self.time[row - 1]
+
     def _integrate(self) -> None:
         rates, attitude, last_angle = self.result.bias, NO_ROTATION, Vec3()
         for n in range(self.count):
@@ -64,7 +79,7 @@ class Interpolator(Compiled):
             bias, scale = 0.5 * (before.bias + keyframe.bias), full(1.0) + keyframe.gyro_scale
             for row in range(before.row + (n > 0), keyframe.row + 1):
                 rate = (rates.vector(row, 0) - bias) * scale
-                angle = rate * self.timeline.dt(row)
+                angle = rate * self._dt(row)
                 attitude, last_angle = attitude @ Exp(with_coning(angle, last_angle)), angle
                 rates.set_vector(row, 0, rate)
                 self.result.quaternion.set_quaternion(row, attitude)
@@ -92,28 +107,30 @@ class Interpolator(Compiled):
     def _limit_rate(self, keyframe: Keyframe, neighbour: Keyframe, share: float) -> None:
         """Move by `share` of the way to where the neighbour's correction can reach."""
         first, last = min(keyframe.row, neighbour.row), max(keyframe.row, neighbour.row)
-        reach = self.fastest * (self.timeline.time[last] - self.timeline.time[first])
+        reach = self.fastest * (self.time[last] - self.time[first])
         offset = difference(neighbour.attitude, keyframe.attitude)
-        if norm(offset) > reach and not self.timeline.follows_gap(last):
+        if norm(offset) > reach and not self._follows_gap(last):
             change = offset * (share * (1.0 - reach / norm(offset)))
             keyframe.pending += change
             keyframe.attitude = Exp(change) @ keyframe.attitude
 
     def _write(self) -> None:
         output = self.engine.output
-        self.ahead = self.timeline.first
+        self.ahead = self.keyframes[0].row
         correction, end = self.keyframes[0].attitude, self._published(self.keyframes[0])
         for n in range(self.count):
             before, keyframe = self.keyframes[max(n - 1, 0)], self.keyframes[n]
             start, end = end, self._published(keyframe)
-            converged = keyframe.converged and norm2(keyframe.pending) < CONVERGED_PENDING**2
+            converged = (
+                keyframe.converged and norm2(keyframe.pending) < self.engine.k.converged_pending**2
+            )
             flags = Flag.CONVERGED if converged else 0
             flags |= Flag.HAS_HEADING if keyframe.has_heading else 0
             change = difference(keyframe.attitude, correction)
-            began = self.timeline.time[before.row]
-            span = self.timeline.time[keyframe.row] - began
+            began = self.time[before.row]
+            span = self.time[keyframe.row] - began
             for row in range(before.row + (n > 0), keyframe.row + 1):
-                share = (self.timeline.time[row] - began) / span if span > 0.0 else 1.0
+                share = (self.time[row] - began) / span if span > 0.0 else 1.0
                 output.estimate = _between(start, end, share)
                 output.set_attitude(Exp(share * change) @ (correction @ self._by_gyro(row)))
                 others = int(self.result.flags[row]) & ~int(Flag.CONVERGED | Flag.HAS_HEADING)
@@ -131,13 +148,12 @@ class Interpolator(Compiled):
 
     def _by_gyro(self, row: int) -> Quat:
         """The gyro's integral at its delay after this row, which is when it measures this row."""
-        timeline = self.timeline
-        time, self.ahead = timeline.time[row] + self.gyro_delay, max(self.ahead, row)
-        while timeline.time[self.ahead] < time and self.ahead < timeline.last:
-            if timeline.follows_gap(self.ahead + 1):
+        time, self.ahead = self.time[row] + self.gyro_delay, max(self.ahead, row)
+        while self.time[self.ahead] < time and self.ahead < self.keyframes[self.count - 1].row:
+            if self._follows_gap(self.ahead + 1):
                 break
             self.ahead += 1
-        remainder = (time - timeline.time[self.ahead]) * self.result.bias.vector(self.ahead, 0)
+        remainder = (time - self.time[self.ahead]) * self.result.bias.vector(self.ahead, 0)
         return self.result.quaternion.quaternion(self.ahead) @ Exp(remainder)
 
 

@@ -3,15 +3,18 @@
 The other states are left out. Fusing them too gains a hundredth or two, at many times the memory.
 """
 
-from ..control.observer import SUSPECT_YAW_VARIANCE, ExtendedObserver
+from typing import Any
+
+from ..control.observer import ExtendedObserver
 from ..geometry import about_z, matrix, transformed
 from ..linalg import Mat3, Quat, Vec3
-from ..notation import Compiled
+from ..notation import Compiled, python
 from ..paper.observer import PaperObserver
 
 
 class Keyframe(Compiled):
     row: int
+    is_paper: bool
     attitude: Quat
     bias: Vec3
     gyro_scale: Vec3
@@ -28,7 +31,18 @@ class Keyframe(Compiled):
     mean_squared_rate: float
     variance_per_gain: float
 
-    def take_extended(self, observer: ExtendedObserver) -> None:
+    def __init__(self, row: int) -> None:
+        self.row = row
+
+    @python
+    def take(self, row: int, observer: Any) -> None:
+        self.row, self.is_paper = row, isinstance(observer, PaperObserver)
+        if self.is_paper:
+            self._take_paper(observer)
+        else:
+            self._take_extended(observer)
+
+    def _take_extended(self, observer: ExtendedObserver) -> None:
         mixture = observer.mixture
         self.attitude, self.bias, self.gyro_scale = observer.base, mixture.bias, mixture.gyro_scale
         self.covariance = mixture.covariance + mixture.spread
@@ -36,12 +50,14 @@ class Keyframe(Compiled):
         self.bias_covariance = mixture.bias_covariance
         self.has_heading = observer.has_heading
         self.heading_is_magnetic = observer.heading_is_magnetic()
-        self.suspect_variance = SUSPECT_YAW_VARIANCE if observer.suspects_heading else 0.0
+        self.suspect_variance = (
+            observer.k.suspect_yaw_variance if observer.suspects_heading else 0.0
+        )
         self.long_term_residual = observer.long_term_residual()
         self.mean_squared_rate = observer.uncertainty.mean_squared_rate
         self.variance_per_gain = 1.0
 
-    def take_paper(self, observer: PaperObserver) -> None:
+    def _take_paper(self, observer: PaperObserver) -> None:
         equations = observer.equations
         self.attitude, self.bias = equations.attitude, equations.bias
         self.covariance, self.cross_covariance = equations.S, equations.B

@@ -1,170 +1,145 @@
-"""Takes the engine through the rows three times: causally, backwards, and forwards again.
+"""Takes three estimators through the rows: causally, backwards, and forwards again.
 
-The causal pass repairs the stamps, finds the faults and calibrates the sensors. The other two start
-from that calibration, and are fused at each keyframe.
+Played backwards, a motion has the same attitudes, specific forces and fields, and its rates and
+velocities change sign. So an ordinary estimator serves. The last two are fused at each keyframe.
 """
 
-from math import inf, nan
+from math import nan
 from typing import Any
 
-from scalar_attitude.core.flags import Flag
+from scalar_attitude.core.flags import Flag, Row
 
-from ..control.observer import ExtendedObserver
 from ..engine import Engine
-from ..notation import Column, Compiled, python, swap
-from ..paper.observer import PaperObserver
-from ..sensors.magnetometer import LARGEST_SKEW
-from ..sensors.preintegration import INTERVAL_TIME
+from ..notation import Column, Compiled, OutBits, python, swap
 from ..stream import NO_READING, Stream
 from ..tables import FLAG_BITS, InputTable, ResultTables
 from .fusion import TwoFilterFusion
 from .interpolation import Interpolator
 from .keyframe import Keyframe
 from .readings import BODY_KIND, MAG_KIND, SCALAR_KIND, Readings
-from .reversal import reverse_extended, reverse_paper, reverse_sensors
-from .timeline import ENDS_INTERVAL, KEYFRAME, Timeline
+
+FIRST_TIME = 1.0  # s: a stamp of 0 would be taken for none
 
 
 class Passes(Compiled):
-    stream: Stream
-    engine: Engine
-    # One of these is None.
-    extended: ExtendedObserver
-    paper: PaperObserver
     t: Column
     arrival: Column
     gyr: InputTable
     acc: InputTable
     sensors: list[Readings]
     sensor_count: int
+    time: Column  # from the timeline
+    bits: OutBits
     result: ResultTables
-    timeline: Timeline
-    fusion: TwoFilterFusion
-    interpolator: Interpolator
-    backwards: bool
+    # The rows in hand: all, or one round of a looped bag
+    first: int
+    last: int
     keyframes: list[Keyframe]  # with a spare one at the end
+    count: int
+    # The pass in hand
+    stream: Stream
+    backwards: bool
     next_keyframe: int
+    fusion: TwoFilterFusion
 
-    def __init__(self, stream: Stream, imu: Any, sensors: list[Readings], result: Any) -> None:
-        self.stream, self.engine = stream, stream._engine
+    def __init__(self, imu: Any, sensors: list[Readings], timeline: Any, result: Any) -> None:
         self.t, self.arrival = imu[0], imu[3]
         self.gyr, self.acc = InputTable(imu[1]), InputTable(imu[2])
         self.sensors, self.sensor_count = sensors, len(sensors)
-        self.result, self.timeline = ResultTables(result), Timeline(self.t.shape[0])
-        observer, delay = stream._observer(), 0.0
-        if isinstance(observer, PaperObserver):
-            self.paper = observer
-        else:
-            self.extended = observer
-            delay = self.extended.k.gyro_delay
-        self.fusion = TwoFilterFusion(self.paper is not None)
-        self.interpolator = Interpolator(self.engine, self.timeline, self.result, delay)
-        self.engine.limiter.rate = 0.0  # the interpolator limits instead, in both directions
+        self.time, self.bits, self.result = timeline[0], timeline[1], ResultTables(result)
 
     @python
-    def run_causally(self, start: int, stop: int) -> int:
-        """Returns the row that it stopped before, which is earlier where a bag loops."""
+    def begin_round(self, stream: Stream, first: int, last: int) -> None:
+        """A keyframe ends each step of the filters, and stands on either side of a gap."""
+        self.first, self.last, self.keyframes = first, last, []
+        step_time, began = stream._engine.k.keyframe_time, self.time[first]
+        for row in range(first, last + 1):
+            at_edge = row in (first, last) or (self.bits[row] | self.bits[row + 1]) & Row.AFTER_GAP
+            if at_edge or self.time[row] - began >= step_time:
+                self.keyframes.append(Keyframe(row))
+                began = self.time[row]
+        self.count = len(self.keyframes)
+        self.keyframes.append(Keyframe(last))
+        self.begin_pass(stream, False)
+
+    @python
+    def begin_pass(self, stream: Stream, backwards: bool) -> None:
+        self.stream, self.backwards = stream, backwards
+        self.fusion = TwoFilterFusion(stream._engine.k)
+        self.next_keyframe = self.count - 1 if backwards else 0
+        for sensor in self.sensors:
+            sensor.seek(self.last + 1 if backwards else self.first)
+
+    @python
+    def run_causally(self, start: int, stop: int) -> None:
+        stream = self.stream
         for row in range(start, stop):
-            if self.engine.clock.has_looped(self.t[row]):
-                return row
+            stream._follow_loop(self.t[row])
             self._queue_readings(row, False)
             arrived = self.arrival[row] if self.arrival.shape[0] > 0 else nan
-            self.stream._tick(
-                self.t[row], self.gyr.vector(row, 0), self.acc.vector(row, 0), arrived
-            )
+            stream._tick(self.t[row], self.gyr.vector(row, 0), self.acc.vector(row, 0), arrived)
             self._give_scalars(row)
-            self.result.flags[row] = self.stream._status.flags & FLAG_BITS
-            self.timeline.note(row, self.engine.clock)
-        return stop
-
-    @python
-    def reverse(self) -> None:
-        """After the causal pass, and after the backward one."""
-        self.backwards = not self.backwards
-        if self.backwards:
-            self.interpolator.count = count = self.timeline.place_keyframes()
-            self.interpolator.keyframes = self.keyframes = [Keyframe() for _ in range(count + 1)]
-        self._set_durations(0.0, 0.0)
-        self.engine.end_interval()
-        if self.paper is None:
-            self.extended.end_step()
-        reverse_sensors(self.engine)
-        if self.paper is None:
-            reverse_extended(self.extended, self.engine, self.backwards)
-        else:
-            reverse_paper(self.paper)
-        self.engine.report()
-        self.next_keyframe = self.interpolator.count - 1 if self.backwards else 0
-        for sensor in self.sensors:
-            sensor.seek(self.timeline.last + 1 if self.backwards else self.timeline.first)
+            flags = stream._status.flags & ~int(Flag.GAP | Flag.LOOPED | Flag.CORRECTING)
+            flags |= Flag.GAP if self.bits[row] & Row.AFTER_GAP else 0
+            flags |= Flag.LOOPED if self.bits[row] & Row.LOOPED else 0
+            self.result.flags[row] = flags & FLAG_BITS
 
     @python
     def replay(self, start: int, stop: int) -> None:
         """Going back, `start` and `stop` stand for rows as far from the last one."""
-        timeline = self.timeline
         for n in range(start, stop):
-            row = gyro_row = n
+            row = self.last - (n - self.first) if self.backwards else n
+            gyr = self.gyr.vector(row, 0)
             if self.backwards:  # a gyro sample measures the step before its stamp
-                row = timeline.last - (n - timeline.first)
-                gyro_row = min(row + 1, timeline.last)
-            bits = timeline.bits[row]
-            self._set_durations(
-                0.0 if bits & ENDS_INTERVAL else inf, 0.0 if bits & KEYFRAME else inf
-            )
+                gyr = -self.gyr.vector(min(row + 1, self.last), 0)
             self._queue_readings(row, True)
-            gyr, acc = self.gyr.vector(gyro_row, 0), self.acc.vector(row, 0)
-            self.stream._tick(self._stamp(timeline.time[row]), gyr, acc, nan)
+            self.stream._tick(self._stamp(self.time[row]), gyr, self.acc.vector(row, 0), nan)
             self._give_scalars(row)
             self._revise_flags(row)
             if not self.backwards:
-                self.result.bias.set_vector(row, 0, self.engine.gyro.rate)
-            if bits & KEYFRAME:
+                self.result.bias.set_vector(row, 0, self.stream._engine.gyro.rate)
+            if row == self.keyframes[self.next_keyframe].row:
                 self._take_keyframe(row)
 
     @python
-    def finish(self) -> None:
-        """Write the result's rows, and be ready for a bag's next round."""
-        self.interpolator.run()
-        self.timeline.first = self.timeline.last + 1
-        self._set_durations(INTERVAL_TIME, -1.0)
-        self.engine.reset()
-        self.stream._take_seen()  # the causal pass has reported these rows already
-
-    def _set_durations(self, interval_time: float, step_time: float) -> None:
-        self.engine.interval_time = interval_time
-        if self.paper is None:
-            self.extended.given_step_time = step_time
+    def finish(self, causal: Stream) -> None:
+        """Write the rows, with the first yaw, the frames and the slew limit of that estimator."""
+        self.keyframes.pop()
+        Interpolator(causal._engine, self.keyframes, self.time, self.bits, self.result).run()
 
     def _stamp(self, time: float) -> float:
-        first, last = (
-            self.timeline.time[self.timeline.first],
-            self.timeline.time[self.timeline.last],
-        )
-        return first + (last - time) if self.backwards else time
+        if self.backwards:
+            return FIRST_TIME + (self.time[self.last] - time)
+        return FIRST_TIME + (time - self.time[self.first])
 
     def _queue_readings(self, row: int, replaying: bool) -> None:
+        engine = self.stream._engine
         for n in range(self.sensor_count):
             sensor = self.sensors[n]
             while sensor.kind != SCALAR_KIND and sensor.take(row, self.backwards):
-                may_repeat = self.backwards and sensor.kind == MAG_KIND
-                stamp = sensor.first_stamp() if may_repeat else sensor.stamps[sensor.at]
+                stamp = sensor.stamps[sensor.at]
+                if self.backwards and sensor.kind == MAG_KIND:
+                    stamp = sensor.first_stamp(engine.k.repeat_interval)
                 if replaying:
-                    ahead = stamp - self.t[row] if abs(stamp - self.t[row]) < LARGEST_SKEW else 0.0
-                    stamp = self._stamp(self.timeline.time[row] + ahead)
+                    ahead = stamp - self.t[row]
+                    counts = (
+                        abs(ahead) < engine.k.largest_skew and not self.bits[row] & Row.UNSTAMPED
+                    )
+                    stamp = self._stamp(self.time[row] + (ahead if counts else 0.0))
                 if sensor.kind == MAG_KIND:
-                    self.engine.mag.push(sensor.values.vector(sensor.at, 0), stamp)
+                    self.stream._queue_field(sensor.values.vector(sensor.at, 0), stamp)
                 else:
-                    self._queue_velocity(sensor, stamp)
+                    self._queue_velocity(engine, sensor, stamp)
 
-    def _queue_velocity(self, sensor: Readings, stamp: float) -> None:
+    def _queue_velocity(self, engine: Engine, sensor: Readings, stamp: float) -> None:
         """The variances follow the velocity, where they are given."""
         velocity = sensor.values.vector(sensor.at, 0) * (-1.0 if self.backwards else 1.0)
         has_variance = sensor.values.numbers.shape[1] > 3
         variance = sensor.values.vector(sensor.at, 3) if has_variance else NO_READING
         if sensor.kind == BODY_KIND:
-            self.engine.body_velocity.push(velocity, variance, stamp)
+            engine.body_velocity.push(velocity, variance, stamp)
         else:
-            self.engine.world_velocity.push(velocity, variance, stamp)
+            engine.world_velocity.push(velocity, variance, stamp)
 
     def _give_scalars(self, row: int) -> None:
         for n in range(self.sensor_count):
@@ -172,7 +147,7 @@ class Passes(Compiled):
             while sensor.kind == SCALAR_KIND and sensor.take(row, self.backwards):
                 y, noise = values.numbers[sensor.at, 0], values.numbers[sensor.at, 7]
                 a, b = values.vector(sensor.at, 1), values.vector(sensor.at, 4)
-                self.engine.take_scalar(y, a, b, noise)
+                self.stream._engine.take_scalar(y, a, b, noise)
 
     def _revise_flags(self, row: int) -> None:
         """Faults stay as the causal pass found them. A rest shows only after a while, from either
@@ -184,17 +159,14 @@ class Passes(Compiled):
             flags = flags & ~int(Flag.MAG_DISTURBED) | own & Flag.MAG_DISTURBED
         self.result.flags[row] = flags
 
+    @python
     def _take_keyframe(self, row: int) -> None:
-        spare = self.interpolator.count
-        keyframe = self.keyframes[spare]
-        keyframe.row = row
-        if self.paper is None:
-            keyframe.take_extended(self.extended)
-        else:
-            keyframe.take_paper(self.paper)
+        engine, keyframe = self.stream._engine, self.keyframes[self.count]
+        engine.end_step()
+        keyframe.take(row, engine.observer)
         if self.backwards:
             keyframe.reverse_time()
         else:
             self.fusion.fuse(keyframe, self.keyframes[self.next_keyframe])
-        swap(self.keyframes, self.next_keyframe, spare)
+        swap(self.keyframes, self.next_keyframe, self.count)
         self.next_keyframe += -1 if self.backwards else 1

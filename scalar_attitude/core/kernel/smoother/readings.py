@@ -3,7 +3,6 @@
 from typing import Any
 
 from ..notation import Column, Compiled
-from ..sensors.magnetometer import REPEAT_INTERVAL
 from ..tables import InputTable
 
 KINDS = ("mag", "body_velocity", "world_velocity", "scalar")
@@ -44,14 +43,14 @@ class Readings(Compiled):
         self.at, self.cursor = index, index if backwards else index + 1
         return True
 
-    def first_stamp(self) -> float:
+    def first_stamp(self, longest_repeat: float) -> float:
         """Going backwards, a value that a driver repeats is met long after it was measured."""
         if self.at < self.repeats_from:
             self.repeats_from = self.at
             while self.repeats_from > 0 and self._is_repeat(self.repeats_from):
                 self.repeats_from -= 1
         own, first = self.stamps[self.at], self.stamps[self.repeats_from]
-        return first if abs(own - first) < REPEAT_INTERVAL else own
+        return first if abs(own - first) < longest_repeat else own
 
     def _is_repeat(self, index: int) -> bool:
         now, before = self.values.vector(index, 0), self.values.vector(index - 1, 0)

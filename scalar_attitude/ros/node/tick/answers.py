@@ -7,7 +7,7 @@ import numpy as np
 from scalar_attitude.core.kernel.geometry import I3, as_matrix, matrix, trace
 from scalar_attitude.core.kernel.linalg import Mat3, Quat, Vec3
 from scalar_attitude.core.kernel.notation import Compiled, array, pack_doubles, python
-from scalar_attitude.core.kernel.output import Output, drawn_covariance, euler_covariance
+from scalar_attitude.core.kernel.output import Estimate, drawn_covariance, euler_covariance
 from scalar_attitude.core.kernel.stream import Stream
 from scalar_attitude.core.quaternions import to_rpy
 from scalar_attitude.ros import wire
@@ -22,7 +22,7 @@ POSE_NUMBERS = 43  # position, orientation and a 6 by 6 covariance
 
 class Answers(Compiled):
     estimator: Any
-    output: Output
+    stream: Stream  # the same, for the calls that are compiled
     reading: Reading
     body_frame: bytes  # if empty, answers keep the reading's
     fixed_frame: bytes
@@ -39,7 +39,7 @@ class Answers(Compiled):
 
     def __init__(self, estimator: Stream, reading: Reading, values: Any) -> None:
         """`values` are the node's parameters."""
-        self.estimator, self.output, self.reading = estimator, estimator._engine.output, reading
+        self.estimator, self.stream, self.reading = estimator, estimator, reading
         self.body_frame = values["body_frame"].encode()
         self.fixed_frame = values["fixed_frame"].encode()
         self.body_header = wire.header(self.body_frame)
@@ -53,7 +53,7 @@ class Answers(Compiled):
 
     @python
     def imu(self) -> bytes:
-        estimate = self.output.estimate
+        estimate = self._estimate()
         q, covariance = estimate.quaternion, self._covariance()
         self._put_quaternion(0, q)
         self._put_matrix(
@@ -68,18 +68,18 @@ class Answers(Compiled):
 
     @python
     def bias(self) -> bytes:
-        self._put(0, self.output.estimate.bias)
+        self._put(0, self._estimate().bias)
         return self._message(self._header(), 3)
 
     @python
     def p_diagonal(self) -> bytes:
-        self._put(0, self.output.estimate.attitude_variance)
-        self._put(3, self.output.estimate.bias_variance)
+        self._put(0, self._estimate().attitude_variance)
+        self._put(3, self._estimate().bias_variance)
         return self.array_header + pack_doubles(self.numbers, 6)
 
     @python
     def pose(self) -> bytes:
-        q = self.output.estimate.quaternion
+        q = self._estimate().quaternion
         for i in range(POSE_NUMBERS):
             self.numbers[i] = 0.0
         self._put_quaternion(3, q)
@@ -88,7 +88,7 @@ class Answers(Compiled):
 
     @python
     def roll_pitch_yaw(self) -> bytes:
-        roll, pitch, yaw = to_rpy(self.output.estimate.quaternion.tolist())
+        roll, pitch, yaw = to_rpy(self._estimate().quaternion.tolist())
         self._put(0, Vec3(roll, pitch, yaw))
         return self._message(self._header(), 3)
 
@@ -98,7 +98,7 @@ class Answers(Compiled):
 
     @python
     def transform(self) -> bytes:
-        x, y, z, w = self.output.estimate.quaternion.tolist()
+        x, y, z, w = self._estimate().quaternion.tolist()
         stamp, frame = self.reading.stamp, self.body_frame or self.reading.frame
         if self.reverses_tf:
             return wire.rotation(stamp, frame, self.fixed_frame, (-x, -y, -z, w))
@@ -113,8 +113,11 @@ class Answers(Compiled):
         stamped = header[:STAMP_START] + self.reading.stamp_bytes + header[FRAME_START:]
         return stamped + pack_doubles(self.numbers, count)
 
+    def _estimate(self) -> Estimate:
+        return self.stream._engine.output.estimate
+
     def _covariance(self) -> Mat3:
-        return self.fixed_variance * I3 if self.fixed_variance else self.output.estimate.covariance
+        return self.fixed_variance * I3 if self.fixed_variance else self._estimate().covariance
 
     def _put_reading(self, start: int, to_body: Mat3, offset: Vec3) -> None:
         """A reading less `offset`, and its covariance, in SI units and the body's frame."""

@@ -100,8 +100,9 @@ class Reading(Compiled):
     @python
     def tick(self, estimator: Stream, arrival: float) -> None:
         acc = NO_READING if self.is_absent(ACC_START) else self.vector(ACC_START)
+        estimator._follow_loop(self.t)
         estimator._tick(self.t, self.vector(GYRO_START), acc, arrival)
 
     @python
     def queue_field(self, estimator: Stream) -> None:
-        estimator._engine.mag.push(self.vector(0), self.t)
+        estimator._queue_field(self.vector(0), self.t)

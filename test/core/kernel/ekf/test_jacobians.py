@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from scalar_attitude.core.kernel.config import Priors, Tuning
+from scalar_attitude.core.kernel.config import Config, Priors
 from scalar_attitude.core.kernel.ekf import state
 from scalar_attitude.core.kernel.ekf.fuse_magnetometer import (
     linearise_magnetometer,
@@ -23,7 +23,7 @@ from scalar_attitude.core.kernel.sensors.imu_history import ImuHistory
 from scalar_attitude.core.kernel.sensors.velocity import BODY, WORLD, VelocitySensor
 from support.kernel_values import central_differences, filter_step, intervals, numbers
 
-TUNING = Tuning([Priors()], I3.tolist())
+TUNING = Config([Priors()], I3.tolist())
 TUNING.priors[0].speed_tau = 1e12
 ATTITUDE = Exp(Vec3(0.4, -0.7, 1.9))
 AXES = matrix(Exp(Vec3(-0.5, 0.3, 0.8)))

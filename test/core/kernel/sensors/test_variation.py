@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from scalar_attitude.core.kernel.config import Config
 from scalar_attitude.core.kernel.geometry import as_vector, trace
 from scalar_attitude.core.kernel.sensors.preintegration import Interval
 from scalar_attitude.core.kernel.sensors.variation import Variation
@@ -14,8 +15,7 @@ LEVEL = np.tile([0.0, 0.0, 1.0], (len(T), 1))
 
 def follow(rates, forces=LEVEL):
     """Whether it is quiet, and the gyro's density, after each interval."""
-    variation, interval, rows = Variation(), Interval(), []
-    variation.reset()
+    variation, interval, rows = Variation(Config([], np.eye(3).tolist())), Interval(), []
     interval.duration = interval.acc_time = DT
     for rate, force in zip(rates, forces, strict=True):
         interval.gyro_sum, interval.acc_sum = as_vector(rate * DT), as_vector(force * DT)

@@ -1,7 +1,7 @@
 """Gives the filters the velocities that can be believed, and undoes what a false one has done."""
 
 from ...bank.bank import Bank
-from ...config import Tuning
+from ...config import Config
 from ...ekf.fuse_velocity import add_aiding_noise, add_aiding_states, fuse_velocity
 from ...ekf.state import Hypothesis
 from ...geometry import norm2, yaw_difference
@@ -49,7 +49,8 @@ class Aiding(Compiled):
         self.body.check.reset()
         self.world.check.reset()
         self.body.in_use = self.world.in_use = False
-        self.body.sensor.length = self.world.sensor.length = 0
+        self.body.sensor.queue.clear()
+        self.world.sensor.queue.clear()
 
     def lose_north(self) -> None:
         """The heading is about to be searched for again."""
@@ -66,7 +67,7 @@ class Aiding(Compiled):
         self.body.check.allow_for(change, unmeasured_time)
         self.world.check.allow_for(change, unmeasured_time)
 
-    def step(self, dt: float, declination: float, k: Tuning) -> None:
+    def step(self, dt: float, declination: float, k: Config) -> None:
         """`declination` is how far another sensor's north may be from the true, or 0 if none."""
         best = self.bank.hypotheses[self.bank.best]
         self.body.review(self.history, best, dt)
@@ -93,7 +94,7 @@ class Aiding(Compiled):
         for n in range(self.backup.size):
             self.backup.hypotheses[n].aided = False
 
-    def _review_north(self, declination: float, k: Tuning) -> None:
+    def _review_north(self, declination: float, k: Config) -> None:
         best = self.bank.hypotheses[self.bank.best]
         before = best.x.attitude
         found = self.north.finds(self.body, self.world, best, declination)
@@ -118,7 +119,7 @@ class Aiding(Compiled):
             else:
                 h.give_up_north()
 
-    def _admit(self, source: AidingSource, k: Tuning) -> None:
+    def _admit(self, source: AidingSource, k: Config) -> None:
         sensor, is_silent = source.sensor, source.silence >= LONGEST_SILENCE
         usable = not source.failed and (
             sensor.source == BODY or self.bank.hypotheses[self.bank.best].has_north
@@ -137,7 +138,7 @@ class Aiding(Compiled):
         elif is_silent and sensor.state != VelocityState.ABSENT:
             sensor.state = VelocityState.SILENT
 
-    def _aid(self, h: Hypothesis, dt: float, k: Tuning) -> None:
+    def _aid(self, h: Hypothesis, dt: float, k: Config) -> None:
         h.aided = self.in_use()
         if h.aided:
             add_aiding_noise(h, dt, k)
@@ -147,7 +148,7 @@ class Aiding(Compiled):
             fuse_velocity(h, self.world.sensor, dt, k)
 
 
-def _begin_aiding(h: Hypothesis, sensor: VelocitySensor, k: Tuning) -> None:
+def _begin_aiding(h: Hypothesis, sensor: VelocitySensor, k: Config) -> None:
     """What was assumed of the velocity without this sensor may be far off."""
     add_aiding_states(h, k)
     h.aided = True

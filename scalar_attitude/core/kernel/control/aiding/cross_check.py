@@ -25,7 +25,7 @@ from ...geometry import (
 )
 from ...linalg import Mat3, Quat, Vec3
 from ...notation import Compiled
-from ...sensors.axis_health import GRAVITY
+from ...sensors.vector_sensor import GRAVITY
 
 # The trend: a velocity, gravity, and the drift of gravity under the gyro's bias
 PRIOR_VARIANCE = 1e6  # (m/s)² and (m/s²)²: the first two may have any size

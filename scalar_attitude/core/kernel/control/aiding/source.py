@@ -6,8 +6,8 @@ from ...ekf.state import LATENCY, Hypothesis
 from ...geometry import clamp, cross, matrix, norm2, total
 from ...linalg import Vec3
 from ...notation import Compiled
-from ...sensors.axis_health import GRAVITY
 from ...sensors.imu_history import ImuHistory
+from ...sensors.vector_sensor import GRAVITY
 from ...sensors.velocity import WORLD, VelocitySensor
 from .cross_check import CrossCheck
 
