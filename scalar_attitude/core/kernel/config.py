@@ -87,6 +87,7 @@ class Config(Compiled):
     negligible_angle: float = 0.02  # rad: left to the ordinary noise
     doubted_angle: float = 0.1  # rad: beyond it, nothing is calibrated for a while
     doubt_time: float = 4.0  # s in which the updates make up for it
+    doubted_share: float = 0.5  # of each correction meanwhile, which is not counted on
     lost_angle: float = 1.0  # rad: beyond it, other attitudes are tried too
     wait_for_field: float = 0.3  # s: a slow magnetometer must not delay that
 
@@ -142,11 +143,13 @@ class Config(Compiled):
     first_samples: float = 8.0  # until then they are unknown
     least_spike: float = 0.7  # rad/s: a smaller one turns the estimate by under a degree
     spike_steps: float = 6.0  # usual steps
-    least_impact: float = 2.0  # m/s² in one step
+    least_impact: float = 0.2  # g in one step
     impact_steps: float = 3.0  # usual steps of the accelerometer
     return_share: float = 0.35  # of the last step: the readings are back
-    agreeing_share: float = 0.75  # of their offset: after a smaller step they may be real
-    longest_glitch: float = 0.055  # s: what lasts longer is a motion
+    agreeing_share: float = 0.5  # of their offset: after a smaller step they may be real
+    longest_withheld: float = 0.055  # s: the output must not wait for longer
+    longest_glitch: float = 0.5  # s: what lasts longer is a motion, or a stuck axis
+    glitch_spread: float = 0.2  # of its angle: the error across its axis
 
     # A gyro axis that is clipped or missing
     clipping_share: float = 0.99  # of a given range: clipping may begin just below

@@ -5,9 +5,9 @@ from math import isfinite, sqrt
 from .alignment import fit_tilt, heading_of
 from .config import Config
 from .geometry import (
+    I3,
     Exp,
     about_z,
-    absolute,
     as_quaternion,
     as_vector,
     clamp,
@@ -17,7 +17,7 @@ from .geometry import (
     matrix,
     norm,
     norm2,
-    total,
+    outer,
     trace,
     transformed,
     unit,
@@ -112,18 +112,22 @@ class Engine(Compiled):
 
     def tick(self, t: float, gyr: Vec3, acc: Vec3, arrival: float) -> None:
         self._advance_clock(t, arrival)
-        observer, dt, last_acc = self.observer, self.clock.dt, self.acc.reading
+        observer, dt = self.observer, self.clock.dt
         self.acc.read(acc)
-        acc_step = total(absolute(self.acc.reading - last_acc))
-        self.gyro.read(gyr, acc_step, self.interval.bias, self.clock)
+        self.gyro.read(gyr, self.acc.value, self.interval.bias, self.clock)
         acc_axes = self._acc_axes()
         self.interval.add_readings(self.gyro, self.acc, dt)
         observer.predict(acc_axes, dt)
         if acc_axes and not self.has_tilt:
             self._find_tilt()
-        if total(self.gyro.missed_angle) > 0.0 and not self.gyro.is_faulty():
-            angle, self.gyro.missed_angle = self.gyro.missed_angle, Vec3()
-            self._allow_for_missed(transformed(matrix(self.attitude), diag(angle * angle)), 0.0)
+        if norm2(self.gyro.missed_angle) > 0.0 and not self.gyro.is_faulty():
+            angle, self.gyro.missed_angle = (
+                matrix(self.observer.attitude()) @ self.gyro.missed_angle,
+                Vec3(),
+            )
+            self._allow_for_missed(
+                outer(angle, angle) + self.k.glitch_spread**2 * norm2(angle) * I3, 0.0
+            )
         while self.mag.take(self.interval.rate):
             self._take_field()
         if observer.corrects_every_tick:
@@ -207,7 +211,7 @@ class Engine(Compiled):
         if self.has_diverged or self.acc.failed_from_start or mag_axes.failed_from_start:
             self.acc.failed_from_start = mag_axes.failed_from_start = False
             self._start_observer()
-        self.gyro.missed_angle += full(observer.missed_angle)
+        self.gyro.missed_angle += observer.missed_angle
         interval.clear()
         self.report()
         self.interval_ended = True

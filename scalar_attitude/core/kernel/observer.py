@@ -47,7 +47,7 @@ class Observer(Compiled):
     motion: int
     # The latest change
     cause: Cause
-    missed_angle: float  # by `end_interval`, if it finds the gyro clipped
+    missed_angle: Vec3  # by `end_interval`, if it finds the gyro clipped
     # The status
     is_lost: bool
     has_field: bool

@@ -3,6 +3,7 @@
 from scalar_attitude.core.flags import HEALTH_SHIFT, Flag, Sign
 
 from .engine import Engine
+from .geometry import norm2
 from .notation import Compiled
 from .sensors.axis_health import ALL_AXES
 from .sensors.clock import Clock, StampState
@@ -69,7 +70,11 @@ class StatusFlags(Compiled):
             return Flag.GYRO_UNIT
         is_missing = gyro.axes.present != ALL_AXES or gyro.stuck != 0
         return (
-            (Flag.GYRO_SATURATED if gyro.saturated or self.engine.observer.missed_angle else 0)
+            (
+                Flag.GYRO_SATURATED
+                if gyro.saturated or norm2(self.engine.observer.missed_angle)
+                else 0
+            )
             | (Flag.GYRO_MISSING if self.gyro_missing.has_lasted(is_missing, dt) else 0)
             | (Sign.GYRO_SCALE if consistency.verdict == Verdict.WRONG_SCALE else 0)
             | Sign.GYRO_X_STUCK * gyro.stuck

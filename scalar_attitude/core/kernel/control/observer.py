@@ -7,8 +7,9 @@ from ..config import FILTERS
 from ..ekf.fuse_motion import fuse_motion, kind_of_motion
 from ..ekf.fuse_rate import fuse_tilt_rate, fuse_yaw_rate
 from ..ekf.fuse_scalar import fuse_scalar
-from ..ekf.predict import aliasing, hold_calibration, predict, restrain_unobservable
-from ..ekf.state import ATTITUDE, BIAS, VELOCITY, YAW, Hypothesis
+from ..ekf.missed_rotation import correct_in_doubt, widen
+from ..ekf.predict import aliasing, predict, restrain_unobservable
+from ..ekf.state import ATTITUDE, BIAS, YAW, Hypothesis
 from ..geometry import I3, Exp, about_z, absolute, as_vector, horizontal, norm2, total, trace
 from ..linalg import Mat3, Quat, Vec3
 from ..notation import python
@@ -16,6 +17,7 @@ from ..observer import Cause, Observer
 from ..sensors.axis_health import ALL_AXES
 from ..sensors.consistency import FieldTrust, Verdict
 from ..sensors.filtered_clipping import FilteredClipping
+from ..sensors.glitches import GlitchState
 from ..sensors.gyro import Gyro
 from ..sensors.magnetometer import Magnetometer, ScaleState
 from ..sensors.preintegration import FilterStep
@@ -122,12 +124,16 @@ class ExtendedObserver(Observer):
     # One step of the filters
 
     def _step_is_due(self) -> bool:
-        """A step ends with a block of `variation`, which then covers all of its readings."""
+        """A step ends with a block of `variation`, which then covers all of its readings.
+
+        It waits until a glitch of the gyro has been judged.
+        """
         k = self.k
         shortest = (
             0.0 if self.recovery.age < k.short_steps_for else k.step_time - 0.5 * k.block_time
         )
-        return self.variation.duration == 0.0 and self.step.duration > shortest
+        is_settled = self.gyro.glitches.state == GlitchState.STEADY
+        return is_settled and self.variation.duration == 0.0 and self.step.duration > shortest
 
     def end_step(self) -> None:
         dt = self.step.duration
@@ -145,10 +151,10 @@ class ExtendedObserver(Observer):
         self.at_rest = (
             self.variation.is_resting(self.mixture.bias, k.rest_tolerance) and not is_fast
         )
-        self.recovery.note_missed(aliasing(step, k) + total(step.angle_variance))
+        self.recovery.note_step(aliasing(step, k), total(step.angle_variance))
         self.in_doubt = self.recovery.state == AttitudeState.IN_DOUBT
         # A gyro that may be hiding a slow turn cannot vouch for a rest.
-        unseen = absolute(best.R_mean[2]) @ self.gyro.unseen_rate()
+        unseen = absolute(best.R_mean[2]) @ self.gyro.unseen_rate
         self.compass.review(
             step, best, self.has_field, self.at_rest and unseen == 0.0, self.in_doubt
         )
@@ -187,7 +193,7 @@ class ExtendedObserver(Observer):
         self.compass.fuse(h, step, field_weight, k)
         restrain_unobservable(h, step.duration, self.at_rest or not variation.is_known(), k)
         if self.in_doubt:
-            hold_calibration(h)
+            correct_in_doubt(h, k)
         h.inject()
         if self.compass.accepts_new_field(h, step, k):
             self.cause = Cause.NEW_FIELD
@@ -284,14 +290,11 @@ class ExtendedObserver(Observer):
         self.mixture.mix(self.bank, False)
 
     def allow_for_missed(self, covariance: Mat3, gap: float) -> None:
-        self._run_step()
-        for n in range(self.bank.size):
-            h = self.bank.hypotheses[n]
-            h.add_covariance(ATTITUDE, covariance)
-            squared = norm2(h.acceleration) + h.motion.squared_change + self.k.gap_acceleration**2
-            h.add_variance(VELOCITY, 3, squared * gap**2)
         self.recovery.note_missed(trace(covariance))
         self.in_doubt = self.recovery.state == AttitudeState.IN_DOUBT
+        self._run_step()
+        for n in range(self.bank.size):
+            widen(self.bank.hypotheses[n], covariance, gap, self.k)
         self.aiding.interrupt()
         self._mix()
 

@@ -20,6 +20,7 @@ class Recovery(Compiled):
     state: AttitudeState
     age: float  # since the attitude was last found
     doubt_time: float  # that is left
+    met_garbage: bool
     lacks_axes: Debounce
     falls: Debounce
 
@@ -34,6 +35,11 @@ class Recovery(Compiled):
         if variance > self.k.doubted_angle**2:
             self.state, self.doubt_time = AttitudeState.IN_DOUBT, self.k.doubt_time
 
+    def note_step(self, by_garbage: float, by_faults: float) -> None:
+        """The variances that wild readings and failed axes have added in a step."""
+        self.note_missed(by_garbage + by_faults)
+        self.met_garbage = by_garbage > self.k.lost_angle**2
+
     def review(self, best: Hypothesis, all_axes: bool, has_compass: bool, dt: float) -> None:
         k = self.k
         self.age += dt
@@ -43,7 +49,11 @@ class Recovery(Compiled):
         else:  # a velocity sensor would tell whether the acceleration is real
             misfits = norm2(best.mean_acceleration) > k.lost_acceleration**2 and not best.aided
         misfits = self.lacks_axes.has_lasted(not all_axes, dt) and misfits
-        if self.falls.has_lasted(best.mean_acceleration[2] < -k.lost_fall, dt) or misfits:
+        if (
+            self.falls.has_lasted(best.mean_acceleration[2] < -k.lost_fall, dt)
+            or misfits
+            or self.met_garbage
+        ):
             self.state = AttitudeState.LOST
         else:
             self.state = AttitudeState.IN_DOUBT if self.doubt_time > 0.0 else AttitudeState.TRACKING

@@ -19,7 +19,6 @@ from ..geometry import (
     trace,
     transformed,
 )
-from ..kalman import MAGNETIC_STATES
 from ..linalg import Mat3, Vec3
 from ..sensors.preintegration import FilterStep
 from ..sensors.vector_sensor import GRAVITY
@@ -169,11 +168,3 @@ def restrain_unobservable(h: Hypothesis, dt: float, still: bool, k: Config) -> N
         h.set_error(GYRO_SCALE, Vec3())
     else:
         h.set_error(ACC_BIAS, h.error_of(ACC_BIAS) - h.x.acc_bias * dt / k.acc_bias_tau)
-
-
-def hold_calibration(h: Hypothesis) -> None:
-    """Leave the sensors' errors and the field out of this step's correction."""
-    for first in range(BIAS, ACC_BIAS + 3, 3):
-        h.set_error(first, Vec3())
-    for state in range(ACC_DELAY, min(h.size, MAGNETIC_STATES)):
-        h.error[state] = 0.0

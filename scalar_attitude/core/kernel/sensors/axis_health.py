@@ -250,11 +250,11 @@ class AxisHealth(Compiled):
     def compare_turn(self, missed_turn: Vec3) -> None:
         """For the gyro: the rotation about each axis that the other sensors have seen, beyond it."""
         for axis in range(3):
-            is_held = self._is_held(axis, self.k.gyro_hold_time)
+            is_held = self.is_held(axis, self.k.gyro_hold_time)
             if is_held and missed_turn[axis] > self.k.unresponsive_change:
                 self._declare_failed(axis)
 
-    def _is_held(self, axis: int, time: float) -> bool:
+    def is_held(self, axis: int, time: float) -> bool:
         return (self.held & self.usable) >> axis & 1 != 0 and self.held_time[axis] > time
 
     def compare_change(self, change: Vec3, predicted: Vec3, dt: float) -> None:
@@ -268,7 +268,7 @@ class AxisHealth(Compiled):
         resolution = min(smallest(self.resolution) * self.gain, k.coarsest_resolution)
         longest = k.longest_mag_interval if is_field else k.longest_acc_interval
         for axis in range(3):
-            is_held = self._is_held(axis, longest)
+            is_held = self.is_held(axis, longest)
             margin = k.missed_change + k.missed_steps * resolution
             if is_held and must_change and abs(self.expected_change[axis]) > margin:
                 self._declare_failed(axis)

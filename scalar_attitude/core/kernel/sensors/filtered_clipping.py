@@ -24,9 +24,9 @@ class FilteredClipping(Compiled):
     def __init__(self, k: Config) -> None:
         self.k = k
 
-    def missed_angle(self, rate: Vec3, angle_variance: Vec3, dt: float) -> float:
+    def missed_angle(self, rate: Vec3, angle_variance: Vec3, dt: float) -> Vec3:
         """The angle lost to the clipping that ends with this interval, whose mean is `rate`."""
-        k, angle = self.k, 0.0
+        k, angle = self.k, Vec3()
         for axis in range(3):
             size = abs(self.level[axis])
             self.peak[axis] = max(abs(rate[axis]), self.peak[axis] * (1.0 - dt / k.peak_tau))
@@ -40,7 +40,8 @@ class FilteredClipping(Compiled):
                 self.intervals[axis] >= k.clipped_intervals
                 and size > k.peak_share * self.peak[axis]
             ):
-                angle += self._clipped_angle(size, self.slope[axis], self.duration[axis])
+                lost = self._clipped_angle(size, self.slope[axis], self.duration[axis])
+                angle[axis] = lost * self.level[axis] / size
             # The interval in which the limit is reached has only a part of the slope.
             slope = (abs(rate[axis]) - size) / dt
             self.slope[axis], self.last_slope[axis] = max(slope, self.last_slope[axis]), slope

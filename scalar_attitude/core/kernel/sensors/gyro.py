@@ -33,13 +33,15 @@ class Gyro(Compiled):
     rate_before_jump: Vec3  # of the stamps
     angle: Vec3
     angle_variance: Vec3  # since it was last taken
-    missed_angle: Vec3  # the standard deviation of a rotation that a fault may have hidden
+    missed_angle: Vec3  # by which a fault may have put the integral off, or by its opposite
+    # What a dead band or a coarse step may be hiding
+    hidden_bias: Vec3  # a standard deviation, which a rest cannot remove
+    unseen_rate: Vec3
     # On the gyro's own axes
     unmeasured_time: Vec3
     saturated: int  # sets of axes
     stuck: int
     dead_band: Vec3
-    hidden_bias: Vec3  # in the sensor frame: the standard deviation that a rest cannot remove
     # The samples that share the latest stamp
     burst_size: float
     burst_time: float
@@ -55,10 +57,10 @@ class Gyro(Compiled):
         self.axes, self.glitches = AxisHealth(Sensor.GYRO, widest, k), Glitches(k)
         self.clips_at = k.clipping_share * full_scale if full_scale > 0.0 else widest
 
-    def read(self, raw: Vec3, acc_step: float, bias: Vec3, clock: Clock) -> None:
+    def read(self, raw: Vec3, force: Vec3, bias: Vec3, clock: Clock) -> None:
         axes = self.axes
         axes.take(raw * self.scale)
-        rate = self.glitches.screen(axes.reading, acc_step, clock.dt)
+        rate = self.glitches.screen(axes.reading, force @ self.to_sensor, clock.dt)
         if axes.usable != ALL_AXES or largest(absolute(rate)) > self.clips_at or self.is_faulty():
             rate = self._allow_for_faults(rate, clock.dt)
         if total(self.dead_band) > 0.0:
@@ -70,9 +72,9 @@ class Gyro(Compiled):
         if clock.agreeing == 0:
             self.rate_before_jump = self.rate
         self._integrate(clock)
-        if self.glitches.has_ended():
-            self.angle += self.to_sensor @ self.glitches.released
-            self.missed_angle += absolute(self.to_sensor @ self.glitches.doubted)
+        if self.glitches.has_ended:
+            self.angle += self.to_sensor @ self.glitches.correction
+            self.missed_angle += self.to_sensor @ self.glitches.doubted
 
     def is_faulty(self) -> bool:
         return total(self.unmeasured_time) > 0.0
@@ -115,8 +117,10 @@ class Gyro(Compiled):
                 unknown_rate = min(k.unknown_growth * time, 1.0) * (k.unmeasured_rate + 0.5 * span)
             # The error is a steady rate, so the angle's variance grows with the square of the time.
             self.unmeasured_time[axis] = time = min(time + dt, k.longest_unmeasured)
-            direction = absolute(self.to_sensor.T[axis])
-            self.missed_angle += direction * (unknown_rate * dt)
+            direction = self.to_sensor.T[axis]
+            self.missed_angle += direction * (
+                unknown_rate * dt * (-1.0 if read[axis] < 0.0 else 1.0)
+            )
             self.angle_variance += direction * direction * (2.0 * unknown_rate**2 * time * dt)
         return rate
 
@@ -125,16 +129,15 @@ class Gyro(Compiled):
         self.axes.review(dt)
         for axis in range(3):
             self.dead_band[axis] = self.axes.dead_band(axis)
-        hidden = k.hidden_bias_share * self.unseen_rate()
-        self.hidden_bias = minimum(hidden, full(k.most_hidden_bias))
-
-    def unseen_rate(self) -> Vec3:
-        """On each of the sensor's axes: the rate that a dead band or a coarse step may now hide."""
         step = smallest(self.axes.resolution)
-        is_coarse = self.k.fine_resolution < step < self.k.widest_dead_band
+        step = step if k.fine_resolution < step < k.widest_dead_band else 0.0
         in_band = masked(self.dead_band, _zeros(self.axes.reading))
-        hidden = maximum(in_band, full(0.5 * step if is_coarse else 0.0))
-        return absolute(self.to_sensor @ masked(hidden, self.axes.held))
+        unseen = maximum(in_band, full(step))
+        hidden = absolute(self.to_sensor @ (k.hidden_bias_share * unseen))
+        self.hidden_bias = minimum(hidden, full(k.most_hidden_bias))
+        for axis in range(3):
+            unseen[axis] *= self.axes.is_held(axis, k.gyro_hold_time)
+        self.unseen_rate = absolute(self.to_sensor @ unseen)
 
 
 def _zeros(a: Vec3) -> int:
