@@ -247,15 +247,19 @@ class AxisHealth(Compiled):
                 time = min(time, self.held_time[axis] if self.held >> axis & 1 else 0.0)
         return time
 
-    def compare_turn(self, missed_turn: Vec3) -> None:
-        """For the gyro: the rotation about each axis that the other sensors have seen, beyond it."""
+    def held_for(self, time: float) -> int:
+        """The set of usable axes that have held their value for longer."""
+        axes = 0
         for axis in range(3):
-            is_held = self.is_held(axis, self.k.gyro_hold_time)
-            if is_held and missed_turn[axis] > self.k.unresponsive_change:
-                self._declare_failed(axis)
+            axes |= (self.held_time[axis] > time) << axis
+        return axes & self.held & self.usable
 
-    def is_held(self, axis: int, time: float) -> bool:
-        return (self.held & self.usable) >> axis & 1 != 0 and self.held_time[axis] > time
+    def compare_turn(self, missed_turn: Vec3) -> None:
+        """For the gyro: the rotation that the other sensors have seen beyond it, on each axis."""
+        held = self.held_for(self.k.gyro_hold_time)
+        for axis in range(3):
+            if held >> axis & 1 and missed_turn[axis] > self.k.unresponsive_change:
+                self._declare_failed(axis)
 
     def compare_change(self, change: Vec3, predicted: Vec3, dt: float) -> None:
         """For a vector: its `change` by the gyro, and its value as the estimate has `predicted` it."""
@@ -266,11 +270,10 @@ class AxisHealth(Compiled):
         # An aircraft turns its thrust with it, so an ideal or a coarse accelerometer may not change.
         must_change = is_field or (self.is_fine() and largest(self.noisiness) > k.real_noisiness)
         resolution = min(smallest(self.resolution) * self.gain, k.coarsest_resolution)
-        longest = k.longest_mag_interval if is_field else k.longest_acc_interval
+        held = self.held_for(k.longest_mag_interval if is_field else k.longest_acc_interval)
+        margin = k.missed_change + k.missed_steps * resolution
         for axis in range(3):
-            is_held = self.is_held(axis, longest)
-            margin = k.missed_change + k.missed_steps * resolution
-            if is_held and must_change and abs(self.expected_change[axis]) > margin:
+            if held >> axis & 1 and must_change and abs(self.expected_change[axis]) > margin:
                 self._declare_failed(axis)
             if self.present >> axis & 1:
                 self._review_response(axis, change[axis], predicted, dt)

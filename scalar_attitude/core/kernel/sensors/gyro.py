@@ -132,11 +132,9 @@ class Gyro(Compiled):
         step = smallest(self.axes.resolution)
         step = step if k.fine_resolution < step < k.widest_dead_band else 0.0
         in_band = masked(self.dead_band, _zeros(self.axes.reading))
-        unseen = maximum(in_band, full(step))
-        hidden = absolute(self.to_sensor @ (k.hidden_bias_share * unseen))
+        hidden = absolute(self.to_sensor @ (k.hidden_bias_share * maximum(in_band, full(step))))
         self.hidden_bias = minimum(hidden, full(k.most_hidden_bias))
-        for axis in range(3):
-            unseen[axis] *= self.axes.is_held(axis, k.gyro_hold_time)
+        unseen = maximum(in_band, masked(full(step), self.axes.held_for(k.gyro_hold_time)))
         self.unseen_rate = absolute(self.to_sensor @ unseen)
 
 

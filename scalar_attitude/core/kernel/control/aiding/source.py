@@ -199,6 +199,7 @@ class AidingSource(Compiled):
             self.failed, self.confirmed, self.waited, self.outlier_time = True, False, 0.0, 0.0
             self.check.reset()
             self.noise.reset()
+            self.sensor.latest = Vec3()  # an axis that was read only in error must not stay
         elif self.failed:
             self.waited += self.span
             self.failed = self.waited < self.timeout or not self.check.agrees()
