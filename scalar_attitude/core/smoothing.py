@@ -1,32 +1,27 @@
 """The estimate in hindsight, for a whole recording."""
 
 import logging
-import math
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import pairwise
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from scalar_attitude.core.assembly import assemble
 from scalar_attitude.core.estimator import Estimator, checked, checked_ticks, log_notices
 from scalar_attitude.core.flags import Flag, Row
-from scalar_attitude.core.frames import Frames
 from scalar_attitude.core.kernel import Passes, Readings, Stream
 from scalar_attitude.core.notices import Notice
-from scalar_attitude.core.quaternions import Array, to_rpy
+from scalar_attitude.core.quaternions import Array
 from scalar_attitude.core.results import Result
+from scalar_attitude.core.time_reversal import turned_round
 from scalar_attitude.core.timeline import StampReader
 
 _logger = logging.getLogger("scalar_attitude")
 
 _PASSES = 3
-X = {"iron": 0.04}
-# The later passes get repaired stamps, and end their steps at the keyframes.
-_REPLAY_CONFIG = {"confirming_stamps": 0, "step_time": math.inf}
 _BLOCK_ROWS = 2**16  # some 40 ms of work, between which progress is told and Ctrl-C is heard
 _LOG_EVERY = 2.0  # s: a shorter run says nothing
 _CLEARED_BY_HINDSIGHT = {"mag_uncalibrated": Flag.MAG_UNCALIBRATED, "no_field": Flag.NO_FIELD}
@@ -127,12 +122,11 @@ def _run(
     done = 0
     for first, end in pairwise(edges):
         passes.begin_round(causal, first, end - 1)
-        stream: Stream = causal
-        parameters = causal.parameters
+        stream, parameters = cast(Stream, causal), causal.parameters
         for number in range(_PASSES):
             if number > 0:
-                parameters = _turned_round(parameters, stream)
-                stream = Stream(assemble(parameters, Frames(parameters), changes=_REPLAY_CONFIG))
+                given = causal.parameters["initial_rpy"] if number == _PASSES - 1 else None
+                stream, parameters = turned_round(stream, parameters, given)
                 passes.begin_pass(stream, number == 1)
             for start in range(first, end, _BLOCK_ROWS):
                 stop = min(start + _BLOCK_ROWS, end)
@@ -141,25 +135,6 @@ def _run(
                 yield done
         notices.extend(causal.new_notices())
         passes.finish(causal)
-
-
-def _turned_round(parameters: Mapping[str, Any], ended: Stream) -> dict[str, Any]:
-    """The parameters for a pass that starts where this one has ended, and goes the other way."""
-    turned = {
-        **parameters,
-        "initial_rpy": to_rpy(ended.quaternion.tolist()),
-        "initial_bias": -ended.bias,
-        "constant_dt": 0.0,
-        "reset_on_loop": False,
-        "max_correction_rate": 0.0,
-    }
-    if state := ended._magnetic_state():
-        field, iron = state
-        turned["mag_reference"] = tuple(field)
-        if np.linalg.norm(iron) > X["iron"] * np.linalg.norm(field):
-            for axis, offset in zip("xyz", iron, strict=True):
-                turned[f"mag_bias_{axis}"] += offset
-    return turned
 
 
 def _progress_logger() -> Callable[[float], None]:

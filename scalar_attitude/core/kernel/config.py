@@ -248,6 +248,9 @@ class Config(Compiled):
     converged_pending: float = 0.1  # rad: with more to correct, the output has not converged
 
     # The smoother
+    reversal_widening: float = 2.0  # on the attitude's and the velocities' standard deviations
+    plausible_given: float = 9.0  # variances: three sigma from an attitude that the user gave
+    least_passed_iron: float = 0.04  # normalised: the least that the next pass starts with
     keyframe_time: float = 0.5731  # s: about a step of the filters
     plausible_offset: float = 4.0  # variances: with the passes further apart, one is overconfident
     correlation_factor: float = 2.0  # on the bias's and yaw's variance: both meet the same field

@@ -69,7 +69,6 @@ class Engine(Compiled):
     attitude_given: bool
     first_yaw: float
     first_bias: Vec3
-    has_tilt: bool
 
     attitude: Quat  # the observer's, as last fetched
     interval_ended: bool  # in this tick
@@ -104,7 +103,7 @@ class Engine(Compiled):
 
     def _start_observer(self) -> None:
         observer = self.observer
-        self.has_tilt = observer.has_field = observer.has_heading = False
+        self.observer.has_tilt = observer.has_field = observer.has_heading = False
         observer.is_lost = observer.at_rest = observer.disturbed = False
         self.interval.reset()
         observer.start(self.first_attitude, self.first_bias)
@@ -118,7 +117,7 @@ class Engine(Compiled):
         acc_axes = self._acc_axes()
         self.interval.add_readings(self.gyro, self.acc, dt)
         observer.predict(acc_axes, dt)
-        if acc_axes and not self.has_tilt:
+        if acc_axes and not self.observer.has_tilt:
             self._find_tilt()
         if norm2(self.gyro.missed_angle) > 0.0 and not self.gyro.is_faulty():
             angle, self.gyro.missed_angle = (
@@ -242,7 +241,11 @@ class Engine(Compiled):
         if self.acc.usable == ALL_AXES and not shows_gravity:
             return
         self.end_interval()
-        self.has_tilt, observer.has_field, observer.cause = True, False, Cause.FIRST_READINGS
+        self.observer.has_tilt, observer.has_field, observer.cause = (
+            True,
+            False,
+            Cause.FIRST_READINGS,
+        )
         q = observer.filter_attitude()
         if not self.attitude_given:
             q = fit_tilt(q, self.acc)
@@ -256,12 +259,18 @@ class Engine(Compiled):
         return self.first_yaw - heading_of(q, self.output.body_matrix[0])
 
     def _find_field(self) -> None:
-        if self.acc.enabled and not self.has_tilt and self.clock.elapsed < self.k.wait_for_tilt:
+        if (
+            self.acc.enabled
+            and not self.observer.has_tilt
+            and self.clock.elapsed < self.k.wait_for_tilt
+        ):
             return
         self.end_interval()
         # A given attitude is kept, unless dead reckoning has had time to drift.
         early = self.clock.elapsed < self.k.early_time
-        self.observer.find_field(not (self.attitude_given and early), early or not self.has_tilt)
+        self.observer.find_field(
+            not (self.attitude_given and early), early or not self.observer.has_tilt
+        )
         self.observer.has_field = self.observer.has_heading = True
         self.observer.cause = Cause.FIRST_READINGS
         self.report()

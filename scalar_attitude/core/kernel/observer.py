@@ -50,6 +50,7 @@ class Observer(Compiled):
     missed_angle: Vec3  # by `end_interval`, if it finds the gyro clipped
     # The status
     is_lost: bool
+    has_tilt: bool
     has_field: bool
     has_heading: bool
     at_rest: bool

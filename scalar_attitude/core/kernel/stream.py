@@ -247,6 +247,10 @@ class Stream(Compiled):
         return self._engine.history.read()
 
     @python
+    def _end_step(self) -> None:
+        self._engine.end_step()
+
+    @python
     def _observer(self) -> Any:
         return self._engine.observer
 

@@ -26,7 +26,7 @@ from ..sensors.velocity import VelocitySensor
 from .aiding.aiding import Aiding
 from .compass import Compass, CompassState
 from .recovery import AttitudeState, Recovery
-from .restart import restart_losers, start_filter
+from .restart import FIRST_YAW_STDDEV, Part, restart, restart_losers, start_filter, start_reversed
 from .search import (
     UNKNOWN_DIP,
     UNKNOWN_HEADING,
@@ -53,8 +53,8 @@ class ExtendedObserver(Observer):
     no_axes: VectorSensor  # stands for a magnetometer that is left out of a search
     known_field: Vec3
     has_reference: bool
-    has_tilt: bool
     unaligned: int  # what is unknown, while the output is still the attitude that the user gave
+    keeps_attitude: bool  # when the field is first read
     dip_unknown: bool
     suspects_heading: bool
     age: float
@@ -78,7 +78,7 @@ class ExtendedObserver(Observer):
         self.known_field, self.has_reference = as_vector(field), is_reference
 
     def start(self, attitude: Quat, bias: Vec3) -> None:
-        self.has_tilt = self.dip_unknown = self.lacks_field = False
+        self.keeps_attitude = self.dip_unknown = self.lacks_field = False
         self.age, self.unaligned, self.bank.size = 0.0, 0, FILTERS
         self.step.clear()
         self.uncertainty.reset()
@@ -90,6 +90,20 @@ class ExtendedObserver(Observer):
             start_filter(self.bank.hypotheses[n], n, attitude, bias, self.k)
         self.bank.find_best()
         self.mixture.mix(self.bank, False)
+
+    @python
+    def start_from(self, ended: "ExtendedObserver", with_attitude: bool) -> None:
+        """For the smoother: where an observer has ended that ran the other way in time."""
+        for n in range(FILTERS):
+            h = self.bank.hypotheses[n]
+            start_reversed(h, ended.bank.hypotheses[n], with_attitude, self.k)
+            if not ended.has_heading:
+                restart(h, Part.HEADING, FIRST_YAW_STDDEV, self.k)
+        self.has_tilt, self.has_heading = ended.has_tilt, ended.has_heading
+        self.keeps_attitude, self.age = ended.has_field, ended.age
+        self.bank.find_best()
+        self.mixture.mix(self.bank, False)
+        self.report()
 
     def predict(self, acc_axes: int, dt: float) -> None:
         self.interval.integrate(self.gyro.angle, self.acc.value, acc_axes, dt)
@@ -256,7 +270,9 @@ class ExtendedObserver(Observer):
             h = bank.hypotheses[n]
             self.compass.start_field(h, self.known_field, self.has_reference, acc, self.k)
         tilts = acc.usable != ALL_AXES or (with_tilt and self.age < self.k.block_time)
-        self._align(mag, self._unknown_with_field(tilts), replace)
+        if not self.keeps_attitude:
+            self._align(mag, self._unknown_with_field(tilts), replace)
+        self.keeps_attitude = False
 
     def realign(self) -> None:
         """One reading may be far off, so the attitude that fits it has to earn its place."""

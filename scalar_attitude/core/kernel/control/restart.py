@@ -8,6 +8,7 @@ from enum import IntEnum
 
 from ..bank.bank import Bank
 from ..config import FILTERS, Config
+from ..ekf.fuse_velocity import add_aiding_states
 from ..ekf.predict import travel_directions
 from ..ekf.state import (
     ACC_BIAS,
@@ -25,7 +26,9 @@ from ..ekf.state import (
     MotionStatistics,
 )
 from ..geometry import matrix, norm2
+from ..kalman import INERTIAL_STATES
 from ..linalg import Quat, Vec3
+from ..notation import array
 
 FIRST_YAW_STDDEV = 1e-3  # rad: yaw is measured from the start
 ANY_SPEED = 30.0  # m/s
@@ -50,6 +53,33 @@ def start_filter(h: Hypothesis, model: int, attitude: Quat, bias: Vec3, k: Confi
     h.reset_variance(ACC_DELAY, 1, k.delay_stddev**2)
     restart(h, Part.HEADING, FIRST_YAW_STDDEV, k)
     restart(h, Part.TILT, k.given_stddev, k)
+
+
+def start_reversed(h: Hypothesis, ended: Hypothesis, with_attitude: bool, k: Config) -> None:
+    """A new filter starts where one has ended that ran the other way in time.
+
+    Rates, velocities and delays change sign. A state that is not named here starts from its prior,
+    which is always safe. The same readings come again, so the attitude's variance is widened.
+    """
+    factors = array(float, INERTIAL_STATES)  # on each error state, or 0 for one that is not named
+    x, h.log_weight = ended.x, ended.log_weight
+    h.x.bias, h.x.gyro_scale, h.x.drag = -x.bias, x.gyro_scale, -x.drag
+    h.x.velocity, h.x.body_velocity = -x.velocity, -x.body_velocity
+    h.x.acc_delay, h.x.mag_delay = -x.acc_delay, -x.mag_delay
+    factors[DRAG] = factors[ACC_DELAY] = -1.0
+    for i in range(3):
+        factors[BIAS + i], factors[GYRO_SCALE + i] = -1.0, 1.0
+        factors[VELOCITY + i] = factors[BODY_VELOCITY + i] = -k.reversal_widening
+        factors[ATTITUDE + i] = k.reversal_widening if with_attitude else 0.0
+    if with_attitude:
+        h.x.attitude = x.attitude
+    if ended.has_north:
+        add_aiding_states(h, k)
+        h.has_north = True
+    for i in range(INERTIAL_STATES):
+        for j in range(INERTIAL_STATES):
+            if factors[i] * factors[j] != 0.0:
+                h.P[i][j] = factors[i] * factors[j] * ended.P[i][j]
 
 
 def restart_losers(bank: Bank, k: Config) -> None:

@@ -3,7 +3,20 @@
 from math import sqrt
 
 from ..alignment import fit_scalars, fit_tilt, heading_of
-from ..geometry import E3, I3, about_z, azimuth, largest, matrix, norm, norm2, renormalised, trace
+from ..geometry import (
+    E3,
+    I3,
+    about_z,
+    azimuth,
+    diag,
+    largest,
+    matrix,
+    norm,
+    norm2,
+    renormalised,
+    trace,
+    transformed,
+)
 from ..linalg import Mat3, Quat, Vec3
 from ..notation import python
 from ..observer import Observer
@@ -49,6 +62,16 @@ class PaperObserver(Observer):
         self.equations.bias = bias
         self.field_estimate.start()
         self.field_mean_square, self.tilt_mean_square = 0.0, self.k.paper_largest_tilt_square
+
+    @python
+    def start_from(self, ended: "PaperObserver", with_attitude: bool) -> None:
+        """For the smoother. P is a gain, and the one that has settled serves either way in time."""
+        own, other = self.equations, ended.equations
+        own.S, own.B, own.D = other.S, other.B, other.D
+        self.tilt_mean_square, self.converged = ended.tilt_mean_square, ended.converged
+        if not ended.has_heading:
+            tilt = transformed(diag(Vec3(1.0, 1.0, 0.0)), own.S)
+            own.S, own.B[2] = tilt + diag(Vec3(0.0, 0.0, own.p0)), Vec3()
 
     def predict(self, acc_axes: int, dt: float) -> None:
         """(8) on the gyro's Ω, then (7) with b = e₃ for each of the accelerometer's axes."""
