@@ -181,6 +181,7 @@ class Config(Compiled):
     longest_rate_step: float = 0.22  # s: one rate says little of a longer time
     least_predicted: float = 0.05  # of the squared change: with less, that is a disturbance
     sums_tau: float = 30.0  # s of changes
+    wild_change: float = 1.0  # a larger one counts for no more, so that garbage is soon forgotten
     wild_ratio: float = 5.0  # of two norms: no motion gives that
     first_norm_tolerance: float = 0.2  # more than from room to room
     norm_changed: float = 0.06  # more than a calibration leaves
@@ -472,7 +473,9 @@ class Config(Compiled):
 
     # A lost attitude
     lost_after: float = 8.0  # s: a dive, a dropout or the last search may end first
-    lost_fall: float = 4.9  # m/s²: as it seems under 60° of tilt; no body keeps that up
+    first_lost_after: float = 0.5  # s: the same, for an attitude that has just been found
+    lost_fall: float = 0.9  # m/s² downwards, as it seems under 25° of tilt
+    lost_slope: float = 0.47  # of the specific force: the tangent of 25°
     # With too few axes to observe the attitude at once
     lost_acceleration: float = 2.0  # m/s²: 12° of tilt
     lost_field_residual: float = 0.1  # normalised: more than a room's

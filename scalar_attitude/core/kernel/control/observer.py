@@ -246,7 +246,11 @@ class ExtendedObserver(Observer):
             self._mix()
         all_axes = self.acc.usable == ALL_AXES and (mag_axes == ALL_AXES or mag_axes == 0)
         self.recovery.review(self.bank.hypotheses[self.bank.best], all_axes, mag_axes != 0, dt)
-        if self.recovery.state == AttitudeState.LOST:
+        if self.recovery.state == AttitudeState.TILT_REFUTED and self.acc.usable == ALL_AXES:
+            self.aiding.lose_north()
+            self._align(self.no_axes, UNKNOWN_TILT, True)
+            self.has_field = False  # its dip was found under that tilt
+        elif self.recovery.state >= AttitudeState.LOST:
             self.realign()
 
     def find_tilt(self, attitude: Quat, replace: bool) -> None:

@@ -113,10 +113,9 @@ class AxisHealth(Compiled):
 
     def take(self, reading: Vec3) -> None:
         step, size = reading - self.reading, total(absolute(reading))
-        self.too_large = False
         is_usual = self.usable == ALL_AXES and self.held == 0 and size < self.limit
         if is_usual and smallest(absolute(step)) > ROUNDING * size:  # done quickly
-            self.reading, self.repeated = reading, False
+            self.reading, self.repeated, self.too_large = reading, False, False
             self.step_before, self.last_step = self.last_step, step
             self.resolution = minimum(self.resolution, absolute(step))
             self.lowest, self.highest = (
@@ -141,7 +140,8 @@ class AxisHealth(Compiled):
             elif self.enabled >> axis & 1 and abs(reading[axis]) < self.k.most_counts:
                 excess += abs(reading[axis])
         # A value beyond the limit that never changes is a failed axis, and not a wrong unit.
-        self.too_large, self.excess = 0.0 < excess != self.excess, excess
+        varies = self.too_large or 0.0 < self.excess != excess
+        self.too_large, self.excess = excess > 0.0 and varies, excess
         largest_step = largest(absolute(step))
         self.repeated, self.seen = largest_step == 0.0, self.seen | self.present
         for axis in range(3):

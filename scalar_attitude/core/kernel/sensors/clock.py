@@ -204,7 +204,7 @@ class Clock(Compiled):
         k, self.dt = self.k, step
         self.bunched = step < k.bunched_periods * self.period and (self.steps > 0 or step == 0.0)
         if step > self._longest_step():
-            self.gap, self.dt = min(step, LONGEST_STEP), self.period
+            self.gap, self.dt = min(step, LONGEST_STEP) - self.period, self.period
             step = min(step, k.longest_counted_gap)  # so that a lasting slow rate stops being gaps
         elif self.steps == k.period_steps and self.state == StampState.REGULAR:
             is_late = step > k.missed_periods * self.period

@@ -93,11 +93,12 @@ class TurningResidual(Compiled):
         if norm2(self.predicted) < self.k.least_predicted * square:
             return
         kept = self.k.sums_tau / (self.k.sums_tau + dt)
+        weight = dt / max(norm2(self.predicted), self.k.wild_change**2) * self.k.wild_change**2
         self.largest_square = max(kept * self.largest_square, square)
-        self.measured_sum = kept * self.measured_sum + dt * square
-        self.predicted_sum = kept * self.predicted_sum + dt * norm2(self.predicted)
-        self.product_sum = kept * self.product_sum + dt * (self.measured @ self.predicted)
-        self.norm_change_sum = kept * self.norm_change_sum + dt * self.norm_change**2
+        self.measured_sum = kept * self.measured_sum + weight * square
+        self.predicted_sum = kept * self.predicted_sum + weight * norm2(self.predicted)
+        self.product_sum = kept * self.product_sum + weight * (self.measured @ self.predicted)
+        self.norm_change_sum = kept * self.norm_change_sum + weight * self.norm_change**2
 
     def missed_turn(self, axis: Vec3) -> float:
         """How far the vector has turned about this axis of the sensor, beyond what the gyro says."""
