@@ -56,7 +56,7 @@ def compare(tmp_path):
 
 def check_compiled_for_arm(machine, modules):
     assert machine == "aarch64"
-    for name in ("_engine", "_ekf", "_bank", "_stream"):
+    for name in ("_config", "_engine", "_ekf", "_bank", "_stream"):
         loaded = Path(modules[f"scalar_attitude.core.kernel.{name}"])
         assert loaded.is_relative_to(PACKAGE)
         assert loaded.name.endswith("-aarch64-linux-gnu.so")

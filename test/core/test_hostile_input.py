@@ -5,20 +5,16 @@ import pytest
 from hypothesis import given, seed, settings
 from hypothesis import strategies as st
 
-from scalar_attitude import Estimator, estimate
+from scalar_attitude import Estimator
 from scalar_attitude.recordings.simulator.velocity import GNSS, WHEELS
-from support.estimating import angle_between, both_models, tumbling
+from support.estimating import angle_between, both_models, rms, tilt_error, tumbling
 from support.velocities import journey
 
 CLEAN = tumbling(90.0, rate=100.0)
 values = st.one_of(st.floats(), st.floats(-60.0, 60.0), st.floats(-1e-3, 1e-3))
-faults = st.tuples(
-    st.integers(0, 9),  # a column: the stamp, then the nine readings
-    st.integers(0, 999),
-    st.integers(1, 300),
-    st.sampled_from(["set", "add", "noise"]),
-    values,
-)
+lengths, kinds = st.integers(1, 300), st.sampled_from(["set", "add", "noise"])
+# The column is the stamp, or one of the nine readings. The row follows it.
+faults = st.tuples(st.integers(0, 9), st.integers(0, 999), lengths, kinds, values)
 
 
 @pytest.fixture(autouse=True, scope="module")
@@ -31,10 +27,10 @@ def same_examples_in_every_worker():
         yield
 
 
-def spoilt(table, faults, later=0):
+def spoilt(table, faults):
     with np.errstate(all="ignore"):
         for column, start, length, kind, value in faults:
-            part = table[later + start : later + start + length, column]
+            part = table[start : start + length, column]
             noise = np.random.default_rng(start).standard_normal(length)
             part[:] = {"set": value, "add": part + value, "noise": value * noise}[kind]
     return table
@@ -48,29 +44,92 @@ def test_output_stays_sound_and_accuracy_returns(model, faults):
     table = spoilt(np.column_stack([CLEAN.t, CLEAN.gyr, CLEAN.acc, CLEAN.mag]), faults)
     estimator = Estimator(model=model, q=10.0)
     result = estimator.process(table[:, 0], *np.split(table[:, 1:], 3, axis=1), covariance=True)
-    np.testing.assert_allclose(np.linalg.norm(result.quaternion, axis=1), 1.0, atol=1e-9)
-    assert np.isfinite(result.bias).all()
-    assert np.isfinite(result.p_diagonal).all()
-    assert (result.p_diagonal > 0).all()
+    assert_sound(result)
     assert np.linalg.eigvalsh(result.covariance[::10]).min() > 0
     assert angle_between(result.quaternion[-300:], CLEAN.truth[-300:]).max() < 3.0
 
 
-@seed(0)
-@settings(max_examples=60, deadline=None, database=None)
-@given(st.lists(faults, min_size=1, max_size=6))
-def test_so_it_does_with_velocities(faults):
-    trip = journey("car", duration=60.0, declination=0.0)
-    r = trip.recording
-    table = np.column_stack([r.t, r.acc, trip.read(WHEELS), trip.read(GNSS)])
-    t, acc, body, world = np.split(spoilt(table, faults, later=1000), [1, 4, 7], axis=1)
-    result = estimate(t[:, 0], r.gyr, acc, r.mag, body, world)
+TRIP = journey("car", duration=120.0, start=30.0, declination=0.0)
+READINGS = TRIP.recording.gyr, TRIP.recording.acc, TRIP.recording.mag
+INPUTS = np.column_stack([TRIP.t, *READINGS, TRIP.read(WHEELS), TRIP.read(GNSS)])
+any_faults = st.lists(
+    st.tuples(st.integers(0, 15), st.sampled_from([0, 50, 1500]), lengths, kinds, values),
+    min_size=1,
+    max_size=6,
+)
+
+
+def drive(estimator, table, **options):
+    gyr, acc, mag, body, world = np.split(table[:, 1:], 5, axis=1)
+    velocities = {"body_velocity": body, "world_velocity": world}
+    return estimator.process(table[:, 0], gyr, acc, mag, **velocities, **options)
+
+
+def assert_sound(result):
     np.testing.assert_allclose(np.linalg.norm(result.quaternion, axis=1), 1.0, atol=1e-9)
     assert np.isfinite(result.bias).all()
     assert np.isfinite(result.p_diagonal).all()
     assert (result.p_diagonal > 0).all()
-    off = angle_between(result.quaternion[-1], r.truth[-1])
-    assert off < 3.0 + 3.0 * np.degrees(np.sqrt(result.p_diagonal[-1, :3].sum()))
+
+
+def assert_reset_leaves_nothing(estimator):
+    estimator.reset()
+    new = Estimator(**estimator.parameters)
+    again, first = (drive(each, INPUTS[:1500], covariance=True) for each in (estimator, new))
+    for name in ("quaternion", "bias", "p_diagonal", "flags", "covariance"):
+        np.testing.assert_array_equal(getattr(again, name), getattr(first, name))
+
+
+@seed(0)
+@settings(max_examples=60, deadline=None, database=None)
+@given(any_faults)
+def test_so_it_does_on_a_car_with_velocities_and_a_reset_leaves_nothing(faults):
+    estimator = Estimator()
+    result = drive(estimator, spoilt(INPUTS.copy(), faults))
+    assert_sound(result)
+    assert angle_between(result.quaternion[-1], TRIP.recording.truth[-1]) < 5.0
+    assert estimator.status().velocities == {"body": "used", "world": "used"}
+    assert_reset_leaves_nothing(estimator)
+
+
+@pytest.mark.parametrize("number", range(20))
+def test_two_seconds_of_poor_input_at_speed_are_recovered_from(number):
+    table, random = INPUTS.copy(), np.random.default_rng(number)
+    table[:, 7:10] = table[:, 13:] = np.nan
+    table[:200, 10] *= random.random(200) > 0.3
+    table[:200, 4:7][random.random((200, 3)) < 0.3] = np.nan
+    estimator = Estimator()
+    result = drive(estimator, table)
+    assert_sound(result)
+    assert rms(tilt_error(TRIP.recording, result.quaternion)[3000:]) < 2.0
+    assert_reset_leaves_nothing(estimator)
+
+
+@pytest.mark.parametrize("rows", [1, 40])
+def test_a_start_that_reads_upside_down_is_not_kept(rows):
+    acc = CLEAN.acc.copy()
+    acc[:rows] *= -1.0
+    result = Estimator().process(CLEAN.t, CLEAN.gyr, acc, CLEAN.mag)
+    assert angle_between(result.quaternion, CLEAN.truth)[1500:].max() < 3.0
+
+
+@both_models
+@seed(0)
+@settings(max_examples=25, deadline=None, database=None)
+@given(st.sampled_from([1, 1000]), st.lists(st.lists(values, min_size=8, max_size=8), max_size=40))
+def test_it_recovers_from_any_scalars_of_a_source(model, first, scalars):
+    estimator, r = Estimator(model=model, q=10.0), CLEAN
+    for row, numbers in enumerate([None, *scalars]):
+        part = r.rows(first + row - 1 if row else 0, first + row)
+        estimator.process(part.t, part.gyr, part.acc, part.mag)
+        if numbers:
+            with np.errstate(all="ignore"):
+                estimator.update_scalar(numbers[0], numbers[1:4], numbers[4:7], numbers[7])
+    rest = r.rows(first + len(scalars), len(r))
+    result = estimator.process(rest.t, rest.gyr, rest.acc, rest.mag)
+    assert_sound(result)
+    assert angle_between(result.quaternion[-300:], r.truth[-300:]).max() < 3.0
+    assert_reset_leaves_nothing(estimator)
 
 
 def test_accuracy_returns_after_a_gyro_axis_has_read_zero():
@@ -94,3 +153,4 @@ def test_any_numbers_at_all_leave_a_unit_quaternion(model, rows):
         assert abs(np.linalg.norm(estimator.quaternion) - 1.0) < 1e-9
         assert np.isfinite(estimator.outputs()).all()
         assert (estimator.p_diagonal > 0).all()
+    assert_reset_leaves_nothing(estimator)

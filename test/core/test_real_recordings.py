@@ -137,7 +137,7 @@ def test_raw_magnetometers_give_heading_and_cost_no_tilt(trials):
 
 
 def test_no_trial_steps_or_is_called_faulty(trials, shared_data):
-    vehicles = map(read_recording, (shared_data / "vehicles").glob("*/*.mat"))
+    vehicles = map(read_recording, shared_data.glob("*/*/*.mat"))  # and robots
     for trial in (*trials["broad"], *trials["phone"], *trials["raw_iron"], *vehicles):
         result = run(trial, gyro_delay=0.0)
         step = np.degrees(excess_rate(trial, result) * (trial.t[1] - trial.t[0]))

@@ -1,6 +1,7 @@
 """The smoother on real recordings, which were in view when its method was chosen."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -48,9 +49,26 @@ def test_tilt_is_better_on_broad(shared_data):
     assert ours < 0.9 * causal
 
 
+def test_broad_is_well_under_offline_vqf(shared_data):
+    vqf = pytest.importorskip("vqf")
+
+    def offline_vqf(t, gyr, acc, mag):
+        readings = (np.ascontiguousarray(a) for a in (gyr, acc, 1e6 * mag))
+        found = vqf.offlineVQF(*readings, float(t[1] - t[0]))["quat9D"]
+        return SimpleNamespace(quaternion=np.roll(found, -1, axis=1))
+
+    ours, peer = (mean_error(f, shared_data / "broad", whole_error) for f in (smooth, offline_vqf))
+    assert ours < 0.55 * peer
+
+
+# px4_indoor is the exception: docs/smoothing.md says why.
+VEHICLES = ["ansfl_quad", "arducopter", "euroc", "fixedwing", "kitti", "nanobench"]
+ROBOTS = "arducopter comma2k19 fixedwing husky_level repoimu robot_arm snapir tumvi"
+
+
 @pytest.mark.parametrize(
-    "platform", ["ansfl_quad", "arducopter", "euroc", "fixedwing", "kitti", "nanobench"]
+    "platform", [f"vehicles/{v}" for v in VEHICLES] + [f"robots/{r}" for r in ROBOTS.split()]
 )
-def test_tilt_is_no_worse_on_any_platform(shared_data, platform):
-    ours, causal = mean_errors(shared_data / "vehicles" / platform, tilt_error, start=10.0)
+def test_tilt_is_no_worse_on_a_platform(shared_data, platform):
+    ours, causal = mean_errors(shared_data / platform, tilt_error, start=10.0)
     assert ours <= causal

@@ -8,6 +8,7 @@ import pytest
 from scalar_attitude import Flag
 from scalar_attitude.analysis.metrics import error_quaternion
 from scalar_attitude.recordings.reading import read_recording
+from support.coarse_sensors import COARSE
 from support.estimating import rms, run, said, tilt_error, vqf_estimate
 
 FOLDERS = {"vehicles": 0.31, "robots": 0.6}  # the most tilt, over VQF's
@@ -94,6 +95,13 @@ def test_the_uncertainty_and_the_converged_flag_are_honest(platforms):
 def test_no_vehicle_s_gyro_is_called_saturated(platforms):
     for runs in (runs for (folder, _), runs in platforms.items() if folder == "vehicles"):
         assert not any("gyro_saturated" in said(result) for _, result, _ in runs)
+
+
+@pytest.mark.parametrize("kind", COARSE)
+def test_no_axis_of_a_coarse_sensor_is_called_stuck_or_dead(shared_data, kind):
+    for path in shared_data.glob("*/*/*.mat"):
+        codes = said(run(COARSE[kind](read_recording(path))))
+        assert not [code for code in codes if code.endswith(("_stuck", "_dead"))], path.name
 
 
 @pytest.mark.parametrize("name", ["boat_started_in_waves", "swaying_drone"])

@@ -222,10 +222,22 @@ def test_each_round_of_a_looped_bag_is_smoothed_by_itself(model):
         (MOVING.t + 1.7e9, {}, None),
         (MOVING.t[np.arange(len(MOVING)) // 4 * 4], {}, None),
         (MOVING.t + np.random.default_rng(0).normal(0.0, 0.002, len(MOVING)), {}, None),
+        (MOVING.t + 0.25 * (np.arange(len(MOVING)) == 5000), {}, None),
+        (np.where(np.arange(len(MOVING)) == 5000, MOVING.t[0], MOVING.t), {}, None),
+        (MOVING.t - 0.5 * (np.arange(len(MOVING)) > 5000), {}, "clock_step"),
         (np.floor(MOVING.t + 1000.0), {}, "coarse_stamps"),
         (0.0 * MOVING.t, {"constant_dt": 0.005}, "no_stamps"),
     ],
-    ids=["epoch", "bursts", "jitter", "seconds", "zero"],
+    ids=[
+        "epoch",
+        "bursts",
+        "jitter",
+        "one late",
+        "one at the first",
+        "step back",
+        "seconds",
+        "zero",
+    ],
 )
 def test_bad_stamps_cost_little(t, parameters, notice):
     result = smoothed(replace(MOVING, t=t), **parameters)

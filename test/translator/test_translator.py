@@ -85,6 +85,26 @@ def test_attributes_are_declared_from_the_class(translated):
     assert dedent(expected) in header
 
 
+def test_pickling_takes_every_attribute_with_those_of_the_base(translated):
+    files = translated(
+        a="""
+        class Base(Compiled):
+            first: float
+            other: Any
+            last = array(Vec3, 2)
+
+        class Derived(Base):
+            own: bool
+        """
+    )
+    assert "cdef double first\n    cdef Vec3 last[2]\n    cdef object other" in files["_a.pxd"]
+    saved = (
+        "saved_values(&self.own, &self.own, sizeof(self.own)), "
+        "saved_values(&self.first, &self.last, sizeof(self.last)), self.other]"
+    )
+    assert saved in files["_a.pyx"]
+
+
 def test_only_a_method_that_is_overridden_is_called_indirectly(translated):
     header = translated(
         a="""

@@ -83,12 +83,14 @@ class Config(Compiled):
     gap_rate_tau: float = 3.0  # s: of the mean squared rate, which a gap is taken to have had
     gap_share: float = 0.2  # of that square: a motion to and fro cancels in part
     gap_rate: float = 0.05  # rad/s more, as a motion may begin in it
+    longest_yaw_gap: float = 2.0  # s that count for yaw, where a sensor gives the heading
     gap_acceleration: float = 0.3  # m/s²: likewise
     negligible_angle: float = 0.02  # rad: left to the ordinary noise
     doubted_angle: float = 0.1  # rad: beyond it, nothing is calibrated for a while
     doubt_time: float = 4.0  # s in which the updates make up for it
     doubted_share: float = 0.5  # of each correction meanwhile, which is not counted on
     lost_angle: float = 1.0  # rad: beyond it, other attitudes are tried too
+    lost_gap: float = 0.8  # s: likewise, since the body may have been put down or picked up
     wait_for_field: float = 0.3  # s: a slow magnetometer must not delay that
 
     # The health of an axis. Sizes without a unit are in rad/s, in g, or in the field's strength.
@@ -125,6 +127,10 @@ class Config(Compiled):
     missed_change: float = 0.06  # over 3° of turning, which must show
     missed_steps: float = 4.0  # resolutions on top: a coarse axis shows it late
     coarsest_resolution: float = 0.1  # assumed before the first step
+    missed_turn: float = (
+        0.35  # rad that gravity or the field has turned about a gyro axis that holds
+    )
+    missed_turn_hold: float = 10.0  # s that it has held: longer than a change is remembered
     # An unresponsive axis, which carries only noise
     noise_band: float = 0.08  # a smaller change may be only noise
     recovery_band: float = 0.12  # wider, for hysteresis
@@ -473,7 +479,7 @@ class Config(Compiled):
 
     # A lost attitude
     lost_after: float = 8.0  # s: a dive, a dropout or the last search may end first
-    first_lost_after: float = 0.5  # s: the same, for an attitude that has just been found
+    first_lost_after: float = 0.5  # s: the same, just after the start
     lost_fall: float = 0.9  # m/s² downwards, as it seems under 25° of tilt
     lost_slope: float = 0.47  # of the specific force: the tangent of 25°
     # With too few axes to observe the attitude at once

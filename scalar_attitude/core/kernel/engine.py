@@ -1,6 +1,6 @@
 """One tick, from raw readings to the output, for either model."""
 
-from math import isfinite, sqrt
+from math import isfinite
 
 from .alignment import fit_tilt, heading_of
 from .config import Config
@@ -107,7 +107,8 @@ class Engine(Compiled):
         observer.is_lost = observer.at_rest = observer.disturbed = False
         self.interval.reset()
         observer.start(self.first_attitude, self.first_bias)
-        self.report()
+        observer.report()
+        self.reported = True
 
     def tick(self, t: float, gyr: Vec3, acc: Vec3, arrival: float) -> None:
         self._advance_clock(t, arrival)
@@ -206,8 +207,9 @@ class Engine(Compiled):
             self.mag.forget_iron()
         R, trust = matrix(self.attitude), observer.field_trust
         self.consistency.review_axes(interval, R, observer.field, observer.iron, trust)
-        self.has_diverged = not observer.end_interval() or self.has_diverged
-        if self.has_diverged or self.acc.failed_from_start or mag_axes.failed_from_start:
+        if not observer.end_interval():
+            self._start_after_divergence()
+        if self.acc.failed_from_start or mag_axes.failed_from_start:
             self.acc.failed_from_start = mag_axes.failed_from_start = False
             self._start_observer()
         self.gyro.missed_angle += observer.missed_angle
@@ -276,29 +278,21 @@ class Engine(Compiled):
         self.report()
 
     def _gap_covariance(self, gap: float) -> Mat3:
-        """Of the rotation at the recent rates. A tilt turns back sooner or later, and yaw need not."""
+        """Of the rotation at the recent rates. A long gap may as well be a step of the clock, so
+        it counts in full only for a yaw that no sensor would then move."""
         squares = self.k.gap_share * self.mean_square_rate + full(self.k.gap_rate**2)
-        level = min(gap, self.k.longest_counted_gap)
-        return transformed(diag(Vec3(level, level, gap)) @ matrix(self.attitude), diag(squares))
+        time = min(gap, self.k.longest_counted_gap)
+        yaw_time = min(gap, self.k.longest_yaw_gap) if self.observer.has_heading else gap
+        return transformed(diag(Vec3(time, time, yaw_time)) @ matrix(self.attitude), diag(squares))
 
     def _allow_for_missed(self, covariance: Mat3, gap: float) -> None:
         """The gyro may have missed a rotation with this covariance, in the world."""
         if trace(covariance) < self.k.negligible_angle**2 and gap == 0.0:
             return
         self.end_interval()
-        self.observer.allow_for_missed(
-            self._as_gain(covariance), min(gap, self.k.longest_counted_gap)
-        )
-        if trace(covariance) > self.k.lost_angle**2 or gap > self.k.longest_counted_gap:
-            self.observer.is_lost, self.lost_at = True, self.clock.elapsed
+        self.observer.allow_for_missed(covariance, min(gap, self.k.longest_counted_gap))
+        self.lost_at = self.clock.elapsed
         self.report()
-
-    def _as_gain(self, covariance: Mat3) -> Mat3:
-        """In the unit of the observer's P, and at most 1 on each axis: P is for small angles."""
-        gain, scale = covariance / self.observer.variance_per_gain(), Vec3()
-        for axis in range(3):
-            scale[axis] = 1.0 / sqrt(max(gain[axis][axis], 1.0))
-        return transformed(diag(scale), gain)
 
     def _realign(self) -> None:
         """After a large missed rotation, once the magnetometer has a reading from after it."""
@@ -327,8 +321,14 @@ class Engine(Compiled):
             limiter.note_uncorrected(Exp(-correction) @ self.attitude)
 
     def report(self) -> None:
-        self.observer.report()
-        self.reported = True
+        observer, self.reported = self.observer, True
+        observer.report()
+        if not isfinite(trace(observer.attitude_covariance) + trace(observer.bias_covariance)):
+            self._start_after_divergence()
+
+    def _start_after_divergence(self) -> None:
+        self.has_diverged = True
+        self._start_observer()
 
     def _set_output(self) -> None:
         observer, limiter, output = self.observer, self.limiter, self.output
@@ -342,7 +342,7 @@ class Engine(Compiled):
             factor = observer.variance_per_gain() if output.is_calibrated else 1.0
             covariance = observer.attitude_covariance
             if gap > 0.0:
-                covariance += self._as_gain(self._gap_covariance(gap))
+                covariance += observer.as_gain(self._gap_covariance(gap))
             output.set_covariance(covariance, factor)
             if limiter.angle > 0.0:
                 output.add_known_error(limiter.pending)

@@ -1,9 +1,10 @@
 """What the engine asks of a model."""
 
 from enum import IntEnum
+from math import sqrt
 
 from .config import Config
-from .geometry import NO_ROTATION
+from .geometry import NO_ROTATION, diag, transformed
 from .linalg import Mat3, Quat, Vec3
 from .notation import Compiled
 from .sensors.consistency import Consistency, FieldTrust
@@ -96,7 +97,8 @@ class Observer(Compiled):
         """Apply all the readings so far. An interval has just ended."""
 
     def allow_for_missed(self, covariance: Mat3, gap: float) -> None:
-        """A rotation with this covariance in the world has been missed, and so long of the motion."""
+        """A rotation with this covariance in the world has been missed, and so long a `gap` of the
+        motion. Set `is_lost` if that is too much for the updates."""
 
     def realign(self) -> None:
         """Look again for the attitude, keeping the sensors' calibration."""
@@ -110,6 +112,13 @@ class Observer(Compiled):
     def variance_per_gain(self) -> float:
         """What turns `attitude_covariance` into the error's, where it is only a gain."""
         return 1.0
+
+    def as_gain(self, covariance: Mat3) -> Mat3:
+        """In the unit of P, and at most 1 on each axis: P is for small angles."""
+        gain, scale = covariance / min(self.variance_per_gain(), 1.0), Vec3()
+        for axis in range(3):
+            scale[axis] = 1.0 / sqrt(max(gain[axis][axis], 1.0))
+        return transformed(diag(scale), gain)
 
     def attitude(self) -> Quat:
         """At the latest tick."""

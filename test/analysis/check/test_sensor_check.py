@@ -177,12 +177,13 @@ def test_gaps_and_stamp_faults_are_counted():
     t[500] = t[499]
     t[900] = t[899] - 0.001
     t[1500:] += 1.0
-    t[2500:] -= 20.0
+    t[2000:] -= 5.0
+    t[2500:] -= t[2500] - t[0]
     findings, _ = checked(replace(recording, t=t, mag_t=t + 12.0, mag_frame_id="compass"))
     assert findings["gaps"].values["count"] == 1
     assert findings["gaps"].values["longest_step"] == pytest.approx(1.01)
     counts = [findings["stamps"].values[name] for name in ("repeated", "backwards", "restarts")]
-    assert counts == [1, 1, 1]
+    assert counts == [1, 2, 1]
     assert findings["imu_rate"].values["rate"] == pytest.approx(100.0, rel=0.01)
     assert findings["mag_clock"].values["offset"] == pytest.approx(12.0)
     assert "mag_rpy" in findings["mag_frame"].text

@@ -163,6 +163,31 @@ def test_spikes_a_gap_and_a_loop_are_said_and_counted(robot):
     assert [values[key] for key in ("gyro spikes skipped", "gaps", "resets")] == ["3", "1", "1"]
 
 
+def test_every_reset_is_a_warning_on_diagnostics(robot):
+    r = handheld(3)
+    robot.start()
+
+    def warns(found, _):
+        return found.level == found.WARN and "reset" in found.message
+
+    robot.play(r.t, r.gyr, r.acc, r.mag)
+    for _ in range(2):
+        robot.status("sensors", lambda *status: not warns(*status), fresh=True)
+        robot.play(r.t, r.gyr, r.acc, r.mag)
+        robot.status("sensors", warns, fresh=True)
+    assert "WARN" in robot.says("reset_on_loop")
+
+
+def test_a_wrong_stamp_and_a_step_of_the_clock_reset_nothing(robot):
+    recording = handheld(8)
+    recording.t[300] += 0.25
+    recording.t[500:] -= 0.5
+    _, error = live(robot, recording)
+    assert error[100:].max() < 3
+    says(robot, "clock is stepped")
+    assert robot.status("inputs", fresh=True)[1]["resets"] == "0"
+
+
 def test_absurd_values_in_any_field(robot):
     recording = handheld(10)
     random = np.random.default_rng(0)

@@ -245,7 +245,8 @@ class ExtendedObserver(Observer):
             self.cause, self.aiding.backup_outdated = Cause.FOUND_IRON, True
             self._mix()
         all_axes = self.acc.usable == ALL_AXES and (mag_axes == ALL_AXES or mag_axes == 0)
-        self.recovery.review(self.bank.hypotheses[self.bank.best], all_axes, mag_axes != 0, dt)
+        best = self.bank.hypotheses[self.bank.best]
+        self.recovery.review(best, all_axes, mag_axes != 0, self.age, dt)
         if self.recovery.state == AttitudeState.TILT_REFUTED and self.acc.usable == ALL_AXES:
             self.aiding.lose_north()
             self._align(self.no_axes, UNKNOWN_TILT, True)
@@ -314,7 +315,9 @@ class ExtendedObserver(Observer):
         self.in_doubt = self.recovery.state == AttitudeState.IN_DOUBT
         self._run_step()
         for n in range(self.bank.size):
-            widen(self.bank.hypotheses[n], covariance, gap, self.k)
+            widen(self.bank.hypotheses[n], self.as_gain(covariance), gap, self.k)
+        is_far = trace(covariance) > self.k.lost_angle**2 or gap > self.k.lost_gap
+        self.is_lost = self.is_lost or is_far
         self.aiding.interrupt()
         self._mix()
 

@@ -43,7 +43,9 @@ class Recovery(Compiled):
         self.note_missed(by_garbage + by_faults)
         self.met_garbage = by_garbage > self.k.lost_angle**2
 
-    def review(self, best: Hypothesis, all_axes: bool, has_compass: bool, dt: float) -> None:
+    def review(
+        self, best: Hypothesis, all_axes: bool, has_compass: bool, run_time: float, dt: float
+    ) -> None:
         k = self.k
         self.age += dt
         self.doubt_time = max(self.doubt_time - dt, 0.0)
@@ -52,8 +54,8 @@ class Recovery(Compiled):
         else:  # a velocity sensor would tell whether the acceleration is real
             misfits = norm2(best.mean_acceleration) > k.lost_acceleration**2 and not best.aided
         misfits = self.lacks_axes.has_lasted(not all_axes, dt) and misfits
-        # The longer an attitude has held, the more it takes to refute it.
-        self.leans.delay = min(k.lost_after, k.first_lost_after + 0.5 * self.age)
+        # The first attitude rests on one reading, so at first it takes little to refute it.
+        self.leans.delay = min(k.lost_after, k.first_lost_after + 0.5 * run_time)
         if self.leans.has_lasted(_leans(best.mean_acceleration, k), dt):
             self.state = AttitudeState.TILT_REFUTED
         elif misfits or self.met_garbage:

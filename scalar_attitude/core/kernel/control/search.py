@@ -100,7 +100,7 @@ def review_search(bank: Bank, dt: float, at_rest: bool, k: Config) -> None:
         h.search.lead += dt / (tau + dt) * (log_prior - h.search.lead)
         h.log_likelihood = 0.0
         # With inflated noise a new one fits any disturbance, so it must beat a proven one by far.
-        is_proven = widest.search.inflation < k.proven_inflation * h.search.inflation
+        is_proven = widest.search.inflation <= k.proven_inflation * h.search.inflation
         excess = h.search.lead - (k.proven_margin if is_proven else k.promotion_margin)
         if excess > best_excess and not h.has_diverged():
             best, best_excess = n, excess

@@ -91,9 +91,10 @@ def _follow_motion(h: Hypothesis, step: FilterStep, acceleration: Vec3, k: Confi
         h.motion.squared_change += dt / min(h.motion.age + dt, k.velocity_tau + dt) * change
     h.acceleration = acceleration
     h.mean_acceleration += dt / (k.acceleration_tau + dt) * (acceleration - h.mean_acceleration)
-    force = step.acc_sum / step.acc_time if norm2(step.acc_sum) > 0.0 else h.R_mean[2]
+    force = step.acc_sum / step.acc_time if step.acc_time > 0.0 else h.R_mean[2]
     h.up_time = min(h.up_time, k.up_tau) + dt
-    h.up += dt / h.up_time * (force - h.up)
+    up = h.up + dt / h.up_time * (force - h.up)
+    h.up = up if norm2(up) > k.least_gravity**2 else h.R_mean[2]
 
 
 def travel_directions(h: Hypothesis, k: Config) -> Mat3:

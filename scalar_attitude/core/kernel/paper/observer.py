@@ -166,7 +166,9 @@ class PaperObserver(Observer):
         self.equations.set_attitude(q)
 
     def allow_for_missed(self, covariance: Mat3, gap: float) -> None:
-        self.equations.S += covariance
+        self.equations.S += self.as_gain(covariance)
+        is_far = trace(covariance) > self.k.linear_angle**2 or gap > self.k.lost_gap
+        self.is_lost = self.is_lost or is_far
 
     def _report_field(self) -> None:
         self.field = self.field_estimate.direction / self.field_estimate.gain

@@ -6,14 +6,22 @@ other sensors say that the body has turned.
 """
 
 from enum import IntEnum
-from math import inf
 
 from ..config import Config
-from ..geometry import absolute, full, largest, masked, maximum, minimum, norm2, smallest, total
+from ..geometry import (
+    absolute,
+    full,
+    largest,
+    masked,
+    norm2,
+    smallest,
+    total,
+)
 from ..linalg import Vec3
 from ..notation import Compiled, array
 
 ALL_AXES = 7  # a set of axes has one bit for each
+NO_STEP = 1e300  # starts a running minimum
 ROUNDING = 1e-12  # of the reading: a smaller step is no change
 
 
@@ -36,6 +44,7 @@ class AxisHealth(Compiled):
     k: Config
     sensor: Sensor
     limit: float  # a larger reading is none
+    narrowest_range: float
     zero: Vec3  # the reading when the driver gives 0
     # The latest reading
     reading: Vec3  # in SI
@@ -50,7 +59,6 @@ class AxisHealth(Compiled):
     seen: int
     present: int
     usable: int
-    held: int  # they have repeated their value
     unresponsive: int  # they carry only noise
     fault = array(int, 3)
     failed_from_start: bool  # an axis that never worked has been used
@@ -63,6 +71,9 @@ class AxisHealth(Compiled):
     step_before: Vec3
     noisiness: Vec3  # the share of recent readings that turned back by a wide step
     # Since an axis last changed
+    movement: Vec3  # the sum of its steps since the last review
+    is_watched: bool  # an axis has held its value through a review, so every sample is judged
+    entry_step: Vec3
     held_time: Vec3
     held_noisiness: Vec3
     repeats: Vec3  # readings in which another axis has changed
@@ -77,15 +88,18 @@ class AxisHealth(Compiled):
 
     def __init__(self, sensor: Sensor, limit: float, k: Config) -> None:
         self.sensor, self.limit, self.k = sensor, limit, k
+        self.narrowest_range = (
+            k.narrowest_gyro_range if sensor == Sensor.GYRO else k.narrowest_range
+        )
         self.enabled, self.gain = ALL_AXES, 1.0
         self.forget_range()
 
     def forget_range(self) -> None:
         """The readings so far may have been in another unit."""
-        self.resolution = self.least = full(inf)
+        self.resolution = self.least = full(NO_STEP)
         self.lowest = self.highest = self.reading
         self.noisiness = Vec3()
-        self.usable, self.held, self.unresponsive = self.present, 0, 0
+        self.usable, self.unresponsive = self.present, 0
         for axis in range(3):
             self.fault[axis] = Fault.NONE
 
@@ -112,81 +126,74 @@ class AxisHealth(Compiled):
     # On every sample
 
     def take(self, reading: Vec3) -> None:
-        step, size = reading - self.reading, total(absolute(reading))
-        is_usual = self.usable == ALL_AXES and self.held == 0 and size < self.limit
-        if is_usual and smallest(absolute(step)) > ROUNDING * size:  # done quickly
-            self.reading, self.repeated, self.too_large = reading, False, False
-            self.step_before, self.last_step = self.last_step, step
-            self.resolution = minimum(self.resolution, absolute(step))
-            self.lowest, self.highest = (
-                minimum(self.lowest, reading),
-                maximum(self.highest, reading),
-            )
-        else:
-            self._take_by_axis(reading)
-        self.value = (self.reading - self.iron) * self.gain
+        size = total(absolute(reading))
+        if self.usable != ALL_AXES or not size < self.limit:
+            reading = self._with_present_axes(reading)
+        self.step_before, self.last_step = self.last_step, reading - self.reading
+        self.reading, self.value = reading, (reading - self.iron) * self.gain
+        sizes = absolute(self.last_step)
+        self.movement += sizes
+        self.repeated = total(sizes) <= self._rounding()
+        is_large = largest(absolute(self.value)) > self.narrowest_range
+        if (is_large or self.is_watched or self.usable != ALL_AXES) and not self.repeated:
+            for axis in range(3):
+                if self.present >> axis & 1:
+                    self._judge_sample(axis)
 
-    def _take_by_axis(self, reading: Vec3) -> None:
-        step, excess, rounding = Vec3(), 0.0, ROUNDING * total(absolute(self.reading))
+    def _rounding(self) -> float:
+        return ROUNDING * total(absolute(self.reading))
+
+    def _with_present_axes(self, reading: Vec3) -> Vec3:
+        """An absent axis keeps its last reading."""
+        result, excess = self.reading.copy(), 0.0
         self.present = self.usable = 0
         for axis in range(3):
             if self.enabled >> axis & 1 and abs(reading[axis]) < self.limit:
                 if not self.seen >> axis & 1:
                     self.reading[axis] = self.lowest[axis] = self.highest[axis] = reading[axis]
-                change = reading[axis] - self.reading[axis]
-                step[axis] = 0.0 if abs(change) < rounding else change
-                self.reading[axis], self.absent_time[axis] = reading[axis], 0.0
+                result[axis], self.absent_time[axis] = reading[axis], 0.0
                 self.present |= 1 << axis
+                self.usable |= (self.fault[axis] == Fault.NONE) << axis
             elif self.enabled >> axis & 1 and abs(reading[axis]) < self.k.most_counts:
                 excess += abs(reading[axis])
         # A value beyond the limit that never changes is a failed axis, and not a wrong unit.
         varies = self.too_large or 0.0 < self.excess != excess
         self.too_large, self.excess = excess > 0.0 and varies, excess
-        largest_step = largest(absolute(step))
-        self.repeated, self.seen = largest_step == 0.0, self.seen | self.present
-        for axis in range(3):
-            if self.present >> axis & 1:
-                if step[axis] != 0.0:
-                    self._note_change(axis, step[axis])
-                else:
-                    self._note_repeat(axis, largest_step)
-                self.usable |= (self.fault[axis] == Fault.NONE) << axis
+        self.seen |= self.present
+        return result
 
-    def _note_change(self, axis: int, step: float) -> None:
-        self.step_before[axis], self.last_step[axis] = self.last_step[axis], step
-        self.resolution[axis] = min(self.resolution[axis], abs(step))
-        self.lowest[axis] = min(self.lowest[axis], self.reading[axis])
-        self.highest[axis] = max(self.highest[axis], self.reading[axis])
-        self.held &= ~(1 << axis)
-        if not self.unresponsive >> axis & 1:
-            self.fault[axis] = Fault.NONE
-
-    def _note_repeat(self, axis: int, others_step: float) -> None:
-        if not self.held >> axis & 1:
-            self.held |= 1 << axis
-            self.held_noisiness[axis] = self.noisiness[axis]
-            self.held_time[axis] = self.expected_change[axis] = 0.0
-            self.repeats[axis] = self.misses[axis] = 0.0
-        if self.repeated or self.fault[axis] != Fault.NONE:
+    def _judge_sample(self, axis: int) -> None:
+        if abs(self.last_step[axis]) > self._rounding():
+            self._note_change(axis)
+            if not self.unresponsive >> axis & 1:
+                self.fault[axis] = Fault.NONE
+                self.usable |= 1 << axis
             return
-        # An axis with larger values may be printed, or stored, with a coarser last digit.
-        has_changed = self.resolution[axis] < inf
-        resolution = self.resolution[axis] if has_changed else smallest(self.resolution)
-        is_wide = others_step > max(self.k.wide_step * resolution, self.k.finest_step / self.gain)
         self.repeats[axis] += 1.0
-        self.misses[axis] += is_wide
-        if self._is_clipped(axis) or self._misses_noise(axis):
+        self.misses[axis] += largest(absolute(self.last_step)) > self._wide_step(axis)
+        if self.usable >> axis & 1 and (self._is_clipped(axis) or self._misses_noise(axis)):
             self._declare_failed(axis)
 
+    def _note_change(self, axis: int) -> None:
+        self.entry_step[axis] = step = abs(self.last_step[axis])
+        self.resolution[axis] = min(self.resolution[axis], step)
+        self.lowest[axis] = min(self.lowest[axis], self.reading[axis])
+        self.highest[axis] = max(self.highest[axis], self.reading[axis])
+        self.repeats[axis] = self.misses[axis] = 0.0
+
+    def _wide_step(self, axis: int) -> float:
+        """An axis with larger values may be printed, or stored, with a coarser last digit."""
+        own = self.resolution[axis]
+        resolution = own if own < NO_STEP else smallest(self.resolution)
+        return max(self.k.wide_step * resolution, self.k.finest_step / self.gain)
+
     def _is_extreme(self, axis: int) -> bool:
-        k, size = self.k, abs(self.reading[axis] - self.iron[axis])
-        least = k.narrowest_gyro_range if self.sensor == Sensor.GYRO else k.narrowest_range
         is_inside = self.lowest[axis] < self.reading[axis] < self.highest[axis]
-        return size * self.gain > least and not is_inside
+        return abs(self.value[axis]) > self.narrowest_range and not is_inside
 
     def _is_clipped(self, axis: int) -> bool:
         """A real peak may repeat too, but it is entered by the smallest steps."""
-        k, span, step = self.k, self.highest[axis] - self.lowest[axis], abs(self.last_step[axis])
+        k, span, step = self.k, self.highest[axis] - self.lowest[axis], self.entry_step[axis]
         is_constant = self.repeats[axis] >= k.clipped_repeats or step * self.gain > k.shock_step
         if not (is_constant and self._is_extreme(axis)):
             return False
@@ -201,7 +208,7 @@ class AxisHealth(Compiled):
             return False
         if self.sensor == Sensor.GYRO:  # it has no stand-in, so it is dropped later
             is_in_band = self.reading[axis] == 0.0 and self.dead_band(axis) > 0.0
-            if is_in_band or self.held_time[axis] < k.gyro_hold_time:
+            if is_in_band or not self.held_for(k.gyro_hold_time) >> axis & 1:
                 return False
         if self.is_fine() and own > k.own_noisiness:
             return True
@@ -215,7 +222,7 @@ class AxisHealth(Compiled):
         else:
             self.fault[axis] = Fault.SATURATED if self._is_extreme(axis) else Fault.STUCK
         self.usable &= ~(1 << axis)
-        self.failed_from_start = self.failed_from_start or self.resolution[axis] == inf
+        self.failed_from_start = self.failed_from_start or self.resolution[axis] == NO_STEP
 
     # On every preintegration interval
 
@@ -224,41 +231,45 @@ class AxisHealth(Compiled):
         decay = dt / (k.range_tau + dt)  # an old spike must not hide the range's end
         self.lowest += decay * (self.reading - self.lowest)
         self.highest += decay * (self.reading - self.highest)
+        self.is_watched = False
         for axis in range(3):
             if self.present >> axis & 1:
-                self.held_time[axis] += dt
-                if self.reading[axis] != 0.0:
-                    self.least[axis] = min(self.least[axis], abs(self.reading[axis]))
-                if not self.repeated:
-                    is_wide = abs(self.last_step[axis]) > k.wide_step * self.resolution[axis]
-                    is_noise = is_wide and self.last_step[axis] * self.step_before[axis] < 0.0
-                    is_noise = is_noise and not self.held >> axis & 1
-                    self.noisiness[axis] += k.noisiness_gain * (is_noise - self.noisiness[axis])
+                self._review_axis(axis, dt)
             elif self.enabled >> axis & 1 and (self.present or self.enabled != ALL_AXES):
                 self.absent_time[axis] += dt
                 if self.absent_time[axis] > k.dead_after:
                     self.fault[axis] = Fault.DEAD
 
-    def unchanged_time(self) -> float:
-        """Since any axis last changed."""
-        time = inf
-        for axis in range(3):
-            if self.present >> axis & 1:
-                time = min(time, self.held_time[axis] if self.held >> axis & 1 else 0.0)
-        return time
+    def _review_axis(self, axis: int, dt: float) -> None:
+        """The latest two steps are a sample of its noise and resolution."""
+        step, rounding = self.last_step[axis], self._rounding()
+        if self.reading[axis] != 0.0:
+            self.least[axis] = min(self.least[axis], abs(self.reading[axis]))
+        if abs(step) > rounding:
+            self._note_change(axis)
+        if not self.repeated:
+            is_noise = (abs(step) > self._wide_step(axis)) & (step * self.step_before[axis] < 0.0)
+            self.noisiness[axis] += self.k.noisiness_gain * (is_noise - self.noisiness[axis])
+        if self.movement[axis] > rounding:
+            self.held_noisiness[axis], self.misses[axis] = self.noisiness[axis], 0.0
+            self.held_time[axis] = self.expected_change[axis] = self.movement[axis] = 0.0
+        else:
+            self.held_time[axis] += dt
+            self.is_watched = True
 
     def held_for(self, time: float) -> int:
         """The set of usable axes that have held their value for longer."""
         axes = 0
         for axis in range(3):
-            axes |= (self.held_time[axis] > time) << axis
-        return axes & self.held & self.usable
+            axes |= (
+                self.held_time[axis] > time and self.movement[axis] <= self._rounding()
+            ) << axis
+        return axes & self.usable
 
     def compare_turn(self, missed_turn: Vec3) -> None:
-        """For the gyro: the rotation that the other sensors have seen beyond it, on each axis."""
-        held = self.held_for(self.k.gyro_hold_time)
+        """For the gyro: the rotation that the others have seen about each axis that it holds."""
         for axis in range(3):
-            if held >> axis & 1 and missed_turn[axis] > self.k.unresponsive_change:
+            if missed_turn[axis] > self.k.missed_turn:
                 self._declare_failed(axis)
 
     def compare_change(self, change: Vec3, predicted: Vec3, dt: float) -> None:

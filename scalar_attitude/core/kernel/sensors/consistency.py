@@ -96,9 +96,9 @@ class Consistency(Compiled):
 
     def _missed_turn(self) -> Vec3:
         """About each of the gyro's axes."""
-        angle = Vec3()
+        angle, held = Vec3(), self.gyro.axes.held_for(self.k.missed_turn_hold)
         for axis in range(3):
-            if self.gyro.axes.held >> axis & 1:
+            if held >> axis & 1:
                 direction = self.gyro.to_sensor.T[axis]
                 by_gravity = self.acc.turning.missed_turn(direction)
                 angle[axis] = max(by_gravity, self.mag.axes.turning.missed_turn(direction))

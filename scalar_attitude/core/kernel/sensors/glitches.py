@@ -30,6 +30,7 @@ class Glitches(Compiled):
     mean_square: float
     force_mean_square: float
     samples: float
+    gain: float
     # Of the latest reading
     has_ended: bool  # the withholding or the doubt
     skipped: bool
@@ -40,7 +41,7 @@ class Glitches(Compiled):
         self.k = k
 
     def screen(self, rate: Vec3, force: Vec3, dt: float) -> Vec3:
-        """The rate to use. `force` is the accelerometer's reading, on the gyro's axes and in g."""
+        """The rate to use. `force` is the accelerometer's reading, in g."""
         k, step = self.k, total(absolute(rate - self.last_rate))
         force_step = total(absolute(force - self.last_force))
         self.last_rate, self.last_force = rate, force
@@ -49,10 +50,11 @@ class Glitches(Compiled):
             usual = sqrt(self.force_mean_square)
             self._change_state(step, force_step > max(k.least_impact, k.impact_steps * usual), dt)
         if self.state == GlitchState.STEADY and not self.has_ended:
-            self.samples = min(self.samples + 1.0, k.usual_samples)
-            gain = 1.0 / self.samples
-            self.mean_square += gain * (step**2 - self.mean_square)
-            self.force_mean_square += gain * (force_step**2 - self.force_mean_square)
+            if self.samples < k.usual_samples:
+                self.samples += 1.0
+                self.gain = 1.0 / self.samples
+            self.mean_square += self.gain * (step**2 - self.mean_square)
+            self.force_mean_square += self.gain * (force_step**2 - self.force_mean_square)
         if self.state == GlitchState.STEADY:
             self.steady_rate, self.steady_force = rate, force
         return self.steady_rate if self.state == GlitchState.WITHHOLDING else rate
@@ -88,7 +90,7 @@ class Glitches(Compiled):
         self.skipped = state == GlitchState.STEADY and doubted_share < 1.0
 
     def _gravity_has_stayed(self) -> bool:
-        """Although that rotation would have clearly turned it."""
-        expected = norm(self.steady_force @ matrix(self.rotation) - self.steady_force)
-        measured = norm(self.last_force - self.steady_force)
-        return expected > self.k.clear_change and measured < self.k.staying_share * expected
+        """It is nearer to where it was than to where that rotation would have turned it."""
+        turned, force = self.steady_force @ matrix(self.rotation), self.last_force
+        expected, measured = norm(turned - self.steady_force), norm(force - self.steady_force)
+        return expected > self.k.clear_change and measured < min(expected, norm(force - turned))

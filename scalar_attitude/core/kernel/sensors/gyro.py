@@ -60,21 +60,21 @@ class Gyro(Compiled):
     def read(self, raw: Vec3, force: Vec3, bias: Vec3, clock: Clock) -> None:
         axes = self.axes
         axes.take(raw * self.scale)
-        rate = self.glitches.screen(axes.reading, force @ self.to_sensor, clock.dt)
+        rate = axes.reading.copy()
         if axes.usable != ALL_AXES or largest(absolute(rate)) > self.clips_at or self.is_faulty():
             rate = self._allow_for_faults(rate, clock.dt)
         if total(self.dead_band) > 0.0:
             # A driver that reports small rates as 0 hides the bias too, so none must be taken off.
             rate += masked(clamped(bias @ self.to_sensor, self.dead_band), _zeros(rate))
-        self.rate = self.to_sensor @ rate
+        self.rate = self.glitches.screen(self.to_sensor @ rate, force, clock.dt)
         if clock.jump > 0.0 and clock.gap == 0.0:  # this step stands for samples that were lost
             self.rate = 0.5 * (self.rate + self.rate_before_jump)
         if clock.agreeing == 0:
             self.rate_before_jump = self.rate
         self._integrate(clock)
         if self.glitches.has_ended:
-            self.angle += self.to_sensor @ self.glitches.correction
-            self.missed_angle += self.to_sensor @ self.glitches.doubted
+            self.angle += self.glitches.correction
+            self.missed_angle += self.glitches.doubted
 
     def is_faulty(self) -> bool:
         return total(self.unmeasured_time) > 0.0

@@ -106,7 +106,7 @@ class Magnetometer(Compiled):
         vote, self.heard_at = min(now - self.heard_at, k.longest_vote), now
         if axes.repeated and self.scale_state != ScaleState.UNKNOWN:
             # A repeated value is no new measurement, unless it repeats because nothing moves.
-            is_due = min(axes.unchanged_time(), now - self.used_at) >= k.repeat_interval
+            is_due = now - self.used_at >= k.repeat_interval
             if not is_due or norm2(rate) > k.turning_rate**2:
                 return False
         return self._fits_scale(vote)

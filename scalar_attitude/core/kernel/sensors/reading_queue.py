@@ -58,8 +58,7 @@ class ReadingQueue(Compiled):
             if not (is_early or self.age < 0.0):
                 self.taken += 1
                 return True
-            following = self.entries[(self.taken + 1) % QUEUE_LENGTH].stamp
-            if not (self.taken + 1 < self.pushed and following < self.reading.stamp):
+            if not self.entries[(self.pushed - 1) % QUEUE_LENGTH].stamp < self.reading.stamp:
                 return False
             self.taken += 1  # its stamp is wrong, and must not hold up those behind it
         return False

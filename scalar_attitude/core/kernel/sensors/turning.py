@@ -102,7 +102,7 @@ class TurningResidual(Compiled):
 
     def missed_turn(self, axis: Vec3) -> float:
         """How far the vector has turned about this axis of the sensor, beyond what the gyro says."""
-        if not abs(self.norm_change) < self.k.steady_norm or self.mean_norm == 0.0:
+        if not abs(self.norm_change) < self.k.steadier_norm or self.mean_norm == 0.0:
             return 0.0
         along = cross(self.last, axis) / self.mean_norm
         return min(abs(self.measured @ along), abs((self.measured - self.predicted) @ along))

@@ -105,7 +105,7 @@ def test_a_field_that_changes_just_before_the_first_turn_is_not_blamed_on_the_ax
 @pytest.mark.parametrize("turn", [(-0.23, 0.51, 0.52), (-0.08, 0.45, 0.23), (0.24, -0.19, 0.54)])
 def test_the_same_field_at_another_heading_fixes_a_false_turn_at_rest(turn):
     r = simulate("rest", rate=100.0, duration=90.0)
-    r.gyr[2000:2010] += np.outer(np.linspace(5.0, 15.0, 10), turn)
+    r.gyr[2000:2060] += np.outer(np.sin(np.linspace(0.0, np.pi, 60)) ** 2 / 0.3, turn)  # no glitch
     errors = error(r, run(r))
     assert errors[2100] > 20.0
     assert errors[r.t > 60.0].max() < 3.0

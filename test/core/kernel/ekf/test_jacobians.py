@@ -23,8 +23,8 @@ from scalar_attitude.core.kernel.sensors.imu_history import ImuHistory
 from scalar_attitude.core.kernel.sensors.velocity import BODY, WORLD, VelocitySensor
 from support.kernel_values import central_differences, filter_step, intervals, numbers
 
-TUNING = Config([Priors()], I3.tolist())
-TUNING.priors[0].speed_tau = 1e12
+CONFIG = Config([Priors()], I3.tolist())
+CONFIG.priors[0].speed_tau = 1e12
 ATTITUDE = Exp(Vec3(0.4, -0.7, 1.9))
 AXES = matrix(Exp(Vec3(-0.5, 0.3, 0.8)))
 RATE = Vec3(0.6, -0.9, 0.5)
@@ -66,7 +66,7 @@ def check_row(linearise, size=MAGNETIC_STATES, neglected=(), step=INSTANT, **set
 
     def linearised(error):
         h = hypothesis(error, size, **settings)
-        predict(h, step, 1.0, TUNING)
+        predict(h, step, 1.0, CONFIG)
         return linearise(h), h.H
 
     H = linearised(())[1]
@@ -92,7 +92,7 @@ def test_the_transition(axes):
         h = hypothesis(error)
         for n, variance in enumerate(variances):
             h.P[n][n] = variance
-        predict(h, step, 1.0, TUNING)
+        predict(h, step, 1.0, CONFIG)
         return h
 
     nominal = predicted()
@@ -149,7 +149,7 @@ def check_mean_over_a_step(linearise, step, atol):
 
     def after(error):
         h = hypothesis(error, body_velocity=matrix(ATTITUDE).T @ Vec3(3.0, -2.0, 0.5))
-        predict(h, step, 1.0, TUNING)
+        predict(h, step, 1.0, CONFIG)
         return h
 
     nominal, row = after(()), np.zeros(MAGNETIC_STATES)
@@ -188,7 +188,7 @@ def test_the_model_of_motion(axis):
 def test_the_mean_velocity_is_that_over_the_step():
     forces = np.outer(np.linspace(0.0, 1.0, 100) ** 2, [0.5, -0.3, 0.2])
     h = hypothesis(acc_bias=Vec3())
-    predict(h, filter_step(np.zeros((100, 3)), forces, 0.005), 1.0, TUNING)
+    predict(h, filter_step(np.zeros((100, 3)), forces, 0.005), 1.0, CONFIG)
     acceleration = 9.81 * (forces @ numbers(matrix(ATTITUDE)).T - [0.0, 0.0, 1.0])
     velocities = np.array([3.0, -2.0, 0.5]) + 0.005 * (
         np.cumsum(acceleration, 0) - acceleration / 2
@@ -207,7 +207,7 @@ def velocity_sensor(source, age):
     history.reset()
     for interval in intervals(*steady_readings(0.001, 600), ticks=5):
         history.add(interval, ATTITUDE)
-    sensor = VelocitySensor(source, AXES.tolist(), Clock(0.0), True)
+    sensor = VelocitySensor(source, AXES.tolist(), Clock(0.0, True, CONFIG), True)
     for axis in range(3):
         sensor.samples[axis].past = history.look_back(age)
     return sensor

@@ -7,15 +7,19 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from scalar_attitude.recordings.simulator import CONSUMER_SENSOR, SCENARIOS, make_recording
+from support.coarse_sensors import COARSE
 from support.estimating import (
     IDEAL_SENSOR,
     both_models,
     handheld,
+    rms,
     run,
     said,
     simulate,
     stamps,
     still,
+    tilt_error,
+    vqf_estimate,
     warnings_of,
 )
 
@@ -29,6 +33,16 @@ def test_no_noise_and_lost_messages_raise_no_alarm(model, scenario, sensor, shar
     kept = np.random.default_rng(0).random(len(r.t)) < share
     r = replace(r, t=r.t[kept], gyr=r.gyr[kept], acc=r.acc[kept], mag=r.mag[kept], truth=None)
     assert not [code for code in warnings_of(run(r, model=model)) if code[:4] != "gap"]
+
+
+@pytest.mark.parametrize("scenario", ["car", "road_vehicle", "ground_robot", "boat", "fixed_wing"])
+@pytest.mark.parametrize("kind", COARSE)
+def test_a_coarse_sensor_with_little_noise_raises_no_alarm_and_beats_vqf(scenario, kind):
+    quiet = replace(CONSUMER_SENSOR, gyro_noise=5e-5)
+    r = COARSE[kind](simulate(scenario, rate=100.0, sensor=quiet))
+    result = run(r)
+    assert warnings_of(result) == []
+    assert rms(tilt_error(r, result.quaternion)) < rms(tilt_error(r, vqf_estimate(r)))
 
 
 @both_models

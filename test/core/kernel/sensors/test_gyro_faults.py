@@ -51,15 +51,30 @@ def test_a_real_blow_is_integrated(model, samples, felt):
 
 @both_models
 @pytest.mark.parametrize("scenario", ["handheld", "ground_robot", "rest"])
-@pytest.mark.parametrize(("axis", "value"), [("x", None), ("y", 0.0), ("z", 0.2)])
+@pytest.mark.parametrize(("axis", "value"), [("x", None), ("z", 0.2)])
 @pytest.mark.parametrize("since", [0.0, 10.0])
 def test_a_stuck_axis_is_named_within_seconds(model, scenario, axis, value, since):
     r = simulate(scenario, rate=100.0, duration=since + 5.0)
     readings = r.gyr[int(100 * since) :, "xyz".index(axis)]
     readings[:] = readings[0] if value is None else value
-    if value == 0.0 and np.abs(r.gyr[r.gyr != 0.0]).min() > 0.002:
-        r.gyr[1, 0] = 0.001  # which shows that this driver does report small rates
     assert warnings_of(run(r, model=model)) == [f"gyro_{axis}_stuck"]
+
+
+@both_models
+@pytest.mark.parametrize("scenario", ["handheld", "ground_robot", "rest"])
+def test_so_is_one_at_zero_that_has_reported_small_rates(model, scenario):
+    r = simulate(scenario, rate=100.0, duration=15.0)
+    r.gyr[1000:, 1] = 0.0
+    assert warnings_of(run(r, model=model)) == ["gyro_y_stuck"]
+
+
+@pytest.mark.parametrize("magnetometer", [True, False])
+@pytest.mark.parametrize("axis", "xy")
+def test_one_that_has_only_read_zero_is_named_once_the_body_turns_about_it(axis, magnetometer):
+    r = handheld(30.0, rate=100.0, magnetometer=magnetometer)
+    r.gyr[:, "xyz".index(axis)] = 0.0
+    assert warnings_of(run(r.rows(0, 300))) == []
+    assert f"gyro_{axis}_stuck" in warnings_of(run(r))
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -74,6 +89,50 @@ def test_an_axis_that_was_stuck_is_taken_back():
     r = handheld(60.0)
     r.gyr[2000:4000, 1] = 0.3
     assert error(r, run(r))[r.t > 40.0].max() < 3.0
+
+
+GARBAGE = {
+    "random": lambda random: random.uniform(-35.0, 35.0, (3, 3)),
+    "one value": lambda random: random.uniform(-35.0, 35.0, 3),
+    "small": lambda random: random.uniform(-5.0, 5.0, 3),
+    "one axis": lambda random: np.outer(random.uniform(-35.0, 35.0, 3), [0.0, 0.0, 1.0]),
+}
+
+
+@pytest.mark.parametrize("kind", GARBAGE)
+@pytest.mark.parametrize("with_accelerometer", [False, True])
+def test_three_samples_of_garbage_on_a_car_are_over_in_seconds(kind, with_accelerometer):
+    after_ten_seconds = []
+    for seed in range(20):
+        r, random = simulate("car", rate=100.0, duration=100.0), np.random.default_rng(seed)
+        row = random.integers(3000, 8000)
+        r.gyr[row : row + 3] += GARBAGE[kind](random)
+        r.acc[row : row + 3] += with_accelerometer * random.uniform(-40.0, 40.0, (3, 3))
+        estimator = Estimator()
+        result = estimator.process(r.t, r.gyr, r.acc, r.mag)
+        errors, sigma = error(r, result), np.degrees(np.sqrt(result.p_diagonal[:, :3].sum(axis=1)))
+        after_ten_seconds.append(errors[row + 1000 :].max())
+        assert (errors < 3.0 * sigma + 3.0)[row + 4 :].all()
+        assert np.linalg.norm([estimator.learnt()[f"mag_bias_{axis}"] for axis in "xyz"]) < 1e-6
+    assert np.median(after_ten_seconds) < 3.0
+    assert max(after_ten_seconds) < 10.0
+
+
+def test_garbage_that_lasts_is_over_in_seconds_too():
+    r = handheld(40.0, rate=100.0)
+    r.gyr[2000:2030] = np.random.default_rng(0).uniform(-35.0, 35.0, (30, 3))
+    assert error(r, run(r))[r.t > 30.0].max() < 3.0
+
+
+@pytest.mark.parametrize("axes", [[2], [0, 1, 2]])
+@pytest.mark.parametrize("degrees_a_second", [0.3, 0.6, 0.9])
+def test_a_turn_within_a_dead_band_is_followed_by_the_compass(degrees_a_second, axes):
+    t = stamps(120.0, 100.0)
+    r = turning(t, np.radians(degrees_a_second) * np.clip(t - 20.0, 0.0, 70.0))
+    r.gyr[:, axes] *= np.abs(r.gyr[:, axes]) > np.radians(1.0)
+    result = run(r)
+    assert error(r, result).max() < min(4.0, angle_between(vqf_estimate(r), r.truth).max())
+    assert warnings_of(result) == []
 
 
 def dead_band(band):

@@ -3,7 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from scalar_attitude import Estimator
+from scalar_attitude import Estimator, Flag
 from support.estimating import (
     IDEAL_SENSOR,
     angle_between,
@@ -12,7 +12,9 @@ from support.estimating import (
     handheld,
     run,
     said,
+    simulate,
     stamps,
+    tilt_error,
     tumbling,
     turning,
     warnings_of,
@@ -92,7 +94,128 @@ def test_a_loop_gives_the_first_pass_again(model):
     first, *later = np.split(result.quaternion, 3)
     for quaternions in later:
         np.testing.assert_array_equal(quaternions, first)
-    assert "looped" in said(result)
+    assert warnings_of(result) == ["looped"]
+
+
+def test_a_loop_is_followed_the_same_way_tick_by_tick():
+    r = handheld(2.0)
+    estimator, rounds = Estimator(), [[], []]
+    for quaternions in rounds:
+        for t, gyr, acc, mag in zip(r.t, r.gyr, r.acc, r.mag, strict=True):
+            estimator.update_mag(mag, t)
+            estimator.update_values(t, *gyr, *acc)
+            quaternions.append(estimator.quaternion)
+    np.testing.assert_array_equal(*rounds)
+    assert estimator.status().resets == 1
+
+
+def test_a_loop_whose_first_messages_are_lost_still_resets():
+    r = handheld(20.0)
+    assert warnings_of(run(rows_of(r, np.r_[:4000, 60:1000]))) == ["looped"]
+
+
+@pytest.mark.parametrize(("first", "reset_on_loop"), [(0, False), (2000, True)])
+def test_any_other_replay_is_found_again_with_its_bias(first, reset_on_loop):
+    whole = handheld(30.0)
+    r = rows_of(whole, np.r_[first:6000, :6000])
+    result = run(r, reset_on_loop=reset_on_loop)
+    assert warnings_of(result) == ["clock_step"]
+    np.testing.assert_allclose(result.bias[-5990], result.bias[-6001], atol=1e-3)
+    assert error(r, result)[-4000:].max() < 3.0
+
+
+def car_in_a_bend(magnetometer):
+    """And a row at which it circles."""
+    r = simulate("car", rate=100.0, duration=110.0, magnetometer=magnetometer, heading=1.0)
+    return r, int(np.flatnonzero(np.abs(r.gyr[:, 2]) > 0.15)[1500])
+
+
+@both_models
+@pytest.mark.parametrize("magnetometer", [True, False])
+@pytest.mark.parametrize("count", [1, 2])
+@pytest.mark.parametrize("offset", [-1e6, -0.25, -0.06, 0.06, 0.25, 5.0, 1e6])
+def test_a_wrong_stamp_costs_at_most_its_sample(model, magnetometer, count, offset):
+    r, row = car_in_a_bend(magnetometer)
+    clean = run(r, model=model)
+    r.t[row : row + count] += offset
+    result = run(r, model=model)
+    one_sample = np.degrees(np.linalg.norm(r.gyr[row]) / 100.0)
+    assert angle_between(result.quaternion, clean.quaternion).max() < one_sample
+    assert warnings_of(result) == []
+
+
+def test_one_stamp_that_equals_the_first_is_no_loop():
+    r, row = car_in_a_bend(False)
+    clean = run(r)
+    r.t[row] = r.t[0]
+    estimator = Estimator()
+    result = estimator.process(r.t, r.gyr, r.acc)
+    assert np.delete(angle_between(result.quaternion, clean.quaternion), row).max() < 0.2
+    assert (warnings_of(result), estimator.status().resets) == ([], 0)
+
+
+def test_one_wrong_stamp_of_the_magnetometer_holds_up_no_other():
+    r = handheld(20.0)
+    mag_t = r.t.copy()
+    mag_t[2000] += 0.9
+    result = Estimator().process(r.t, r.gyr, r.acc, r.mag, mag_t=mag_t)
+    assert angle_between(result.quaternion, run(r).quaternion).max() < 0.02
+
+
+@both_models
+@pytest.mark.parametrize("magnetometer", [True, False])
+@pytest.mark.parametrize("step", [0.5, 20.0])
+def test_a_clock_that_steps_back_keeps_the_estimate_and_says_so(model, magnetometer, step):
+    r, row = car_in_a_bend(magnetometer)
+    clean = run(r, model=model)
+    r.t[row:] -= step
+    result = run(r, model=model)
+    assert angle_between(result.quaternion, clean.quaternion).max() < 0.1
+    assert warnings_of(result) == ["clock_step"]
+    assert not (result.flags & Flag.LOOPED).any()
+
+
+@pytest.mark.parametrize("leap", [0.5, 86400.0, -86400.0])
+def test_a_clock_that_leaps_keeps_yaw_the_bias_and_a_car_s_tilt(leap):
+    r, row = car_in_a_bend(False)
+    clean = run(r)
+    r.t[row:] += leap
+    result = run(r)
+    assert angle_between(result.quaternion, clean.quaternion)[: row + 500].max() < 3.0
+    assert tilt_error(r, result.quaternion)[row:].max() < 3.0
+    np.testing.assert_allclose(result.bias[row + 300], clean.bias[row], atol=5e-4)
+
+
+@pytest.mark.parametrize("magnetometer", [True, False])
+@pytest.mark.parametrize("lost", [10, 25, 50, 200])
+def test_samples_lost_on_a_drone_cost_no_more_than_holding_the_output(magnetometer, lost):
+    whole = simulate("multirotor", rate=100.0, duration=130.0, magnetometer=magnetometer)
+    clean, held, worst = run(whole).quaternion, [], []
+    for row in range(3000, 12000, 1000):
+        kept = np.r_[:row, row + lost : row + 1000]
+        r = replace(whole.only(np.isin(np.arange(len(whole)), kept)), truth=clean[kept])
+        held.append(tilt_error(r, np.tile(clean[row - 1], (len(kept), 1)))[row])
+        worst.append(tilt_error(r, run(r).quaternion)[row + 2 :].max())
+    assert (np.array(worst) < np.array(held) + 1.5).all()
+    assert np.mean(worst) < 1.1 * np.mean(held)
+
+
+def test_nothing_is_calibrated_or_saved_just_after_a_gap():
+    whole = tumbling(40.0)
+    r = rows_of(whole, (whole.t < 15.0) | (whole.t >= 16.0))
+    estimator, saved = Estimator(), []
+    for part in (r.rows(0, 3010), r.rows(3010, 3600), r.rows(3600, len(r))):
+        estimator.process(part.t, part.gyr, part.acc, part.mag)
+        saved.append((estimator.learnt(), estimator.field))
+    assert saved[0][0] == saved[1][0] == {}
+    np.testing.assert_allclose(saved[0][1], saved[1][1], atol=1e-8)
+    assert {"initial_bias", "initial_field"} <= set(saved[2][0])
+
+
+def test_a_sensor_that_slows_down_for_good_is_followed():
+    whole = simulate("ground_robot", rate=100.0, duration=120.0)
+    r = rows_of(whole, np.r_[:2000, 2000:12000:40])
+    assert not (run(r).flags[-100:] & Flag.GAP).any()
 
 
 @both_models
