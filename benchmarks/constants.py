@@ -1,4 +1,4 @@
-"""The extended model's constants by name, such as "mag_noise" or "axial.speed_walk"."""
+"""The estimator's constants by name, such as "mag_noise" or "axial.speed_walk"."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager

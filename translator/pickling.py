@@ -1,4 +1,4 @@
-"""Writes the methods that copy and pickle a compiled class, so that no attribute can be left out."""
+"""Writes the methods that copy and pickle a compiled class, so that no attribute is left out."""
 
 import ast
 import zlib

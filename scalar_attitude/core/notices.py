@@ -66,8 +66,9 @@ _WARNINGS: dict[Flag | Sign, str] = {
     Sign.WORLD_VELOCITY_IGNORED: "The world velocity does not change as the accelerometer says, so "
     "it is ignored until it does. Unless reception was poor, check that it is in m/s and in "
     "east, north, up.",
-    Flag.GAP: "There was a gap in the IMU's stamps. It is not integrated: the estimate is held, and "
-    "its uncertainty grows by what may have been missed. Check the driver, the link and the clock.",
+    Flag.GAP: "There was a gap in the IMU's stamps. It is not integrated: the estimate is held, "
+    "and its uncertainty grows by what may have been missed. Check the driver, the link and the "
+    "clock.",
     Sign.CLOCK_STEP: "The IMU's stamps jumped back, as when the clock is stepped. The estimate is "
     "kept. Set the clock before the driver starts, or let it slew.",
     Flag.LOOPED: "Time jumped back to the first stamp, as when a bag loops, so the estimator was "

@@ -13,7 +13,6 @@ from scalar_attitude.core.parameters.for_node import with_implied_values
 from scalar_attitude.core.parameters.for_sources import read_sources
 from scalar_attitude.core.parameters.table import resolve
 from scalar_attitude.core.published import PublishedEstimator
-from scalar_attitude.core.quaternions import Array
 from scalar_attitude.core.robot import other_topics
 from scalar_attitude.core.robot.mounting import Mounting, SensorFrames
 from scalar_attitude.core.robot.other_topics import TF_STATIC, Wanted
@@ -54,11 +53,6 @@ class OfflineNode:
         except ParameterError as error:
             self._source_values = {}
             self._warn(f"{error}: going on without sources")
-
-    @property
-    def field(self) -> Array | None:
-        """The magnetic field that goes with the latest result."""
-        return self.estimator.field
 
     def results(
         self, path: str | Path, options: ReadOptions, covariance: bool = False

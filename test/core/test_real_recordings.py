@@ -146,6 +146,11 @@ def test_no_trial_steps_or_is_called_faulty(trials, shared_data):
         assert alarms <= {"mag_uncalibrated"}, trial.name
 
 
+def test_a_swinging_phone_s_accelerometer_is_called_saturated(shared_data):
+    trial = read_recording(shared_data / "phone" / "w1_undisturbed_swinging.mat")
+    assert warnings_of(run(trial)) == ["acc_y_saturated"]
+
+
 @pytest.mark.parametrize("spoil", [lambda g: np.where(abs(g) < 0.02, 0.0, g), lambda g: g.round(2)])
 def test_a_coarse_gyro_costs_less_than_in_vqf(trials, spoil):
     spoilt = [replace(trial, gyr=spoil(trial.gyr)) for trial in trials["broad"]]

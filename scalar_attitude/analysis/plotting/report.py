@@ -9,7 +9,6 @@ from typing import Any
 from matplotlib.axes import Axes
 
 from scalar_attitude import Estimator, Result
-from scalar_attitude.analysis.metrics import Array
 from scalar_attitude.analysis.plotting import figures, panels
 from scalar_attitude.analysis.plotting.trace import Trace
 from scalar_attitude.core.parameters.for_estimator import ESTIMATOR_PARAMETERS
@@ -47,10 +46,8 @@ class RunSummary:
         self._remarks: Remarks | None = None
         self._parameters: dict[str, Any] = {}
 
-    def add(
-        self, recording: Recording, result: Result, estimator: Estimator, field: Array | None = None
-    ) -> None:
-        self.trace.add(recording, result, estimator, field)
+    def add(self, recording: Recording, result: Result, estimator: Estimator) -> None:
+        self.trace.add(recording, result, estimator)
         self._parameters = estimator.parameters
         self._remarks = self._remarks or Remarks(estimator.parameters)
         self._messages += self._remarks.new_lines(recording, result)

@@ -35,10 +35,7 @@ class Trace:
         self._last_reading = np.zeros(len(AXES))
         self._sampler, self._gramians = Sampler(), SlidingGramians(hop=1.0)
 
-    def add(
-        self, chunk: Recording, result: Result, estimator: Estimator, field: Array | None = None
-    ) -> None:
-        """`field` is the magnetic one, where the estimator no longer has it."""
+    def add(self, chunk: Recording, result: Result, estimator: Estimator) -> None:
         if not len(chunk):
             return
         self._timeline = self._timeline or Timeline(estimator.parameters["constant_dt"])
@@ -71,8 +68,7 @@ class Trace:
         )
         rows = self._sampler(t)
         if len(rows):
-            field = estimator.field if field is None else field
-            self._observe(t[rows], result.quaternion[rows], health[rows] == 0, estimator, field)
+            self._observe(t[rows], result.quaternion[rows], health[rows] == 0, estimator)
 
     def _score(self, chunk: Recording, result: Result, truth: Array, own: Array) -> None:
         scored = np.isfinite(truth).all(axis=1) & (True if chunk.scored is None else chunk.scored)
@@ -95,13 +91,11 @@ class Trace:
         health[:, [status[name] == "off" for name in AXES]] = _OFF
         return health.astype(np.int8)
 
-    def _observe(
-        self, t: Array, quaternion: Array, in_use: Array, estimator: Estimator, field: Array | None
-    ) -> None:
+    def _observe(self, t: Array, quaternion: Array, in_use: Array, estimator: Estimator) -> None:
         rotation = output_to_enu(estimator) @ Rotation.from_quat(quaternion).as_matrix()
         axes = sensor_axes(estimator)
         seen = information(rotation, axes["acc"], _UP, in_use[:, :3])
-        if field is not None:
+        if (field := estimator.field) is not None:
             seen += information(rotation, axes["mag"], field, in_use[:, 3:])
         rows = []
         for time, verdict in self._gramians.add(t, rotation, seen):

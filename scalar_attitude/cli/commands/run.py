@@ -159,4 +159,4 @@ def _open_outputs(
                 summary.save_report(report)
 
         stack.push(save)
-        yield lambda chunk, result: summary.add(chunk, result, node.estimator, node.field)
+        yield lambda chunk, result: summary.add(chunk, result, node.estimator)

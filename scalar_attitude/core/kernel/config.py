@@ -1,9 +1,10 @@
-"""The extended model's constants that can be tuned or switched off, all in continuous time.
+"""The estimator's thresholds and noise levels, by subsystem. A benchmark can change any of them
+through core/tuning.py, with no rebuild.
 
 A `noise` is a density, a `walk` a random-walk density, a `tau` a time constant in seconds and a
 `stddev` a prior. A `gate` is the innovation, in standard deviations, at which a measurement has
 half of its weight. Magnetic sizes are normalised by the field's strength. docs/accuracy.md says how
-the values were found. Each module has its own thresholds at its top.
+the values were found. The checks of a velocity sensor have their thresholds in control/aiding.
 """
 
 from .geometry import as_matrix
@@ -115,7 +116,6 @@ class Config(Compiled):
     # The end of a range
     narrowest_range: float = 1.5  # of an accelerometer or a magnetometer
     narrowest_gyro_range: float = 2.1  # rad/s: just under 125°/s
-    range_span: float = 0.25  # of the reading: with less variation it may be only an offset
     range_tau: float = 120.0  # s: of the extremes
     clipped_repeats: float = 3.0  # a real peak does not stay constant
     shock_step: float = 0.5  # after such a step one repeat is enough, as each does much harm
@@ -127,15 +127,11 @@ class Config(Compiled):
     missed_change: float = 0.06  # over 3° of turning, which must show
     missed_steps: float = 4.0  # resolutions on top: a coarse axis shows it late
     coarsest_resolution: float = 0.1  # assumed before the first step
-    missed_turn: float = (
-        0.35  # rad that gravity or the field has turned about a gyro axis that holds
-    )
+    missed_turn: float = 0.35  # rad that a vector has turned about a gyro axis that holds
     missed_turn_hold: float = 10.0  # s that it has held: longer than a change is remembered
     # An unresponsive axis, which carries only noise
     noise_band: float = 0.08  # a smaller change may be only noise
-    recovery_band: float = 0.12  # wider, for hysteresis
     unresponsive_change: float = 0.55  # about 30° of turning
-    pause_tau: float = 1.0  # s: an old expected change may have come from an unknown bias
     light_force: float = 0.92  # thrust can hold an axis constant, but not under 1 g
     acc_unresponsive_time: float = 0.5  # s: motion may cancel a turn for a while
     mag_unresponsive_time: float = 1.5  # s: longer, as magnetometers are slower
@@ -190,17 +186,17 @@ class Config(Compiled):
     wild_change: float = 1.0  # a larger one counts for no more, so that garbage is soon forgotten
     wild_ratio: float = 5.0  # of two norms: no motion gives that
     first_norm_tolerance: float = 0.2  # more than from room to room
-    norm_changed: float = 0.06  # more than a calibration leaves
     field_excitation: float = 0.15  # rad²·s for a verdict: a quarter turn of a steep field
     gravity_excitation: float = 1.5  # rad²·s: a vehicle's accelerations give less
     steady_norm: float = 0.12  # of the change: iron or accelerations give more
     steadier_norm: float = 0.04  # the same, to blame the gyro's scale
     arc_norm_change: float = 0.25  # per rad: iron gives more, and can mimic other axes on an arc
-    least_arc: float = 0.25  # rad
     correlated: float = 0.9  # the same rotations, whatever their size
     uncorrelated: float = 0.5  # other rotations
     wrong_factor: float = 1.6  # too large or too small: ranges differ by 2
     verdict_after: float = 2.0  # s: longer than a magnet takes to pass
+    clear_change: float = 0.025  # well above the noise
+    staying_share: float = 0.4  # of the change that the turn would make
     # A gyro in degrees
     speed_tau: float = 2.0  # s: averages out the delays between the sensors
     least_speed: float = 0.6  # rad/s by the gyro: less may be a bias
@@ -217,6 +213,19 @@ class Config(Compiled):
     least_force_in_g: float = 0.045  # the same, with room for motion
     most_in_g: float = 0.145  # 1.42 m/s²
     free_fall_after: float = 0.4  # s without weight: the accelerometer then shows no tilt
+
+    # Stationarity: how much the readings vary
+    fewest_blocks: int = 6  # less may be a pause in a movement
+    # At rest the density is at most `white_ratio` times the white one, within these bounds.
+    white_ratio: float = 3.0
+    least_rate_noise: float = 0.0002  # rad/s/√Hz: room for a warming gyro's drift
+    most_rate_noise: float = 0.0015  # rad/s/√Hz: the noisiest MEMS gyro's
+    least_force_noise: float = 0.005  # m/s²/√Hz
+    most_force_noise: float = 0.1  # m/s²/√Hz: an idling engine's
+    still_force_noise: float = 0.015  # m/s²/√Hz: the noisiest MEMS accelerometer's
+    clear_variation: float = 4.0  # of that density: the body clearly moves
+    variation_tau: float = 1.0  # s: one calm moment of a wobble is no rest
+    quiet_motion: float = 0.05  # of `motion`: noise alone seldom gives more
 
     # The magnetometer's readings
     longest_mag_age: float = 0.1  # s: the present rate says little of older times
@@ -254,22 +263,14 @@ class Config(Compiled):
     no_field_after: float = 1.0  # s of readings: enough for the model to find it
     converged_pending: float = 0.1  # rad: with more to correct, the output has not converged
 
-    # The smoother
-    reversal_widening: float = 2.0  # on the attitude's and the velocities' standard deviations
-    plausible_given: float = 9.0  # variances: three sigma from an attitude that the user gave
-    least_passed_iron: float = 0.04  # normalised: the least that the next pass starts with
-    keyframe_time: float = 0.5731  # s: about a step of the filters
-    plausible_offset: float = 4.0  # variances: with the passes further apart, one is overconfident
-    correlation_factor: float = 2.0  # on the bias's and yaw's variance: both meet the same field
-
-    # The gyro
+    # The default model's gyro
     gyro_increment_noise: float = 1.0  # 1/rad: attitude noise per squared change of an increment
     gyro_delay: float = 0.002  # s
     gyro_scale_stddev: float = 0.005
     bias_per_rate: float = 0.28  # 1/√s: the bias's walk, per rad/s that a still gyro has beyond it
     drift_share: float = 2.0  # the vertical bias's variance, per squared change of the level bias
 
-    # The accelerometer
+    # Its accelerometer
     tilt_stddev: float = 0.6  # rad: of a tilt from one reading in motion
     acc_bias_stddev: float = 0.038  # m/s²
     delay_stddev: float = 0.0074  # s, of the accelerometer and the magnetometer after the gyro
@@ -278,12 +279,21 @@ class Config(Compiled):
     unmeasured_share: float = 0.11  # of the body velocity's process noise, with such an axis
     climb_per_innovation: float = 1.3  # 1/√s: vibration can shift the vertical force by m/s²
 
+    # The prediction
+    acceleration_tau: float = 1.0  # s: averages out vibration and steps
+    up_tau: float = 60.0  # s: longer than a bend or a climb
+    quiet_share: float = 0.01  # of the body velocity's random walk, while the readings are quiet
+    inflated_noise: float = 0.2  # √s: a new attitude hypothesis's extra `gyro_rate_noise`
+    inflation_angle: float = 20.0  # rad of rotation over which that decays
+    acc_bias_tau: float = 900.0  # s: where it is unobservable, it must not drift away
+
     # The motion measurement
     velocity_noise: float = 0.048  # m/s·√s
     noise_per_acceleration: float = 0.13  # s·√s, per m/s² by which that changes between steps
     noise_per_innovation: float = 0.51  # √s
     velocity_tau: float = 2.8  # of both mean squares
     sway_noise: float = 1.4  # m·√s: more per rad/s of tilting, at the start
+    first_sway: float = 1.2  # s for which that lasts: about half of a period
     velocity_gate: float = 10.0
 
     # The rate as a measurement
@@ -295,6 +305,8 @@ class Config(Compiled):
     turn_gate: float = 2.5  # a rate about the vertical that is beyond it is not fused at all
     rest_tolerance: float = 0.004  # rad/s: a quiet rate so near the bias is reported as rest
     vertical_hold: float = 1.0  # 0 lets the other measurements change the bias about the vertical
+    rate_axis_noise: float = 0.02  # √s: neither the gyro's axes nor that of a steady turn are exact
+    useless_rate_noise: float = 0.4  # rad/s/√Hz: such an update would only cost time
 
     # The magnetometer
     mag_noise: float = 0.053  # √s
@@ -309,6 +321,10 @@ class Config(Compiled):
     longest_dwell: float = 20.0  # s: the most that a field's dwell time counts against a new one
     accept_delay: float = 1.8  # s: how much longer the new one must last
     iron_left: float = 0.2  # the most of the squared residual that a fit of hard iron may leave
+    field_walk: float = 0.0005  # 1/√s: 3% in an hour, as from room to room
+    clean_noise_share: float = 0.1  # of the noise's density, in a perfect field
+    noise_per_residual: float = 12.0  # more, per unit of long-term residual, up to all of it
+    search_error_share: float = 30.0  # of a new attitude hypothesis, over a disturbance's power
 
     # The weights of the filters. A measurement's log-likelihood counts for so much per second.
     innovation_tau: float = 1.3  # the velocity is judged by what is slower than this
@@ -329,43 +345,10 @@ class Config(Compiled):
     body_offset_stddev: float = 1.5  # m/s: none for wheels, and more for the airspeed of a car
     declination_walk: float = 0.002  # rad/√s: a compass's error changes from place to place
 
-    # Stationarity: how much the readings vary
-    fewest_blocks: int = 6  # less may be a pause in a movement
-    # At rest the density is at most WHITE_RATIO times the white one, within these bounds on its root.
-    white_ratio: float = 3.0
-    least_rate_noise: float = 0.0002  # rad/s/√Hz: room for a warming gyro's drift
-    most_rate_noise: float = 0.0015  # rad/s/√Hz: the noisiest MEMS gyro's
-    least_force_noise: float = 0.005  # m/s²/√Hz
-    most_force_noise: float = 0.1  # m/s²/√Hz: an idling engine's
-    still_force_noise: float = 0.015  # m/s²/√Hz: the noisiest MEMS accelerometer's
-    clear_variation: float = 4.0  # of that density: the body clearly moves
-    variation_tau: float = 1.0  # s: one calm moment of a wobble is no rest
-    quiet_motion: float = 0.05  # of `motion`: noise alone seldom gives more
-
-    # The prediction
-    acceleration_tau: float = 1.0  # s: averages out vibration and steps
-    up_tau: float = 60.0  # s: longer than a bend or a climb
-    quiet_share: float = 0.01  # of the body velocity's random walk, while the readings are quiet
-    inflated_noise: float = 0.2  # √s: a new attitude hypothesis's extra `gyro_rate_noise`
-    inflation_angle: float = 20.0  # rad of rotation over which that decays
-    acc_bias_tau: float = 900.0  # s: where it is unobservable, it must not drift away
-
-    # The names of the kinds of motion
-    first_sway: float = 1.2  # s: about half of a period
     # The names of the kinds of motion
     clear_drag: float = 9.0  # variances: three sigma
     least_drag: float = 0.5  # s: beyond the lightest multirotor
     carried_speed: float = 2.0  # m/s: faster than a walk
-
-    # The rate as a measurement, more
-    rate_axis_noise: float = 0.02  # √s: neither the gyro's axes nor that of a steady turn are exact
-    useless_rate_noise: float = 0.4  # rad/s/√Hz: such an update would only cost time
-
-    # The magnetometer, more
-    field_walk: float = 0.0005  # 1/√s: 3% in an hour, as from room to room
-    clean_noise_share: float = 0.1  # of the noise's density, in a perfect field
-    noise_per_residual: float = 12.0  # more, per unit of long-term residual, up to all of it
-    search_error_share: float = 30.0  # of a new attitude hypothesis, over a disturbance's power
 
     # The published covariance
     start_stddev: float = 0.09  # rad: a start in motion may be in an acceleration of 1 m/s² or so
@@ -379,27 +362,15 @@ class Config(Compiled):
     converged_tilt: float = 0.058  # rad: 10° of tilt is three sigma
 
     # Bias or turn
-    largest_bias: float = (
-        0.087  # rad/s: a rate that is over 5°/s from the bias is a turn in any case
-    )
+    largest_bias: float = 0.087  # rad/s: over 5°/s from the bias is a turn in any case
     unnoticed_time: float = 3.0  # s from a change of the bias until the readings are quiet again
-    shown_drift: float = (
-        2.0  # variances of the bias: a smaller change may be the estimate's own error
-    )
-    # With a compass
-    unconfirmed_bias: float = (
-        0.014  # rad/s: a larger change waits until the field shows that it is no turn
-    )
-    clear_change: float = 0.025  # of the normalised field: well above a step's noise
-    staying_share: float = 0.4  # of the change that the turn would make
+    shown_drift: float = 2.0  # variances: a smaller change may be the estimate's own error
+    unconfirmed_bias: float = 0.014  # rad/s: a larger change needs a field that stays
 
     # The compass
-    # The normalised field
-    reference_stddev: float = 0.03  # of one that the user gives
+    reference_stddev: float = 0.03  # of a field that the user gives
     field_stddev: float = 0.45  # wide enough for the rest of the Earth
-    rest_field_tolerance: float = (
-        0.025  # normalised: room for a step's noise; about 1.5° of the field
-    )
+    rest_field_tolerance: float = 0.025  # room for a step's noise; about 1.5° of the field
     rest_field_tau: float = 20.0  # s: so that the sensor's slow drift is no change
 
     # Disturbances, and a new field
@@ -411,7 +382,7 @@ class Config(Compiled):
     most_long_term: float = 4.0  # more is a disturbance, and is weighted as one
     accepted_yaw_stddev: float = 0.2  # rad: the new field may prove disturbed too
     new_field_tau: float = 3.0  # s: a slow change of the field is no new one
-    # A field's dwell time is the time for which it has held in motion. A new one's counts by rotation.
+    # A field's dwell time is how long it has held in motion. A new one's counts by rotation.
     full_dwell_rate: float = 0.25  # rad/s: from here on, time counts in full
     straight_dwell_share: float = 0.1  # of the time: a hovering drone may not turn
     fitted_angle_tau: float = 2.0  # s: of the rotation, while the field still seems to fit
@@ -452,9 +423,7 @@ class Config(Compiled):
     sure_heading: float = 0.05  # rad: that proves a fit, or replaces a proven one
 
     # The search over attitudes
-    linear_angle: float = (
-        0.4  # rad: a filter corrects less by itself, and one reading may be as far off
-    )
+    linear_angle: float = 0.4  # rad: a filter corrects less by itself; a reading may be as far off
     measured_yaw_stddev: float = 0.7  # rad: one reading of the field may be disturbed
     search_yaw_stddev: float = 0.35  # rad: half way to the next hypothesis
     heading_inflation: float = 0.1  # of a hypothesis that lacks only the heading
@@ -473,9 +442,7 @@ class Config(Compiled):
 
     # Starts and restarts
     given_stddev: float = 0.05  # rad: of an attitude that the user gives
-    restart_share: float = (
-        0.5  # of the deficit, which a filter keeps: it must earn its weight again
-    )
+    restart_share: float = 0.5  # of the deficit, which a filter keeps until it earns its weight
 
     # A lost attitude
     lost_after: float = 8.0  # s: a dive, a dropout or the last search may end first
@@ -487,27 +454,28 @@ class Config(Compiled):
     lost_field_residual: float = 0.1  # normalised: more than a room's
     lost_scalar_nis: float = 15.0  # about four sigma
 
-    # Control
+    # The default model's start and rest
     short_steps_for: float = 2.0  # s after the attitude is found: its error is then large
     settling_time: float = 3.0  # s in which estimating the first bias may still change the yaw
     fastest_rest: float = 4.0  # m/s: beyond the offset of a velocity sensor
+
     # Other sensors' scalars
     heading_signal: float = 9.0  # variances: a scalar whose b has a horizontal part of three sigma
     heading_noise: float = 0.05  # the most variance that counts against it
     upright_squared: float = 0.9  # a b so near the vertical needs no yaw
+
     # From a compass's north to the true one
     any_declination: float = 0.15  # rad: over most of the Earth
     known_declination: float = 0.05  # rad: what a given field leaves
+
     # The report on the field
     disturbed_square: float = 0.01  # of the squared strength: a tenth of the field
     suspect_yaw_variance: float = 1.1  # rad²: three sigma is half a turn
     dip_known_after: float = 60.0  # s: a wrong sign would have shown by then
     lacks_field_after: float = 5.0  # s: time for a first search
 
-    # The status of the paper's model
-    paper_steepest_squared: float = (
-        0.9  # of b's vertical part: within 18° of the vertical it shows no heading
-    )
+    # The paper's model
+    paper_steepest_squared: float = 0.9  # of b's vertical part: at 18° it shows no heading
     # The status, from running means of |ỹ|² for vectors of unit norm
     paper_residual_rate: float = 1.0  # 1/s: the mean is over the last second or so
     paper_largest_tilt_square: float = 0.1  # so that a shock is soon forgotten
@@ -529,6 +497,14 @@ class Config(Compiled):
     # The slew limit
     unlimited_time: float = 3.0  # s after a start or a gap, in which the output follows at once
     large_correction: float = 0.035  # rad: 2°; smaller corrections are routine
+
+    # The smoother
+    reversal_widening: float = 2.0  # on the attitude's and the velocities' standard deviations
+    plausible_given: float = 9.0  # variances: three sigma from an attitude that the user gave
+    least_passed_iron: float = 0.04  # normalised: the least that the next pass starts with
+    keyframe_time: float = 0.5731  # s: about a step of the filters
+    plausible_offset: float = 4.0  # variances: with the passes further apart, one is overconfident
+    correlation_factor: float = 2.0  # on the bias's and yaw's variance: both meet the same field
 
     def __init__(self, priors: list[Priors], body_axes: list[list[float]]) -> None:
         self.priors, self.body_axes = priors, as_matrix(body_axes)

@@ -103,7 +103,7 @@ class Engine(Compiled):
 
     def _start_observer(self) -> None:
         observer = self.observer
-        self.observer.has_tilt = observer.has_field = observer.has_heading = False
+        observer.has_tilt = observer.has_field = observer.has_heading = False
         observer.is_lost = observer.at_rest = observer.disturbed = False
         self.interval.reset()
         observer.start(self.first_attitude, self.first_bias)
@@ -118,16 +118,10 @@ class Engine(Compiled):
         acc_axes = self._acc_axes()
         self.interval.add_readings(self.gyro, self.acc, dt)
         observer.predict(acc_axes, dt)
-        if acc_axes and not self.observer.has_tilt:
+        if acc_axes and not observer.has_tilt:
             self._find_tilt()
         if norm2(self.gyro.missed_angle) > 0.0 and not self.gyro.is_faulty():
-            angle, self.gyro.missed_angle = (
-                matrix(self.observer.attitude()) @ self.gyro.missed_angle,
-                Vec3(),
-            )
-            self._allow_for_missed(
-                outer(angle, angle) + self.k.glitch_spread**2 * norm2(angle) * I3, 0.0
-            )
+            self._allow_for_gyro_fault()
         while self.mag.take(self.interval.rate):
             self._take_field()
         if observer.corrects_every_tick:
@@ -243,11 +237,7 @@ class Engine(Compiled):
         if self.acc.usable == ALL_AXES and not shows_gravity:
             return
         self.end_interval()
-        self.observer.has_tilt, observer.has_field, observer.cause = (
-            True,
-            False,
-            Cause.FIRST_READINGS,
-        )
+        observer.has_tilt, observer.has_field, observer.cause = True, False, Cause.FIRST_READINGS
         q = observer.filter_attitude()
         if not self.attitude_given:
             q = fit_tilt(q, self.acc)
@@ -261,20 +251,15 @@ class Engine(Compiled):
         return self.first_yaw - heading_of(q, self.output.body_matrix[0])
 
     def _find_field(self) -> None:
-        if (
-            self.acc.enabled
-            and not self.observer.has_tilt
-            and self.clock.elapsed < self.k.wait_for_tilt
-        ):
+        observer, now = self.observer, self.clock.elapsed
+        if self.acc.enabled and not observer.has_tilt and now < self.k.wait_for_tilt:
             return
         self.end_interval()
         # A given attitude is kept, unless dead reckoning has had time to drift.
-        early = self.clock.elapsed < self.k.early_time
-        self.observer.find_field(
-            not (self.attitude_given and early), early or not self.observer.has_tilt
-        )
-        self.observer.has_field = self.observer.has_heading = True
-        self.observer.cause = Cause.FIRST_READINGS
+        early = now < self.k.early_time
+        observer.find_field(not (self.attitude_given and early), early or not observer.has_tilt)
+        observer.has_field = observer.has_heading = True
+        observer.cause = Cause.FIRST_READINGS
         self.report()
 
     def _gap_covariance(self, gap: float) -> Mat3:
@@ -284,6 +269,13 @@ class Engine(Compiled):
         time = min(gap, self.k.longest_counted_gap)
         yaw_time = min(gap, self.k.longest_yaw_gap) if self.observer.has_heading else gap
         return transformed(diag(Vec3(time, time, yaw_time)) @ matrix(self.attitude), diag(squares))
+
+    def _allow_for_gyro_fault(self) -> None:
+        """It has ended. The error is mostly about the axis of the rotation in doubt."""
+        angle = matrix(self.observer.attitude()) @ self.gyro.missed_angle
+        self.gyro.missed_angle = Vec3()
+        across = self.k.glitch_spread**2 * norm2(angle)
+        self._allow_for_missed(outer(angle, angle) + across * I3, 0.0)
 
     def _allow_for_missed(self, covariance: Mat3, gap: float) -> None:
         """The gyro may have missed a rotation with this covariance, in the world."""

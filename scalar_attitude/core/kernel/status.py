@@ -112,14 +112,12 @@ class StatusFlags(Compiled):
         stays_odd = self.odd_field.has_lasted(is_odd and is_own_fault, dt)
         disturbed = observer.has_field and observer.disturbed
         stays_disturbed = self.disturbed_field.has_lasted(disturbed and is_own_fault, dt)
-        # A reading of constant norm has no hard iron: its residual may be the gyro's, or its axes'.
-        may_be_iron = mag.axes.turning.norm_has_changed or mag.axes.usable != ALL_AXES
         no_field = observer.lacks_field and mag.accepted_time > k.no_field_after
         return (
             (Flag.MAG_DISTURBED if disturbed else 0)
             | (Flag.MAG_CLOCK if mag.clocks_disagree else 0)
             | (Flag.MAG_UNIT if wrong_unit else 0)
-            | (Flag.MAG_UNCALIBRATED if stays_odd or (stays_disturbed and may_be_iron) else 0)
+            | (Flag.MAG_UNCALIBRATED if stays_odd or stays_disturbed else 0)
             | (Flag.NO_FIELD if no_field else 0)
             | (Sign.MAG_AXES if engine.consistency.verdict == Verdict.AXES_DIFFER else 0)
         )

@@ -142,10 +142,8 @@ class ExtendedObserver(Observer):
 
         It waits until a glitch of the gyro has been judged.
         """
-        k = self.k
-        shortest = (
-            0.0 if self.recovery.age < k.short_steps_for else k.step_time - 0.5 * k.block_time
-        )
+        k, is_early = self.k, self.recovery.age < self.k.short_steps_for
+        shortest = 0.0 if is_early else k.step_time - 0.5 * k.block_time
         is_settled = self.gyro.glitches.state == GlitchState.STEADY
         return is_settled and self.variation.duration == 0.0 and self.step.duration > shortest
 
@@ -169,9 +167,8 @@ class ExtendedObserver(Observer):
         self.in_doubt = self.recovery.state == AttitudeState.IN_DOUBT
         # A gyro that may be hiding a slow turn cannot vouch for a rest.
         unseen = absolute(best.R_mean[2]) @ self.gyro.unseen_rate
-        self.compass.review(
-            step, best, self.has_field, self.at_rest and unseen == 0.0, self.in_doubt
-        )
+        is_proven_rest = self.at_rest and unseen == 0.0
+        self.compass.review(step, best, self.has_field, is_proven_rest, self.in_doubt)
         self.yaw_rate.review(step, self.variation, self.mixture, bank, self.compass, k)
         self.yaw_rate.allow_for_unseen(unseen, step.duration, self.compass, k)
         if self.aiding.in_use():
@@ -215,9 +212,8 @@ class ExtendedObserver(Observer):
     def _take_velocities(self) -> None:
         aiding = self.aiding
         declination = self.k.known_declination if self.has_reference else self.k.any_declination
-        is_sure = self.has_heading and not (
-            self.suspects_heading or is_searching(self.bank, self.k)
-        )
+        is_suspect = self.suspects_heading or is_searching(self.bank, self.k)
+        is_sure = self.has_heading and not is_suspect
         aiding.step(self.step.duration, declination if is_sure else 0.0, self.k)
         if aiding.north_changed:
             self.has_heading = self.bank.hypotheses[self.bank.best].has_north or self.has_field
@@ -322,9 +318,8 @@ class ExtendedObserver(Observer):
         self._mix()
 
     def take_scalar(self, y: float, a: Vec3, b: Vec3, noise: float, span: float) -> None:
-        shows_heading = norm2(horizontal(b)) > self.k.heading_signal * min(
-            noise**2, self.k.heading_noise
-        )
+        variance = min(noise**2, self.k.heading_noise)
+        shows_heading = norm2(horizontal(b)) > self.k.heading_signal * variance
         lost = self.recovery.is_lost_to_scalars(self.bank.hypotheses[self.bank.best])
         if (lost and not self.has_field) or (shows_heading and not self.has_heading):
             self.has_heading = self.has_heading or shows_heading

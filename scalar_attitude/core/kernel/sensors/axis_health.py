@@ -8,15 +8,7 @@ other sensors say that the body has turned.
 from enum import IntEnum
 
 from ..config import Config
-from ..geometry import (
-    absolute,
-    full,
-    largest,
-    masked,
-    norm2,
-    smallest,
-    total,
-)
+from ..geometry import absolute, full, largest, masked, norm2, smallest, total
 from ..linalg import Vec3
 from ..notation import Compiled, array
 
@@ -70,10 +62,10 @@ class AxisHealth(Compiled):
     last_step: Vec3
     step_before: Vec3
     noisiness: Vec3  # the share of recent readings that turned back by a wide step
-    # Since an axis last changed
     movement: Vec3  # the sum of its steps since the last review
     is_watched: bool  # an axis has held its value through a review, so every sample is judged
-    entry_step: Vec3
+    # Since an axis last changed
+    entry_step: Vec3  # the size of that change
     held_time: Vec3
     held_noisiness: Vec3
     repeats: Vec3  # readings in which another axis has changed
@@ -88,9 +80,8 @@ class AxisHealth(Compiled):
 
     def __init__(self, sensor: Sensor, limit: float, k: Config) -> None:
         self.sensor, self.limit, self.k = sensor, limit, k
-        self.narrowest_range = (
-            k.narrowest_gyro_range if sensor == Sensor.GYRO else k.narrowest_range
-        )
+        is_gyro = sensor == Sensor.GYRO
+        self.narrowest_range = k.narrowest_gyro_range if is_gyro else k.narrowest_range
         self.enabled, self.gain = ALL_AXES, 1.0
         self.forget_range()
 
@@ -117,11 +108,11 @@ class AxisHealth(Compiled):
 
     def dead_band(self, axis: int) -> float:
         """Below this, the driver of a gyro may be reporting 0 for the axis."""
-        least = min(self.least[axis], self.k.widest_dead_band)
-        is_band = least > max(self.k.wide_step * smallest(self.resolution), self.k.fine_resolution)
-        return (
-            least if self.sensor == Sensor.GYRO and (is_band or least < self.least[axis]) else 0.0
-        )
+        k, least = self.k, self.least[axis]
+        if least > k.widest_dead_band:
+            return k.widest_dead_band
+        is_band = least > max(k.wide_step * smallest(self.resolution), k.fine_resolution)
+        return least if is_band else 0.0
 
     # On every sample
 
@@ -193,13 +184,12 @@ class AxisHealth(Compiled):
 
     def _is_clipped(self, axis: int) -> bool:
         """A real peak may repeat too, but it is entered by the smallest steps."""
-        k, span, step = self.k, self.highest[axis] - self.lowest[axis], self.entry_step[axis]
+        k, step = self.k, self.entry_step[axis]
         is_constant = self.repeats[axis] >= k.clipped_repeats or step * self.gain > k.shock_step
         if not (is_constant and self._is_extreme(axis)):
             return False
         is_steep = step > k.wide_step * smallest(self.resolution)
-        is_real = largest(self.noisiness) > k.real_noisiness
-        return is_steep and is_real and span > k.range_span * abs(self.reading[axis])
+        return is_steep and largest(self.noisiness) > k.real_noisiness
 
     def _misses_noise(self, axis: int) -> bool:
         """The less likely the misses are by chance, the fewer are needed."""
@@ -261,9 +251,8 @@ class AxisHealth(Compiled):
         """The set of usable axes that have held their value for longer."""
         axes = 0
         for axis in range(3):
-            axes |= (
-                self.held_time[axis] > time and self.movement[axis] <= self._rounding()
-            ) << axis
+            is_held = self.held_time[axis] > time and self.movement[axis] <= self._rounding()
+            axes |= is_held << axis
         return axes & self.usable
 
     def compare_turn(self, missed_turn: Vec3) -> None:
@@ -273,12 +262,12 @@ class AxisHealth(Compiled):
                 self._declare_failed(axis)
 
     def compare_change(self, change: Vec3, predicted: Vec3, dt: float) -> None:
-        """For a vector: its `change` by the gyro, and its value as the estimate has `predicted` it."""
+        """For a vector: its `change` by the gyro, and its value as `predicted` by the estimate."""
         k, is_field = self.k, self.sensor == Sensor.MAGNETOMETER
         tau = k.mag_residual_tau if is_field else k.acc_residual_tau
         self.residual += dt / (tau + dt) * (self.value - predicted - self.residual)
         self.expected_change += change
-        # An aircraft turns its thrust with it, so an ideal or a coarse accelerometer may not change.
+        # An aircraft turns its thrust with it, so an ideal or coarse accelerometer may not change.
         must_change = is_field or (self.is_fine() and largest(self.noisiness) > k.real_noisiness)
         resolution = min(smallest(self.resolution) * self.gain, k.coarsest_resolution)
         held = self.held_for(k.longest_mag_interval if is_field else k.longest_acc_interval)
@@ -292,8 +281,7 @@ class AxisHealth(Compiled):
     def _review_response(self, axis: int, change: float, predicted: Vec3, dt: float) -> None:
         """Catch a failed axis that still carries noise."""
         k, is_field = self.k, self.sensor == Sensor.MAGNETOMETER
-        band = k.recovery_band if self.unresponsive >> axis & 1 else k.noise_band
-        has_moved = abs(self.value[axis] - self.band_centre[axis]) > band
+        has_moved = abs(self.value[axis] - self.band_centre[axis]) > k.noise_band
         if has_moved:
             self.band_centre[axis] = self.value[axis]
             self.unresponsive &= ~(1 << axis)
@@ -304,8 +292,6 @@ class AxisHealth(Compiled):
             self.expected_in_band[axis] = self.band_time[axis] = 0.0
             return
         self.expected_in_band[axis] += change
-        if change == 0.0:
-            self.expected_in_band[axis] *= k.pause_tau / (k.pause_tau + dt)
         smoothed = predicted + self.residual
         smoothed[axis] = self.value[axis]
         if change != 0.0 and (is_field or norm2(smoothed) < k.light_force**2):

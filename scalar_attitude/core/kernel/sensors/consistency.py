@@ -67,7 +67,8 @@ class Consistency(Compiled):
             force = interval.acc_sum / interval.acc_time
             self.gravity.follow(force, acc.usable == ALL_AXES, interval.rate, dt)
             acc.follow_turning(force, rate, self.acc_silence)
-            self.acc_silence *= acc.usable != ALL_AXES
+            if acc.usable == ALL_AXES:
+                self.acc_silence = 0.0
         if smallest(interval.mag_count) > 0.0 and not self.mag.rescaled:
             mag.follow_turning(interval.mag_sum / interval.mag_count, rate, self.mag_silence)
             self.mag_silence = 0.0
@@ -142,7 +143,7 @@ class Consistency(Compiled):
         if reference.correlation() > k.correlated:
             if 1.0 / k.wrong_factor < reference.gyro_excess() < k.wrong_factor:
                 return Verdict.CONSISTENT
-            if reference.is_steady(k.steadier_norm) and reference.largest_square > k.least_arc**2:
+            if reference.is_steady(k.steadier_norm):
                 self.gyro_excess = reference.gyro_excess()
                 return Verdict.WRONG_SCALE
         return self.verdict

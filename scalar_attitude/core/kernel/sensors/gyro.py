@@ -96,14 +96,9 @@ class Gyro(Compiled):
         k, axes, rate = self.k, self.axes, read.copy()
         self.saturated = self.stuck = 0
         for axis in range(3):
-            time, size, is_usable = (
-                self.unmeasured_time[axis],
-                abs(read[axis]),
-                axes.usable >> axis & 1,
-            )
-            is_clipped = (
-                axes.fault[axis] == Fault.SATURATED and axes.held_time[axis] < k.longest_clip
-            )
+            time, size = self.unmeasured_time[axis], abs(read[axis])
+            is_usable, is_brief = axes.usable >> axis & 1, axes.held_time[axis] < k.longest_clip
+            is_clipped = axes.fault[axis] == Fault.SATURATED and is_brief
             if is_clipped or (is_usable and size > self.clips_at):
                 self.saturated |= (time > k.saturated_after) << axis
                 unknown_rate = size * min(k.unknown_growth * time, k.clipped_share)
@@ -111,16 +106,15 @@ class Gyro(Compiled):
                 self.unmeasured_time[axis] = 0.0
                 continue
             else:
-                self.stuck |= axes.present & 1 << axis
-                rate[axis] *= time <= k.last_rate_time and not self.stuck >> axis & 1
+                self.stuck |= axes.present & (1 << axis)
+                if time > k.last_rate_time or self.stuck >> axis & 1:
+                    rate[axis] = 0.0
                 span = axes.highest[axis] - axes.lowest[axis]
                 unknown_rate = min(k.unknown_growth * time, 1.0) * (k.unmeasured_rate + 0.5 * span)
             # The error is a steady rate, so the angle's variance grows with the square of the time.
             self.unmeasured_time[axis] = time = min(time + dt, k.longest_unmeasured)
-            direction = self.to_sensor.T[axis]
-            self.missed_angle += direction * (
-                unknown_rate * dt * (-1.0 if read[axis] < 0.0 else 1.0)
-            )
+            direction = self.to_sensor.T[axis] * (-1.0 if read[axis] < 0.0 else 1.0)
+            self.missed_angle += direction * (unknown_rate * dt)
             self.angle_variance += direction * direction * (2.0 * unknown_rate**2 * time * dt)
         return rate
 

@@ -21,7 +21,6 @@ class TurningResidual(Compiled):
     last: Vec3
     mean_norm: float
     first_norm: float
-    norm_has_changed: bool
     # The recent change: as measured, and as the gyro predicts it
     measured_change: Vec3
     predicted_change: Vec3
@@ -66,7 +65,6 @@ class TurningResidual(Compiled):
         self.mean_norm += (1.0 - kept) * (length - self.mean_norm)
         scale = 1.0 / self.mean_norm
         self.norm_change += gain * (length * scale - 1.0 - self.norm_change)
-        self.norm_has_changed |= abs(self.mean_norm - self.first_norm) * scale > k.norm_changed
         middle, step, self.last = 0.5 * (vector + self.last), (vector - self.last) * scale, vector
         self.measured_change = kept * (self.measured_change + step)
         self.predicted_change = kept * (
@@ -101,7 +99,7 @@ class TurningResidual(Compiled):
         self.norm_change_sum = kept * self.norm_change_sum + weight * self.norm_change**2
 
     def missed_turn(self, axis: Vec3) -> float:
-        """How far the vector has turned about this axis of the sensor, beyond what the gyro says."""
+        """How far the vector has turned about this axis, beyond what the gyro says."""
         if not abs(self.norm_change) < self.k.steadier_norm or self.mean_norm == 0.0:
             return 0.0
         along = cross(self.last, axis) / self.mean_norm

@@ -59,9 +59,6 @@ class Variation(Compiled):
     def __init__(self, k: Config) -> None:
         self.k, self.rate, self.force, self.motion = k, BlockMeans(), BlockMeans(), 1.0
 
-    def interrupt(self) -> None:
-        self.blocks, self.motion = 0, 1.0
-
     def is_known(self) -> bool:
         return self.blocks >= self.k.fewest_blocks
 
@@ -77,7 +74,7 @@ class Variation(Compiled):
 
     def add(self, interval: Interval) -> None:
         if total(interval.angle_variance) > 0.0:  # the gyro's readings are not its own
-            self.interrupt()
+            self.blocks, self.motion = 0, 1.0
         self.duration += interval.duration
         self.gyro_sum += interval.gyro_sum
         if interval.acc_time > 0.0:

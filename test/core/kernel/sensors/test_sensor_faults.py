@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -15,6 +16,7 @@ from support.estimating import (
     handheld,
     run,
     said,
+    simulate,
     still,
     tilt_error,
     tumbling,
@@ -140,6 +142,34 @@ def test_a_failed_axis_is_dropped_named_and_taken_back(model, axis, fault):
     assert error(r, result)[r.t > 21.0].max() < 3.0
     assert warnings_of(result) == [f"{axis}_{'dead' if fault == 'silent' else fault}"]
     assert f"{axis}_recovered" in said(result)
+
+
+@pytest.mark.parametrize("sensor", ["acc", "mag"])
+def test_a_sensor_that_freezes_whole_is_dropped_once_the_body_turns(sensor):
+    r = tumbling(30.0)
+    values = getattr(r, sensor)
+    values[4000:] = values[4000]
+    result = run(r)
+    assert [code for code in warnings_of(result) if re.fullmatch(f"{sensor}_._stuck", code)]
+    assert error(r, result)[4000:].max() < 5.0
+
+
+def test_a_coarse_axis_that_sticks_while_it_is_shaken_is_named():
+    r = simulate("multirotor", rate=100.0, duration=30.0)
+    r.acc[:] = np.round(r.acc / 0.04) * 0.04
+    r.acc[2000:, 0] = 0.4
+    assert warnings_of(run(r)) == ["acc_x_stuck"]
+
+
+def test_a_driver_that_removes_gravity_is_named_in_motion_too():
+    r = simulate("legged", rate=100.0, duration=20.0, start=30.0)
+    r.acc[:] -= Rotation.from_quat(r.truth).inv().apply([0.0, 0.0, 9.81])
+    assert "no_gravity" in warnings_of(run(r))
+
+
+def test_degrees_are_named_on_a_robot_that_turns_slowly():
+    r = simulate("slow_robot", rate=100.0, duration=60.0)
+    assert "gyro_unit" in warnings_of(run(replace(r, gyr=np.degrees(r.gyr))))
 
 
 @pytest.mark.parametrize("axis", ["acc_x", "acc_z", "mag_y", "mag_z"])
