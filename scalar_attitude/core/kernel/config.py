@@ -81,6 +81,7 @@ class Config(Compiled):
     skewed_after: float = 0.5  # s: more than one bad stamp
 
     # Gaps, and rotations that the gyro has missed
+    gap_edge_time: float = 0.04  # s at each end of a short gap for which the tilt rate is kept
     gap_rate_tau: float = 3.0  # s: of the mean squared rate, which a gap is taken to have had
     gap_share: float = 0.2  # of that square: a motion to and fro cancels in part
     gap_rate: float = 0.05  # rad/s more, as a motion may begin in it

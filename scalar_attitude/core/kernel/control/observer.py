@@ -327,9 +327,8 @@ class ExtendedObserver(Observer):
             self.bank.add_variance(YAW, 1, self.k.search_yaw_stddev**2)
             unknown = UNKNOWN_TILT if self.acc.usable != ALL_AXES else 0
             self._align(self.no_axes, unknown | (UNKNOWN_HEADING if self.has_heading else 0), False)
-        if (
-            self.has_heading or b[2] ** 2 > self.k.upright_squared
-        ):  # else it depends on an arbitrary yaw
+        # Any other scalar depends on an arbitrary yaw.
+        if self.has_heading or b[2] ** 2 > self.k.upright_squared:
             at_start_of_step = self.step.dR @ (self.interval.dR @ a)
             for n in range(self.bank.size):
                 fuse_scalar(self.bank.hypotheses[n], y, at_start_of_step, b, noise)

@@ -11,6 +11,7 @@ from ..geometry import (
     masked,
     maximum,
     minimum,
+    norm2,
     smallest,
     total,
 )
@@ -69,9 +70,14 @@ class Gyro(Compiled):
         self.rate = self.glitches.screen(self.to_sensor @ rate, force, clock.dt)
         if clock.jump > 0.0 and clock.gap == 0.0:  # this step stands for samples that were lost
             self.rate = 0.5 * (self.rate + self.rate_before_jump)
+        self._integrate(clock)
+        if 0.0 < clock.gap < self.k.lost_gap and norm2(force) > 0.0:
+            # The rates on either side tell how a short gap began and ended. Yaw is held, since the
+            # gap may be a step of the clock, and nothing may be there to correct it.
+            angle = self.k.gap_edge_time * (self.rate + self.rate_before_jump - 2.0 * bias)
+            self.angle += angle - (angle @ force) / norm2(force) * force
         if clock.agreeing == 0:
             self.rate_before_jump = self.rate
-        self._integrate(clock)
         if self.glitches.has_ended:
             self.angle += self.glitches.correction
             self.missed_angle += self.glitches.doubted
