@@ -58,10 +58,9 @@ class Row(IntFlag):
 
     LOOPED = 1
     AFTER_GAP = 2
-    JUMPED = 4
-    BUNCHED = 8
-    UNSTAMPED = 16
-    GUESSED = 32
+    BUNCHED = 4
+    UNSTAMPED = 8
+    GUESSED = 16
 
 
 def axis_faults(flags: ArrayLike) -> dict[str, NDArray[np.uint32]]:

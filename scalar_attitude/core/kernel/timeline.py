@@ -29,19 +29,20 @@ class Timeline(Compiled):
             looped = looped and not (row + 1 < rows and clock.continues_with(t[row + 1]))
             if looped:
                 self.clock = clock = Clock(clock.constant_dt, True, clock.k)
+            waiting = clock.unusable
             clock.advance(t[row], arrival[row] if arrival.shape[0] > 0 else nan)
             steps[row] = clock.dt + clock.gap
             bits[row] = Row.LOOPED if looped else _bits_of(clock)
             if clock.mistimed:
                 _retime(steps, bits, row)
-        _place_jumps(steps, bits, self.clock.k.confirming_stamps)
+            elif clock.jump != 0.0 and row > waiting:
+                _place_jump(t, steps, bits, row - waiting, row, clock)
         _spread_bursts(steps, bits)
 
 
 def _bits_of(clock: Clock) -> int:
     return (
         (Row.AFTER_GAP if clock.gap > 0.0 else 0)
-        | (Row.JUMPED if clock.jump != 0.0 else 0)
         | (Row.BUNCHED if clock.bunched else 0)
         | (Row.UNSTAMPED if not clock.has_stamps() else 0)
         | (Row.GUESSED if clock.guessing and clock.state == StampState.FROZEN else 0)
@@ -55,14 +56,21 @@ def _retime(steps: OutColumn, bits: OutBits, end: int) -> None:
         row -= 1
 
 
-def _place_jumps(steps: OutColumn, bits: OutBits, delay: int) -> None:
-    """The time before a burst stays with that burst."""
-    rows = steps.shape[0]
-    for row in range(delay, rows):
-        starts_burst = row + 1 < rows and bits[row + 1] & Row.BUNCHED
-        if bits[row] & Row.JUMPED and (bits[row] & Row.AFTER_GAP or not starts_burst):
-            steps[row - delay], steps[row] = steps[row], steps[row - delay]
-            bits[row - delay], bits[row] = bits[row], bits[row - delay]
+def _place_jump(
+    t: Column, steps: OutColumn, bits: OutBits, first: int, row: int, clock: Clock
+) -> None:
+    """This row has confirmed it, so the stamps from the `first` on were right."""
+    if clock.gap > 0.0:
+        first = row - clock.k.confirming_stamps
+        steps[first], steps[row] = steps[row], steps[first]
+        bits[first], bits[row] = bits[row], bits[first]
+        return
+    for member in range(first, row + 1):
+        if not (clock.has_stamps() and 0.0 <= t[member] - t[member - 1] < clock.k.certain_gap):
+            return
+    for member in range(first, row + 1):
+        steps[member] = t[member] - t[member - 1]
+        bits[member] = Row.BUNCHED if steps[member] < clock.k.bunched_periods * clock.period else 0
 
 
 def _spread_bursts(steps: OutColumn, bits: OutBits) -> None:

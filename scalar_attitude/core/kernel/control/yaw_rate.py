@@ -55,10 +55,8 @@ class YawRate(Compiled):
             return
         R, has_compass = matrix(mixture.attitude), compass.state == CompassState.IN_USE
         up, steady = R[2], variation.rate.mean - mixture.bias
-        vertical, largest = (
-            (up @ steady) * up,
-            k.unconfirmed_bias if has_compass else k.largest_bias,
-        )
+        vertical = (up @ steady) * up
+        largest = k.unconfirmed_bias if has_compass else k.largest_bias
         if variation.is_still() and norm2(steady) < k.largest_bias**2:
             # About a level axis, what a still gyro reads can only be its bias.
             level = k.bias_per_rate * (steady - vertical)
@@ -66,10 +64,8 @@ class YawRate(Compiled):
             widest = k.turn_gate * k.priors[WIDEST].bias_stddev
             # About the vertical that takes a field that stays, or the start, when most robots rest.
             if has_compass and compass.mag.axes.turning.has_stayed():
-                self.bias_noise, largest = (
-                    self.bias_noise + outer(vertical, vertical),
-                    k.largest_bias,
-                )
+                self.bias_noise += outer(vertical, vertical)
+                largest = k.largest_bias
             elif self.is_starting and variation.blocks == BLOCKS and norm2(vertical) < widest**2:
                 self.bias_noise += outer(vertical, vertical)
             self.attitude_noise = k.unnoticed_time**2 * transformed(R, self.bias_noise)

@@ -74,10 +74,8 @@ class TwoFilterFusion(Kalman):
         """Inflate both until they agree, so that one wrong state does not move the others."""
         own = self.variance(FORWARD + state)
         both = own + self.variance(BACKWARD + state) + LEAST_VARIANCE
-        excess, share = (
-            max(self.offset[state] ** 2 / self.k.plausible_offset - both, 0.0),
-            own / both,
-        )
+        excess = max(self.offset[state] ** 2 / self.k.plausible_offset - both, 0.0)
+        share = own / both
         self.add_variance(FORWARD + state, 1, share * excess)
         self.add_variance(BACKWARD + state, 1, (1.0 - share) * excess)
         self.spread[state] = share * (1.0 - share) * (self.k.plausible_offset - 1.0) * excess
