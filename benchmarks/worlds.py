@@ -36,7 +36,7 @@ def run(seed: int) -> Run:
     world = random_world(seed)
     case = world_case(world)
     scores = case.score(), case.score_vqf(), case.score_bare_gyro()
-    return Run(seed, replace(world, recording=None), *scores)
+    return Run(seed, replace(world, recording=None, motion=None), *scores)
 
 
 def summary(label: str, runs: list[Run]) -> str:

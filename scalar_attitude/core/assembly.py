@@ -6,9 +6,12 @@ from typing import Any
 import numpy as np
 
 from scalar_attitude.core.earth_field import earth_field
+from scalar_attitude.core.flags import AIDS
 from scalar_attitude.core.frames import Frames
 from scalar_attitude.core.kernel import (
+    AidingSensor,
     Clock,
+    Config,
     Engine,
     Equations,
     ExtendedObserver,
@@ -20,9 +23,13 @@ from scalar_attitude.core.kernel import (
     PaperObserver,
     SlewLimiter,
     VectorSensor,
-    VelocitySensor,
 )
 from scalar_attitude.core.tuning import config_for
+
+# A greater variance marks an axis as unmeasured.
+UNMEASURED_SPEED = 100.0  # (m/s)²
+UNMEASURED_RATE = 1.0  # (rad/s)²
+UNMEASURED_HEADING = 3.3  # rad²: that of any angle
 
 
 def assemble(
@@ -54,22 +61,16 @@ def assemble(
     mag.enable(axis_bits(parameters, "mag"))
     saved_strength = float(np.linalg.norm(parameters["initial_field"] or 0.0))
     magnetometer = Magnetometer(mag, clock, strength, saved_strength)
-    body_velocity, world_velocity = (
-        VelocitySensor(source, axes.tolist(), clock, parameters["model"] != "paper")
-        for source, axes in enumerate((frames.body_matrix, frames.true_axes))
-    )
-    velocities = body_velocity, world_velocity
+    aids = _aiding_sensors(parameters, frames, clock, k)
     observer: Observer
     if parameters["model"] == "paper":
         equations = Equations(parameters["p0"], parameters["v"], parameters["q"], estimate_bias)
         observer = PaperObserver(gyro, acc, magnetometer, equations, FieldEstimate(direction, k))
     else:
-        observer = ExtendedObserver(
-            gyro, acc, magnetometer, velocities, direction, reference is not None
-        )
+        observer = ExtendedObserver(gyro, acc, magnetometer, aids, direction, reference is not None)
     return Engine(
         clock,
-        velocities,
+        aids,
         observer,
         SlewLimiter(parameters["max_correction_rate"], k),
         Output(frames.enu_to_world.tolist(), frames.sensor_to_body.tolist(), is_calibrated),
@@ -78,6 +79,29 @@ def assemble(
         first_yaw=frames.zero_yaw,
         first_bias=(frames.body_matrix.T @ parameters["initial_bias"]).tolist(),
     )
+
+
+def _aiding_sensors(
+    parameters: Mapping[str, Any], frames: Frames, clock: Clock, k: Config
+) -> list[AidingSensor]:
+    """In the order of AIDS."""
+    speed = k.usual_speed_stddev**2, UNMEASURED_SPEED
+    kinds = (
+        (frames.body_matrix, speed, False),
+        (frames.true_axes, speed, parameters["world_velocity_topic"] or parameters["fix_topic"]),
+        (
+            frames.true_axes,
+            (k.usual_heading_stddev**2, UNMEASURED_HEADING),
+            parameters["heading_topic"],
+        ),
+        (frames.body_matrix, (0.0, UNMEASURED_RATE), False),
+    )
+    sensors = [
+        AidingSensor(kind, axes.tolist(), variances, clock, bool(is_set_up))
+        for kind, (axes, variances, is_set_up) in enumerate(kinds)
+    ]
+    sensors[AIDS.index("heading")].set_baseline(frames.baseline.tolist())
+    return sensors
 
 
 def axis_bits(parameters: Mapping[str, Any], sensor: str) -> int:

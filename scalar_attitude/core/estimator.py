@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike
 
 from scalar_attitude.core import notices
 from scalar_attitude.core.assembly import assemble, axis_bits
-from scalar_attitude.core.flags import AXES, FAULTS, VELOCITY_STATES, Flag, axis_faults
+from scalar_attitude.core.earth_field import earth_field
+from scalar_attitude.core.flags import AID_STATES, AIDS, AXES, FAULTS, Flag, axis_faults
 from scalar_attitude.core.frames import Frames
 from scalar_attitude.core.kernel import Engine, Stream
 from scalar_attitude.core.notices import Notice
@@ -20,7 +21,7 @@ from scalar_attitude.core.parameters.table import PARAMETERS, resolve
 from scalar_attitude.core.quaternions import Array, to_matrix
 from scalar_attitude.core.results import Result, Status
 from scalar_attitude.core.tuning import MOTIONS
-from scalar_attitude.errors import InputError
+from scalar_attitude.errors import InputError, ParameterError
 
 _logger = logging.getLogger("scalar_attitude")
 
@@ -75,6 +76,8 @@ class Estimator(Stream):
         covariance: bool = False,
         body_velocity: ArrayLike | None = None,
         world_velocity: ArrayLike | None = None,
+        body_rate: ArrayLike | None = None,
+        heading: ArrayLike | None = None,
     ) -> Result:
         """`update` for every row, carrying on from the last call."""
         stamps, rates, forces, mag_stamps, arrivals = checked_ticks(t, gyr, acc, mag_t, arrival)
@@ -84,13 +87,12 @@ class Estimator(Stream):
         quaternion, bias, p_diagonal = map(np.reshape, blocks, [(count, n) for n in (4, 3, 6)])
         matrices = np.empty((count, 3, 3)) if covariance else None
         result = Result(quaternion, bias, p_diagonal, np.empty(count, np.uint32), matrices)
-        vectors = (
-            rates,
-            forces,
-            _optional("mag", mag, count),
-            _optional("body_velocity", body_velocity, count),
-            _optional("world_velocity", world_velocity, count),
+        given = (mag, body_velocity, world_velocity, heading, body_rate)
+        others = (
+            np.empty((0, 3)) if values is None else checked_rows(name, values, count)
+            for name, values in zip(("mag", *AIDS), given, strict=True)
         )
+        vectors = rates, forces, *others
         self._process(stamps, mag_stamps, arrivals, vectors, result)
         return replace(result, notices=tuple(self.new_notices()))
 
@@ -101,6 +103,25 @@ class Estimator(Stream):
         gives no scalar more weight than `q` does.
         """
         self._update_scalar(y, checked("a", a, (3,)) @ self._frames.body_matrix, b, noise)
+
+    def set_heading(self, yaw: float) -> None:
+        """Turn the estimate at once, so that the body's yaw is this, in rad from east towards north.
+
+        A compass then steadies that heading. A heading input or a world velocity overrules it.
+        """
+        if not math.isfinite(angle := float(checked("yaw", yaw, ()))):
+            raise InputError(f"yaw must be finite, not {angle}")
+        self._set_heading(angle + self.parameters["declination"])
+
+    def set_position(self, latitude: float, longitude: float) -> None:
+        """As the parameters of those names, keeping the estimate. `mag_reference` prevails."""
+        given = {"latitude": latitude, "longitude": longitude}
+        position = {name: PARAMETERS[name].parse(value) for name, value in given.items()}
+        if None in position.values():
+            raise ParameterError("latitude and longitude must both be given")
+        if self.parameters["mag_reference"] is None:
+            self._set_field(earth_field(**position))
+        self.parameters.update(position)
 
     def set_axes(self, acc_axes: str | None = None, mag_axes: str | None = None) -> None:
         """Change the axes in use, keeping the estimate."""
@@ -153,6 +174,7 @@ class Estimator(Stream):
                 health[axis] = "absent"
         correction = details["correction"] if flags & Flag.CORRECTING else {}
         current = [*self._notices(details["flags"], correction, details), *faults]
+        aids = {name: AID_STATES[state] for name, state in zip(AIDS, details["aids"], strict=True)}
         return Status(
             at_rest=self.at_rest,
             magnetic_disturbance=bool(flags & Flag.MAG_DISTURBED),
@@ -167,10 +189,9 @@ class Estimator(Stream):
             notices=tuple(notices.unexplained(current)),
             motion=self._motion(details["motion"]),
             gyro_spikes=tally.gyro_spikes,
-            velocities={
-                "body": VELOCITY_STATES[details["body_velocity"]],
-                "world": VELOCITY_STATES[details["world_velocity"]],
-            },
+            velocities={"body": aids["body_velocity"], "world": aids["world_velocity"]},
+            heading=aids["heading"],
+            body_rate=aids["body_rate"],
         )
 
     def _notices(
@@ -245,14 +266,24 @@ def estimate(
     mag: ArrayLike | None = None,
     body_velocity: ArrayLike | None = None,
     world_velocity: ArrayLike | None = None,
+    *,
+    body_rate: ArrayLike | None = None,
+    heading: ArrayLike | None = None,
     **parameters: Any,
 ) -> Result:
-    """Estimate the attitude over a whole recording: `t` is (N,), the rest (N, 3), in SI units.
+    """Estimate the attitude over a whole recording: `t` and `heading` are (N,), the rest (N, 3).
 
-    NaN is no reading. Notices are in the result, and go to the `scalar_attitude` logger.
+    Units are SI, and NaN is no reading. Notices are in the result, and go to the `scalar_attitude` logger.
     """
     result = Estimator(**parameters).process(
-        t, gyr, acc, mag, body_velocity=body_velocity, world_velocity=world_velocity
+        t,
+        gyr,
+        acc,
+        mag,
+        body_velocity=body_velocity,
+        world_velocity=world_velocity,
+        body_rate=body_rate,
+        heading=heading,
     )
     log_notices(result.notices)
     return result
@@ -282,8 +313,11 @@ def checked_ticks(
     )
 
 
-def _optional(name: str, values: ArrayLike | None, count: int) -> Array:
-    return np.empty((0, 3)) if values is None else checked(name, values, (count, 3))
+def checked_rows(name: str, values: ArrayLike, count: int) -> Array:
+    """As (N, 3). The kernel takes a heading as the first of three numbers."""
+    if name != "heading":
+        return checked(name, values, (count, 3))
+    return np.pad(checked(name, values, (count,))[:, None], ((0, 0), (0, 2)))
 
 
 def checked(name: str, values: ArrayLike, shape: tuple[int, ...] | None) -> Array:
@@ -292,5 +326,7 @@ def checked(name: str, values: ArrayLike, shape: tuple[int, ...] | None) -> Arra
     except (TypeError, ValueError):
         raise InputError(f"{name} must be an array of numbers") from None
     if array.ndim != 1 if shape is None else array.shape != shape:
-        raise InputError(f"{name} must have shape {shape or '(N,)'}, not {array.shape}")
+        raise InputError(
+            f"{name} must have shape {'(N,)' if shape is None else shape}, not {array.shape}"
+        )
     return np.require(array, requirements=["C", "A"])

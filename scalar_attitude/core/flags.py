@@ -33,7 +33,9 @@ class Flag(IntFlag):
 HEALTH_SHIFT = 20
 AXES = ("acc_x", "acc_y", "acc_z", "mag_x", "mag_y", "mag_z")
 FAULTS = ("ok", "stuck", "saturated", "dead")
-VELOCITY_STATES = ("absent", "waiting", "used", "ignored", "silent")
+AIDS = ("body_velocity", "world_velocity", "heading", "body_rate")
+AID_STATES = ("absent", "waiting", "used", "ignored", "silent")
+VELOCITY_STATES = AID_STATES  # its earlier name, which is public
 
 
 class Sign(IntFlag):
@@ -47,10 +49,18 @@ class Sign(IntFlag):
     MAG_AXES = 1 << 37
     COARSE_STAMPS = 1 << 38
     ACC_TOO_LARGE = 1 << 39
+    # Twice in the order of AIDS
     BODY_VELOCITY_IGNORED = 1 << 40
     WORLD_VELOCITY_IGNORED = 1 << 41
-    CLOCK_STEP = 1 << 42
-    DIVERGED = 1 << 43
+    HEADING_IGNORED = 1 << 42
+    BODY_RATE_IGNORED = 1 << 43
+    BODY_VELOCITY_CLOCK = 1 << 44
+    WORLD_VELOCITY_CLOCK = 1 << 45
+    HEADING_CLOCK = 1 << 46
+    BODY_RATE_CLOCK = 1 << 47
+    SCALARS_IGNORED = 1 << 48
+    CLOCK_STEP = 1 << 49
+    DIVERGED = 1 << 50
 
 
 class Row(IntFlag):

@@ -30,6 +30,9 @@ class Frames:
         soft_iron = np.reshape(parameters["mag_soft_iron"] or np.eye(3), (3, 3))
         self.mag_directions = np.linalg.inv(soft_iron) @ mag_to_sensor.T
 
+        axis = np.array(parameters["heading_axis"])
+        self.baseline = axis / np.linalg.norm(axis) @ self.body_matrix
+
         offset = from_rpy((0.0, 0.0, parameters["yaw_offset"] - parameters["declination"]))
         self.enu_to_world = compose(offset, from_rpy(_ENU_TO_WORLD[parameters["world_frame"]]))
         # With `declination` taken off the output, the engine's north is the magnetic one.

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
-from scalar_attitude.core.flags import AXES, FAULTS, Flag, Sign
+from scalar_attitude.core.flags import AIDS, AXES, FAULTS, Flag, Sign
 from scalar_attitude.core.unit_advice import mag_unit_advice, scaled
 
 Level = Literal["info", "warning"]
@@ -61,8 +61,16 @@ _WARNINGS: dict[Flag | Sign, str] = {
     Flag.NO_TIME: "The IMU's stamps are zero or do not advance, and there is no arrival time, so "
     "the step is a guess. Set constant_dt.",
     Sign.BODY_VELOCITY_IGNORED: "The body velocity does not change as the accelerometer says, so "
-    "it is ignored until it does. Unless the wheels were slipping, check that it is in m/s, and "
-    "that imu_rpy gives the IMU's mounting.",
+    "it is ignored until it does. Unless the wheels were slipping, check that it is in m/s, and in "
+    "the body's axes, and that imu_rpy gives the IMU's mounting.",
+    Sign.BODY_RATE_IGNORED: "The odometry's rate of turn is not the gyro's, so it is ignored until "
+    "it is. Unless the wheels were slipping or the robot was carried, check that it is in rad/s and "
+    "anticlockwise, and that imu_rpy gives the IMU's mounting.",
+    Sign.HEADING_IGNORED: "The heading input does not turn as the gyro says, so it is ignored. A "
+    "jump that lasts is adopted. Unless it had lost its fix, check that it is in rad and "
+    "anticlockwise from east, not clockwise from north.",
+    Sign.SCALARS_IGNORED: "A source's readings have jumped away from the estimate, so those are "
+    "ignored. A jump that lasts is adopted. If this is frequent, raise the source's noise.",
     Sign.WORLD_VELOCITY_IGNORED: "The world velocity does not change as the accelerometer says, so "
     "it is ignored until it does. Unless reception was poor, check that it is in m/s and in "
     "east, north, up.",
@@ -78,12 +86,17 @@ _WARNINGS: dict[Flag | Sign, str] = {
 }
 _INFORMATION: dict[Flag | Sign, str] = {
     Flag.NO_MAG: "No magnetometer readings: yaw starts at 0 and drifts, and its variance grows, "
-    "unless a world velocity gives the heading. Supply them on imu/mag, or set mag_axes to none.",
+    "unless another sensor gives the heading. Supply them on imu/mag, or set mag_axes to none.",
+    **{
+        Sign[f"{name.upper()}_CLOCK"]: f"The {name.replace('_', ' ')} is stamped by another clock "
+        "than the IMU, so the offset is estimated from its arrival. Stamp both from one clock."
+        for name in AIDS[:3]  # the rate comes with the body velocity
+    },
 }
 _WITH_PAPER: dict[Flag | Sign, str] = {
-    Sign[f"{frame.upper()}_VELOCITY_IGNORED"]: f"The {frame} velocity is ignored, as the paper's "
+    Sign[f"{name.upper()}_IGNORED"]: f"The {name.replace('_', ' ')} is ignored, as the paper's "
     "model has no use for one. Set model to extended."
-    for frame in ("body", "world")
+    for name in AIDS
 }
 MAG_ACQUIRED = Notice("mag_acquired", "info", "The magnetometer is reporting: heading is acquired.")
 _CODES: dict[Flag | Sign, str] = {Sign.ACC_TOO_LARGE: "acc_unit"}  # others go by their flag's name
@@ -109,6 +122,7 @@ CORRECTIONS = {
     "found_iron": "the magnetometer's hard iron has been found",
     "missed_turn": "the gyro has missed a turn",
     "found_north": "of what the world velocity shows of true north",
+    "new_heading": "the heading input has begun, or has jumped and stayed there",
 }
 _NOTABLE_CORRECTION = math.radians(5.0)
 

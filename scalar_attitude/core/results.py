@@ -37,3 +37,5 @@ class Status:
     gyro_spikes: int = 0  # readings that were skipped
     # For body and world: absent, waiting (for north to be found), used, ignored or silent.
     velocities: dict[str, str] = field(default_factory=dict)
+    heading: str = "absent"  # the same, of the heading input
+    body_rate: str = "absent"  # and of the wheels' rate, which is waiting until it has turned

@@ -2,7 +2,7 @@
 
 import logging
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any, cast
@@ -10,8 +10,14 @@ from typing import Any, cast
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from scalar_attitude.core.estimator import Estimator, checked, checked_ticks, log_notices
-from scalar_attitude.core.flags import Flag, Row
+from scalar_attitude.core.estimator import (
+    Estimator,
+    checked,
+    checked_rows,
+    checked_ticks,
+    log_notices,
+)
+from scalar_attitude.core.flags import AIDS, Flag, Row
 from scalar_attitude.core.kernel import Passes, Readings, Stream
 from scalar_attitude.core.notices import Notice
 from scalar_attitude.core.quaternions import Array
@@ -34,6 +40,9 @@ def smooth(
     mag: ArrayLike | None = None,
     body_velocity: ArrayLike | None = None,
     world_velocity: ArrayLike | None = None,
+    *,
+    body_rate: ArrayLike | None = None,
+    heading: ArrayLike | None = None,
     **parameters: Any,
 ) -> Result:
     """As `estimate`, but each row is estimated from the whole recording, later rows included.
@@ -41,7 +50,13 @@ def smooth(
     A long run tells its progress to the `scalar_attitude` logger, at the level INFO.
     """
     readings = t, gyr, acc, mag, body_velocity, world_velocity
-    result = smooth_with(Estimator(**parameters), *readings, progress=_progress_logger())
+    result = smooth_with(
+        Estimator(**parameters),
+        *readings,
+        body_rate=body_rate,
+        heading=heading,
+        progress=_progress_logger(),
+    )
     log_notices(result.notices)
     return result
 
@@ -55,11 +70,12 @@ def smooth_with(
     body_velocity: ArrayLike | None = None,
     world_velocity: ArrayLike | None = None,
     *,
+    body_rate: ArrayLike | None = None,
+    heading: ArrayLike | None = None,
     mag_t: ArrayLike | None = None,
     arrival: ArrayLike | None = None,
     earlier_mag: Array | None = None,
-    body_velocities: Array | None = None,
-    world_velocities: Array | None = None,
+    aids: Mapping[str, Array] | None = None,
     scalars: Array | None = None,
     covariance: bool = False,
     progress: Callable[[float], None] = lambda share: None,
@@ -73,16 +89,16 @@ def smooth_with(
     stamps, rates, forces, mag_stamps, arrivals = checked_ticks(t, gyr, acc, mag_t, arrival)
     count = len(stamps)
     sensors = []
-    for name, table, width, per_row, own_stamps in (
-        ("mag", earlier_mag, 5, mag, mag_stamps),
-        ("body_velocity", body_velocities, 8, body_velocity, stamps),
-        ("world_velocity", world_velocities, 8, world_velocity, stamps),
-    ):
+    tables = {"mag": earlier_mag, **(aids or {})}
+    given = (mag, body_velocity, world_velocity, heading, body_rate)
+    for name, per_row in zip(("mag", *AIDS), given, strict=True):
+        table = tables.get(name)
+        width, own_stamps = (5, mag_stamps) if name == "mag" else (8, stamps)
         if table is not None:
             table = checked(f"the table of {name}", table, (len(table), width))
             sensors.append(Readings(name, table[:, 0], table[:, 1], table[:, 2:]))
         if per_row is not None:
-            values = checked(name, per_row, (count, 3))
+            values = checked_rows(name, per_row, count)
             sensors.append(Readings(name, np.empty(0), own_stamps, values))
     if scalars is not None:
         values = checked("scalars", scalars, (len(scalars), 9))[:, 1:].copy()
@@ -126,7 +142,7 @@ def _run(
         for number in range(_PASSES):
             if number > 0:
                 given = causal.parameters["initial_rpy"] if number == _PASSES - 1 else None
-                stream, parameters = turned_round(stream, parameters, given)
+                stream, parameters = turned_round(stream, parameters, given, number == 1)
                 passes.begin_pass(stream, number == 1)
             for start in range(first, end, _BLOCK_ROWS):
                 stop = min(start + _BLOCK_ROWS, end)

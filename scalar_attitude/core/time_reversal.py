@@ -21,7 +21,7 @@ _PARAMETERS = {"constant_dt": 0.0, "reset_on_loop": False, "max_correction_rate"
 
 
 def turned_round(
-    ended: Stream, parameters: Mapping[str, Any], given_rpy: Sequence[float] | None
+    ended: Stream, parameters: Mapping[str, Any], given_rpy: Sequence[float] | None, backwards: bool
 ) -> tuple[Stream, dict[str, Any]]:
     """The new estimator and its parameters. Few axes let the attitude drift, so it starts from the
     one that the user has given, unless the pass before clearly denies that."""
@@ -34,7 +34,9 @@ def turned_round(
         "initial_rpy": given_rpy if takes_given else to_rpy(ended.quaternion.tolist()),
         "initial_bias": -ended.bias,
     }
-    stream = Stream(assemble(turned, Frames(turned), changes=_CONSTANTS))
+    # Going back, a reading that was late comes early.
+    lags = {"least_lag": -TUNING["most_lag"], "most_lag": -TUNING["least_lag"]} if backwards else {}
+    stream = Stream(assemble(turned, Frames(turned), changes=_CONSTANTS | lags))
     stream._observer().start_from(ended._observer(), not takes_given)
     return stream, turned
 

@@ -14,7 +14,7 @@ T = TypeVar("T")
 PRIORS: dict[str, dict[str, float]] = {
     "good": {"bias_walk": 0.00007, "gyro_noise": 0.0002, "gyro_rate_noise": 0.003},
     "raw": {"log_prior": -0.6, "bias_stddev": 0.06, "bias_walk": 0.0003},
-    "consumer": {"log_prior": 0.0, "bias_stddev": 0.007},
+    "consumer": {"log_prior": 0.0, "bias_stddev": 0.007, "is_backup": True},
     "poor": {
         "log_prior": -3.0,
         "bias_stddev": 0.02,
@@ -32,7 +32,7 @@ PRIORS: dict[str, dict[str, float]] = {
         "vertical_noise": 8.7,
         "speed_per_innovation": 0.51,
         "wind_stddev": 8.0,
-        "gust_walk": 0.15,
+        "gust_walk": 0.1,
     },
     "axial": {
         "log_prior": -1.3,

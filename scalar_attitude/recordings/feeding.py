@@ -2,12 +2,14 @@
 
 import heapq
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import partial
 from operator import itemgetter
 from typing import Any
 
 import numpy as np
 
 from scalar_attitude import Estimator, Result
+from scalar_attitude.core.flags import AIDS
 from scalar_attitude.core.notices import mag_frame_notice
 from scalar_attitude.core.observability import axes_warning
 from scalar_attitude.core.parameters.for_node import UNUSED_PARAMETERS, unused_note
@@ -27,12 +29,12 @@ def feed(
     calls: Iterable[Call] = (),
     scalars: list[tuple[float, ...]] | None = None,
 ) -> Result:
-    """Process the next chunk of a recording, with every field and velocity in its place.
+    """Process the next chunk of a recording, with every field and aiding reading in its place.
 
     `calls`, in the order of their rows, give the `sources` their messages. What those make of
     them is added to `scalars`, as rows of `Recording.scalars`.
     """
-    tables = (chunk.earlier_mag, chunk.body_velocities, chunk.world_velocities)
+    tables = (chunk.earlier_mag, *chunk.aids().values())
     if not (sources or any(table is not None and len(table) for table in tables)):
         return estimator.process(
             chunk.t,
@@ -67,10 +69,9 @@ def feed(
 def _queueing_calls(estimator: Estimator, chunk: Recording) -> Iterator[list[Call]]:
     update = estimator.update_mag
     yield [(each[0], update, (each[2:], each[1])) for each in chunk.mag_readings().tolist()]
-    for kind, table in (("body", chunk.body_velocities), ("world", chunk.world_velocities)):
-        if table is not None:
-            update = getattr(estimator, f"update_{kind}_velocity")
-            yield [(each[0], update, (each[2:5], each[1], each[5:])) for each in table.tolist()]
+    for name, table in chunk.aids().items():
+        add = partial(estimator._add_reading, AIDS.index(name))
+        yield [(each[0], add, (each[2:5], each[1], each[5:])) for each in table.tolist()]
 
 
 class Remarks:

@@ -27,7 +27,13 @@ PER_SAMPLE = {
     "stamp_ns": 0,
 }
 # The fields with a row per message, which starts with the sample that it came before.
-PER_MESSAGE = ("earlier_mag", "body_velocities", "world_velocities", "scalars", "messages")
+AID_TABLES = {
+    "body_velocity": "body_velocities",
+    "world_velocity": "world_velocities",
+    "heading": "headings",
+    "body_rate": "body_rates",
+}
+PER_MESSAGE = ("earlier_mag", *AID_TABLES.values(), "scalars", "messages")
 
 
 @dataclass(eq=False)
@@ -58,6 +64,8 @@ class Recording:
     messages: NDArray[Any] | None = None  # (K, 3) row, topic and bytes, for `others` to decode
     others: OtherTopics | None = None  # of a bag
     scalars: Floats | None = None  # (K, 9) row, y, a, b, noise: the sources', for the smoother
+    body_rates: Floats | None = None  # as `body_velocities`
+    headings: Floats | None = None  # likewise, with the yaw and its variance in place of x
 
     def __len__(self) -> int:
         return len(self.t)
@@ -82,6 +90,11 @@ class Recording:
         }
         fields.update(dict.fromkeys(PER_MESSAGE))
         return replace(self, **fields)
+
+    def aids(self) -> dict[str, Floats]:
+        """Return the tables that it has of the aiding sources, by their names in `estimate`."""
+        tables = {name: getattr(self, field) for name, field in AID_TABLES.items()}
+        return {name: table for name, table in tables.items() if table is not None}
 
     def mag_readings(self) -> Floats:
         """Return every magnetometer message in order: the row it came before, stamp, x, y, z."""

@@ -357,10 +357,10 @@ def test_velocities_that_arrive_late_and_together_count_by_their_stamps():
         variances = np.full((len(rows), 3), stddev**2)
         return np.column_stack([rows // 40 * 40 + 40, r.t[rows], values[rows], variances])
 
-    tables = {"body_velocities": table(wheel, 0.05), "world_velocities": table(gnss, 0.1)}
-    assert rms(error(r, smooth_with(Estimator(), r.t, r.gyr, r.acc, **tables))) < 0.5
-    tables = {"world_velocities": table(gnss, 1e3)}
-    unread = smooth_with(Estimator(), r.t, r.gyr, r.acc, **tables)
+    tables = {"body_velocity": table(wheel, 0.05), "world_velocity": table(gnss, 0.1)}
+    assert rms(error(r, smooth_with(Estimator(), r.t, r.gyr, r.acc, aids=tables))) < 0.5
+    tables = {"world_velocity": table(gnss, 1e3)}
+    unread = smooth_with(Estimator(), r.t, r.gyr, r.acc, aids=tables)
     np.testing.assert_array_equal(unread.quaternion, smoothed(r).quaternion)
 
 

@@ -18,11 +18,11 @@ if TYPE_CHECKING or UNCOMPILED:
     from .paper.equations import Equations
     from .paper.field_estimate import FieldEstimate
     from .paper.observer import PaperObserver
+    from .sensors.aiding_sensor import AidingSensor
     from .sensors.clock import Clock
     from .sensors.gyro import Gyro
     from .sensors.magnetometer import Magnetometer
     from .sensors.vector_sensor import VectorSensor
-    from .sensors.velocity import VelocitySensor
     from .slew_limiter import SlewLimiter
     from .smoother.passes import Passes
     from .smoother.readings import Readings
@@ -33,6 +33,7 @@ elif find_spec(f"{__name__}._stream"):
     from ._bank import ExtendedObserver
     from ._config import Config, Priors
     from ._engine import (
+        AidingSensor,
         Clock,
         Engine,
         Equations,
@@ -44,7 +45,6 @@ elif find_spec(f"{__name__}._stream"):
         PaperObserver,
         SlewLimiter,
         VectorSensor,
-        VelocitySensor,
     )
     from ._stream import Passes, Readings, Stream, Timeline, convert_rows
 else:
@@ -56,6 +56,7 @@ else:
 
 __all__ = [
     "UNCOMPILED",
+    "AidingSensor",
     "Clock",
     "Config",
     "Engine",
@@ -74,6 +75,5 @@ __all__ = [
     "Stream",
     "Timeline",
     "VectorSensor",
-    "VelocitySensor",
     "convert_rows",
 ]

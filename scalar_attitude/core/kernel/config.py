@@ -4,7 +4,7 @@ through core/tuning.py, with no rebuild.
 A `noise` is a density, a `walk` a random-walk density, a `tau` a time constant in seconds and a
 `stddev` a prior. A `gate` is the innovation, in standard deviations, at which a measurement has
 half of its weight. Magnetic sizes are normalised by the field's strength. docs/accuracy.md says how
-the values were found. The checks of a velocity sensor have their thresholds in control/aiding.
+the values were found.
 """
 
 from .geometry import as_matrix
@@ -41,6 +41,7 @@ class Priors(Compiled):
     drag_stddev: float = 0.0  # s: of the inverse of a multirotor's drag
     vertical_noise: float = 0.0  # of the motion measurement, over its horizontal noise
     # With a velocity sensor
+    is_backup: bool = False  # it goes without a body velocity until that is confirmed
     wind_stddev: float = 0.0  # m/s, of the world velocity's offset
     gust_walk: float = 0.0  # m/s/√s
 
@@ -79,6 +80,11 @@ class Config(Compiled):
     skipped_resolutions: float = 1.5  # a coarse stamp is missing
     largest_skew: float = 1.0  # s from another sensor's stamps: more is another clock
     skewed_after: float = 0.5  # s: more than one bad stamp
+    # An aiding source's lag is from its stamp to its arrival. Beyond these it has another clock.
+    least_lag: float = -0.3  # s: the IMU's own messages may be late
+    most_lag: float = 0.7  # s: more than a receiver takes
+    other_clock_after: float = 2.0  # s for which every reading must say so
+    lag_readings: float = 50.0  # that the clocks' offset is the mean of
 
     # Gaps, and rotations that the gyro has missed
     gap_edge_time: float = 0.04  # s at each end of a short gap for which the tilt rate is kept
@@ -332,19 +338,90 @@ class Config(Compiled):
     velocity_weight: float = 0.45
     field_weight: float = 0.26
     search_field_weight: float = 3.0  # while other attitudes are searched for
-    aiding_weight: float = 3.0
+    aiding_weight: float = 1.5
+    heading_weight: float = 0.2  # enough to find a raw gyro; the weights also move the tilt
     score_tau: float = 29.0  # in which a log-weight fades to its prior
     restart_deficit: float = 28.0  # of a log-weight: that filter starts again from the best
 
-    # With a velocity sensor: round figures, to which the results are not sensitive
+    # The aiding measurements. These and the next four groups are round figures.
+    outlier_gate: float = 4.0
+    latency_stddev: float = 0.12  # s
+    usual_speed_stddev: float = 0.1  # m/s, of a reading that gives none
+    least_speed_stddev: float = 0.02  # m/s, of a step's mean, whatever the readings give
     aided_walk: float = 0.03  # m/s²/√Hz: the accelerometer's errors
     aided_unmeasured_walk: float = 2.0  # m/s²/√Hz more, along an unmeasured horizontal axis
+    walking_speed: float = 2.5  # m/s: any faster, a robot may be flying, and mostly goes ahead
     speed_scale_stddev: float = 0.04
-    mount_stddev: float = 0.04  # rad
     lever_stddev: float = 0.5  # m
-    latency_stddev: float = 0.12  # s
-    body_offset_stddev: float = 1.5  # m/s: none for wheels, and more for the airspeed of a car
     declination_walk: float = 0.002  # rad/√s: a compass's error changes from place to place
+    usual_heading_stddev: float = 0.02  # rad, of a reading that gives none
+    least_heading_stddev: float = 0.003  # rad, of a step's mean
+    rate_scale_stddev: float = 0.25  # a skid-steered robot's is off by two sigma
+    curvature_stddev: float = 0.002  # rad/m: wheels 0.5 m apart that differ by 0.1%
+    wheel_slip: float = 0.05  # √s: the noise of the wheels' rate, per rad/s of it
+    wheel_wander: float = 0.001  # rad/√m: the same, on a straight run
+
+    # Trust in an aiding source
+    longest_span: float = 1.0  # s that a reading stands for
+    longest_silence: float = 2.5  # s: a reading a second stays in use
+    longest_latency: float = 0.6  # s: with the stamp's age, within the IMU's history
+    longest_slip: float = 4.0  # s of outliers, after which a velocity or a rate has failed
+    longest_jump: float = 6.0  # s: the same, for a heading or other scalars
+    scalar_outlier_share: float = 0.2  # of a step's scalars: one in three may be all that shows it
+    first_timeout: float = 4.0  # s out of use
+    longest_timeout: float = 60.0  # s
+    timeout_tau: float = 30.0  # s of use in which that decays
+    fit_memory: float = 10.0  # s, of the comparisons with the IMU
+    clear_turn: float = 0.1  # rad/s: beyond any gyro's bias
+    turn_tolerance: float = 2.6  # a factor: wheels may skid
+    shortest_turns: float = 2.0  # s in all, for a verdict
+    least_agreement: float = 0.3  # of that time
+
+    # A source's noise
+    noise_tau: float = 25.0  # s: several gusts
+    noise_known_after: float = 4.0  # s
+    slow_error_tau: float = 0.8  # s: an error that lasts so long looks like tilt
+    slow_error_time: float = 100.0  # s: the trend has absorbed most of such an error
+    unproven_noise: float = 1.0  # m/s·√s: of a velocity that has just begun
+    proving_time: float = 2.0  # s over which that decays
+    speed_sigmas: float = 3.5  # beyond which a velocity is an outlier
+    white_margin: float = 2.0  # on the slow part that white noise has too
+    useless_speed_stddev: float = 5.0  # m/s, of a step's mean
+    useless_heading_stddev: float = 0.5  # rad
+
+    # A velocity against the accelerometer
+    trend_drift_stddev: float = 0.6  # m/s³: of gravity, under an uncalibrated gyro's bias
+    trend_drift_walk: float = 0.006  # m/s³/√s
+    trend_force_walk: float = 0.03  # m/s²/√s
+    trend_unmeasured_walk: float = 0.5  # m/s/√s, while a horizontal axis is unmeasured
+    shaking_time: float = 2.0  # s over which the accelerometer's noise adds up, beside the trend
+    unknown_speed: float = 0.05  # m/s that the comparison does not model
+    unknown_lever: float = 0.4  # m: likewise
+    unknown_gain: float = 0.1  # of the scale and the heading: likewise
+    sideways_stddev: float = 0.2  # m/s, along an axis that is not measured
+    speed_tolerance: float = 1.15  # a factor on the gain
+    correlated_readings: float = 5.0  # that share an error beyond the noise
+    # A sum of squared residuals refutes it if it is over the sum of these three
+    least_refuting_cost: float = 4.0
+    refuting_noise: float = 2.0  # times what the best gain leaves
+    refuting_share: float = 0.15  # of the signal's
+    least_signal: float = 1.0  # variances: with less, the body may not have moved at all
+    mirrored_lead: float = (
+        9.0  # variances by which east and north swapped must fit better, or worse
+    )
+    sure_gain_stddev: float = 0.3  # and so 17° of heading: enough for the filters
+    found_north_stddev: float = 0.3  # rad: the fit's, or a crab angle
+    clear_north_stddev: float = 0.15  # rad: a vaguer fit adds nothing to a compass
+    north_sigmas: float = 3.0
+
+    # Wheels that stand still
+    least_wheel_speed: float = 0.02  # m/s
+    least_wheel_rate: float = 0.002  # rad/s
+    scatter_tau: float = 0.5  # s: their noise changes with their speed
+    standstill_tau: float = 3.0  # s
+    standing_after: float = 1.5  # s
+    moving_sigmas: float = 2.5
+    wheel_rest_tolerance: float = 0.01  # rad/s from the bias: with more, the robot is being moved
 
     # The names of the kinds of motion
     clear_drag: float = 9.0  # variances: three sigma

@@ -27,6 +27,7 @@ from .linalg import Mat3, Quat, Vec3
 from .notation import Compiled
 from .observer import Cause, Observer
 from .output import Output
+from .sensors.aiding_sensor import AID_KINDS, WORLD, AidingSensor, AidState
 from .sensors.axis_health import ALL_AXES
 from .sensors.clock import Clock
 from .sensors.consistency import Consistency, Verdict
@@ -34,7 +35,6 @@ from .sensors.gyro import Gyro
 from .sensors.magnetometer import Magnetometer
 from .sensors.preintegration import Interval
 from .sensors.vector_sensor import VectorSensor
-from .sensors.velocity import VelocitySensor, VelocityState
 from .slew_limiter import SlewLimiter
 
 SHORTEST_INTERVAL = 1e-9  # s: its sums are divided by its duration
@@ -56,8 +56,7 @@ class Engine(Compiled):
     gyro: Gyro
     acc: VectorSensor
     mag: Magnetometer
-    body_velocity: VelocitySensor
-    world_velocity: VelocitySensor
+    aids: list[AidingSensor]
     interval: Interval
     consistency: Consistency
     observer: Observer
@@ -82,7 +81,7 @@ class Engine(Compiled):
     def __init__(
         self,
         clock: Clock,
-        velocities: tuple[VelocitySensor, VelocitySensor],
+        aids: list[AidingSensor],
         observer: Observer,
         limiter: SlewLimiter,
         output: Output,
@@ -92,7 +91,7 @@ class Engine(Compiled):
         first_bias: list[float],
     ) -> None:
         self.k, self.clock, self.observer, self.output = observer.k, clock, observer, output
-        self.body_velocity, self.world_velocity = velocities
+        self.aids = aids
         self.gyro, self.acc, self.mag = observer.gyro, observer.acc, observer.mag
         self.interval, self.consistency = observer.interval, observer.consistency
         self.limiter, self.history = limiter, History()
@@ -104,7 +103,7 @@ class Engine(Compiled):
     def _start_observer(self) -> None:
         observer = self.observer
         observer.has_tilt = observer.has_field = observer.has_heading = False
-        observer.is_lost = observer.at_rest = observer.disturbed = False
+        observer.is_lost = observer.at_rest = observer.disturbed = observer.heading_given = False
         self.interval.reset()
         observer.start(self.first_attitude, self.first_bias)
         observer.report()
@@ -144,8 +143,8 @@ class Engine(Compiled):
             self._start_observer()
         if clock.gap > 0.0 or clock.jump < 0.0:  # what is queued is of another time
             self.mag.drop_queue()
-            self.body_velocity.queue.clear()
-            self.world_velocity.queue.clear()
+            for kind in range(AID_KINDS):
+                self.aids[kind].queue.clear()
         if clock.gap > 0.0 or clock.mistimed:
             self._allow_for_missed(self._gap_covariance(clock.gap), clock.gap)
             self.consistency.skip(clock.gap)
@@ -186,6 +185,21 @@ class Engine(Compiled):
         self.report()
         self._set_output()
 
+    def set_heading(self, yaw: float) -> None:
+        """Of the body's x axis. The output follows at once."""
+        self.end_step()
+        self.first_yaw = yaw  # in case there is no tilt yet
+        self.observer.set_heading(self.to_first_yaw(self.observer.attitude()))
+        self.observer.heading_given = True
+        self.limiter.drop_pending()
+        self.report()
+        self._set_output()
+
+    def set_field(self, field: Vec3) -> None:
+        """The Earth's, in tesla. The magnetometer starts again from it at its next reading."""
+        self.observer.set_field(unit(field))
+        self.mag.set_reference(norm(field))
+
     # At the end of each preintegration interval
 
     def end_interval(self) -> None:
@@ -220,9 +234,9 @@ class Engine(Compiled):
 
     def _record_history(self) -> None:
         """For the Gramians, a course counts as one scalar of the heading."""
-        world = self.world_velocity
-        speed = norm(horizontal(world.latest))
-        if world.state == VelocityState.USED and speed > self.k.least_course:
+        world = self.aids[WORLD]
+        speed = norm(horizontal(world.value))
+        if world.state == AidState.USED and speed > self.k.least_course:
             self.history.add_scalar(world.axes[0], world.axes[1])
         mag_axes = self.mag.axes.usable if self.observer.has_field else 0
         self.history.record(self.clock.elapsed, self.attitude, self._acc_axes(), mag_axes)

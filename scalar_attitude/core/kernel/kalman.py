@@ -5,12 +5,12 @@ P stays exactly symmetric. A vector state is named by the index of its first com
 
 from math import sqrt
 
-from .geometry import I3, symmetric
+from .geometry import I3, outer, symmetric
 from .linalg import Mat3, Vec3
 from .notation import Compiled, array
 
-MOST_STATES = 45
-ROW_LENGTH = 46  # even, which aligns the rows for vector instructions
+MOST_STATES = 42
+ROW_LENGTH = 42  # even, which aligns the rows for vector instructions
 # The costly loops get these two sizes as constants, so that they are unrolled.
 INERTIAL_STATES = 20
 MAGNETIC_STATES = 26
@@ -214,15 +214,14 @@ class Kalman(Compiled):
                 for j in range(size):
                     self.P[i][j] -= root[i] * root[j]
 
-    def take_back(self, first: int, a: Vec3, b: Vec3, innovation: float, variance: float) -> None:
-        """Undo the last update along the unit vectors `a` of one state and `b` of the next. That
-        makes it a Schmidt update."""
-        held = array(float, 6)  # that part of P H'
-        along_a, along_b = a @ self.gain_of(first, 1.0), b @ self.gain_of(first + 3, 1.0)
-        for i in range(3):
-            held[i], held[3 + i] = along_a * a[i], along_b * b[i]
+    def take_back(
+        self, first: int, a: Vec3, second: int, b: Vec3, innovation: float, variance: float
+    ) -> None:
+        """Undo a part of the last update, which makes it a Schmidt update. `a` and `b` are that
+        part of P H', in two vector states."""
         information = 1.0 / variance
-        for i in range(6):
-            self.error[first + i] -= held[i] * innovation * information
-            for j in range(6):
-                self.P[first + i][first + j] += held[i] * held[j] * information
+        self.set_error(first, self.error_of(first) - innovation * information * a)
+        self.set_error(second, self.error_of(second) - innovation * information * b)
+        self.add_covariance(first, information * outer(a, a))
+        self.add_covariance(second, information * outer(b, b))
+        self.set_block(first, second, self.block(first, second) + information * outer(a, b))

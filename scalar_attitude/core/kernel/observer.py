@@ -14,7 +14,7 @@ from .sensors.preintegration import Interval
 from .sensors.variation import Variation
 from .sensors.vector_sensor import VectorSensor
 
-CAUSES = 6
+CAUSES = 7
 
 
 class Cause(IntEnum):
@@ -26,6 +26,7 @@ class Cause(IntEnum):
     FOUND_IRON = 3
     MISSED_TURN = 4
     FOUND_NORTH = 5
+    NEW_HEADING = 6
 
 
 class Observer(Compiled):
@@ -39,6 +40,7 @@ class Observer(Compiled):
     variation: Variation
     consistency: Consistency
     corrects_every_tick: bool
+    takes_aiding: bool
     # The estimate
     bias: Vec3
     attitude_covariance: Mat3
@@ -54,6 +56,8 @@ class Observer(Compiled):
     has_tilt: bool
     has_field: bool
     has_heading: bool
+    heading_given: bool  # by the user, and dead reckoned since
+    skips_scalars: bool
     at_rest: bool
     converged: bool
     disturbed: bool
@@ -105,6 +109,12 @@ class Observer(Compiled):
 
     def take_scalar(self, y: float, a: Vec3, b: Vec3, noise: float, span: float) -> None:
         """Take y = a'R'b, for unit `a` and `b`, `span` seconds after the last such scalar."""
+
+    def set_heading(self, angle: float) -> None:
+        """The user knows the heading to be this far from the estimate. An interval has just ended."""
+
+    def set_field(self, direction: Vec3) -> None:
+        """The Earth's field has become known."""
 
     def report(self) -> None:
         """Bring the bias, the covariances, the field and the status up to date."""

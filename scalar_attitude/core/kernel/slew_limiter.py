@@ -27,6 +27,9 @@ class SlewLimiter(Compiled):
 
     def reset(self, now: float) -> None:
         self.free_until = now + self.k.unlimited_time
+        self.drop_pending()
+
+    def drop_pending(self) -> None:
         self.has_uncorrected = self.is_large = False
         self.pending, self.angle, self.step_limit = Vec3(), 0.0, 0.0
 

@@ -5,13 +5,13 @@ from scalar_attitude.core.flags import HEALTH_SHIFT, Flag, Sign
 from .engine import Engine
 from .geometry import norm2
 from .notation import Compiled
+from .sensors.aiding_sensor import AID_KINDS, AidState
 from .sensors.axis_health import ALL_AXES
 from .sensors.clock import Clock, StampState
 from .sensors.consistency import FieldTrust, Verdict
 from .sensors.debounce import Debounce
 from .sensors.gravity import GravityState
 from .sensors.magnetometer import ScaleState
-from .sensors.velocity import VelocityState
 
 # Faults of other kinds, which also make the field look disturbed
 NOT_THE_FIELDS = Flag.GYRO_UNIT | Flag.ACC_UNIT | Sign.GYRO_SCALE | Sign.MAG_AXES
@@ -44,6 +44,7 @@ class StatusFlags(Compiled):
         if engine.interval_ended:
             dt, self.reviewed_at = clock.elapsed - self.reviewed_at, clock.elapsed
             self.slow_flags = self._of_gyro(dt) | self._of_motion(dt) | self._of_field(dt)
+            self.slow_flags |= self._of_aiding()
         all_usable = engine.acc.usable & engine.mag.axes.usable == ALL_AXES
         faults = 0 if all_usable else engine.acc.faults() | engine.mag.axes.faults() << 6
         self.flags = (
@@ -52,7 +53,11 @@ class StatusFlags(Compiled):
             | (Flag.GAP if clock.gap > 0.0 else 0)
             | (Sign.CLOCK_STEP if clock.jump < 0.0 else 0)
             | (Sign.DIVERGED if engine.has_diverged else 0)
-            | (Flag.HAS_HEADING if engine.observer.has_heading else 0)
+            | (
+                Flag.HAS_HEADING
+                if engine.observer.has_heading or engine.observer.heading_given
+                else 0
+            )
             | (_stamp_flags(clock) if clock.state != StampState.REGULAR else 0)
             | (Sign.GYRO_SPIKE if engine.gyro.glitches.skipped else 0)
             | faults << HEALTH_SHIFT
@@ -85,17 +90,24 @@ class StatusFlags(Compiled):
         in_g = self.acc_in_g.has_lasted(gravity.state == GravityState.IN_G, dt)
         is_missing = gravity.state != GravityState.PRESENT or (acc.enabled and not acc.present)
         no_gravity = self.acc_missing.has_lasted(is_missing != 0, dt)
-        ignores_body = engine.body_velocity.state == VelocityState.IGNORED
-        ignores_world = engine.world_velocity.state == VelocityState.IGNORED
         return (
             (Flag.REST if engine.observer.at_rest else 0)
             | (Flag.CONVERGED if engine.observer.converged else 0)
             | (Flag.ACC_UNIT if in_g else 0)
             | (Flag.NO_GRAVITY if no_gravity and not in_g else 0)
             | (Sign.ACC_TOO_LARGE if self.acc_too_large.has_lasted(acc.too_large, dt) else 0)
-            | (Sign.BODY_VELOCITY_IGNORED if ignores_body else 0)
-            | (Sign.WORLD_VELOCITY_IGNORED if ignores_world else 0)
         )
+
+    def _of_aiding(self) -> int:
+        flags = int(Sign.SCALARS_IGNORED if self.engine.observer.skips_scalars else 0)
+        for kind in range(AID_KINDS):
+            sensor = self.engine.aids[kind]
+            is_unused = sensor.queue.pushed > 0 and not self.engine.observer.takes_aiding
+            if sensor.state == AidState.IGNORED or is_unused:
+                flags |= int(Sign.BODY_VELOCITY_IGNORED) << kind
+            if sensor.offset.is_applied:
+                flags |= int(Sign.BODY_VELOCITY_CLOCK) << kind
+        return flags
 
     def _of_field(self, dt: float) -> int:
         engine, k = self.engine, self.engine.k

@@ -5,15 +5,17 @@ from typing import Any
 
 import numpy as np
 
+from scalar_attitude.core.flags import Flag
 from scalar_attitude.errors import InputError
 
 from .engine import Engine
 from .geometry import as_matrix, as_vector, full, matrix, trace
 from .linalg import Vec3
 from .notation import Column, Compiled, OutColumn, nogil, python
+from .sensors.aiding_sensor import AID_KINDS, BODY, HEADING, RATE, WORLD
 from .sensors.clock import StampState
 from .status import StatusFlags
-from .tables import FLAG_BITS, InputTable, ResultTables
+from .tables import FLAG_BITS, AidTables, InputTable, ResultTables
 from .tally import Tally
 
 LONGEST_QUOTE = 60  # characters of a bad reading: keeps an error short
@@ -77,14 +79,42 @@ class Stream(Compiled):
 
         `variance` has a number for each axis. Left out, the noise is found from the readings.
         """
-        value = _reading(velocity, "velocity")
-        self._engine.body_velocity.push(value, _reading(variance, "variance"), t)
+        self._update_aid(BODY, _reading(velocity, "velocity"), t, _reading(variance, "variance"))
 
     @python
     def update_world_velocity(self, velocity: Any, t: float = nan, variance: Any = None) -> None:
         """As `update_body_velocity`, in east, true north, up."""
-        value = _reading(velocity, "velocity")
-        self._engine.world_velocity.push(value, _reading(variance, "variance"), t)
+        self._update_aid(WORLD, _reading(velocity, "velocity"), t, _reading(variance, "variance"))
+
+    @python
+    def update_body_rate(self, rate: Any, t: float = nan, variance: Any = None) -> None:
+        """The rate of turn in the body frame as odometry gives it, in rad/s: [nan, nan, r].
+
+        A variance over 1 marks an axis as unmeasured. The noise is found from the readings.
+        """
+        self._update_aid(RATE, _reading(rate, "rate"), t, _reading(variance, "variance"))
+
+    @python
+    def update_heading(self, yaw: Any, t: float = nan, variance: Any = None) -> None:
+        """The body's yaw at time `t`, or else now, in rad from east towards true north."""
+        self._update_aid(HEADING, _number(yaw, "yaw"), t, _number(variance, "variance"))
+
+    @python
+    def _add_reading(self, kind: int, value: Any, t: float, variance: Any) -> None:
+        """Of any of AIDS, as three numbers and their variances."""
+        self._update_aid(kind, as_vector(value), t, as_vector(variance))
+
+    def _update_aid(self, kind: int, value: Vec3, t: float, variance: Vec3) -> None:
+        self._engine.aids[kind].push(value, variance, t)
+
+    @python
+    def _set_heading(self, yaw: float) -> None:
+        self._engine.set_heading(yaw)
+        self._status.flags |= Flag.HAS_HEADING
+
+    @python
+    def _set_field(self, field: Any) -> None:
+        self._engine.set_field(as_vector(field))
 
     @python
     def _update_scalar(self, y: float, a: Any, b: Any, noise: float) -> None:
@@ -105,7 +135,7 @@ class Stream(Compiled):
     ) -> None:
         """Every row in turn. `arrival`, and `vectors` after the first two, may be empty."""
         gyr, acc, mag = InputTable(vectors[0]), InputTable(vectors[1]), InputTable(vectors[2])
-        body_velocity, world_velocity = InputTable(vectors[3]), InputTable(vectors[4])
+        aids = AidTables(vectors[3:])
         tables, row, rows = ResultTables(result), 0, t.shape[0]
         while row < rows:
             self._follow_loop(t[row])
@@ -114,12 +144,9 @@ class Stream(Compiled):
                 while row == first or (row < rows and not self._meets_loop(t[row])):
                     if mag.rows:
                         self._queue_field(mag.vector(row, 0), mag_t[row])
-                    if body_velocity.rows:
-                        engine.body_velocity.push(body_velocity.vector(row, 0), NO_READING, t[row])
-                    if world_velocity.rows:
-                        engine.world_velocity.push(
-                            world_velocity.vector(row, 0), NO_READING, t[row]
-                        )
+                    for n in range(aids.count):
+                        value = aids.tables[n].vector(row, 0)
+                        self._update_aid(aids.kinds[n], value, t[row], NO_READING)
                     arrived = arrival[row] if arrival.shape[0] > 0 else nan
                     self._tick(t[row], gyr.vector(row, 0), acc.vector(row, 0), arrived)
                     tables.write(row, engine.output, self._status.flags)
@@ -235,8 +262,7 @@ class Stream(Compiled):
             "in_doubt": engine.observer.in_doubt,
             "gyro_excess": engine.consistency.gyro_excess,
             "mag_strength": engine.mag.strength,
-            "body_velocity": engine.body_velocity.state,
-            "world_velocity": engine.world_velocity.state,
+            "aids": [engine.aids[kind].state for kind in range(AID_KINDS)],
             "level_bias_variance": 0.5 * (trace(of_bias) - up @ of_bias @ up),
             "motion": engine.observer.motion,
             "correction": {engine.limiter.cause: engine.limiter.largest},
@@ -284,6 +310,10 @@ class Stream(Compiled):
         self._engine.mag.axes.set_direction(as_matrix(directions))
 
     @python
+    def _aim_heading(self, baseline: Any) -> None:
+        self._engine.aids[HEADING].baseline = as_vector(baseline)
+
+    @python
     def _set_axes(self, acc_axes: int, mag_axes: int) -> None:
         self._engine.acc.enable(acc_axes)
         self._engine.mag.axes.enable(mag_axes)
@@ -299,3 +329,12 @@ def _reading(numbers: Any, name: str) -> Vec3:
     except (TypeError, ValueError, OverflowError):
         quote = repr(numbers)[:LONGEST_QUOTE]
         raise InputError(f"{name} must be three numbers, not {quote}") from None
+
+
+@python
+def _number(number: Any, name: str) -> Vec3:
+    """As the first of three."""
+    try:
+        return NO_READING if number is None else Vec3(float(number), nan, nan)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{name} must be a number, not {repr(number)[:LONGEST_QUOTE]}") from None

@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 
 from .linalg import Mat3, Quat, Vec3
-from .notation import Compiled, OutBits, OutTable, Table, python
+from .notation import Compiled, OutBits, OutTable, Table, array, python
 from .output import Output, drawn_covariance, euler_covariance
+from .sensors.aiding_sensor import AID_KINDS
 
 FLAG_BITS = 2**32 - 1
 
@@ -28,6 +29,21 @@ class InputTable(Compiled):
 
     def matrix(self, row: int) -> Mat3:
         return Mat3(self.vector(row, 0), self.vector(row, 3), self.vector(row, 6))
+
+
+class AidTables(Compiled):
+    """Of an array for each kind of aiding source, those that have rows."""
+
+    tables: list[InputTable]
+    kinds = array(int, AID_KINDS)
+    count: int
+
+    def __init__(self, arrays: Any) -> None:
+        self.tables = [InputTable(numbers) for numbers in arrays if len(numbers)]
+        for kind in range(AID_KINDS):
+            if len(arrays[kind]):
+                self.kinds[self.count] = kind
+                self.count += 1
 
 
 class OutputTable(InputTable):

@@ -38,11 +38,11 @@ def _turn(rng: np.random.Generator, slowest: float, fastest: float) -> float:
     return float(rng.choice([-1, 1]) * slowest * (fastest / slowest) ** rng.random())
 
 
-def slow_robot(t: np.ndarray, rng: np.random.Generator, pace: float) -> Motion:
+def slow_robot(t: np.ndarray, rng: np.random.Generator, pace: float, stops: bool = True) -> Motion:
     """On a smooth floor at 0.3 m/s: straight runs, stops, and arcs or turns of 0.5 to 30 °/s."""
 
     def leg() -> tuple[float, float]:
-        speed = pace * rng.uniform(0.15, 0.45) * (rng.random() < 0.7)
+        speed = pace * rng.uniform(0.15, 0.45) * (rng.random() < 0.7 or not stops)
         return speed, _turn(rng, 0.009, 0.5) * (rng.random() < 0.5)
 
     speed, yaw_rate = _route(t, rng, leg, easing=1.0)

@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from scipy.spatial.transform import Rotation
 
 from scalar_attitude.recordings.recording import Recording
 from scalar_attitude.recordings.simulator.motion import Motion, derivative, sway
+from scalar_attitude.recordings.simulator.routes import slow_robot
 from scalar_attitude.recordings.simulator.scenarios import SCENARIOS
 from scalar_attitude.recordings.simulator.sensor import FIELD, SensorModel, make_recording
 from scalar_attitude.recordings.simulator.vibration import shake
@@ -45,31 +47,43 @@ class World:
     gyro: str
     start: float  # s into the motion at which the sensor is switched on
     recording: Recording  # whose truth is the sensor's attitude
+    motion: Motion  # of the body
+    mount: Rotation  # from the sensor to the body
 
 
-def random_world(seed: int, *, magnetometer: bool = False) -> World:
-    """Return two minutes of the world with this number."""
+def random_world(seed: int, *, magnetometer: bool = False, never_stops: bool = False) -> World:
+    """Return two minutes of the world with this number.
+
+    With `never_stops`, its vehicle is a slow robot that is under way from the first sample on.
+    """
     rng = np.random.default_rng([seed, 5])
     platform, gyro = str(rng.choice(_PLATFORMS)), str(rng.choice(list(_GYROS)))
     pace, roughness, vibration = np.exp(rng.uniform(*np.log([[0.5, 0.03, 0.1], [1.5, 3.0, 1.5]])))
     mounting = str(rng.choice(["square", "pitched", "any"], p=[0.6, 0.2, 0.2]))
     rate, start = float(rng.choice(_RATES)), rng.uniform(10.0, 80.0) * (rng.random() < 0.5)
+    scenario = SCENARIOS[platform]
+    if never_stops:
+        platform, start = "slow_robot", start + 12.0
+        scenario = replace(SCENARIOS[platform], move=partial(slow_robot, stops=False))
 
-    scenario, skipped = SCENARIOS[platform], round(start * rate)
+    skipped = round(start * rate)
     t = np.arange(skipped + round(_DURATION * rate)) / rate
     motion = scenario.move(t, np.random.default_rng([seed, 0]), pace)
     motion = _roughened(motion.turned(rng.uniform(-np.pi, np.pi)), roughness, rng)
     motion = shake(motion, scenario.vibration, vibration, rng).after(skipped)
+    mount = _mount(mounting, rng)
     recording = make_recording(
         motion.t,
-        motion.rotation * _mount(mounting, rng),
+        motion.rotation * mount,
         motion.acceleration,
         sensor=_GYROS[gyro],
         field=FIELD if magnetometer else None,
         seed=seed,
     )
     recording = replace(recording, name=f"world_{seed}")
-    return World(platform, pace, roughness, vibration, mounting, rate, gyro, start, recording)
+    return World(
+        platform, pace, roughness, vibration, mounting, rate, gyro, start, recording, motion, mount
+    )
 
 
 def _roughened(motion: Motion, roughness: float, rng: np.random.Generator) -> Motion:

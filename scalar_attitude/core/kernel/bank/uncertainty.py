@@ -21,8 +21,11 @@ class Uncertainty(Compiled):
         self.k = k
 
     def reset(self) -> None:
-        self.mean_squared_rate = self.yaw_variance = self.yaw_reductions = 0.0
-        self.start_variance = self.k.start_stddev**2
+        self.mean_squared_rate, self.start_variance = 0.0, self.k.start_stddev**2
+        self.restart_yaw()
+
+    def restart_yaw(self) -> None:
+        self.yaw_variance = self.yaw_reductions = 0.0
 
     def follow(self, interval: Interval, is_quiet: bool) -> None:
         self.start_variance *= (
@@ -54,7 +57,7 @@ def timing_covariance(mean_squared_rate: float, k: Config) -> Mat3:
     return k.timing_stddev**2 * mean_squared_rate * I3
 
 
-def is_converged(covariance: Mat3, has_heading: bool, k: Config) -> bool:
+def is_converged(covariance: Mat3, counts_yaw: bool, k: Config) -> bool:
     tilt = covariance[0][0] + covariance[1][1]
-    whole = tilt + (covariance[2][2] if has_heading else 0.0)
+    whole = tilt + (covariance[2][2] if counts_yaw else 0.0)
     return tilt < k.converged_tilt**2 and whole < k.converged_angle**2

@@ -6,7 +6,7 @@ from ..alignment import fit_tilt
 from ..bank.bank import Bank
 from ..config import Config
 from ..ekf.fuse_magnetometer import fuse_magnetometer, magnetometer_axes
-from ..ekf.state import MAG_DELAY, Hypothesis
+from ..ekf.state import MAG_DELAY, Held, Hypothesis
 from ..geometry import horizontal, matrix, norm, norm2
 from ..kalman import MAGNETIC_STATES
 from ..linalg import Vec3
@@ -91,7 +91,7 @@ class Compass(Compiled):
             self.rest_time = min(self.rest_time, k.rest_field_tau) + step.duration
             self.rest_field += step.duration / self.rest_time * change
 
-    def fuse(self, h: Hypothesis, step: FilterStep, weight: float, k: Config) -> None:
+    def fuse(self, h: Hypothesis, step: FilterStep, held: Held, weight: float, k: Config) -> None:
         if self.state == CompassState.NO_READINGS:
             return
         axes = magnetometer_axes(h, step)
@@ -100,7 +100,7 @@ class Compass(Compiled):
         if self.in_doubt:
             h.field.excess_power = 0.0
         if self.state == CompassState.IN_USE:
-            fuse_magnetometer(h, step, axes, self.at_rest, weight, k)
+            fuse_magnetometer(h, step, axes, self.at_rest, held, weight, k)
 
     def accepts_new_field(self, h: Hypothesis, step: FilterStep, k: Config) -> bool:
         is_watched = self.state == CompassState.IN_USE or self.state == CompassState.IRON_SUSPECTED

@@ -6,14 +6,15 @@ from ..bank.uncertainty import Uncertainty, is_converged, scaled_for_field, timi
 from ..config import FILTERS
 from ..ekf.fuse_motion import fuse_motion, kind_of_motion
 from ..ekf.fuse_rate import fuse_tilt_rate, fuse_yaw_rate
-from ..ekf.fuse_scalar import fuse_scalar
+from ..ekf.fuse_scalar import fuse_scalar, scalar_nis
 from ..ekf.missed_rotation import correct_in_doubt, widen
-from ..ekf.predict import aliasing, predict, restrain_unobservable
-from ..ekf.state import ATTITUDE, BIAS, YAW, Hypothesis
+from ..ekf.predict import UNKNOWN_ANGLE, aliasing, predict, restrain_unobservable
+from ..ekf.state import ATTITUDE, BIAS, YAW, Held, Hypothesis
 from ..geometry import I3, Exp, about_z, absolute, as_vector, horizontal, norm2, total, trace
 from ..linalg import Mat3, Quat, Vec3
 from ..notation import python
 from ..observer import Cause, Observer
+from ..sensors.aiding_sensor import AidingSensor
 from ..sensors.axis_health import ALL_AXES
 from ..sensors.consistency import FieldTrust, Verdict
 from ..sensors.filtered_clipping import FilteredClipping
@@ -22,8 +23,10 @@ from ..sensors.gyro import Gyro
 from ..sensors.magnetometer import Magnetometer, ScaleState
 from ..sensors.preintegration import FilterStep
 from ..sensors.vector_sensor import VectorSensor
-from ..sensors.velocity import VelocitySensor
-from .aiding.aiding import Aiding
+from .aiding.aiding import Aiding, NorthChange
+from .aiding.scalars import ScalarSource
+from .aiding.standstill import Movement
+from .aiding.trust import TrustState
 from .compass import Compass, CompassState
 from .recovery import AttitudeState, Recovery
 from .restart import FIRST_YAW_STDDEV, Part, restart, restart_losers, start_filter, start_reversed
@@ -49,6 +52,7 @@ class ExtendedObserver(Observer):
     yaw_rate: YawRate
     compass: Compass
     aiding: Aiding
+    scalars: ScalarSource
     recovery: Recovery
     no_axes: VectorSensor  # stands for a magnetometer that is left out of a search
     known_field: Vec3
@@ -64,7 +68,7 @@ class ExtendedObserver(Observer):
         gyro: Gyro,
         acc: VectorSensor,
         mag: Magnetometer,
-        velocities: tuple[VelocitySensor, VelocitySensor],
+        aids: list[AidingSensor],
         field: list[float],
         is_reference: bool,
     ) -> None:
@@ -73,7 +77,8 @@ class ExtendedObserver(Observer):
         self.bank, self.mixture, self.uncertainty = Bank(), Mixture(), Uncertainty(k)
         self.clipping, self.yaw_rate, self.recovery = FilteredClipping(k), YawRate(), Recovery(k)
         self.compass = Compass(mag, self.consistency)
-        self.aiding = Aiding(velocities[0], velocities[1], self.bank)
+        self.aiding, self.scalars = Aiding(aids, self.bank, k), ScalarSource(k)
+        self.takes_aiding = True
         self.no_axes = VectorSensor(True, [1.0] * 3, [0.0] * 3, I3.tolist(), k)
         self.known_field, self.has_reference = as_vector(field), is_reference
 
@@ -84,7 +89,7 @@ class ExtendedObserver(Observer):
         self.uncertainty.reset()
         self.yaw_rate.reset(bias)
         self.compass.reset()
-        self.aiding.reset()
+        self.aiding.interrupt()
         self.recovery.reset()
         for n in range(FILTERS):
             start_filter(self.bank.hypotheses[n], n, attitude, bias, self.k)
@@ -159,10 +164,7 @@ class ExtendedObserver(Observer):
             return
         self.mixture.attitude = self.mixture.attitude @ step.rotation
         best = bank.hypotheses[bank.best]
-        is_fast = best.aided and norm2(best.x.velocity) > k.fastest_rest**2
-        self.at_rest = (
-            self.variation.is_resting(self.mixture.bias, k.rest_tolerance) and not is_fast
-        )
+        self._decide_on_rest(best)
         self.recovery.note_step(aliasing(step, k), total(step.angle_variance))
         self.in_doubt = self.recovery.state == AttitudeState.IN_DOUBT
         # A gyro that may be hiding a slow turn cannot vouch for a rest.
@@ -171,22 +173,37 @@ class ExtendedObserver(Observer):
         self.compass.review(step, best, self.has_field, is_proven_rest, self.in_doubt)
         self.yaw_rate.review(step, self.variation, self.mixture, bank, self.compass, k)
         self.yaw_rate.allow_for_unseen(unseen, step.duration, self.compass, k)
-        if self.aiding.in_use():
-            self._step_bank(self.aiding.backup)
-            self._weigh(self.aiding.backup)
-        self._step_bank(bank)
-        if self.has_tilt:
-            self._take_velocities()
-        self._weigh(bank)
+        aiding, dt = self.aiding, step.duration
+        if aiding.measures_turn():
+            self.yaw_rate.state = YawState.TURNING
+        for n in range(bank.size):
+            self._step_filter(bank.hypotheses[n])
+        if self.has_tilt and aiding.has_readings():
+            self._take_aiding()
+        self.scalars.end_step(not is_searching(bank, k), dt)
+        self.skips_scalars = self.scalars.trust.state == TrustState.SKIPPING
+        review_search(bank, dt, self.at_rest, k)
+        bank.weigh(dt, k)
+        restart_losers(bank, k)
         self._mix()
         step.clear()
 
-    def _step_bank(self, bank: Bank) -> None:
-        field_weight = self.k.field_weight if bank.size == FILTERS else self.k.search_field_weight
-        for n in range(bank.size):
-            self._step_filter(bank.hypotheses[n], field_weight)
+    def _decide_on_rest(self, best: Hypothesis) -> None:
+        variation, k, movement = self.variation, self.k, self.aiding.movement()
+        is_fast = best.aided and norm2(best.x.velocity) > k.fastest_rest**2
+        self.at_rest = variation.is_resting(self.mixture.bias, k.rest_tolerance)
+        if movement == Movement.STANDING:
+            steady = variation.rate.mean - self.mixture.bias
+            self.at_rest = self.at_rest or norm2(steady) < k.wheel_rest_tolerance**2
+        elif movement == Movement.MOVING or is_fast:
+            self.at_rest = False
 
-    def _step_filter(self, h: Hypothesis, field_weight: float) -> None:
+    def _held(self) -> Held:
+        """By the measurements that say nothing of yaw, unless another sensor checks them."""
+        sees_yaw = self.aiding.measures_heading() or self.compass.state == CompassState.IN_USE
+        return Held.NOTHING if sees_yaw or not self.k.vertical_hold else Held.VERTICAL_GYRO
+
+    def _step_filter(self, h: Hypothesis) -> None:
         step, variation, k = self.step, self.variation, self.k
         h.add_covariance(BIAS, self.yaw_rate.bias_noise)
         h.add_covariance(ATTITUDE, self.yaw_rate.attitude_noise)
@@ -194,14 +211,14 @@ class ExtendedObserver(Observer):
         if self.at_rest and k.estimates_bias:
             for axis in range(3):
                 h.floor_variance(BIAS + axis, 1, self.gyro.hidden_bias[axis] ** 2)
-        sees_yaw = h.has_north or self.compass.state == CompassState.IN_USE
-        h.vertical_hold = 0.0 if sees_yaw else k.vertical_hold
-        fuse_motion(h, step, k)
+        fuse_motion(h, step, self._held(), k)
         if variation.is_known():
-            fuse_tilt_rate(h, step, variation, k)
+            fuse_tilt_rate(h, step, variation, self._held(), k)
         if self.yaw_rate.state != YawState.TURNING:
             fuse_yaw_rate(h, variation, step.duration, k)
-        self.compass.fuse(h, step, field_weight, k)
+        is_outranked = self.aiding.measures_heading() and self.acc.usable == ALL_AXES
+        weight = k.field_weight if self.bank.size == FILTERS else k.search_field_weight
+        self.compass.fuse(h, step, Held.TILT if is_outranked else Held.NOTHING, weight, k)
         restrain_unobservable(h, step.duration, self.at_rest or not variation.is_known(), k)
         if self.in_doubt:
             correct_in_doubt(h, k)
@@ -209,24 +226,37 @@ class ExtendedObserver(Observer):
         if self.compass.accepts_new_field(h, step, k):
             self.cause = Cause.NEW_FIELD
 
-    def _take_velocities(self) -> None:
-        aiding = self.aiding
-        declination = self.k.known_declination if self.has_reference else self.k.any_declination
-        is_suspect = self.suspects_heading or is_searching(self.bank, self.k)
-        is_sure = self.has_heading and not is_suspect
-        aiding.step(self.step.duration, declination if is_sure else 0.0, self.k)
-        if aiding.north_changed:
-            self.has_heading = self.bank.hypotheses[self.bank.best].has_north or self.has_field
-            self.cause = Cause.FOUND_NORTH
-        elif aiding.north.is_provisional and not self.has_heading:
+    def _take_aiding(self) -> None:
+        aiding, bank, k = self.aiding, self.bank, self.k
+        declination = k.known_declination if self.has_reference else k.any_declination
+        is_sure = self.has_heading and not (self.suspects_heading or is_searching(bank, k))
+        aiding.review(self.step, self.variation, declination if is_sure else 0.0)
+        for n in range(bank.size):
+            aiding.fuse(bank.hypotheses[n], self._held(), self.step.duration)
+        change, best = aiding.north_change, bank.hypotheses[bank.best]
+        if change >= NorthChange.BY_VELOCITY:
+            self.has_heading, self.mixture.attitude = (
+                best.has_north or self.has_field,
+                best.x.attitude,
+            )
+            self.cause = (
+                Cause.NEW_HEADING if change == NorthChange.BY_HEADING else Cause.FOUND_NORTH
+            )
+        elif change == NorthChange.GUESSED and not (self.has_heading or self.heading_given):
             self.mixture.attitude = about_z(aiding.north.angle) @ self.mixture.attitude
-            self.mixture.impose_heading(self.bank)
+            self.mixture.impose_heading(bank)
+            aiding.rotate_world(aiding.north.angle)
             self.cause = Cause.FOUND_NORTH
+        self.has_heading = self.has_heading or aiding.measures_heading()
 
-    def _weigh(self, bank: Bank) -> None:
-        review_search(bank, self.step.duration, self.at_rest, self.k)
-        bank.weigh(self.step.duration, self.k)
-        restart_losers(bank, self.k)
+    def set_heading(self, angle: float) -> None:
+        self.aiding.take_north(angle, self.k.given_stddev)
+        self.mixture.attitude = about_z(angle) @ self.mixture.attitude
+        self.uncertainty.restart_yaw()
+        self._mix()
+
+    def set_field(self, direction: Vec3) -> None:
+        self.known_field, self.has_reference = direction, True
 
     def _mix(self) -> None:
         """Without a source of heading, yaw is the gyro's own."""
@@ -238,7 +268,7 @@ class ExtendedObserver(Observer):
     def _recover(self, dt: float) -> None:
         mag_axes = self.mag.axes.usable if self.compass.is_readable() else 0
         if mag_axes and not self.in_doubt and self.compass.accepts_iron(self.bank, self.k):
-            self.cause, self.aiding.backup_outdated = Cause.FOUND_IRON, True
+            self.cause = Cause.FOUND_IRON
             self._mix()
         all_axes = self.acc.usable == ALL_AXES and (mag_axes == ALL_AXES or mag_axes == 0)
         best = self.bank.hypotheses[self.bank.best]
@@ -262,7 +292,7 @@ class ExtendedObserver(Observer):
         bank, acc, mag = self.bank, self.acc, self.mag.axes
         self._run_step()
         self.compass.reset()
-        self.aiding.backup_outdated, bank.size = True, FILTERS
+        bank.size = FILTERS
         all_axes = acc.usable == ALL_AXES and mag.usable == ALL_AXES
         self.dip_unknown = not all_axes and norm2(self.known_field) == 0.0
         if not all_axes:
@@ -329,10 +359,14 @@ class ExtendedObserver(Observer):
             self._align(self.no_axes, unknown | (UNKNOWN_HEADING if self.has_heading else 0), False)
         # Any other scalar depends on an arbitrary yaw.
         if self.has_heading or b[2] ** 2 > self.k.upright_squared:
-            at_start_of_step = self.step.dR @ (self.interval.dR @ a)
-            for n in range(self.bank.size):
-                fuse_scalar(self.bank.hypotheses[n], y, at_start_of_step, b, noise)
+            self._fuse_scalar(y, self.step.dR @ (self.interval.dR @ a), b, noise)
         self._mix()
+
+    def _fuse_scalar(self, y: float, a: Vec3, b: Vec3, noise: float) -> None:
+        """`a` is in the sensor frame at the start of the step."""
+        if self.scalars.accepts(scalar_nis(self.bank.hypotheses[self.bank.best], y, a, b, noise)):
+            for n in range(self.bank.size):
+                fuse_scalar(self.bank.hypotheses[n], y, a, b, noise, self.k)
 
     # The report
 
@@ -342,7 +376,8 @@ class ExtendedObserver(Observer):
         self.bias, self.bias_covariance = mixture.bias, mixture.bias_covariance
         if self.interval.duration + self.step.duration == 0.0:
             self.interval.bias, self.interval.gyro_scale = mixture.bias, mixture.gyro_scale
-        self.at_rest = self.at_rest and self.variation.is_quiet()
+        stands = self.aiding.movement() == Movement.STANDING
+        self.at_rest = self.at_rest and (self.variation.is_quiet() or stands)
         self.motion = kind_of_motion(self.bank.hypotheses[self.bank.best], self.k)
         self._report_field()
         self._report_covariance()
@@ -355,6 +390,16 @@ class ExtendedObserver(Observer):
 
     def heading_is_magnetic(self) -> bool:
         return self.has_field and not self.bank.hypotheses[self.bank.best].has_north
+
+    def north_variance(self) -> float:
+        """What yaw's variance lacks while a source of true north is set up, but has not shown it."""
+        aiding = self.aiding
+        is_awaited = aiding.world.sensor.is_set_up or aiding.heading.sensor.is_set_up
+        if not is_awaited or self.bank.hypotheses[self.bank.best].has_north:
+            return 0.0
+        if not self.has_heading:
+            return UNKNOWN_ANGLE
+        return self.k.any_declination**2 if self.has_field and not self.has_reference else 0.0
 
     def long_term_residual(self) -> float:
         return self.bank.hypotheses[self.bank.best].field.long_term_residual
@@ -372,8 +417,10 @@ class ExtendedObserver(Observer):
             covariance[2][2] = max(self.uncertainty.dead_reckoned(own), covariance[2][2])
         elif self.suspects_heading:
             covariance[2][2] += self.k.suspect_yaw_variance
+        north_variance = self.north_variance()
+        covariance[2][2] += north_variance
         self.attitude_covariance = covariance
-        self.converged = is_converged(covariance, self.has_heading, self.k)
+        self.converged = is_converged(covariance, self.has_heading or north_variance > 0.0, self.k)
 
     def _report_field(self) -> None:
         h, fit = self.bank.hypotheses[self.bank.best], self.compass.iron_fit

@@ -8,8 +8,7 @@ from enum import IntEnum
 
 from ..bank.bank import Bank
 from ..config import FILTERS, Config
-from ..ekf.fuse_velocity import add_aiding_states
-from ..ekf.predict import travel_directions
+from ..ekf.predict import add_aiding_states, travel_directions
 from ..ekf.state import (
     ACC_BIAS,
     ACC_DELAY,
@@ -124,11 +123,21 @@ def restart(h: Hypothesis, part: Part, stddev: float, k: Config) -> None:
         h.field.norm_dip_error = h.field.excess_power = 0.0
 
 
+def forget_speed(h: Hypothesis, k: Config) -> None:
+    """The velocity and its part in the body's frame may both be far off, by the same amount. Their
+    difference, which shows the tilt, is kept."""
+    R = matrix(h.x.attitude)
+    h.transform(VELOCITY, BODY_VELOCITY, -R)
+    h.add_variance(BODY_VELOCITY, 3, k.priors[h.model].slip_stddev ** 2)
+    h.add_covariance(BODY_VELOCITY, ANY_SPEED**2 * travel_directions(h, k))
+    h.transform(VELOCITY, BODY_VELOCITY, R)
+
+
 def _restart_velocities(h: Hypothesis, stddev: float, k: Config) -> None:
     priors = k.priors[h.model]
     h.x.velocity = h.x.velocity + h.x.wind if h.aided else Vec3()
     h.x.body_velocity = h.x.wind = Vec3()
-    h.motion, h.velocities_read = MotionStatistics(), 0
+    h.motion = MotionStatistics()
     h.reset_variance(VELOCITY, 3, stddev**2 + norm2(h.x.velocity))
     h.reset_variance(BODY_VELOCITY, 3, priors.slip_stddev**2)
     h.add_covariance(BODY_VELOCITY, priors.speed_stddev**2 * travel_directions(h, k))

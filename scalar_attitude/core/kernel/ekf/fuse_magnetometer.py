@@ -12,7 +12,7 @@ from ..linalg import Mat3
 from ..notation import Struct
 from ..sensors.preintegration import FilterStep
 from .predict import age_calibration
-from .state import ATTITUDE, BIAS, DECLINATION, FIELD, IRON, MAG_DELAY, MOST_FIELD, Hypothesis
+from .state import ATTITUDE, BIAS, DECLINATION, FIELD, IRON, MAG_DELAY, MOST_FIELD, Held, Hypothesis
 
 
 class MagAxes(Struct):
@@ -49,7 +49,13 @@ def linearise_magnetometer(h: Hypothesis, axis: int, axes: MagAxes, dt: float) -
 
 
 def fuse_magnetometer(
-    h: Hypothesis, step: FilterStep, axes: MagAxes, at_rest: bool, weight: float, k: Config
+    h: Hypothesis,
+    step: FilterStep,
+    axes: MagAxes,
+    at_rest: bool,
+    held: Held,
+    weight: float,
+    k: Config,
 ) -> None:
     _add_magnetic_noise(h, step.duration, at_rest, k)
     # `mag_noise` is mostly for the slow errors of a room, so it is less in a cleaner field.
@@ -61,7 +67,7 @@ def fuse_magnetometer(
         time = step.mag_time[axis]
         if time > 0.0:
             predicted = linearise_magnetometer(h, axis, axes, step.duration)
-            h.fuse(step.mean_field(axis) - predicted, density / time, gate)
+            h.fuse(step.mean_field(axis) - predicted, density / time, gate, held)
             h.score(h.innovation**2, weight * time)
 
 

@@ -12,7 +12,7 @@ from ..geometry import cross, norm2
 from ..linalg import Vec3
 from ..sensors.preintegration import FilterStep
 from ..sensors.vector_sensor import GRAVITY
-from .state import ACC_BIAS, ATTITUDE, BIAS, BODY_VELOCITY, DRAG, VELOCITY, Hypothesis
+from .state import ACC_BIAS, ATTITUDE, BIAS, BODY_VELOCITY, DRAG, VELOCITY, Held, Hypothesis
 
 
 def drag_force(step: FilterStep, up: Vec3) -> Vec3:
@@ -44,13 +44,13 @@ def _noise_density(h: Hypothesis, step: FilterStep, k: Config) -> float:
     return density + k.sway_noise**2 * squared_tilt_rate / (1.0 + (h.up_time / k.first_sway) ** 4)
 
 
-def fuse_motion(h: Hypothesis, step: FilterStep, k: Config) -> None:
+def fuse_motion(h: Hypothesis, step: FilterStep, held: Held, k: Config) -> None:
     dt, force, priors = step.duration, h.R_mean @ drag_force(step, h.up), k.priors[h.model]
     density = _noise_density(h, step, k)
     gain, squared_innovation = dt / max(k.innovation_tau, dt), 0.0
     for axis in range(3):
         noise = density / dt * (priors.vertical_noise**2 if axis == 2 else 1.0)
-        h.fuse(-linearise_motion(h, axis, force, dt), noise, k.velocity_gate)
+        h.fuse(-linearise_motion(h, axis, force, dt), noise, k.velocity_gate, held)
         if h.motion.age == 0.0:  # the first step only finds the velocity
             continue
         # No body's velocity is white noise, and its fast part says nothing of tilt.

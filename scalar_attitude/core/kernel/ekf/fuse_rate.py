@@ -9,7 +9,7 @@ from ..config import Config
 from ..geometry import I3, cross, trace
 from ..sensors.preintegration import FilterStep
 from ..sensors.variation import Variation
-from .state import ATTITUDE, BIAS, Hypothesis
+from .state import ATTITUDE, BIAS, Held, Hypothesis
 
 
 def linearise_rate(h: Hypothesis, axis: int) -> float:
@@ -19,7 +19,9 @@ def linearise_rate(h: Hypothesis, axis: int) -> float:
     return h.rate[axis]
 
 
-def fuse_tilt_rate(h: Hypothesis, step: FilterStep, variation: Variation, k: Config) -> None:
+def fuse_tilt_rate(
+    h: Hypothesis, step: FilterStep, variation: Variation, held: Held, k: Config
+) -> None:
     up, dt = h.R_mean[2], step.duration
     level_density = 0.5 * (trace(variation.rate.density) - up @ variation.rate.density @ up)
     density = k.rate_noise**2 + k.rate_per_variation**2 * level_density
@@ -28,7 +30,7 @@ def fuse_tilt_rate(h: Hypothesis, step: FilterStep, variation: Variation, k: Con
     )
     if density < k.useless_rate_noise**2:
         for axis in range(2):
-            h.fuse(-linearise_rate(h, axis), density / dt, k.rate_gate)
+            h.fuse(-linearise_rate(h, axis), density / dt, k.rate_gate, held)
 
 
 def fuse_yaw_rate(h: Hypothesis, variation: Variation, dt: float, k: Config) -> None:
@@ -36,6 +38,4 @@ def fuse_yaw_rate(h: Hypothesis, variation: Variation, dt: float, k: Config) -> 
     density = k.rate_noise**2 + k.rate_per_variation**2 * (up @ variation.rate.density @ up)
     density += k.turning_noise**2 * variation.motion
     if density < k.useless_rate_noise**2:
-        hold, h.vertical_hold = h.vertical_hold, 0.0  # this is what does show that bias
-        h.fuse(-linearise_rate(h, 2), density / dt, k.rate_gate)
-        h.vertical_hold = hold
+        h.fuse(-linearise_rate(h, 2), density / dt, k.rate_gate, Held.NOTHING)

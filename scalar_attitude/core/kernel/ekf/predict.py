@@ -19,6 +19,7 @@ from ..geometry import (
     trace,
     transformed,
 )
+from ..kalman import MOST_STATES
 from ..linalg import Mat3, Vec3
 from ..sensors.preintegration import FilterStep
 from ..sensors.vector_sensor import GRAVITY
@@ -28,7 +29,12 @@ from .state import (
     ATTITUDE,
     BIAS,
     BODY_VELOCITY,
+    CURVATURE,
     GYRO_SCALE,
+    LATENCY,
+    LEVER,
+    RATE_SCALE,
+    SPEED_SCALE,
     VELOCITY,
     Hypothesis,
 )
@@ -160,6 +166,20 @@ def _add_accelerometer_noise(h: Hypothesis, unmeasured: Mat3, dt: float, k: Conf
 def age_calibration(h: Hypothesis, first: int, count: int, prior: float, dt: float) -> None:
     h.add_variance(first, count, prior**2 * dt / AGEING_TIME)
     h.cap_variance(first, count, prior**2 * AGED_VARIANCE)
+
+
+def add_aiding_states(h: Hypothesis, k: Config) -> None:
+    if not h.has_aiding_states():
+        h.grow(MOST_STATES)
+        age_aiding_states(h, AGEING_TIME, k)
+
+
+def age_aiding_states(h: Hypothesis, dt: float, k: Config) -> None:
+    age_calibration(h, LATENCY, 3, k.latency_stddev, dt)
+    age_calibration(h, SPEED_SCALE, 1, k.speed_scale_stddev, dt)
+    age_calibration(h, LEVER, 6, k.lever_stddev, dt)
+    age_calibration(h, RATE_SCALE, 1, k.rate_scale_stddev, dt)
+    age_calibration(h, CURVATURE, 1, k.curvature_stddev, dt)
 
 
 def restrain_unobservable(h: Hypothesis, dt: float, still: bool, k: Config) -> None:

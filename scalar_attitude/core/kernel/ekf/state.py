@@ -4,12 +4,14 @@ The error is right-invariant: a rotation of the world, which takes the velocity 
 but a heading sensor can seem to observe the heading, however fast the body goes.
 """
 
+from enum import IntEnum
 from math import log
 
 from ..geometry import (
     Exp,
     about_z,
     hat,
+    horizontal,
     inner,
     matrix,
     norm2,
@@ -32,21 +34,20 @@ ACC_BIAS = 12
 BODY_VELOCITY = 15
 DRAG = 18
 ACC_DELAY = 19
-# Only with a magnetometer or a velocity sensor
+# Only with a magnetometer or an aiding source
 IRON = 20
 FIELD = 23  # north and up
 MAG_DELAY = 25
-# Only with a velocity sensor
+# Only with an aiding source
 DECLINATION = 26
-SPEED_SCALE = 27
-MOUNT = 28
-LATENCY = 31
-LEVER = 33
-BODY_OFFSET = 39
-WIND = 42
+LATENCY = 27
+SPEED_SCALE = 30
+LEVER = 31
+WIND = 37
+RATE_SCALE = 40
+CURVATURE = 41
 
 DEGREES_OF_FREEDOM = 4.0  # of Student's t: outliers are common
-OUTLIER_GATE = 4.0  # sigmas, for a sensor whose noise is known
 
 # Normalised and squared
 LEAST_FIELD = 1e-3  # keeps every magnetic noise above 0
@@ -57,6 +58,14 @@ LARGEST_NORM_ERROR = 1e-6  # of the quaternion: far more than rounding
 LARGEST_SPEED = 1e4  # m/s
 LARGEST_GYRO_ERROR = 1.0  # rad/s of bias, or all of the scale
 LARGEST_STATE = 200.0  # of any other, in its own unit
+
+
+class Held(IntEnum):
+    """What an update leaves as it is."""
+
+    NOTHING = 0
+    VERTICAL_GYRO = 1  # the gyro's bias and scale about the vertical
+    TILT = 2  # with the bias about the level axes
 
 
 class State(Struct):
@@ -72,12 +81,12 @@ class State(Struct):
     field: Vec3  # in the compass's frame; its east part is not estimated
     mag_delay: float
     declination: float  # from the world to the compass's frame
-    speed_scale: float  # of the body velocity's sensor
-    mount: Vec3  # its misalignment
-    latency = array(float, 2)  # of the body velocity, and of the world velocity
-    lever = array(Vec3, 2)
-    body_offset: Vec3  # of the body velocity, in the world
+    latency = array(float, 3)  # of the body velocity, the world velocity and the heading
+    speed_scale: float  # of the body velocity
+    lever = array(Vec3, 2)  # from the IMU to each velocity's sensor
     wind: Vec3  # the offset of the world velocity
+    rate_scale: float  # of the wheels' rate of turn
+    curvature: float  # rad/m: its error per unit of speed
 
 
 class MotionStatistics(Struct):
@@ -131,9 +140,8 @@ class Hypothesis(Kalman):
     up_time: float  # since the tilt last started, up to that mean's time constant
     mean_acceleration: Vec3  # in the world, over the last second or so
     aided: bool  # a velocity sensor is in use
-    velocities_read: int  # a bit for each sensor, since the velocity was last unknown
+    takes_body: bool  # the body velocity is
     has_north: bool  # the heading is the true one, and the compass's differs by the declination
-    vertical_hold: float  # if 1, updates leave the gyro's errors about the vertical as they are
     # Of the latest update
     innovation: float
     innovation_variance: float
@@ -149,7 +157,7 @@ class Hypothesis(Kalman):
     def clear(self) -> None:
         self.clear_covariance(INERTIAL_STATES)
         self.x, self.field, self.search = State(), FieldStatistics(), SearchEntry()
-        self.aided = self.has_north = False
+        self.aided = self.takes_body = self.has_north = False
         self.log_likelihood = 0.0
 
     def assign(self, other: "Hypothesis") -> None:
@@ -160,11 +168,10 @@ class Hypothesis(Kalman):
         self.log_weight, self.log_likelihood = other.log_weight, other.log_likelihood
         self.up, self.up_time = other.up, other.up_time
         self.acceleration, self.mean_acceleration = other.acceleration, other.mean_acceleration
-        self.aided, self.velocities_read = other.aided, other.velocities_read
-        self.has_north = other.has_north
-        self.R_mean, self.vertical_hold = other.R_mean, other.vertical_hold
+        self.aided, self.takes_body = other.aided, other.takes_body
+        self.has_north, self.R_mean = other.has_north, other.R_mean
 
-    def fuse(self, residual: float, noise: float, gate: float) -> None:
+    def fuse(self, residual: float, noise: float, gate: float, held: Held) -> None:
         """The robust update of every scalar measurement, whose row is in H.
 
         Its weight is that of Student's t, and is a half at `gate` standard deviations.
@@ -173,9 +180,15 @@ class Hypothesis(Kalman):
         self.innovation = innovation = residual - self.explained
         variance += (innovation / gate) ** 2
         self.update(innovation, variance)
-        if self.vertical_hold > 0.0:
-            up = self.R_mean[2]
-            self.take_back(BIAS, up, unit(up * up), innovation, variance)  # and GYRO_SCALE
+        up = self.R_mean[2]
+        if held == Held.VERTICAL_GYRO:
+            by_scale = unit(up * up)
+            bias = (up @ self.gain_of(BIAS, 1.0)) * up
+            scale = (by_scale @ self.gain_of(GYRO_SCALE, 1.0)) * by_scale
+            self.take_back(BIAS, bias, GYRO_SCALE, scale, innovation, variance)
+        elif held == Held.TILT:
+            tilt, bias = horizontal(self.gain_of(ATTITUDE, 1.0)), self.gain_of(BIAS, 1.0)
+            self.take_back(ATTITUDE, tilt, BIAS, bias - (up @ bias) * up, innovation, variance)
 
     def score(self, squared_innovation: float, weight: float) -> None:
         """Add the log-likelihood of the latest update's innovation, under Student's t."""
@@ -205,15 +218,16 @@ class Hypothesis(Kalman):
     def _inject_aiding_states(self) -> None:
         self.x.declination += self.error[DECLINATION]
         self.x.speed_scale += self.error[SPEED_SCALE]
-        self.x.mount += self.error_of(MOUNT)
-        for source in range(2):
-            self.x.latency[source] += self.error[LATENCY + source]
-            self.x.lever[source] += self.error_of(LEVER + 3 * source)
-        self.x.body_offset += self.error_of(BODY_OFFSET)
+        for kind in range(3):
+            self.x.latency[kind] += self.error[LATENCY + kind]
+        for kind in range(2):
+            self.x.lever[kind] += self.error_of(LEVER + 3 * kind)
         self.x.wind += self.error_of(WIND)
-        # These errors are additive, but are reset as invariant ones are, to keep yaw unobservable.
-        self.transform(BODY_OFFSET, ATTITUDE, -hat(self.error_of(BODY_OFFSET)))
-        self.transform(WIND, ATTITUDE, -hat(self.error_of(WIND)))
+        self.x.rate_scale += self.error[RATE_SCALE]
+        self.x.curvature += self.error[CURVATURE]
+        # Its error is additive, but is reset as an invariant one is, to keep yaw unobservable.
+        if norm2(self.error_of(WIND)) > 0.0:
+            self.transform(WIND, ATTITUDE, -hat(self.error_of(WIND)))
 
     def has_aiding_states(self) -> bool:
         return self.size > MAGNETIC_STATES
@@ -238,8 +252,7 @@ class Hypothesis(Kalman):
         self.rotate(ATTITUDE, R)
         self.rotate(VELOCITY, R)
         if self.has_aiding_states():
-            self.x.body_offset, self.x.wind = R @ self.x.body_offset, R @ self.x.wind
-            self.rotate(BODY_OFFSET, R)
+            self.x.wind = R @ self.x.wind
             self.rotate(WIND, R)
 
     def take_north(self, angle: float, declination_stddev: float) -> None:
@@ -287,18 +300,17 @@ class Hypothesis(Kalman):
             and _within(x.bias, LARGEST_GYRO_ERROR)
             and _within(x.gyro_scale, LARGEST_GYRO_ERROR)
             and _within(x.velocity, LARGEST_SPEED)
-            and _within(x.body_offset, LARGEST_SPEED)
             and _within(x.wind, LARGEST_SPEED)
             and _within(x.acc_bias, LARGEST_STATE)
             and _within(x.body_velocity, LARGEST_SPEED)
             and _within(x.iron, LARGEST_STATE)
             and _within(x.field, LARGEST_STATE)
-            and _within(x.mount, LARGEST_STATE)
             and _within(x.lever[0], LARGEST_STATE)
             and _within(x.lever[1], LARGEST_STATE)
             and _within(Vec3(x.acc_delay, x.mag_delay, x.drag), LARGEST_STATE)
-            and _within(Vec3(x.declination, x.latency[0], x.latency[1]), LARGEST_STATE)
-            and abs(x.speed_scale) <= LARGEST_STATE
+            and _within(Vec3(x.latency[0], x.latency[1], x.latency[2]), LARGEST_STATE)
+            and _within(Vec3(x.speed_scale, x.rate_scale, x.curvature), LARGEST_STATE)
+            and abs(x.declination) <= LARGEST_STATE
         )
 
 

@@ -165,6 +165,15 @@ class PaperObserver(Observer):
             q = fit_scalars(q, self.acc, self.mag.axes, self.field, Vec3())
         self.equations.set_attitude(q)
 
+    def set_heading(self, angle: float) -> None:
+        equations, R = self.equations, matrix(about_z(angle))
+        equations.set_attitude(about_z(angle) @ equations.attitude)
+        equations.S, equations.B = transformed(R, equations.S), R @ equations.B
+
+    def set_field(self, direction: Vec3) -> None:
+        self.field_estimate.direction, self.field_estimate.has_reference = direction, True
+        self.field_estimate.start()
+
     def allow_for_missed(self, covariance: Mat3, gap: float) -> None:
         self.equations.S += self.as_gain(covariance)
         is_far = trace(covariance) > self.k.linear_angle**2 or gap > self.k.lost_gap

@@ -1,4 +1,4 @@
-"""The last seconds of preintegration, which carry a velocity from its own time to the present."""
+"""The last seconds of preintegration, which carry a reading from its own time to the present."""
 
 from ..geometry import I3, NO_ROTATION, Exp, matrix, renormalised, trace
 from ..linalg import Mat3, Quat, Vec3
@@ -34,6 +34,7 @@ class ImuHistory(Compiled):
     added: int  # since the first
     now: ImuEntry
     R: Mat3  # of its attitude
+    bias: Vec3  # that the latest interval was preintegrated with
 
     def reset(self) -> None:
         self.now = ImuEntry()
@@ -50,7 +51,7 @@ class ImuHistory(Compiled):
         self.now.delta_v += self.R @ (GRAVITY * (interval.force_sum + unmeasured_gravity))
         self.now.rate = interval.angle_sum / interval.duration
         self.now.attitude = renormalised(self.now.attitude @ interval.rotation)
-        self.R = matrix(self.now.attitude)
+        self.R, self.bias = matrix(self.now.attitude), interval.bias
         self.added += 1
         self.entries[self.added % IMU_HISTORY_LENGTH] = self.now
         return max(trace(interval.unmeasured_sum) - unmeasured_gravity @ up, 0.0)

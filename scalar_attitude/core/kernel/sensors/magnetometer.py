@@ -161,6 +161,12 @@ class Magnetometer(Compiled):
         self.accepted_time = self.rejected_time = 0.0
         return True
 
+    def set_reference(self, strength: float) -> None:
+        """The field is found again at the next reading. Hard iron that was fitted is kept."""
+        self.reference_strength, self.rescaled = strength, self.scale_state != ScaleState.UNKNOWN
+        if self.scale_state == ScaleState.FROM_READING:
+            self.scale_state = ScaleState.UNKNOWN
+
     def take_iron(self, iron: Vec3, strength: float) -> None:
         self.strength, self.scale_state = strength, ScaleState.FROM_IRON_FIT
         self.axes.calibrate(iron, strength)

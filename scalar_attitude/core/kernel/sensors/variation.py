@@ -38,6 +38,10 @@ class BlockMeans(Compiled):
             self.density = 6.0 * block_time / (count**2 - 1.0) * squares
             self.white_density = 0.5 * block_time / (count - 1.0) * steps
 
+    def noise_density(self) -> float:
+        """Of white noise on each axis. A manoeuvre raises only one measure, and a gait the other."""
+        return min(self.white_density, trace(self.density)) / 3.0
+
     def level(self, least: float, most: float, white_ratio: float) -> float:
         """Over the most that a sensor at rest would show, going by its own white noise."""
         return trace(self.density) / min(least**2 + white_ratio * self.white_density, most**2)

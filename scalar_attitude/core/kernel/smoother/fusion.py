@@ -97,4 +97,7 @@ class TwoFilterFusion(Kalman):
         mean_squared_rate = 0.5 * (fused.mean_squared_rate + backward.mean_squared_rate)
         fused.covariance += spread + timing_covariance(mean_squared_rate, self.k)
         fused.covariance[2][2] += min(fused.suspect_variance, backward.suspect_variance)
-        fused.converged = is_converged(fused.covariance, fused.has_heading, self.k)
+        north_variance = min(fused.north_variance, backward.north_variance)
+        fused.covariance[2][2] += north_variance
+        counts_yaw = fused.has_heading or north_variance > 0.0
+        fused.converged = is_converged(fused.covariance, counts_yaw, self.k)

@@ -27,6 +27,7 @@ class Keyframe(Compiled):
     # What the models need to publish a covariance
     heading_is_magnetic: bool
     suspect_variance: float  # of the heading, beyond `covariance`
+    north_variance: float  # the same, while true north is awaited
     long_term_residual: float
     mean_squared_rate: float
     variance_per_gain: float
@@ -53,6 +54,7 @@ class Keyframe(Compiled):
         self.suspect_variance = (
             observer.k.suspect_yaw_variance if observer.suspects_heading else 0.0
         )
+        self.north_variance = observer.north_variance()
         self.long_term_residual = observer.long_term_residual()
         self.mean_squared_rate = observer.uncertainty.mean_squared_rate
         self.variance_per_gain = 1.0

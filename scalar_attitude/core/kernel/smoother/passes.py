@@ -4,19 +4,19 @@ Played backwards, a motion has the same attitudes, specific forces and fields, a
 velocities change sign. So an ordinary estimator serves. The last two are fused at each keyframe.
 """
 
-from math import nan
+from math import isfinite, nan
 from typing import Any
 
 from scalar_attitude.core.flags import Flag, Row
 
-from ..engine import Engine
 from ..notation import Column, Compiled, OutBits, python, swap
+from ..sensors.aiding_sensor import HEADING
 from ..stream import NO_READING, Stream
 from ..tables import FLAG_BITS, InputTable, ResultTables
 from .fusion import TwoFilterFusion
 from .interpolation import Interpolator
 from .keyframe import Keyframe
-from .readings import BODY_KIND, MAG_KIND, SCALAR_KIND, Readings
+from .readings import MAG_KIND, SCALAR_KIND, Readings
 
 FIRST_TIME = 1.0  # s: a stamp of 0 would be taken for none
 
@@ -113,33 +113,39 @@ class Passes(Compiled):
         return FIRST_TIME + (time - self.time[self.first])
 
     def _queue_readings(self, row: int, replaying: bool) -> None:
-        engine = self.stream._engine
         for n in range(self.sensor_count):
             sensor = self.sensors[n]
             while sensor.kind != SCALAR_KIND and sensor.take(row, self.backwards):
-                stamp = sensor.stamps[sensor.at]
-                if self.backwards and sensor.kind == MAG_KIND:
-                    stamp = sensor.first_stamp(engine.k.repeat_interval)
-                if replaying:
-                    ahead = stamp - self.t[row]
-                    counts = (
-                        abs(ahead) < engine.k.largest_skew and not self.bits[row] & Row.UNSTAMPED
-                    )
-                    stamp = self._stamp(self.time[row] + (ahead if counts else 0.0))
                 if sensor.kind == MAG_KIND:
-                    self.stream._queue_field(sensor.values.vector(sensor.at, 0), stamp)
+                    self._queue_mag(sensor, row, replaying)
                 else:
-                    self._queue_velocity(engine, sensor, stamp)
+                    self._queue_aid(sensor, row, replaying)
 
-    def _queue_velocity(self, engine: Engine, sensor: Readings, stamp: float) -> None:
-        """The variances follow the velocity, where they are given."""
-        velocity = sensor.values.vector(sensor.at, 0) * (-1.0 if self.backwards else 1.0)
+    def _queue_mag(self, sensor: Readings, row: int, replaying: bool) -> None:
+        k, stamp = self.stream._engine.k, sensor.stamps[sensor.at]
+        if self.backwards:
+            stamp = sensor.first_stamp(k.repeat_interval)
+        if replaying:
+            stamp = self._restamped(
+                stamp if abs(stamp - self.t[row]) < k.largest_skew else nan, row
+            )
+        self.stream._queue_field(sensor.values.vector(sensor.at, 0), stamp)
+
+    def _queue_aid(self, sensor: Readings, row: int, replaying: bool) -> None:
+        """The variances follow the reading, where they are given."""
+        stamp, value = sensor.stamps[sensor.at], sensor.values.vector(sensor.at, 0)
+        if self.backwards and sensor.kind != HEADING:
+            value = -value
         has_variance = sensor.values.numbers.shape[1] > 3
         variance = sensor.values.vector(sensor.at, 3) if has_variance else NO_READING
-        if sensor.kind == BODY_KIND:
-            engine.body_velocity.push(velocity, variance, stamp)
-        else:
-            engine.world_velocity.push(velocity, variance, stamp)
+        if replaying:
+            stamp = self._restamped(nan if stamp == 0.0 else stamp, row)
+        self.stream._update_aid(sensor.kind, value, stamp, variance)
+
+    def _restamped(self, stamp: float, row: int) -> float:
+        """That of a reading which came with this row. Without one, it is the row's."""
+        is_stamped = isfinite(stamp - self.t[row]) and not self.bits[row] & Row.UNSTAMPED
+        return self._stamp(self.time[row] + (stamp - self.t[row] if is_stamped else 0.0))
 
     def _give_scalars(self, row: int) -> None:
         for n in range(self.sensor_count):

@@ -2,13 +2,14 @@
 
 from typing import Any
 
+from scalar_attitude.core.flags import AIDS
+
 from ..notation import Column, Compiled
 from ..tables import InputTable
 
-KINDS = ("mag", "body_velocity", "world_velocity", "scalar")
-MAG_KIND = 0
-BODY_KIND = 1
-SCALAR_KIND = 3
+KINDS = (*AIDS, "mag", "scalar")
+MAG_KIND = 4
+SCALAR_KIND = 5
 
 
 class Readings(Compiled):

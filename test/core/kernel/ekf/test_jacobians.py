@@ -6,6 +6,7 @@ from numpy.testing import assert_allclose
 
 from scalar_attitude.core.kernel.config import Config, Priors
 from scalar_attitude.core.kernel.ekf import state
+from scalar_attitude.core.kernel.ekf.fuse_heading import heading_residual
 from scalar_attitude.core.kernel.ekf.fuse_magnetometer import (
     linearise_magnetometer,
     magnetometer_axes,
@@ -14,13 +15,14 @@ from scalar_attitude.core.kernel.ekf.fuse_motion import linearise_motion
 from scalar_attitude.core.kernel.ekf.fuse_rate import linearise_rate
 from scalar_attitude.core.kernel.ekf.fuse_scalar import linearise_scalar
 from scalar_attitude.core.kernel.ekf.fuse_velocity import linearise_velocity
+from scalar_attitude.core.kernel.ekf.fuse_wheel_rate import WheelRate, wheel_rate_residual
 from scalar_attitude.core.kernel.ekf.predict import predict
 from scalar_attitude.core.kernel.geometry import I3, Exp, cross, difference, full, matrix, unit
 from scalar_attitude.core.kernel.kalman import MAGNETIC_STATES, MOST_STATES
 from scalar_attitude.core.kernel.linalg import Mat3, Vec3
+from scalar_attitude.core.kernel.sensors.aiding_sensor import BODY, HEADING, WORLD, AidingSensor
 from scalar_attitude.core.kernel.sensors.clock import Clock
 from scalar_attitude.core.kernel.sensors.imu_history import ImuHistory
-from scalar_attitude.core.kernel.sensors.velocity import BODY, WORLD, VelocitySensor
 from support.kernel_values import central_differences, filter_step, intervals, numbers
 
 CONFIG = Config([Priors()], I3.tolist())
@@ -202,14 +204,13 @@ def test_the_rate_of_turn(axis):
     check_row(lambda h: linearise_rate(h, axis), neglected=neglected)
 
 
-def velocity_sensor(source, age):
+def aiding_sensor(source, age):
     history = ImuHistory()
     history.reset()
     for interval in intervals(*steady_readings(0.001, 600), ticks=5):
         history.add(interval, ATTITUDE)
-    sensor = VelocitySensor(source, AXES.tolist(), Clock(0.0, True, CONFIG), True)
-    for axis in range(3):
-        sensor.samples[axis].past = history.look_back(age)
+    sensor = AidingSensor(source, AXES.tolist(), (0.01, 100.0), Clock(0.0, True, CONFIG), True)
+    sensor.past, sensor.baseline, sensor.value = history.look_back(age), AXES[1], Vec3(0.6, 0.8, 0)
     return sensor
 
 
@@ -218,13 +219,13 @@ def predicted_velocity(sensor, **values):
     return np.array([linearise_velocity(h, sensor, axis) for axis, h in enumerate(hypotheses)])
 
 
-OFFSETS = {"wind": Vec3(1.0, 2.0, -0.3), "body_offset": Vec3(-0.6, 0.4, 0.2)}
+OFFSETS = {"wind": Vec3(1.0, 2.0, -0.3)}
 
 
 @pytest.mark.parametrize("axis", range(3))
 @pytest.mark.parametrize("source", [BODY, WORLD], ids=["body", "world"])
 def test_a_velocity(source, axis):
-    sensor = velocity_sensor(source, 0.15)
+    sensor = aiding_sensor(source, 0.15)
     neglected = range(state.ACC_BIAS, state.ACC_BIAS + 3)  # it acts only over the sample's age
     check_row(lambda h: linearise_velocity(h, sensor, axis), MOST_STATES, neglected, **OFFSETS)
 
@@ -232,7 +233,7 @@ def test_a_velocity(source, axis):
 @pytest.mark.parametrize("source", [BODY, WORLD], ids=["body", "world"])
 def test_a_velocitys_latency_is_the_same_as_an_older_sample(source):
     def predicted(age, latency):
-        return predicted_velocity(velocity_sensor(source, age), latency=[latency] * 2, **OFFSETS)
+        return predicted_velocity(aiding_sensor(source, age), latency=[latency] * 3, **OFFSETS)
 
     now = predicted(0.15, 0.0)
     by_latency, by_age = predicted(0.15, 0.01) - now, predicted(0.16, 0.0) - now
@@ -241,7 +242,27 @@ def test_a_velocitys_latency_is_the_same_as_an_older_sample(source):
 
 @pytest.mark.parametrize("source", [BODY, WORLD], ids=["body", "world"])
 def test_a_velocitys_lever_arm_adds_the_rate_crossed_with_it(source):
-    sensor, lever = velocity_sensor(source, 0.0), Vec3(0.4, -0.1, 0.3)
+    sensor, lever = aiding_sensor(source, 0.0), Vec3(0.4, -0.1, 0.3)
     added = predicted_velocity(sensor, lever=[lever] * 2) - predicted_velocity(sensor)
     velocity = matrix(ATTITUDE) @ cross(RATE, lever) if source == WORLD else cross(RATE, lever)
     assert_allclose(added, numbers(AXES @ velocity), atol=1e-9)
+
+
+def test_a_heading():
+    sensor = aiding_sensor(HEADING, 0.0)
+    check_row(lambda h: -heading_residual(h, sensor), MOST_STATES)
+
+
+def test_a_headings_latency_is_the_same_as_an_older_sample():
+    def residual(age, latency):
+        h = hypothesis(size=MOST_STATES, latency=[latency] * 3)
+        return heading_residual(h, aiding_sensor(HEADING, age))
+
+    now = residual(0.15, 0.0)
+    assert residual(0.15, 0.01) - now == pytest.approx(residual(0.16, 0.0) - now, rel=0.05)
+
+
+def test_the_wheels_rate_of_turn():
+    rate = WheelRate()
+    rate.about, rate.unexplained, rate.turn, rate.speed = AXES[2], 0.02, 0.4, 1.5
+    check_row(lambda h: -wheel_rate_residual(h, rate), MOST_STATES)

@@ -19,14 +19,14 @@ S = H @ P @ H + NOISE
 R = matrix(Exp(Vec3(0.4, -0.7, 1.9)))
 
 
-def fused(residual, hold=False):
+def fused(residual, held=state.Held.NOTHING):
     h = state.Hypothesis()
     h.clear()
-    h.R_mean, h.vertical_hold = R, float(hold)
+    h.R_mean = R
     for i in range(INERTIAL_STATES):
         h.P[i][:INERTIAL_STATES] = P[i]
         h.H.add(i, H[i])
-    h.fuse(residual, NOISE, GATE)
+    h.fuse(residual, NOISE, GATE, held)
     return h, np.array(h.error[:INERTIAL_STATES]), np.array(h.P)[:INERTIAL_STATES, :INERTIAL_STATES]
 
 
@@ -39,13 +39,26 @@ def test_the_gain_falls_with_the_innovation(sigmas, weight):
     assert_allclose(after, P - np.outer(gain, H @ P), atol=1e-12)
 
 
-def test_a_held_update_is_a_schmidt_update():
-    up, gain = numbers(R[2]), P @ H / S
-    for first, direction in ((state.BIAS, up), (state.GYRO_SCALE, up**2 / np.linalg.norm(up**2))):
-        gain[first : first + 3] -= direction * (direction @ gain[first : first + 3])
-    _, error, after = fused(1e-6, hold=True)
+UP = numbers(R[2])
+BY_SCALE = UP**2 / np.linalg.norm(UP**2)
+# Projections on what is held
+HELD = {
+    state.Held.VERTICAL_GYRO: {
+        state.BIAS: np.outer(UP, UP),
+        state.GYRO_SCALE: np.outer(BY_SCALE, BY_SCALE),
+    },
+    state.Held.TILT: {state.ATTITUDE: np.diag([1, 1, 0]), state.BIAS: np.eye(3) - np.outer(UP, UP)},
+}
+
+
+@pytest.mark.parametrize("held", HELD, ids=lambda held: held.name)
+def test_a_held_update_is_a_schmidt_update(held):
+    gain = P @ H / S
+    for first, projection in HELD[held].items():
+        gain[first : first + 3] -= projection @ gain[first : first + 3]
+    _, error, after = fused(1e-6, held)
     joseph = np.eye(INERTIAL_STATES) - np.outer(gain, H)
-    assert_allclose(error, gain * 1e-6)
+    assert_allclose(error, gain * 1e-6, atol=1e-18)
     assert_allclose(after, joseph @ P @ joseph.T + NOISE * np.outer(gain, gain), atol=1e-9)
 
 

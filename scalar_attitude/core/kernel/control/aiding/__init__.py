@@ -1,1 +1,1 @@
-"""The velocity sensors as aiding sources: whether to believe each, and where it puts north."""
+"""The velocities, the wheels' rate, a heading and other scalars: whether to believe each."""

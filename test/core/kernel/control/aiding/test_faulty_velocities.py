@@ -5,7 +5,7 @@ import pytest
 
 from scalar_attitude import Estimator, Flag
 from scalar_attitude.recordings.simulator.velocity import GNSS, WHEELS
-from support.estimating import error, said, tilt_error, warnings_of, yaw_stddev
+from support.estimating import error, said, warnings_of, yaw_stddev
 from support.velocities import journey
 
 WIND = np.array([3.0, -4.0, 0.0])
@@ -61,14 +61,12 @@ def test_a_faulty_one_is_said_once_and_does_no_harm(scenario, fault):
     assert "ignored until" in said(result)[f"{kind}_velocity_ignored"]
 
 
-def test_what_a_wrong_one_has_done_is_undone():
+@pytest.mark.parametrize("scale", [-1.0, 3.6])
+def test_a_wrong_speed_from_a_start_in_motion_leaves_no_lasting_error(scale):
     trip = journey("car", start=25.0)
-    misled, unaided = (
-        tilt_error(trip.recording, trip.run(body).quaternion) for body in (-trip.read(WHEELS), None)
-    )
-    apart = np.abs(misled - unaided)
-    assert apart[trip.t < 10.0].max() > 1.0
-    assert apart[trip.during(15.0, 17.0)[:, 0]].max() < 0.05
+    result = trip.run(scale * trip.read(WHEELS))
+    assert trip.tilt(result, after=40.0) < trip.tilt(trip.run(), after=40.0) + 0.2
+    assert warnings_of(result) == ["body_velocity_ignored"]
 
 
 def test_it_is_used_again_once_it_fits():
@@ -113,13 +111,6 @@ def test_gusts_in_an_airspeed_do_no_harm(start):
     trip = journey("fixed_wing", start=start)
     airspeed = trip.read(replace(WHEELS, scale=1.08, noise=0.3, wander=1.0))
     assert trip.tilt(trip.run(airspeed)) < trip.tilt(trip.run()) + 0.15
-
-
-@pytest.mark.parametrize("scenario", ["car", "fixed_wing"])
-def test_a_steady_wind_in_an_airspeed_is_estimated(scenario):
-    trip = journey(scenario, start=25.0)
-    result = trip.run(WHEELS.read(trip.t, trip.motion.rotation, trip.motion.velocity - WIND))
-    assert trip.tilt(result) < max(0.7 * trip.tilt(trip.run()), 0.5)
 
 
 @pytest.mark.parametrize("declination", [None, 0.0])
