@@ -87,7 +87,7 @@ def main() -> None:
     both = [sensor.read(car.t, motion.rotation, motion.velocity) for sensor in (WHEELS, GNSS)]
     runs = {
         "estimate(), a car at 100 Hz": (lambda: estimate(car.t, car.gyr, car.acc), 2),
-        "with wheels and GNSS": (lambda: estimate(car.t, car.gyr, car.acc, None, *both), None),
+        "with wheels and GNSS": (lambda: estimate(car.t, car.gyr, car.acc, None, *both), 5),
     }
     compare(lambda: vqf.VQF(0.01).updateBatch(car.gyr, car.acc), runs, len(car.t))
 

@@ -13,11 +13,14 @@
     # Where the accelerometer has a topic of its own, as on a RealSense camera.
     # accel_topic: /camera/accel/sample
 
-    # --- Velocities: either or both, as Odometry, TwistStamped, TwistWithCovarianceStamped or
-    # Vector3Stamped. Wheels, a DVL or airspeed keep the tilt right through any manoeuvre.
+    # --- Aiding: any of these. docs/velocity.md names the topic to use from each driver.
+    # Wheels, a DVL or airspeed keep the tilt right through any manoeuvre. The rate of turn of
+    # wheels also holds the drift of yaw down.
     # body_velocity_topic: /wheel/odom
-    # GNSS does that too, and gives true heading with no magnetometer.
+    # GNSS keeps the tilt too, and gives true heading with no magnetometer.
     # world_velocity_topic: /gps/fix_velocity
+    # A heading from two antennas, SLAM or an INS.
+    # heading_topic: /navheading
 
     # --- Mounting
     # On a robot with a URDF, turn this on. The sensors' mounting is then taken from /tf_static, and
@@ -39,6 +42,8 @@
     # It is estimated from the data, and yaw is then from magnetic east. For true east, give the place
     # latitude: 48.85
     # longitude: 2.35
+    # or a receiver that knows it
+    # fix_topic: /gps/fix
     # or the field itself, in tesla along east, north and up.
     # mag_reference: [0.6e-6, 20.9e-6, -43.6e-6]
     # Hard iron in tesla, as `scalar-attitude calibrate` finds it. What is left is estimated in turns.

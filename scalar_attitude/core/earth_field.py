@@ -12,8 +12,8 @@ def earth_field(latitude: float, longitude: float) -> tuple[float, float, float]
         from pygeomag import GeoMag
     except ImportError:
         raise ParameterError(
-            "parameters latitude and longitude need the World Magnetic Model: set mag_reference "
-            f"instead, or run {install_command('pygeomag')}"
+            "parameters latitude, longitude and fix_topic need the World Magnetic Model: set "
+            f"mag_reference instead, or run {install_command('pygeomag')}"
         ) from None
     model = GeoMag()
     today = date.today()

@@ -105,7 +105,7 @@ class Estimator(Stream):
         self._update_scalar(y, checked("a", a, (3,)) @ self._frames.body_matrix, b, noise)
 
     def set_heading(self, yaw: float) -> None:
-        """Turn the estimate at once, so that the body's yaw is this, in rad from east towards north.
+        """Turn the estimate at once to this yaw of the body, in rad from east towards north.
 
         A compass then steadies that heading. A heading input or a world velocity overrules it.
         """
@@ -273,7 +273,8 @@ def estimate(
 ) -> Result:
     """Estimate the attitude over a whole recording: `t` and `heading` are (N,), the rest (N, 3).
 
-    Units are SI, and NaN is no reading. Notices are in the result, and go to the `scalar_attitude` logger.
+    Units are SI, and NaN is no reading. Notices are in the result, and go to the `scalar_attitude`
+    logger.
     """
     result = Estimator(**parameters).process(
         t,

@@ -31,8 +31,8 @@ _WARNINGS: dict[Flag | Sign, str] = {
     "check, which finds mag_rpy and mag_scale or, if the gyro is at fault, gyro_rpy and "
     "gyro_scale.",
     Flag.NO_FIELD: "These axes have not shown the magnetic field, so heading is unreliable. Set "
-    "mag_reference, or latitude and longitude; the extended model also learns it once the sensor "
-    "turns about several axes.",
+    "mag_reference, fix_topic, or latitude and longitude; the extended model also learns it once "
+    "the sensor turns about several axes.",
     Flag.NO_GRAVITY: "The accelerometer shows no gravity (free fall, no readings, or a driver that "
     "removes gravity), so tilt coasts on the gyro. Publish raw acceleration, gravity included.",
     Flag.ACC_UNIT: "Gravity reads about 1, so the accelerometer seems to be in g, not m/s²; tilt "
@@ -64,8 +64,8 @@ _WARNINGS: dict[Flag | Sign, str] = {
     "it is ignored until it does. Unless the wheels were slipping, check that it is in m/s, and in "
     "the body's axes, and that imu_rpy gives the IMU's mounting.",
     Sign.BODY_RATE_IGNORED: "The odometry's rate of turn is not the gyro's, so it is ignored until "
-    "it is. Unless the wheels were slipping or the robot was carried, check that it is in rad/s and "
-    "anticlockwise, and that imu_rpy gives the IMU's mounting.",
+    "it is. Unless the wheels were slipping or the robot was carried, check that it is in rad/s "
+    "and anticlockwise, and that imu_rpy gives the IMU's mounting.",
     Sign.HEADING_IGNORED: "The heading input does not turn as the gyro says, so it is ignored. A "
     "jump that lasts is adopted. Unless it had lost its fix, check that it is in rad and "
     "anticlockwise from east, not clockwise from north.",
@@ -228,7 +228,14 @@ def parameter_notices(parameters: Mapping[str, Any]) -> list[Notice]:
         if max(map(abs, value if isinstance(value, tuple) else [value])) > 2 * math.pi + 0.01:
             text = f"{name} is more than a full turn. It is in radians: 90 degrees is 1.5708."
             notices.append(Notice(f"{name}_unit", "warning", text))
-    if parameters["latitude"] is not None and parameters["declination"]:
-        text = "latitude and longitude already give true north, and declination is applied on top."
+    if (parameters["latitude"] is not None or parameters["fix_topic"]) and parameters[
+        "declination"
+    ]:
+        place = (
+            "fix_topic already gives"
+            if parameters["fix_topic"]
+            else "latitude and longitude already give"
+        )
+        text = f"{place} true north, and declination is applied on top."
         notices.append(Notice("declination", "warning", f"{text} Set declination to 0."))
     return notices

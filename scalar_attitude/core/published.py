@@ -1,6 +1,9 @@
 """The estimator behind the node's messages, live and in a written bag."""
 
+from collections.abc import Sequence
+
 from scalar_attitude.core.estimator import Estimator
+from scalar_attitude.core.flags import AIDS
 from scalar_attitude.core.frames import Frames
 
 
@@ -14,3 +17,14 @@ class PublishedEstimator(Estimator):
         self.parameters["mag_rpy"] = mag_rpy
         self._frames = Frames(self.parameters)
         self._aim_magnetometer(self._frames.mag_directions.tolist())
+
+    def take(self, name: str, values: Sequence[float], t: float, variance: Sequence[float]) -> None:
+        """A reading of an aiding topic."""
+        if name == "position":
+            self.set_position(*values[:2])
+        elif name == "heading_axis":
+            self.parameters[name] = tuple(values)
+            self._frames = Frames(self.parameters)
+            self._aim_heading(self._frames.baseline.tolist())
+        else:
+            self._add_reading(AIDS.index(name), values, t, variance)

@@ -96,6 +96,8 @@ def config_for(
             values |= PRIORS[group] | by_motion.get(group, {})
         priors.append(_filled(Priors(), values | given))
     knobs = _given(parameters, gyro_delay="gyro_delay", mag_noise="mag_noise")
+    if parameters["declination"]:
+        knobs["any_declination"] = TUNING["known_declination"]
     values = TUNING | ({} if estimate_bias else _HELD_BIAS_TUNING) | knobs | dict(changes)
     return _filled(Config(priors, body_axes.tolist()), values)
 

@@ -13,7 +13,7 @@ from scalar_attitude.core.flags import AIDS
 from scalar_attitude.core.notices import mag_frame_notice
 from scalar_attitude.core.observability import axes_warning
 from scalar_attitude.core.parameters.for_node import UNUSED_PARAMETERS, unused_note
-from scalar_attitude.core.robot.other_topics import may_give_heading, velocity_complaints
+from scalar_attitude.core.robot.other_topics import aiding_complaints, may_give_heading
 from scalar_attitude.core.sources import Source
 from scalar_attitude.recordings.recording import Recording
 
@@ -34,7 +34,7 @@ def feed(
     `calls`, in the order of their rows, give the `sources` their messages. What those make of
     them is added to `scalars`, as rows of `Recording.scalars`.
     """
-    tables = (chunk.earlier_mag, *chunk.aids().values())
+    tables = (chunk.earlier_mag, chunk.positions, *chunk.aids().values())
     if not (sources or any(table is not None and len(table) for table in tables)):
         return estimator.process(
             chunk.t,
@@ -69,6 +69,10 @@ def feed(
 def _queueing_calls(estimator: Estimator, chunk: Recording) -> Iterator[list[Call]]:
     update = estimator.update_mag
     yield [(each[0], update, (each[2:], each[1])) for each in chunk.mag_readings().tolist()]
+    if chunk.positions is not None:
+        yield [
+            (row, estimator.set_position, tuple(place)) for row, *place in chunk.positions.tolist()
+        ]
     for name, table in chunk.aids().items():
         add = partial(estimator._add_reading, AIDS.index(name))
         yield [(each[0], add, (each[2:5], each[1], each[5:])) for each in table.tolist()]
@@ -103,6 +107,6 @@ class Remarks:
         values = self._values
         if unused := [p.name for p in UNUSED_PARAMETERS if values[p.name] is not None]:
             yield f"note: {unused_note(unused)}"
-        yield from (f"warning: {text}" for text in velocity_complaints(values))
+        yield from (f"warning: {text}" for text in aiding_complaints(values))
         if warning := axes_warning(values["acc_axes"], self._mag_axes(), may_give_heading(values)):
             yield f"warning: {warning}"

@@ -1,5 +1,6 @@
 """Does with a recording what the node does with its topics, its URDF and its state file."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
@@ -16,14 +17,14 @@ from scalar_attitude.core.published import PublishedEstimator
 from scalar_attitude.core.robot import other_topics
 from scalar_attitude.core.robot.mounting import Mounting, SensorFrames
 from scalar_attitude.core.robot.other_topics import TF_STATIC, Wanted
+from scalar_attitude.core.robot.readers import READERS
 from scalar_attitude.core.robot.saved_state import SavedState
 from scalar_attitude.core.robot.source_messages import SourceMessages
-from scalar_attitude.core.robot.velocity_messages import VelocityMessages
 from scalar_attitude.errors import ParameterError
 from scalar_attitude.recordings.feeding import feed
 from scalar_attitude.recordings.other_topics import OtherTopics
 from scalar_attitude.recordings.reading import ReadOptions, stream_recording
-from scalar_attitude.recordings.recording import Recording
+from scalar_attitude.recordings.recording import AID_TABLES, Recording
 
 
 class OfflineNode:
@@ -41,9 +42,9 @@ class OfflineNode:
         self._warn, self._remark = partial(self._say, "warning"), partial(self._say, "info")
         self._mounting = Mounting(self.values, TF_STATIC, self._remark)
         self._others = OtherTopics()
-        self._velocities = {
-            wanted: VelocityMessages(kind, wanted.topic, self._mounting, self._tell)
-            for kind, wanted in other_topics.velocity_topics(self.values).items()
+        self._aids = {
+            wanted: READERS[name](wanted.topic, self.values, self._mounting, self._tell)
+            for name, wanted in other_topics.aiding_topics(self.values).items()
         }
         self._sources: list[SourceMessages] = []
         self._takers: dict[Wanted, Callable[[Any], None]] = {}
@@ -61,13 +62,13 @@ class OfflineNode:
             yield chunk, self.feed(chunk, covariance)
 
     def read(self, path: str | Path, options: ReadOptions) -> Iterator[Recording]:
-        """Yield the chunks, with their velocities in the estimator's frames."""
+        """Yield the chunks, with their aiding readings in the estimator's frames."""
         options = options.for_node(self.values, self._source_values)
         for index, chunk in enumerate(stream_recording(path, options)):
             if index == 0:
                 self._others = chunk.others or OtherTopics.of_no_bag(options.other_topics)
                 chunk = self._start(chunk)
-            yield self._with_velocities(chunk)
+            yield self._with_aids(chunk)
 
     def feed(self, chunk: Recording, covariance: bool = False) -> Result:
         """The result's notices include those on the topics and files."""
@@ -104,7 +105,11 @@ class OfflineNode:
         if path and not Path(path).expanduser().exists():
             self._remark(f"state_file {path} does not exist: starting without it")
         self.values = mounting.applied_to(values)
-        self.estimator = PublishedEstimator(**{**self.values, **learnt})
+        # North is not awaited from a topic that the recording lacks.
+        lacking = {
+            wanted.parameter: "" for wanted in self._aids if wanted not in self._others.decoders
+        }
+        self.estimator = PublishedEstimator(**{**self.values, **learnt, **lacking})
         for name, each in self._source_values.items():
             self._start_source(name, each)
         if is_mounted and first.earlier_mag is not None:
@@ -123,20 +128,26 @@ class OfflineNode:
                 self._sources.append(source)
                 self._takers.update(zip(topics, source.takers, strict=True))
 
-    def _with_velocities(self, chunk: Recording) -> Recording:
+    def _with_aids(self, chunk: Recording) -> Recording:
         """Decode those, and leave in `messages` only what the sources take."""
         if chunk.messages is None:
             return chunk
         topics = chunk.messages[:, 1].tolist()
         fields: dict[str, Any] = {"messages": chunk.messages[[t in self._takers for t in topics]]}
-        for wanted, velocity in self._velocities.items():
-            own = chunk.messages[[topic == wanted for topic in topics]]
-            rows = [
-                (row, reading.t, *reading.velocity, *reading.variance)
-                for row, _, message in self._others.decoded(own)
-                if (reading := velocity.reading(message))
-            ]
-            fields[f"{velocity.kind}_velocities"] = np.reshape(rows, (-1, 8))
+        rows = defaultdict(list)
+        aiding = chunk.messages[[topic in self._aids for topic in topics]]
+        for row, wanted, message in self._others.decoded(aiding):
+            for reading in self._aids[wanted].readings(message):
+                if reading.name == "heading_axis":  # a recording's transforms never change
+                    self.estimator.take(*reading)
+                elif reading.name == "position":
+                    rows["positions"].append((row, *reading.values[:2]))
+                else:
+                    numbers = reading.t, *reading.values, *reading.variance
+                    rows[AID_TABLES[reading.name]].append((row, *numbers))
+        for name in {*AID_TABLES} & {reader.name for reader in self._aids.values()}:
+            fields[AID_TABLES[name]] = np.empty((0, 8))
+        fields |= {name: np.array(table, float) for name, table in rows.items()}
         return replace(chunk, **fields)
 
     def _take(self, wanted: Wanted, message: Any) -> None:

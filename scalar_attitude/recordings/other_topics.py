@@ -1,6 +1,6 @@
 """What a bag holds of the topics that `ReadOptions` asked for."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,7 +13,8 @@ from scalar_attitude.core.robot.other_topics import Wanted
 class OtherTopics:
     """One serves all chunks of a recording. The dictionaries have the topics that can be read."""
 
-    decoders: dict[Wanted, Callable[[bytes], Any]] = field(default_factory=dict)
+    decoders: dict[Wanted, Any] = field(default_factory=dict)  # from bytes to a message, or None
+    names: dict[Wanted, str] = field(default_factory=dict)  # in the bag
     examples: dict[Wanted, Any] = field(default_factory=dict)
     transforms: list[Any] = field(default_factory=list)  # of /tf_static
     problems: list[str] = field(default_factory=list)  # grows as damage is met

@@ -27,6 +27,7 @@ class ReadOptions:
     # No flags: what the parameters ask for.
     other_topics: tuple[Wanted, ...] = ()
     transforms: bool = False  # /tf_static
+    all_aiding: bool = False  # every topic of a type that an aiding source has, named or not
 
     def for_node(
         self, values: Mapping[str, Any], sources: Mapping[str, Mapping[str, Any]]

@@ -33,7 +33,7 @@ AID_TABLES = {
     "heading": "headings",
     "body_rate": "body_rates",
 }
-PER_MESSAGE = ("earlier_mag", *AID_TABLES.values(), "scalars", "messages")
+PER_MESSAGE = ("earlier_mag", *AID_TABLES.values(), "positions", "scalars", "messages")
 
 
 @dataclass(eq=False)
@@ -66,6 +66,9 @@ class Recording:
     scalars: Floats | None = None  # (K, 9) row, y, a, b, noise: the sources', for the smoother
     body_rates: Floats | None = None  # as `body_velocities`
     headings: Floats | None = None  # likewise, with the yaw and its variance in place of x
+    positions: Floats | None = (
+        None  # (K, 3) row, latitude, longitude: where a fix shows a new place
+    )
 
     def __len__(self) -> int:
         return len(self.t)

@@ -54,6 +54,8 @@ class SmoothingNode(OfflineNode):
     def _smooth(self, held: MappedRecording, covariance: bool, shows_progress: bool) -> Result:
         whole = held.whole
         self.estimator = PublishedEstimator(**self.estimator.parameters)
+        if whole.positions is not None:  # in hindsight, the first fix holds from the start
+            self.estimator.set_position(*whole.positions[0, 1:].tolist())
         with Progress("smoothing", 100, "%", shows_progress) as bar:
 
             def between_blocks(share: float) -> None:

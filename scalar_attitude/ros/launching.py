@@ -21,7 +21,8 @@ PACKAGE = "scalar_attitude"
 COMMON_PARAMETERS = (
     *("use_mag", "acc_axes", "mag_axes", "imu_rpy", "body_frame", "world_frame", "fixed_frame"),
     *("publish_tf", "reverse_tf", "remove_gravity_vector", "publish_debug_topics"),
-    *("body_velocity_topic", "world_velocity_topic", "mounting_from_tf", "state_file"),
+    *("body_velocity_topic", "world_velocity_topic", "heading_topic", "fix_topic"),
+    *("mounting_from_tf", "state_file"),
 )
 
 _SCALAR_SETS = {str(count): axes for count, axes in SCALAR_SETS.items()}

@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 
 from scalar_attitude import Estimator
 from scalar_attitude.recordings.simulator.velocity import GNSS, WHEELS
+from scalar_attitude.recordings.simulator.yaw import HeadingSensor, WheelRateSensor
 from support.estimating import angle_between, both_models, rms, tilt_error, tumbling
 from support.velocities import journey
 
@@ -92,6 +93,32 @@ def test_so_it_does_on_a_car_with_velocities_and_a_reset_leaves_nothing(faults):
     assert_reset_leaves_nothing(estimator)
 
 
+ROVER = journey("ground_robot", duration=120.0, start=20.0)
+ROVER_INPUTS = np.column_stack(
+    [
+        *(ROVER.t, ROVER.recording.gyr, ROVER.recording.acc, ROVER.read(WHEELS)),
+        *(
+            WheelRateSensor().read(ROVER.motion),
+            HeadingSensor().read(ROVER.t, ROVER.motion.rotation),
+        ),
+    ]
+)
+
+
+@seed(0)
+@settings(max_examples=60, deadline=None, database=None)
+@given(any_faults)
+def test_so_it_does_on_a_rover_with_odometry_and_a_heading(faults):
+    estimator = Estimator()
+    table = spoilt(ROVER_INPUTS.copy(), [(min(column, 13), *rest) for column, *rest in faults])
+    gyr, acc, body, rate = np.split(table[:, 1:13], 4, axis=1)
+    aids = {"body_velocity": body, "body_rate": rate, "heading": table[:, 13]}
+    result = estimator.process(table[:, 0], gyr, acc, **aids)
+    assert_sound(result)
+    assert angle_between(result.quaternion[-1], ROVER.recording.truth[-1]) < 3.0
+    assert (estimator.status().heading, estimator.status().body_rate) == ("used", "used")
+
+
 @pytest.mark.parametrize("number", range(20))
 def test_two_seconds_of_poor_input_at_speed_are_recovered_from(number):
     table, random = INPUTS.copy(), np.random.default_rng(number)
@@ -147,6 +174,8 @@ def test_any_numbers_at_all_leave_a_unit_quaternion(model, rows):
     for row in rows:
         estimator.update_body_velocity(row[10:13], row[0], row[13:16])
         estimator.update_world_velocity(row[15:18], row[14])
+        estimator.update_body_rate(row[12:15], row[0], row[15:18])
+        estimator.update_heading(row[16], row[0], row[11])
         estimator.update(row[0], row[1:4], row[4:7], row[7:10])
         with np.errstate(all="ignore"):
             estimator.update_scalar(row[10], row[11:14], row[14:17], row[17])

@@ -10,6 +10,7 @@ from scalar_attitude.core.published import PublishedEstimator
 from scalar_attitude.core.smoothing import smooth_with
 from scalar_attitude.recordings.simulator import CONSUMER_SENSOR, FIELD, simulate, simulate_motion
 from scalar_attitude.recordings.simulator.velocity import GNSS, WHEELS, VelocitySensor
+from scalar_attitude.recordings.simulator.yaw import HeadingSensor, WheelRateSensor
 
 RATE = 50.0
 FEW_AXES = {"acc_axes": "yz", "mag_axes": "y"}
@@ -26,6 +27,7 @@ class Run:
     simulation: dict = field(default_factory=dict)
     fault: object = None  # changes the readings in place
     velocities: dict = field(default_factory=dict)
+    yaw_aids: bool = False  # the wheels' rate, and a heading for the second half
     sun_sensor: bool = False
     smoothed: bool = False
 
@@ -36,6 +38,10 @@ class Run:
         readings = {name: getattr(recording, name) for name in ("t", "gyr", "acc", "mag")}
         for name, sensor in self.velocities.items():
             readings[name] = sensor.read(recording.t, motion.rotation, motion.velocity)
+        if self.yaw_aids:
+            heading = HeadingSensor().read(motion.t, motion.rotation)
+            heading[: len(heading) // 2] = np.nan
+            readings |= {"body_rate": WheelRateSensor().read(motion), "heading": heading}
         if self.fault:
             self.fault(readings)
         estimator = PublishedEstimator(**self.parameters)
@@ -118,6 +124,7 @@ RUNS = {
     "sun_sensor": Run("handheld", 20, simulation=NO_MAG, sun_sensor=True),
     "wheels_and_gnss": Run("car", 60, velocities=AIDED),
     "slipping_wheels": Run("car", 60, {}, NO_MAG, slipping_wheels, {"body_velocity": WHEELS}),
+    "rover": Run("ground_robot", 60, velocities={"body_velocity": WHEELS}, yaw_aids=True),
     "airspeed_and_gnss": Run(
         "fixed_wing", 90, simulation=NO_MAG, velocities=AIDED | {"body_velocity": PITOT}
     ),

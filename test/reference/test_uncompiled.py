@@ -19,6 +19,7 @@ SHORT_RUNS = {
     "handheld": replace(RUNS["handheld"], duration=8.0),
     "three_axes": replace(RUNS["three_axes"], duration=2.0),
     "wheels_and_gnss": replace(RUNS["wheels_and_gnss"], duration=2.0, simulation={"start": 30.0}),
+    "rover": replace(RUNS["rover"], duration=3.0, simulation={"start": 27.0}),
     "smoothed": replace(RUNS["smoothed"], duration=2.0, simulation={"start": 10.0}, fault=None),
     "paper": replace(RUNS["paper"], duration=8.0),
 }

@@ -10,10 +10,31 @@ IMU, MAG = "sensor_msgs/msg/Imu", "sensor_msgs/msg/MagneticField"
 VECTOR, POSE = "geometry_msgs/msg/Vector3Stamped", "geometry_msgs/msg/PoseStamped"
 ODOMETRY, TWIST = "nav_msgs/msg/Odometry", "geometry_msgs/msg/TwistStamped"
 TWIST_WITH_COVARIANCE = "geometry_msgs/msg/TwistWithCovarianceStamped"
+QUATERNION, FIX = "geometry_msgs/msg/QuaternionStamped", "sensor_msgs/msg/NavSatFix"
+POSE_WITH_COVARIANCE = "geometry_msgs/msg/PoseWithCovarianceStamped"
+GPS_FIX, DVL, VFR_HUD = (
+    "gps_msgs/msg/GPSFix",
+    "marine_acoustic_msgs/msg/Dvl",
+    "mavros_msgs/msg/VfrHud",
+)
 TF, LOG = "tf2_msgs/msg/TFMessage", "boat_msgs/msg/Log"
 START = 1_700_000_000_123_456_789
 STEP = 5_000_000
 LOG_DEFINITION = "std_msgs/Header header\nstring[] remarks\ngeometry_msgs/Vector3 water\n"
+# Of these types of other packages, the fields that are read and a few beside them
+DEFINITIONS = {
+    "gps_msgs/msg/GPSStatus": ["uint16 satellites_used", "int16 status"],
+    GPS_FIX: [
+        "gps_msgs/GPSStatus status",
+        *(f"float64 {name}" for name in ("latitude", "longitude", "track", "speed", "climb")),
+        *(f"float64 err_{name}" for name in ("track", "speed", "climb")),
+    ],
+    DVL: [
+        *("uint8 velocity_mode", "geometry_msgs/Vector3 velocity", "float64[9] velocity_covar"),
+        *("uint8 num_good_beams", "bool beam_velocities_valid", "float32[4] beam_velocity"),
+    ],
+    VFR_HUD: ["float32 airspeed", "float32 groundspeed", "int16 heading"],
+}
 
 
 @cache
@@ -22,6 +43,8 @@ def type_store(ros1):
     store = get_typestore(Stores.ROS1_NOETIC if ros1 else Stores.ROS2_HUMBLE)
     store.register(get_types_from_msg("geometry_msgs/TransformStamped[] transforms", TF))
     store.register(get_types_from_msg(LOG_DEFINITION, LOG))
+    for name, fields in DEFINITIONS.items():
+        store.register(get_types_from_msg("\n".join(["std_msgs/Header header", *fields]), name))
     return store
 
 
@@ -66,17 +89,23 @@ class Messages:
         fields = [self.vector(field)] + ([] if as_vector else [np.ones(9)])
         return self.entry(topic, VECTOR if as_vector else MAG, stamp, fields, **more)
 
-    def pose(self, q):
-        point = self.make("geometry_msgs/Point", 1.0, 2.0, 3.0)
+    def pose(self, q, position=(1.0, 2.0, 3.0)):
+        point = self.make("geometry_msgs/Point", *position)
         return self.make("geometry_msgs/Pose", point, self.make("geometry_msgs/Quaternion", *q))
 
-    def velocity(self, name, stamp, values, frame, variance=(0, 0, 0), child="", q=(0, 0, 0, 1)):
-        """Return the message itself, of any type that holds a velocity."""
+    def velocity(
+        self, name, stamp, values, frame, variance=(0, 0, 0), child="", q=(0, 0, 0, 1), **more
+    ):
+        """Return the message itself, of any type that holds a velocity.
+
+        `more` may give an Odometry's `position`, and a twist's `rate` and `rate_variance`.
+        """
         vector = self.vector(map(float, values))
-        twist = self.make("geometry_msgs/Twist", vector, self.vector([0.1, 0.2, 0.3]))
-        covariance = np.diag([*variance, -1.0, 1e6, 1e6]).ravel()
+        twist = self.make("geometry_msgs/Twist", vector, self.vector(more.get("rate", [0.0] * 3)))
+        covariance = np.diag([*variance, *more.get("rate_variance", (-1.0, 1e6, 1e6))]).ravel()
         uncertain = self.make("geometry_msgs/TwistWithCovariance", twist, covariance)
-        pose = self.make("geometry_msgs/PoseWithCovariance", self.pose(q), np.ones(36))
+        pose = self.pose(q, more.get("position", (1.0, 2.0, 3.0)))
+        pose = self.make("geometry_msgs/PoseWithCovariance", pose, np.ones(36))
         fields = {
             VECTOR: [vector],
             TWIST: [twist],
@@ -85,6 +114,46 @@ class Messages:
             LOG: [["calm"], vector],
         }
         return self.store.types[name](self.header(stamp, frame), *fields[name])
+
+    def heading(self, name, stamp, q, frame, variance=0.0, child=""):
+        """Return the message itself, of any type that holds an orientation."""
+        turn, covariance = (
+            self.make("geometry_msgs/Quaternion", *q),
+            np.diag([1e3] * 5 + [variance]),
+        )
+        pose = self.make("geometry_msgs/PoseWithCovariance", self.pose(q), covariance.ravel())
+        absent = [self.vector([0.0] * 3), np.full(9, -1.0)]
+        fields = {
+            IMU: [turn, covariance[3:, 3:].ravel(), *absent, *absent],
+            QUATERNION: [turn],
+            POSE: [pose.pose],
+            POSE_WITH_COVARIANCE: [pose],
+            ODOMETRY: [child, pose, self.velocity(ODOMETRY, stamp, [0] * 3, frame).twist],
+        }
+        return self.store.types[name](self.header(stamp, frame), *fields[name])
+
+    def filled(self, name, stamp=None, frame="", **values):
+        """Return a message of any type, with zeros in the fields that are not given."""
+        if stamp is not None:
+            values["header"] = self.header(stamp, frame)
+        for field, (kind, detail) in self.store.fielddefs[name][1]:
+            if field not in values:
+                values[field] = self._zero(kind.name, detail)
+        return self.store.types[name](**values)
+
+    def _zero(self, kind, detail):
+        if kind == "NAME":
+            return self.filled(detail)
+        if kind == "BASE":
+            return "" if detail[0] == "string" else 0
+        (inner_kind, inner), size = detail
+        if inner_kind.name == "NAME":
+            return [self.filled(inner) for _ in range(size)]
+        return np.zeros(size, inner[0])
+
+    def fix(self, stamp, latitude, longitude, status=0):
+        status = self.filled("sensor_msgs/msg/NavSatStatus", status=status)
+        return self.filled(FIX, stamp, "gps", latitude=latitude, longitude=longitude, status=status)
 
     def joints(self, joints):
         """Return a TFMessage of (parent, child, SciPy rotation)."""

@@ -111,7 +111,7 @@ class Observer(Compiled):
         """Take y = a'R'b, for unit `a` and `b`, `span` seconds after the last such scalar."""
 
     def set_heading(self, angle: float) -> None:
-        """The user knows the heading to be this far from the estimate. An interval has just ended."""
+        """The user knows the heading to be this far from the estimate. A step has just ended."""
 
     def set_field(self, direction: Vec3) -> None:
         """The Earth's field has become known."""

@@ -33,7 +33,7 @@ ESTIMATOR_PARAMETERS = (
               "With `longitude`, takes the field and true north from the World Magnetic Model."),
     Parameter("longitude", None, Number(-180.0, 360.0), "deg", "East is positive."),
     Parameter("heading_axis", (1.0, 0.0, 0.0), Vector(), "",
-              "The direction that a heading input is of, in its own frame: two antennas' baseline."),
+              "The direction whose azimuth a heading input gives, such as two antennas' baseline."),
     Parameter("initial_rpy", None, _RPY, "rad",
               "The attitude to start from, as the output gives it. Unset: from the data."),
     Parameter("initial_bias", _ZERO, Vector(3, 1.0), "rad/s",

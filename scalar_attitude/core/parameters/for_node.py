@@ -11,7 +11,7 @@ TOPIC_PARAMETERS = (
     Parameter("accel_topic", "", Text(), "",
               "The accelerometer's `Imu` topic, where it is not in the gyro's messages."),
     Parameter("body_velocity_topic", "", Text(), "",
-              "The body's own velocity: wheel odometry, a DVL or airspeed."),
+              "The body's own velocity: wheel odometry with its rate of turn, a DVL or airspeed."),
     Parameter("body_velocity_field", "", Text(), "",
               "Where that is in its message: a vector, or the forward speed. Empty: by its type."),
     Parameter("world_velocity_topic", "", Text(), "",

@@ -46,6 +46,8 @@ def _check_together(values: Mapping[str, Any]) -> None:
     for name in ("mag_reference", "initial_field"):
         if values[name] is not None and np.linalg.norm(values[name]) < 1e-12:
             raise ParameterError(f"parameter {name} must not be zero: leave it unset to learn it")
+    if np.linalg.norm(values["heading_axis"]) < 1e-6:
+        raise ParameterError("parameter heading_axis must be a direction, such as [0, 1, 0]")
     soft_iron = values["mag_soft_iron"]
     if soft_iron is not None and np.linalg.cond(np.reshape(soft_iron, (3, 3))) > 1e3:
         raise ParameterError("parameter mag_soft_iron must be an invertible 3 by 3 matrix")

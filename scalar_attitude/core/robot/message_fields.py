@@ -11,6 +11,25 @@ def stamp_of(message: Any) -> float:
     return 0.0 if stamp is None else float(stamp.sec + stamp.nanosec * 1e-9)
 
 
+def frame_of(message: Any) -> str:
+    """Without ROS 1's slash. A message with no header has none."""
+    return str(getattr(getattr(message, "header", None), "frame_id", "")).lstrip("/")
+
+
+def is_ned(frame: str) -> bool:
+    return f"_{frame.rpartition('/')[2]}".lower().endswith("_ned")
+
+
+def type_of(message: Any) -> str:
+    """Without its package, which a bag's reader puts in front."""
+    return type(message).__name__.rpartition("__")[2]
+
+
+def field_names(message: Any) -> list[str]:
+    names = (name for name in dir(message) if name.islower() and not name.startswith("_"))
+    return [name for name in names if not callable(getattr(message, name))]
+
+
 def xyz(vector: Any) -> list[float]:
     return [vector.x, vector.y, vector.z]
 

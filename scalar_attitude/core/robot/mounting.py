@@ -1,13 +1,15 @@
-"""Finds the sensors' mounting, and a velocity's axes, among the frames of /tf_static."""
+"""Finds the sensors' mounting, and an aiding source's axes, among the frames of /tf_static."""
 
 import math
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from scalar_attitude.core.quaternions import Array, compose, from_rpy, inverse, to_matrix, to_rpy
 from scalar_attitude.core.robot.frame_tree import FrameTree
 
 _SAME = 1e-9
+_MOST_FRAMES = 16  # whose rotations are kept
 
 
 class SensorFrames(NamedTuple):
@@ -30,7 +32,7 @@ class Mounting:
         self._found: dict[str, Any] = {}
         self._frames = SensorFrames("", "", "")
         self._version: int | None = None  # of the tree, when it was last looked at
-        self._turn: tuple[tuple[str, str, int], Array | None] | None = None
+        self._cached_turn = lru_cache(_MOST_FRAMES)(self._find_turn)
         if self.is_asked_for and any(values["imu_rpy"]):
             self.complaints.append("mounting_from_tf replaces imu_rpy: leave imu_rpy out")
 
@@ -74,14 +76,14 @@ class Mounting:
 
     def to_body(self, frame: str) -> Array | None:
         """The matrix from this frame's axes to the estimator's, if it is known."""
-        key = frame, self.body_frame, self.tree.version
-        if not self._turn or self._turn[0] != key:
-            self._wait_while(lambda: self.tree.rotation_of(frame, self.body_frame) is None)
-            turn = self.tree.rotation_of(frame, self.body_frame)
-            if turn is None and frame == self._frames.imu:
-                turn = from_rpy(self._values["imu_rpy"])
-            self._turn = key, None if turn is None else to_matrix(turn)
-        return self._turn[1]
+        return self._cached_turn(frame, self.body_frame, self.tree.version)
+
+    def _find_turn(self, frame: str, body_frame: str, _version: int) -> Array | None:
+        self._wait_while(lambda: self.tree.rotation_of(frame, body_frame) is None)
+        turn = self.tree.rotation_of(frame, body_frame)
+        if turn is None and frame == self._frames.imu:
+            turn = from_rpy(self._values["imu_rpy"])
+        return None if turn is None else to_matrix(turn)
 
     def problem(self) -> str | None:
         if not self.has_frames or not (unknown := self._unknown()):

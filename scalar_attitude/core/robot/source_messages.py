@@ -7,7 +7,7 @@ from operator import attrgetter, mul
 from typing import Any
 
 from scalar_attitude.core.quaternions import to_matrix
-from scalar_attitude.core.robot.message_fields import stamp_of, twist_to_world, xyz
+from scalar_attitude.core.robot.message_fields import field_names, stamp_of, twist_to_world, xyz
 from scalar_attitude.core.sources import Source
 from scalar_attitude.errors import ParameterError
 
@@ -46,7 +46,7 @@ class _Reader:
         except (AttributeError, TypeError):
             raise ParameterError(
                 f"parameter {prefix}.{side}field must name a vector or numbers in {self.kind}, "
-                f"not {path!r}; its fields are {', '.join(_field_names(example))}"
+                f"not {path!r}; its fields are {', '.join(field_names(example))}"
             ) from None
 
     def __call__(self, message: Any) -> list[float]:
@@ -123,8 +123,3 @@ class SourceMessages:
 def _has_echo(message: Any) -> bool:
     """Some drivers leave the limits zero, and many give `max_range` for no echo."""
     return bool(message.min_range <= message.range < (message.max_range or math.inf))
-
-
-def _field_names(message: Any) -> list[str]:
-    names = (name for name in dir(message) if name.islower() and not name.startswith("_"))
-    return [name for name in names if not callable(getattr(message, name))]

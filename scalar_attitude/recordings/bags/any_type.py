@@ -3,13 +3,25 @@
 import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
-Decoder = Callable[[bytes], Any]  # None for a damaged message
+
+class Decoder(NamedTuple):
+    store: Any
+    message_type: str
+    is_cdr: bool
+
+    def __call__(self, data: bytes) -> Any:
+        """None for a damaged message."""
+        read = self.store.deserialize_cdr if self.is_cdr else self.store.deserialize_ros1
+        try:
+            return read(data, self.message_type)
+        except Exception:  # rosbags generates its readers, and damage raises all kinds in them
+            return None
 
 
 def decoder_of(
@@ -17,18 +29,10 @@ def decoder_of(
 ) -> Decoder | None:
     """Use the first definition that fits any of these messages. Humble's SQLite bags hold none."""
     for store in _stores(message_type, definition):
-        read = store.deserialize_cdr if is_cdr else store.deserialize_ros1
-        decode = partial(_decoded, read, message_type)
+        decode = Decoder(store, message_type, is_cdr)
         if any(decode(sample) is not None for sample in samples):
             return decode
     return None
-
-
-def _decoded(read: Callable[[bytes, str], Any], message_type: str, data: bytes) -> Any:
-    try:
-        return read(data, message_type)
-    except Exception:  # rosbags generates its readers, and damage raises all kinds in them
-        return None
 
 
 def _stores(message_type: str, definition: str) -> Iterator[Any]:

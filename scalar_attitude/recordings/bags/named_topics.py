@@ -4,35 +4,45 @@ from typing import Any
 
 from scalar_attitude.core.quaternions import Array
 from scalar_attitude.core.robot.message_fields import quaternion_of
-from scalar_attitude.core.robot.other_topics import TF_MESSAGE, TF_STATIC, Wanted
+from scalar_attitude.core.robot.other_topics import AIDING_TYPES, TF_MESSAGE, TF_STATIC, Wanted
 from scalar_attitude.errors import InputError
 from scalar_attitude.missing import import_failure
 from scalar_attitude.recordings.bags.contents import Contents
+from scalar_attitude.recordings.bags.messages import IMU
 from scalar_attitude.recordings.bags.raw_topic import RawTopic
-from scalar_attitude.recordings.bags.selection import absolute, alternatives
+from scalar_attitude.recordings.bags.selection import Selection, absolute, alternatives
 from scalar_attitude.recordings.other_topics import OtherTopics
 from scalar_attitude.recordings.read_options import ReadOptions
 
 _TRANSFORMS = Wanted("the topic", TF_STATIC[1:], (TF_MESSAGE,))  # relative: often remapped so
 _SAMPLES = 20  # messages on which a definition is tried
 _SAME_TURN = 1e-9
+_AIDING = {kind for types in AIDING_TYPES.values() for kind in types} - {IMU}
 
 
 def is_named(options: ReadOptions, name: str, message_type: str) -> bool:
     """Say whether `select_named` could choose this topic."""
     named = (*options.other_topics, *[_TRANSFORMS] * options.transforms)
-    return any(message_type in each.types and name.endswith(absolute(each.topic)) for each in named)
+    if options.all_aiding and message_type in _AIDING:
+        return True
+    return any(each.accepts(message_type) and name.endswith(absolute(each.topic)) for each in named)
 
 
 def select_named(
-    contents: Contents, imu_topic: str, options: ReadOptions
+    contents: Contents, selection: Selection, options: ReadOptions
 ) -> tuple[OtherTopics, dict[Wanted, RawTopic]]:
-    others, topics = OtherTopics(), {}
-    for wanted in options.other_topics:
+    others, topics, imu_topic = OtherTopics(), {}, selection.imu.name
+    taken = {topic.name for topic in (selection.mag, selection.truth) if topic}
+    unnamed = [
+        Wanted("the topic", topic.name, (topic.type,))
+        for topic in contents.raw_topics()
+        if options.all_aiding and topic.type in _AIDING and topic.count and topic.name not in taken
+    ]
+    for wanted in (*options.other_topics, *unnamed):
         try:
             topic = _find(contents, imu_topic, wanted)
             others.decoders[wanted], others.examples[wanted] = _decoder(topic, wanted)
-            topics[wanted] = topic
+            topics[wanted], others.names[wanted] = topic, topic.name
         except InputError as error:
             others.problems.append(f"{error}: going on without it")
     if options.transforms and _name_in_bag(contents, imu_topic, _TRANSFORMS) in contents.types:
@@ -54,12 +64,12 @@ def _name_in_bag(contents: Contents, imu_topic: str, wanted: Wanted) -> str:
 def _find(contents: Contents, imu_topic: str, wanted: Wanted) -> RawTopic:
     name = _name_in_bag(contents, imu_topic, wanted)
     for topic in contents.raw_topics():
-        if topic.name == name and topic.type in wanted.types and topic.count:
+        if topic.name == name and wanted.accepts(topic.type) and topic.count:
             return topic
     kind = contents.types.get(name)
     problem = "is not in the bag" if kind is None else "has no message"
     problem = f"{wanted.parameter} {name} {problem}"
-    if kind and kind not in wanted.types:
+    if kind and not wanted.accepts(kind):
         problem = wanted.mismatch(kind)
     raise InputError(f"{problem} ({alternatives(contents, name, wanted.types)})")
 
@@ -73,7 +83,7 @@ def _decoder(topic: RawTopic, wanted: Wanted) -> tuple[Any, Any]:
         raise InputError(f"{lead} cannot be read ({import_failure(error)})") from None
     samples = list(topic.payloads(next(topic.blocks(_SAMPLES))))
     if decode := decoder_of(topic.type, topic.definition, topic.is_cdr, samples):
-        return decode, next(filter(None, map(decode, samples)))
+        return decode, next(decode(each) for each in samples if decode(each) is not None)
     raise InputError(
         f"{lead} is damaged, or the bag does not define {topic.type} (then source a ROS "
         "workspace that does)"

@@ -31,7 +31,7 @@ def stream_bag(path: Path, options: ReadOptions) -> Iterator[Recording]:
         except InputError as error:
             raise InputError("; ".join([*listing.losses[:3], str(error)])) from None
         notes = (*listing.notes, *_loss_notes(listing, contents, selection), *selection.notes)
-        others, named = select_named(contents, selection.imu.name, options)
+        others, named = select_named(contents, selection, options)
         has_truth = False
         with Progress(name, selection.imu.count, " messages", options.progress) as progress:
             chunks = merge(name, selection, named, contents.playback, progress.reach)

@@ -162,7 +162,8 @@ def _named(contents: Contents, name: str, types: Sequence[str], flag: str) -> To
 
 
 def alternatives(contents: Contents, name: str, types: Sequence[str]) -> str:
-    others = [other for other, kind in contents.types.items() if kind in types and other != name]
+    fitting = (other for other, kind in contents.types.items() if kind in types or not types)
+    others = [other for other in fitting if other != name]
     return f"the bag has {_listed(others)}" if others else "no other topic has a fitting type"
 
 

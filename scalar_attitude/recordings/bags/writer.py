@@ -30,6 +30,8 @@ class Batch(NamedTuple):
     type: str
     rows: NDArray[Any]
     payloads: list[bytes]
+    store: Any = None  # that defines the type, unless it is a standard one
+    qos: tuple[Any, ...] = ()
 
 
 def nanoseconds(seconds: Floats) -> Integers:
@@ -72,7 +74,10 @@ class BagWriter:
     def _connection(self, batch: Batch) -> Any:
         if batch.topic not in self._connections:
             self._connections[batch.topic] = self._writer.add_connection(
-                batch.topic, batch.type, typestore=self._types
+                batch.topic,
+                batch.type,
+                typestore=batch.store or self._types,
+                offered_qos_profiles=batch.qos,
             )
         return self._connections[batch.topic]
 

@@ -14,7 +14,7 @@ from scalar_attitude.recordings.bags.writer import Batch, nanoseconds, stamps_of
 from scalar_attitude.recordings.recording import Floats, Recording
 from scalar_attitude.recordings.tables.units import STANDARD_GRAVITY
 
-TRUTH_TOPIC = "/imu/ground_truth"
+IMU_TOPIC, MAG_TOPIC, TRUTH_TOPIC = INPUT_TOPICS = "/imu/data_raw", "/imu/mag", "/imu/ground_truth"
 _WORLD_FRAME = "odom"
 
 
@@ -39,7 +39,7 @@ class InputTopics:
         own = np.full((len(chunk), 4), np.nan) if chunk.orientation is None else chunk.orientation
         fields = _imu_fields(own, np.zeros(9), chunk.gyr, chunk.acc)
         payloads = encode_stamped(stamps_of(chunk), chunk.frame_id, fields)
-        imu = Batch("/imu/data_raw", messages.IMU, np.arange(len(chunk)), payloads)
+        imu = Batch(IMU_TOPIC, messages.IMU, np.arange(len(chunk)), payloads)
         return [*self._truth(chunk), *self._mag(chunk), imu]
 
     def _mag(self, chunk: Recording) -> list[Batch]:
@@ -49,7 +49,7 @@ class InputTopics:
         fields = np.pad(readings[:, 2:], ((0, 0), (0, 9)))
         frame = chunk.mag_frame_id or chunk.frame_id
         payloads = encode_stamped(nanoseconds(stamps), frame, fields)
-        return [Batch("/imu/mag", messages.MAGNETIC_FIELD, rows, payloads)]
+        return [Batch(MAG_TOPIC, messages.MAGNETIC_FIELD, rows, payloads)]
 
     def _truth(self, chunk: Recording) -> list[Batch]:
         if chunk.truth is None:

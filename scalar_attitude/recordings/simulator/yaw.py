@@ -1,4 +1,4 @@
-"""What the wheels say of the rate of turn, and what a source of heading reads, on a given motion."""
+"""The wheels' rate of turn, and what a source of heading reads, on a given motion."""
 
 from dataclasses import dataclass
 

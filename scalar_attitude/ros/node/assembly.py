@@ -14,11 +14,13 @@ from scalar_attitude.core.parameters.for_estimator import ESTIMATOR_PARAMETERS
 from scalar_attitude.core.parameters.for_node import HARD_IRON
 from scalar_attitude.core.published import PublishedEstimator
 from scalar_attitude.core.robot.other_topics import (
+    AIDING_TYPES,
+    aiding_complaints,
+    aiding_topics,
     may_give_heading,
-    velocity_complaints,
-    velocity_topics,
 )
 from scalar_attitude.core.robot.saved_state import SavedState
+from scalar_attitude.ros.node.aiding_topic import AidingTopic
 from scalar_attitude.ros.node.command_line import Arguments
 from scalar_attitude.ros.node.declared_parameters import Settings
 from scalar_attitude.ros.node.diagnostics import Diagnostics
@@ -28,7 +30,6 @@ from scalar_attitude.ros.node.mounting import LiveMounting
 from scalar_attitude.ros.node.outputs import Outputs
 from scalar_attitude.ros.node.qos import QosOverrides
 from scalar_attitude.ros.node.source_topics import SourceTopics
-from scalar_attitude.ros.node.velocity_topic import VelocityTopic
 
 SAVE_PERIOD = 60.0
 
@@ -43,12 +44,12 @@ class AttitudeNode(Node):
         self._outputs = Outputs(self, qos, values)
         sources = [SourceTopics(name, each) for name, each in settings.sources.items()]
         self._mounting = LiveMounting(self, qos, values)
-        velocities = [
-            VelocityTopic(self, qos, kind, wanted, self._mounting)
-            for kind, wanted in velocity_topics(values).items()
+        aids = [
+            AidingTopic(self, qos, name, wanted, values, self._mounting)
+            for name, wanted in aiding_topics(values).items()
         ]
         self._inputs = Inputs(
-            self, qos, values, self._outputs, sources, velocities, self._follow_mounting
+            self, qos, values, self._outputs, sources, aids, self._follow_mounting
         )
         self._diagnostics = Diagnostics(self, qos, self._inputs, self._mounting)
         self._dispatcher = Dispatcher(self, self._do_chores)
@@ -67,7 +68,7 @@ class AttitudeNode(Node):
         for remark in settings.remarks:
             self.get_logger().info(remark)
         complaints = (each.complaints for each in (settings, self._outputs, self._mounting, qos))
-        for complaint in chain(*complaints, velocity_complaints(values)):
+        for complaint in chain(*complaints, aiding_complaints(values)):
             self._diagnostics.complain(complaint)
         self._announce_axes()
 
@@ -84,7 +85,9 @@ class AttitudeNode(Node):
 
     def _start_estimate(self) -> None:
         values = self._mounting.applied_to(self._values)
-        parameters = {row.name: values[row.name] for row in ESTIMATOR_PARAMETERS}
+        # The topics tell it that north is to be awaited.
+        names = [*(row.name for row in ESTIMATOR_PARAMETERS), *(f"{n}_topic" for n in AIDING_TYPES)]
+        parameters = {name: values[name] for name in names}
         parameters |= self._state.load(self._values, self._mounting)
         self._inputs.use(PublishedEstimator(**parameters), values)
 
@@ -97,8 +100,8 @@ class AttitudeNode(Node):
 
     def _do_chores(self) -> None:
         self._follow_mounting()
-        for velocity in self._inputs.velocities:
-            velocity.look_for_publisher(self._dispatcher)
+        for aid in self._inputs.aids:
+            aid.look_for_publisher(self._dispatcher)
         self._outputs.review()
         self._diagnostics.update()
 

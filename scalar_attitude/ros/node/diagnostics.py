@@ -11,18 +11,18 @@ from rclpy.node import Node
 from scalar_attitude import Notice, Status
 from scalar_attitude.core.observability import assess
 from scalar_attitude.core.robot.mounting import Mounting
+from scalar_attitude.ros.node.aiding_topic import AidingTopic
 from scalar_attitude.ros.node.inputs import Inputs
 from scalar_attitude.ros.node.notice_log import log_notice
 from scalar_attitude.ros.node.outputs import Topic
 from scalar_attitude.ros.node.qos import QosOverrides
 from scalar_attitude.ros.node.topic_health import TopicHealth
-from scalar_attitude.ros.node.velocity_topic import VelocityTopic
 
 PERIOD = 1.0
 _LINGER = 3.0  # s on /diagnostics, for what was over as soon as it came, such as a gap
-_VELOCITY_STATES = {
-    "absent": "no reading yet",
-    "waiting": "waiting for the vehicle to accelerate or turn, which shows north",
+_WAITING = {
+    "world_velocity": "waiting for the vehicle to accelerate or turn, which shows north",
+    "fix": "waiting for a fix",
 }
 
 
@@ -84,8 +84,8 @@ class Diagnostics:
         status = self._inputs.estimator.status()
         yield self._inputs_status(status)
         yield self._status("parameters", self._complaints, "accepted", {})
-        for velocity in self._inputs.velocities:
-            yield self._velocity_status(velocity, status)
+        for aid in self._inputs.aids:
+            yield self._aid_status(aid, status)
         if not self._inputs.imu_count:
             return
         yield self._sensors_status(status)
@@ -98,19 +98,27 @@ class Diagnostics:
             values["scalars used"] = topics.source.used
             yield self._status(name, [problem] if problem else [], "receiving", values)
 
-    def _velocity_status(self, velocity: VelocityTopic, status: Status) -> DiagnosticStatus:
-        state = status.velocities[velocity.kind]
+    def _aid_status(self, aid: AidingTopic, status: Status) -> DiagnosticStatus:
+        states = {f"{frame}_velocity": state for frame, state in status.velocities.items()}
+        fix = "used" if aid.has_settings else "waiting" if aid.received else "absent"
+        state = (states | {"heading": status.heading, "fix": fix})[aid.name]
         values = {
             "state": state,
-            "topic": velocity.topic,
-            "type": velocity.type_name,
-            "frame": velocity.frame,
-            "messages": velocity.received,
+            "topic": aid.topic,
+            "type": aid.type_name,
+            "frame": aid.messages.frame,
+            "messages": aid.received,
         }
-        ignored = (n.text for n in status.notices if n.code == f"{velocity.kind}_velocity_ignored")
-        warnings = [self._topic_health.aid_problems.get(velocity.name), velocity.skipped, *ignored]
-        text = _VELOCITY_STATES.get(state, state)
-        return self._status(velocity.name, [w for w in warnings if w][:1], text, values)
+        codes = [f"{aid.name}_ignored"]
+        if aid.name == "body_velocity":
+            values["rate of turn"] = status.body_rate
+            codes.append("body_rate_ignored")
+        ignored = (notice.text for notice in status.notices if notice.code in codes)
+        warnings = [self._topic_health.aid_problems.get(aid.label), aid.messages.skipped, *ignored]
+        texts = {"absent": "no reading yet", "waiting": _WAITING.get(aid.name, state)}
+        return self._status(
+            aid.label, [w for w in warnings if w][:1], texts.get(state, state), values
+        )
 
     def _inputs_status(self, status: Status) -> DiagnosticStatus:
         inputs, health = self._inputs, self._topic_health

@@ -11,6 +11,7 @@ from scalar_attitude.core.published import PublishedEstimator
 from scalar_attitude.core.robot.mounting import SensorFrames
 from scalar_attitude.errors import ParameterError
 from scalar_attitude.ros.imu_message import GYRO
+from scalar_attitude.ros.node.aiding_topic import AidingTopic
 from scalar_attitude.ros.node.dispatcher import Dispatcher, Info
 from scalar_attitude.ros.node.losses import Losses
 from scalar_attitude.ros.node.outputs import Outputs
@@ -18,7 +19,6 @@ from scalar_attitude.ros.node.qos import QosOverrides
 from scalar_attitude.ros.node.source_topics import SourceTopics
 from scalar_attitude.ros.node.split_imu import SplitImu
 from scalar_attitude.ros.node.tick import Reading
-from scalar_attitude.ros.node.velocity_topic import VelocityTopic
 
 IMU_TOPIC = "imu/data_raw"
 MAG_TOPIC = "imu/mag"
@@ -41,10 +41,10 @@ class Inputs:
         values: Mapping[str, Any],
         outputs: Outputs,
         sources: Sequence[SourceTopics],
-        velocities: Sequence[VelocityTopic],
+        aids: Sequence[AidingTopic],
         on_first_reading: Callable[[], None],
     ) -> None:
-        self.sources, self.velocities = sources, velocities
+        self.sources, self.aids = sources, aids
         self.imu_count = self.mag_count = self.gyroless = self.unreadable = 0
         self.imu_topic, self.mag_topic = qos.resolve(IMU_TOPIC), qos.resolve(MAG_TOPIC)
         self.accel_topic = qos.resolve(values["accel_topic"] or IMU_TOPIC)
@@ -69,9 +69,10 @@ class Inputs:
         # A field that came before the first tick gives that tick its heading.
         if self.mag_count and not self.imu_count and estimator is not self.estimator:
             self._mag.queue_field(estimator)
+        if estimator is not getattr(self, "estimator", None):
+            for aid in self.aids:
+                aid.feed(estimator)
         self.estimator = estimator
-        for velocity in self.velocities:
-            velocity.update = getattr(estimator, f"update_{velocity.kind}_velocity")
         self._outputs.follow(estimator, self._imu, values)
 
     def subscribe(self, dispatcher: Dispatcher) -> None:

@@ -1,4 +1,4 @@
-"""Listens to /tf_static, for `mounting_from_tf` and for the frame of a body velocity."""
+"""Listens to /tf_static, for `mounting_from_tf` and for the frames of aiding sources."""
 
 import time
 from collections.abc import Callable, Mapping

@@ -8,10 +8,10 @@ from rclpy.node import Node
 
 from scalar_attitude.core.notices import mag_frame_notice
 from scalar_attitude.core.robot.mounting import Mounting
-from scalar_attitude.core.robot.other_topics import VELOCITY_TYPES
+from scalar_attitude.core.robot.other_topics import AIDING_TYPES
+from scalar_attitude.ros.node.aiding_topic import AidingTopic
 from scalar_attitude.ros.node.inputs import Inputs
 from scalar_attitude.ros.node.source_topics import SourceTopics
-from scalar_attitude.ros.node.velocity_topic import VelocityTopic
 
 PATIENCE = 5.0
 _RATE_WINDOW = 2.0
@@ -50,7 +50,7 @@ class Counter:
 
 class TopicHealth:
     """`problems` maps a key, which stays the same while a problem lasts, to its text. The key of
-    `aid_problems` is the name of a source's or a velocity's status."""
+    `aid_problems` is the name of a source's or an aiding topic's status."""
 
     def __init__(self, node: Node, inputs: Inputs, mounting: Mounting) -> None:
         self.problems: dict[str, str] = {}
@@ -69,7 +69,7 @@ class TopicHealth:
         self._gyroless.observe(self._inputs.gyroless, self._now)
         self.problems = dict(self._input_problems())
         aids = {f"source {s.name}": self._source_problem(s) for s in self._inputs.sources}
-        aids |= {v.name: self._velocity_problem(v) for v in self._inputs.velocities}
+        aids |= {aid.label: self._aid_problem(aid) for aid in self._inputs.aids}
         self.aid_problems = {name: text for name, text in aids.items() if text}
 
     def counter(self, count: int, *key: str) -> Counter:
@@ -149,13 +149,13 @@ class TopicHealth:
         paired = self.counter(topics.source.considered, topics.name)
         return topics.problem(unoriented.is_rising, paired.is_silent and self.imu.is_rising)
 
-    def _velocity_problem(self, velocity: VelocityTopic) -> str | None:
-        is_silent = self.counter(velocity.received, velocity.name, "", "").is_silent
-        if velocity.refusal or not is_silent:
-            return velocity.refusal
-        lead = f"no {velocity.name} on {velocity.topic} for {PATIENCE:g} s, so it is done without"
-        if self._node.count_publishers(velocity.topic):
+    def _aid_problem(self, aid: AidingTopic) -> str | None:
+        is_silent = self.counter(aid.received, aid.name, "", "").is_silent
+        if aid.refusal or not is_silent or (aid.name == "fix" and aid.received):
+            return aid.refusal
+        lead = f"no {aid.label} on {aid.topic} for {PATIENCE:g} s, so it is done without"
+        if self._node.count_publishers(aid.topic):
             return f"{lead}: its publisher sends nothing, or qos_overrides do not match it"
-        others = self._published(*VELOCITY_TYPES, but=velocity.topic) or "none"
-        advice = f"check {velocity.kind}_velocity_topic and the driver"
+        others = self._published(*AIDING_TYPES[aid.name], but=aid.topic) or "none"
+        advice = f"check {aid.wanted.parameter} and the driver"
         return f"{lead}: nothing publishes it; {advice}; topics of a fitting type: {others}"

@@ -1,4 +1,4 @@
-"""Publishes a bag's velocities, sources and /tf_static under the names that the node reads."""
+"""Publishes a bag's aiding topics, sources and /tf_static under the names that the node reads."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -33,7 +33,8 @@ class OtherInputs:
     ) -> None:
         self._node, self._remote, self._notes = node, remote, notes
         self._topics = OtherTopics.of_no_bag(wanted)
-        self._taken = {publisher.topic_name for publisher in own}
+        self._own = {publisher.topic_name for publisher in own}
+        self._taken: set[str] = set()
         self._publishers: dict[Wanted, Any] = {}
         self._said: set[str] = set()
         self._is_first_pass = True
@@ -73,7 +74,7 @@ class OtherInputs:
         return rows
 
     def _is_read(self, publisher: Any, times: int) -> bool:
-        """A velocity is subscribed to late, and a source or another node may be there already."""
+        """An aiding topic is subscribed to late, and a source or another node may be there already."""
         readers = self._node.get_subscriptions_info_by_topic(publisher.topic_name)
         names = [f"{each.node_namespace.rstrip('/')}/{each.node_name}" for each in readers]
         return min(names.count(self._remote.name), int(publisher.get_subscription_count())) >= times
@@ -83,9 +84,12 @@ class OtherInputs:
         if (resolved := self._node.resolve_topic_name(topic)) in self._taken:
             return None
         self._taken.add(resolved)
-        if message_type := installed_type(type_name):
+        if resolved in self._own:
+            self._notes.append(f"{topic} is the player's own, with only the IMU's readings")
+        elif message_type := installed_type(type_name):
             return self._node.create_publisher(message_type, topic, qos)
-        self._notes.append(f"{topic} is not played, since {type_name} is not installed")
+        else:
+            self._notes.append(f"{topic} is not played, since {type_name} is not installed")
         return None
 
     def _publish_transforms(self) -> bool:

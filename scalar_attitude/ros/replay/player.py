@@ -73,7 +73,7 @@ class Player:
         )
 
     def add_other_inputs(self, options: ReadOptions) -> ReadOptions:
-        """Once connected, also play the node's velocities, sources and /tf_static: return the
+        """Once connected, also play the node's aiding topics, sources and /tf_static: return the
         options with which to read the recording for that."""
         given = self._remote.get([*ASKING_PARAMETERS, *self._remote.names("sources")])
         options = options.for_node(dict.fromkeys(ASKING_PARAMETERS) | given, read_sources(given))

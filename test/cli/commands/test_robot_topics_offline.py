@@ -71,7 +71,10 @@ def test_a_bags_velocities_give_the_result_of_the_arrays(
 ):
     monkeypatch.setattr("scalar_attitude.recordings.bags.merging.CHUNK_ROWS", 211)
     entries = drive(ros1=form == "ros1", **types)
-    assert_same(run(entries, VELOCITIES, form=form, compression=compression), expected())
+    # A TwistStamped has no variance with which to mark its rate of zero as unmeasured.
+    rate = driving.sampled(0.0 * driving.BODY, driving.BODY_EVERY)
+    rates = {"body_rate": rate} if types.get("body") == TWIST else {}
+    assert_same(run(entries, VELOCITIES, form=form, compression=compression), expected(**rates))
     assert errors(expected(), expected(False, False))[0].max() > 30
 
 

@@ -12,8 +12,19 @@ from support.replaying import NODE, PLAYER, printed_rmse, write_trial
 
 pytest.importorskip("rosbags")
 
-from support.bags import ODOMETRY, TWIST_WITH_COVARIANCE, VECTOR, Messages, write_bag
-from support.driving import MOTION, SOURCE, STAMPS, TILTED, VELOCITIES, drive, write_parameters
+from support.bags import ODOMETRY, POSE, TWIST_WITH_COVARIANCE, VECTOR, Messages, write_bag
+from support.driving import (
+    MOTION,
+    ROVER,
+    SOURCE,
+    STAMPS,
+    TILTED,
+    VELOCITIES,
+    drive,
+    rover,
+    with_field,
+    write_parameters,
+)
 
 needs_tf = pytest.mark.skipif(not find_spec("tf2_msgs"), reason="tf2_msgs is not installed")
 STATED = {"variance": (1e-3, 1e-3, 1e6)}
@@ -34,6 +45,12 @@ STATED = {"variance": (1e-3, 1e-3, 1e6)}
 )
 def test_each_answer_is_the_offline_one(fork, tmp_path, form, driven, parameters):
     assert_replay_equals_run(fork, tmp_path, drive(ros1=form == "ros1", **driven), form, parameters)
+
+
+@pytest.mark.parametrize("has_tf", [False, pytest.param(True, marks=needs_tf)])
+def test_the_wheels_rate_a_heading_and_a_fix(fork, tmp_path, has_tf):
+    pytest.importorskip("pygeomag")
+    assert_replay_equals_run(fork, tmp_path, with_field(rover(POSE, has_tf=has_tf)), "mcap", ROVER)
 
 
 @needs_tf

@@ -189,6 +189,7 @@ class ExtendedObserver(Observer):
         step.clear()
 
     def _decide_on_rest(self, best: Hypothesis) -> None:
+        """Wheels overrule the IMU's variation, but not a rate that shows them to be carried."""
         variation, k, movement = self.variation, self.k, self.aiding.movement()
         is_fast = best.aided and norm2(best.x.velocity) > k.fastest_rest**2
         self.at_rest = variation.is_resting(self.mixture.bias, k.rest_tolerance)
@@ -235,13 +236,9 @@ class ExtendedObserver(Observer):
             aiding.fuse(bank.hypotheses[n], self._held(), self.step.duration)
         change, best = aiding.north_change, bank.hypotheses[bank.best]
         if change >= NorthChange.BY_VELOCITY:
-            self.has_heading, self.mixture.attitude = (
-                best.has_north or self.has_field,
-                best.x.attitude,
-            )
-            self.cause = (
-                Cause.NEW_HEADING if change == NorthChange.BY_HEADING else Cause.FOUND_NORTH
-            )
+            self.has_heading = best.has_north or self.has_field
+            self.mixture.attitude, is_input = best.x.attitude, change == NorthChange.BY_HEADING
+            self.cause = Cause.NEW_HEADING if is_input else Cause.FOUND_NORTH
         elif change == NorthChange.GUESSED and not (self.has_heading or self.heading_given):
             self.mixture.attitude = about_z(aiding.north.angle) @ self.mixture.attitude
             self.mixture.impose_heading(bank)
@@ -392,7 +389,7 @@ class ExtendedObserver(Observer):
         return self.has_field and not self.bank.hypotheses[self.bank.best].has_north
 
     def north_variance(self) -> float:
-        """What yaw's variance lacks while a source of true north is set up, but has not shown it."""
+        """What yaw's variance lacks while a source of true north has yet to show it."""
         aiding = self.aiding
         is_awaited = aiding.world.sensor.is_set_up or aiding.heading.sensor.is_set_up
         if not is_awaited or self.bank.hypotheses[self.bank.best].has_north:

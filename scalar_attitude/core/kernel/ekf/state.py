@@ -140,7 +140,7 @@ class Hypothesis(Kalman):
     up_time: float  # since the tilt last started, up to that mean's time constant
     mean_acceleration: Vec3  # in the world, over the last second or so
     aided: bool  # a velocity sensor is in use
-    takes_body: bool  # the body velocity is
+    takes_body: bool  # the body velocity is among them
     has_north: bool  # the heading is the true one, and the compass's differs by the declination
     # Of the latest update
     innovation: float

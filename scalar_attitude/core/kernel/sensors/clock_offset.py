@@ -1,10 +1,12 @@
 """Moves another sensor's stamps onto the IMU's clock, where they are not on it."""
 
-from math import isfinite, nan
+from math import nan
 
 from ..notation import Compiled
 from .clock import Clock
 from .debounce import Debounce
+
+LONGEST_LAG = 1e12  # s: beyond any epoch; keeps out infinity
 
 
 class ClockOffset(Compiled):
@@ -25,15 +27,14 @@ class ClockOffset(Compiled):
         """For a reading that has just arrived. NaN if its stamp says nothing."""
         clock, k = self.clock, self.clock.k
         lag = clock.since(stamp)
-        if stamp == 0.0 or not (clock.has_stamps() and isfinite(lag)):
+        if stamp == 0.0 or not (clock.has_stamps() and abs(lag) < LONGEST_LAG):
             return nan
         is_off = not k.least_lag < lag < k.most_lag
         dt, self.seen_at = min(clock.elapsed - self.seen_at, k.largest_skew), clock.elapsed
         if self.is_contradicted.has_lasted(is_off != self.is_applied, dt) or self.count == 0.0:
             self.is_applied, self.count = is_off, 0.0
-        if not abs(lag - self.mean_lag) < k.largest_skew:  # a clock has been stepped
-            self.count = min(self.count, 0.5)
-            self.mean_lag = lag
+        elif abs(lag - self.mean_lag) > k.largest_skew:  # a clock has been stepped
+            self.count = 0.0
         self.count = min(self.count + 1.0, k.lag_readings)
-        self.mean_lag += (lag - self.mean_lag) / self.count
+        self.mean_lag = (self.mean_lag * (self.count - 1.0) + lag) / self.count
         return stamp + self.mean_lag if self.is_applied else stamp

@@ -39,7 +39,7 @@ class BlockMeans(Compiled):
             self.white_density = 0.5 * block_time / (count - 1.0) * steps
 
     def noise_density(self) -> float:
-        """Of white noise on each axis. A manoeuvre raises only one measure, and a gait the other."""
+        """Of white noise on each axis. A manoeuvre raises one measure, and a gait the other."""
         return min(self.white_density, trace(self.density)) / 3.0
 
     def level(self, least: float, most: float, white_ratio: float) -> float:

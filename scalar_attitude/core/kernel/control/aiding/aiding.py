@@ -145,7 +145,8 @@ class Aiding(Compiled):
     ) -> None:
         world, north, is_outranked = self.world, self.north, self.heading.trust.is_in_use()
         evidence = world.review(self.history, best, variation.force.noise_density(), dt)
-        if evidence >= Evidence.FITS and world.trust.state != TrustState.FAILED:
+        least = Evidence.CONFIRMS if world.trust.state == TrustState.FAILED else Evidence.FITS
+        if evidence >= least and world.trust.has_waited():
             north.follow_course(self.body, world, best, world.trust.span(dt))
             if not north.finds(world, evidence, best.has_north, declination):
                 if north.guesses(self.body, world, best):
@@ -188,9 +189,9 @@ class Aiding(Compiled):
             restart(h, Part.MOTION, ANY_SPEED, k)
         elif begins or was_misled:
             forget_speed(h, k)
-        weight = 0.0 if begins or (body.is_in_use() and not is_confirmed) else k.aiding_weight * dt
+        weight = 0.0 if begins else k.aiding_weight * dt  # a first reading only finds the velocity
         if takes_body and body.fuses():
-            fuse_velocity(h, self.body.sensor, held, weight, k)
+            fuse_velocity(h, self.body.sensor, held, weight if is_confirmed else 0.0, k)
         if world.fuses() and not self.world.sensor.is_frozen():
             fuse_velocity(h, self.world.sensor, held, weight, k)
 

@@ -97,8 +97,5 @@ class GainFit(Compiled):
         has_signal = self.expected_sum > k.least_signal * self.scalars
         if self.scalars > FEWEST_SCALARS and has_signal and self.cost(gain) > limit:
             return Evidence.REFUTES
-        is_sure = (
-            self.stddev() < k.sure_gain_stddev
-            and abs(self.gain() / gain - 1.0) < k.sure_gain_stddev
-        )
+        is_sure = max(self.stddev(), abs(self.gain() / gain - 1.0)) < k.sure_gain_stddev
         return Evidence.CONFIRMS if is_sure else Evidence.FITS

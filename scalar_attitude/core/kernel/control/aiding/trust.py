@@ -63,9 +63,9 @@ class Trust(Compiled):
         if evidence == Evidence.REFUTES or self.outlier_time > self.longest_outliers:
             self._fail()
         elif self.state == TrustState.FAILED:
-            self.waited = 0.0 if evidence == Evidence.OUTLIER else self.waited + span
-            if evidence == Evidence.CONFIRMS and self.waited > self.timeout:
+            if evidence == Evidence.CONFIRMS and self.has_waited():
                 self.state = TrustState.FUSING if is_ready else TrustState.STANDBY
+            self.waited = 0.0 if evidence == Evidence.OUTLIER else self.waited + span
         elif not is_ready or (evidence == Evidence.OUTLIER and not self.is_in_use()):
             self.state = TrustState.STANDBY
         else:
@@ -84,6 +84,10 @@ class Trust(Compiled):
     def suspend(self) -> None:
         if self.is_in_use():
             self.state = TrustState.STANDBY
+
+    def has_waited(self) -> bool:
+        """For long enough since it failed, if it has."""
+        return self.state != TrustState.FAILED or self.waited >= self.timeout
 
     def is_in_use(self) -> bool:
         return self.state == TrustState.FUSING or self.state == TrustState.SKIPPING

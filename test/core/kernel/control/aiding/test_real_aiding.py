@@ -1,4 +1,4 @@
-"""Real wheels, DVLs, Pitot tubes and receivers, and the made-up files of faults that users report."""
+"""Real wheels, DVLs, Pitot tubes and receivers, and simulated files of reported faults."""
 
 import numpy as np
 import pytest

@@ -14,7 +14,7 @@ LETTERS = {
 
 
 def reports(evidence, is_ready=True):
-    """For a letter a second, the first letter of the state: in capitals if the readings are fused."""
+    """For a letter a second, the state's initial: a capital if the readings are fused."""
     trust, letters = Trust(3.0, Config([], I3.tolist())), ""
     for letter in evidence:
         trust.follow(LETTERS[letter], is_ready, 1.0)

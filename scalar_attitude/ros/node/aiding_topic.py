@@ -1,48 +1,70 @@
-"""Subscribes to a velocity's topic, as whatever type its publisher turns out to have."""
+"""Subscribes to an aiding topic, as whatever type its publisher turns out to have."""
 
-from collections.abc import Callable
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
 from rclpy.node import Node
 
+from scalar_attitude.core.flags import AIDS
+from scalar_attitude.core.published import PublishedEstimator
 from scalar_attitude.core.robot.mounting import Mounting
 from scalar_attitude.core.robot.other_topics import Wanted
-from scalar_attitude.core.robot.velocity_messages import VelocityMessages
+from scalar_attitude.core.robot.readers import READERS
+from scalar_attitude.core.robot.topic_messages import Reading
 from scalar_attitude.ros.message_types import installed_type
 from scalar_attitude.ros.node.dispatcher import Dispatcher
 from scalar_attitude.ros.node.notice_log import log_notice
 from scalar_attitude.ros.node.qos import QosOverrides
 
 
-class VelocityTopic(VelocityMessages):
+class AidingTopic:
     """`refusal` says why what is published there cannot be read."""
 
-    update: Callable[..., None]  # the estimator's
-
     def __init__(
-        self, node: Node, qos: QosOverrides, kind: str, wanted: Wanted, mounting: Mounting
+        self,
+        node: Node,
+        qos: QosOverrides,
+        name: str,
+        wanted: Wanted,
+        values: Mapping[str, Any],
+        mounting: Mounting,
     ) -> None:
-        super().__init__(kind, qos.resolve(wanted.topic), mounting, partial(log_notice, node))
-        self.name = f"{kind} velocity"
+        self.topic, self.wanted = qos.resolve(wanted.topic), wanted
+        self.messages = READERS[name](self.topic, values, mounting, partial(log_notice, node))
+        self.name, self.label = name, self.messages.label
         self.received = self._received_before = 0
         self.type_name = self.refusal = ""
-        self._node, self._wanted = node, wanted
+        self._node, self._mounting = node, mounting
         self._profile = qos.subscription(wanted.topic)
+        self._is_output = self.topic in map(qos.resolve, ("imu/data", "imu/pose"))
         self._subscription: Any = None
+        self._settings: dict[str, Reading] = {}
+
+    @property
+    def has_settings(self) -> bool:
+        return bool(self._settings)
+
+    def feed(self, estimator: PublishedEstimator) -> None:
+        """From now on. It gets the place and the baseline that an earlier one had."""
+        self._estimator = estimator
+        for setting in self._settings.values():
+            estimator.take(*setting)
 
     def look_for_publisher(self, dispatcher: Dispatcher) -> None:
         """While nothing arrives: a driver may start late, or give way to one of another type."""
         is_arriving, self._received_before = self.received > self._received_before, self.received
         self.refusal = ""
-        if is_arriving:
+        if self._is_output:
+            self.refusal = f"{self.wanted.parameter} {self.topic} is this node's own output"
+        if is_arriving or self._is_output:
             return
         offered = {info.topic_type for info in self._node.get_publishers_info_by_topic(self.topic)}
         if not offered or self.type_name in offered:
             return
-        name = next((name for name in self._wanted.types if name in offered), None)
+        name = min(filter(self.wanted.accepts, offered), default=None)
         if name is None:
-            self.refusal = f"{self._wanted.mismatch(min(offered))}: name another, or convert it"
+            self.refusal = f"{self.wanted.mismatch(min(offered))}: name another, or convert it"
         elif message_type := installed_type(name):
             self._subscribe(dispatcher, name, message_type)
         else:
@@ -54,7 +76,7 @@ class VelocityTopic(VelocityMessages):
             self._subscription, self.type_name = None, ""
         try:
             self._subscription = dispatcher.subscribe(
-                message_type, self._wanted.topic, self._on_message, self._profile
+                message_type, self.wanted.topic, self._on_message, self._profile
             )
         except RuntimeError:
             self.refusal = f"{self.topic} is a {name}, but this node reads it as another type too"
@@ -63,5 +85,8 @@ class VelocityTopic(VelocityMessages):
 
     def _on_message(self, message: Any) -> None:
         self.received += 1
-        if self._mounting.has_frames and (reading := self.reading(message)):
-            self.update(*reading)
+        if self._mounting.has_frames or self.name == "fix":
+            for reading in self.messages.readings(message):
+                self._estimator.take(*reading)
+                if reading.name not in AIDS:
+                    self._settings[reading.name] = reading
