@@ -1,4 +1,4 @@
-"""What a velocity sensor gains, sound or faulty, on real drives and on simulated vehicles."""
+"""What a velocity sensor gains: real ones, and made-up ones that are sound or faulty."""
 
 import argparse
 from collections.abc import Callable, Iterator
@@ -133,10 +133,38 @@ def simulated_drives(scenarios: tuple[str, ...] = VEHICLES[:-1]) -> Iterator[Dri
                 yield Drive(scenario, recording, simulate_motion(scenario, **options).velocity)
 
 
+def print_real_sensors(data: Path) -> None:
+    """From 10 s on. The whole angle counts from 30 s after moving off."""
+    print("RMSE in degrees: tilt alone, with a body velocity, with GNSS; and the whole angle then")
+    for path in sorted((data / "robots").rglob("*.mat")):
+        r, variables = read_recording(path), scipy.io.loadmat(path, squeeze_me=True)
+        body, world = variables.get("body_vel"), variables.get("world_vel")
+        if "airspeed" in variables:
+            body = variables["airspeed"][:, None] * [1.0, np.nan, np.nan]
+        if body is None and world is None:
+            continue
+        t, cells = r.t - r.t[0], []
+        rows = r.scored & np.isfinite(r.truth).all(axis=1) & (t >= 10.0)
+        for name, readings in ((None, ()), ("body_velocity", body), ("world_velocity", world)):
+            if readings is None:
+                cells.append(np.nan)
+                continue
+            result = Estimator().process(r.t, r.gyr, r.acc, **({name: readings} if name else {}))
+            whole, _, tilt = errors(result.quaternion[rows], r.truth[rows])
+            cells.append(np.sqrt(np.mean(tilt**2)))
+        if world is not None:
+            speed = np.linalg.norm(world[:, :2], axis=1)
+            moves_off = t[np.argmax(speed > min(5.0, np.nanmax(speed) / 3))]
+            cells.append(np.sqrt(np.mean(whole[t[rows] >= moves_off + 30.0] ** 2)))
+        print(f"{path.parent.name + '/' + path.stem:26}", *(f"{cell:5.2f}" for cell in cells))
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, default=DATA)
-    drives = [*real_drives(parser.parse_args().data), *simulated_drives()]
+    data = parser.parse_args().data
+    print_real_sensors(data)
+    drives = [*real_drives(data), *simulated_drives()]
     unaided = np.array([drive.score({})[0] for drive in drives])
     groups = np.array([drive.group for drive in drives])
     print("mean RMSE in degrees: of tilt, and of the whole angle where there is a world velocity")

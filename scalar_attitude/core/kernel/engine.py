@@ -142,14 +142,17 @@ class Engine(Compiled):
             self.mag.accepted_time = 0.0
             self._start_observer()
         if clock.gap > 0.0 or clock.jump < 0.0:  # what is queued is of another time
-            self.mag.drop_queue()
-            for kind in range(AID_KINDS):
-                self.aids[kind].queue.clear()
+            self._drop_queues()
         if clock.gap > 0.0 or clock.mistimed:
             self._allow_for_missed(self._gap_covariance(clock.gap), clock.gap)
             self.consistency.skip(clock.gap)
             self.limiter.reset(clock.elapsed)
         self.limiter.step_limit = self.limiter.rate * clock.dt
+
+    def _drop_queues(self) -> None:
+        self.mag.drop_queue()
+        for kind in range(AID_KINDS):
+            self.aids[kind].queue.clear()
 
     def _acc_axes(self) -> int:
         """In free fall the accelerometer shows no tilt."""

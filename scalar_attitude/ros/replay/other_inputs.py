@@ -74,7 +74,7 @@ class OtherInputs:
         return rows
 
     def _is_read(self, publisher: Any, times: int) -> bool:
-        """An aiding topic is subscribed to late, and a source or another node may be there already."""
+        """An aiding topic is subscribed to late, and a source or another node may be there."""
         readers = self._node.get_subscriptions_info_by_topic(publisher.topic_name)
         names = [f"{each.node_namespace.rstrip('/')}/{each.node_name}" for each in readers]
         return min(names.count(self._remote.name), int(publisher.get_subscription_count())) >= times
@@ -85,7 +85,7 @@ class OtherInputs:
             return None
         self._taken.add(resolved)
         if resolved in self._own:
-            self._notes.append(f"{topic} is the player's own, with only the IMU's readings")
+            self._notes.append(f"{topic} is the player's own, and has no heading")
         elif message_type := installed_type(type_name):
             return self._node.create_publisher(message_type, topic, qos)
         else:
