@@ -339,7 +339,6 @@ class Config(Compiled):
     field_weight: float = 0.26
     search_field_weight: float = 3.0  # while other attitudes are searched for
     aiding_weight: float = 1.5
-    heading_weight: float = 0.2  # enough to find a raw gyro; the weights also move the tilt
     score_tau: float = 29.0  # in which a log-weight fades to its prior
     restart_deficit: float = 28.0  # of a log-weight: that filter starts again from the best
 
@@ -356,6 +355,7 @@ class Config(Compiled):
     declination_walk: float = 0.002  # rad/√s: a compass's error changes from place to place
     usual_heading_stddev: float = 0.02  # rad, of a reading that gives none
     least_heading_stddev: float = 0.003  # rad, of a step's mean
+    tilt_error_readings: float = 30.0  # headings that share one error of the tilt
     rate_scale_stddev: float = 0.25  # a skid-steered robot's is off by two sigma
     curvature_stddev: float = 0.002  # rad/m: wheels 0.5 m apart that differ by 0.1%
     wheel_slip: float = 0.05  # √s: the noise of the wheels' rate, per rad/s of it
@@ -406,9 +406,7 @@ class Config(Compiled):
     refuting_noise: float = 2.0  # times what the best gain leaves
     refuting_share: float = 0.15  # of the signal's
     least_signal: float = 1.0  # variances: with less, the body may not have moved at all
-    mirrored_lead: float = (
-        9.0  # variances by which east and north swapped must fit better, or worse
-    )
+    mirrored_lead: float = 9.0  # variances: for a verdict on east and north being swapped
     sure_gain_stddev: float = 0.3  # and so 17° of heading: enough for the filters
     found_north_stddev: float = 0.3  # rad: the fit's, or a crab angle
     clear_north_stddev: float = 0.15  # rad: a vaguer fit adds nothing to a compass

@@ -5,12 +5,12 @@ P stays exactly symmetric. A vector state is named by the index of its first com
 
 from math import sqrt
 
-from .geometry import I3, outer, symmetric
+from .geometry import I3, symmetric
 from .linalg import Mat3, Vec3
 from .notation import Compiled, array
 
 MOST_STATES = 42
-ROW_LENGTH = 42  # even, which aligns the rows for vector instructions
+ROW_LENGTH = 46  # even, which aligns the rows for vector instructions; faster than 42 or 44
 # The costly loops get these two sizes as constants, so that they are unrolled.
 INERTIAL_STATES = 20
 MAGNETIC_STATES = 26
@@ -222,6 +222,9 @@ class Kalman(Compiled):
         information = 1.0 / variance
         self.set_error(first, self.error_of(first) - innovation * information * a)
         self.set_error(second, self.error_of(second) - innovation * information * b)
-        self.add_covariance(first, information * outer(a, a))
-        self.add_covariance(second, information * outer(b, b))
-        self.set_block(first, second, self.block(first, second) + information * outer(a, b))
+        for i in range(3):
+            for j in range(3):
+                self.P[first + i][first + j] += a[i] * a[j] * information
+                self.P[second + i][second + j] += b[i] * b[j] * information
+                self.P[first + i][second + j] += a[i] * b[j] * information
+                self.P[second + j][first + i] += a[i] * b[j] * information

@@ -131,8 +131,7 @@ class ExtendedObserver(Observer):
             interval.mean_gyro(), interval.angle_variance, dt
         )
         self.step.add(interval)
-        if self.aiding.has_readings():
-            self.aiding.follow(interval, self.base)
+        self.aiding.follow(interval, self.base)
         if self.unaligned:
             self._run_step()
             self._align(self.mag.axes, self.unaligned, False)

@@ -24,6 +24,8 @@ def heading_residual(h: Hypothesis, sensor: AidingSensor) -> float:
 
 
 def fuse_heading(h: Hypothesis, sensor: AidingSensor, weight: float, k: Config) -> None:
-    h.fuse(heading_residual(h, sensor), sensor.variance[0], k.outlier_gate, Held.TILT)
+    # The azimuth's second-order term. Without it, a wrong bank in a steady turn becomes a bias.
+    by_tilt = k.tilt_error_readings * (h.variance(ATTITUDE) + h.variance(ATTITUDE + 1)) ** 2
+    h.fuse(heading_residual(h, sensor), sensor.variance[0] + by_tilt, k.outlier_gate, Held.TILT)
     h.score(h.innovation**2, weight)
     h.inject()

@@ -168,7 +168,7 @@ class Aiding(Compiled):
         if self.heading.trust.has_misled or self.rate.trust.has_misled:
             h.add_covariance(BIAS, k.priors[h.model].bias_stddev ** 2 * outer(up, up))
         if self.heading.trust.fuses():
-            fuse_heading(h, self.heading.sensor, k.heading_weight * dt, k)
+            fuse_heading(h, self.heading.sensor, k.aiding_weight * dt, k)
         if self.rate.trust.fuses():
             fuse_wheel_rate(h, self.rate.measurement, k.aiding_weight * dt, k)
         self._fuse_velocities(h, held, dt)

@@ -5,6 +5,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from scalar_attitude import Estimator, Flag, InputError, estimate, smooth
+from scalar_attitude.analysis.metrics import errors
 from scalar_attitude.recordings.simulator import SensorModel, make_recording
 from scalar_attitude.recordings.simulator.velocity import GNSS
 from scalar_attitude.recordings.simulator.yaw import HeadingSensor
@@ -55,6 +56,12 @@ def test_a_false_heading_does_not_move_the_tilt():
     assert misled < unaided + 0.1
 
 
+@pytest.mark.parametrize("start", [55.0, 65.0, 75.0])
+def test_switched_on_in_a_banked_circle_the_bank_is_still_found(start):
+    trip = journey("fixed_wing", start=start)
+    assert trip.tilt(trip.run(heading=headings(trip))) < 1.2 * trip.tilt(trip.run()) + 0.05
+
+
 def test_it_teaches_the_bias_in_a_steady_turn_and_that_outlasts_it():
     trip = on_a_smooth_floor([(0, 0.3, 2.0)], 120.0, bias=(0.01, -0.01, 0.03))
     result = trip.run(heading=np.where(trip.t < 60.0, headings(trip), np.nan))
@@ -82,7 +89,7 @@ def test_a_vertical_baseline_is_no_reading_and_another_axis_serves():
     assert not estimate(t, r.gyr, r.acc, heading=0 * t).flags[-1] & Flag.HAS_HEADING
     across = HeadingSensor(baseline=(0.0, 1.0, 0.0)).read(t, rotation)
     result = estimate(t, r.gyr, r.acc, heading=across, heading_axis=[0, 2, 0])
-    assert error(r, result)[-1] < 1.5
+    assert errors(result.quaternion, r.truth)[1][t > 2.0].max() < 1.0
 
 
 def test_it_is_of_the_body_in_east_north_up_whatever_the_frames():
