@@ -228,14 +228,9 @@ def parameter_notices(parameters: Mapping[str, Any]) -> list[Notice]:
         if max(map(abs, value if isinstance(value, tuple) else [value])) > 2 * math.pi + 0.01:
             text = f"{name} is more than a full turn. It is in radians: 90 degrees is 1.5708."
             notices.append(Notice(f"{name}_unit", "warning", text))
-    if (parameters["latitude"] is not None or parameters["fix_topic"]) and parameters[
-        "declination"
-    ]:
-        place = (
-            "fix_topic already gives"
-            if parameters["fix_topic"]
-            else "latitude and longitude already give"
-        )
-        text = f"{place} true north, and declination is applied on top."
+    place = "fix_topic" if parameters["fix_topic"] else "latitude and longitude"
+    has_place = parameters["fix_topic"] or parameters["latitude"] is not None
+    if has_place and parameters["declination"]:
+        text = f"With {place}, north is already true, and declination is applied on top."
         notices.append(Notice("declination", "warning", f"{text} Set declination to 0."))
     return notices

@@ -342,7 +342,7 @@ class Config(Compiled):
     score_tau: float = 29.0  # in which a log-weight fades to its prior
     restart_deficit: float = 28.0  # of a log-weight: that filter starts again from the best
 
-    # The aiding measurements. These and the next four groups are round figures.
+    # The aiding measurements. The aiding's constants are round figures, outside the fit.
     outlier_gate: float = 4.0
     latency_stddev: float = 0.12  # s
     usual_speed_stddev: float = 0.1  # m/s, of a reading that gives none

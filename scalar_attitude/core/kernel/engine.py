@@ -27,7 +27,7 @@ from .linalg import Mat3, Quat, Vec3
 from .notation import Compiled
 from .observer import Cause, Observer
 from .output import Output
-from .sensors.aiding_sensor import AID_KINDS, WORLD, AidingSensor, AidState
+from .sensors.aiding_sensor import AID_KINDS, HEADING, WORLD, AidingSensor, AidState
 from .sensors.axis_health import ALL_AXES
 from .sensors.clock import Clock
 from .sensors.consistency import Consistency, Verdict
@@ -236,10 +236,11 @@ class Engine(Compiled):
         self.report()
 
     def _record_history(self) -> None:
-        """For the Gramians, a course counts as one scalar of the heading."""
+        """For the Gramians, a course or a heading input counts as one scalar of the heading."""
         world = self.aids[WORLD]
         speed = norm(horizontal(world.value))
-        if world.state == AidState.USED and speed > self.k.least_course:
+        has_course = world.state == AidState.USED and speed > self.k.least_course
+        if has_course or self.aids[HEADING].state == AidState.USED:
             self.history.add_scalar(world.axes[0], world.axes[1])
         mag_axes = self.mag.axes.usable if self.observer.has_field else 0
         self.history.record(self.clock.elapsed, self.attitude, self._acc_axes(), mag_axes)

@@ -6,6 +6,7 @@ from scipy.spatial.transform import Rotation
 
 from scalar_attitude import Estimator, Flag, InputError, estimate, smooth
 from scalar_attitude.analysis.metrics import errors
+from scalar_attitude.core.observability import assess
 from scalar_attitude.recordings.simulator import SensorModel, make_recording
 from scalar_attitude.recordings.simulator.velocity import GNSS
 from scalar_attitude.recordings.simulator.yaw import HeadingSensor
@@ -119,6 +120,13 @@ def test_a_delay_is_allowed_for_whether_or_not_the_stamps_show_it():
     assert angle_between(stamped, trip.recording.truth)[trip.t > 5.0].max() < 1.0
     assert error(trip.recording, unstamped)[trip.t > 25.0].max() < 1.5  # it turns 6° in that time
     assert not warnings_of(unstamped)
+
+
+def test_it_makes_the_heading_observable():
+    trip = journey("ground_robot", duration=15.0)
+    aided, unaided = (streamed(trip, each)[0] for each in (headings(trip), np.nan * trip.t))
+    assert assess(*aided.history()).attitude_observable
+    assert not assess(*unaided.history()).attitude_observable
 
 
 def test_streaming_equals_one_call_and_the_stated_variance_counts():
