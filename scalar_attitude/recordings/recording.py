@@ -26,13 +26,13 @@ PER_SAMPLE = {
     "orientation": np.nan,
     "stamp_ns": 0,
 }
-# The fields with a row per message, which starts with the sample that it came before.
 AID_TABLES = {
     "body_velocity": "body_velocities",
     "world_velocity": "world_velocities",
     "heading": "headings",
     "body_rate": "body_rates",
 }
+# The fields with a row per message, which starts with the sample that it came before.
 PER_MESSAGE = ("earlier_mag", *AID_TABLES.values(), "positions", "scalars", "messages")
 
 
@@ -66,9 +66,7 @@ class Recording:
     scalars: Floats | None = None  # (K, 9) row, y, a, b, noise: the sources', for the smoother
     body_rates: Floats | None = None  # as `body_velocities`
     headings: Floats | None = None  # likewise, with the yaw and its variance in place of x
-    positions: Floats | None = (
-        None  # (K, 3) row, latitude, longitude: where a fix shows a new place
-    )
+    positions: Floats | None = None  # (K, 3) row, latitude, longitude: each new place of a fix
 
     def __len__(self) -> int:
         return len(self.t)

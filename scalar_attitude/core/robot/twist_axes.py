@@ -7,7 +7,7 @@ import math
 from typing import Any
 
 from scalar_attitude.core.quaternions import to_matrix
-from scalar_attitude.core.robot.message_fields import stamp_of, twist_to_world, xyz
+from scalar_attitude.core.robot.message_fields import stamp_of, twist_to_world, type_of, xyz
 
 _PERIOD = 0.2  # s between comparisons
 _KEPT = 0.9  # of the costs, at each
@@ -25,11 +25,13 @@ class TwistAxes:
         self._body_cost = self._world_cost = 0.0
         self._t, self._position = math.nan, complex(math.nan)
 
-    def are_the_worlds(self, odometry: Any) -> bool:
-        t = stamp_of(odometry)
+    def are_the_worlds(self, message: Any) -> bool:
+        if type_of(message) != "Odometry":
+            return False
+        t = stamp_of(message)
         if not 0.0 <= (dt := t - self._t) < _PERIOD:
-            position = complex(*xyz(odometry.pose.pose.position)[:2])
-            self._compare(odometry, (position - self._position) / dt)
+            position = complex(*xyz(message.pose.pose.position)[:2])
+            self._compare(message, (position - self._position) / dt)
             self._t, self._position = t, position
         return self._is_in_world
 

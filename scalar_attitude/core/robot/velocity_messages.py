@@ -77,7 +77,7 @@ class BodyVelocityMessages(VelocityMessages):
         variances = _diagonal(message, fields.covariance)
         if type_of(message) == "Dvl" and _lacks_bottom_lock(message, velocity):
             raise Skipped("that are marked as invalid, as without a lock on the bottom")
-        if type_of(message) == "Odometry" and self._twist_axes.are_the_worlds(message):
+        if self._twist_axes.are_the_worlds(message):
             raise Skipped(f"whose twist is in {_WORLD_TWIST} (give it as world_velocity_topic)")
         turn = self._turn(message)
         velocity, variance = _turned(turn, *self._measured(velocity, variances[:3]))
@@ -114,9 +114,7 @@ class WorldVelocityMessages(VelocityMessages):
             fields = self._fields(message)
             velocity = self._numbers(message, fields.velocity, "xyz")
             variance = _diagonal(message, fields.covariance)[:3]
-            is_in_world = type_of(message) == "Odometry" and self._twist_axes.are_the_worlds(
-                message
-            )
+            is_in_world = self._twist_axes.are_the_worlds(message)
             if is_in_world:  # and mavros's z then points down
                 velocity[2] = math.nan
             elif all(map(math.isnan, (*velocity[:2], variance[0]))) and velocity[2] == 0.0:
