@@ -311,7 +311,7 @@ class Stream(Compiled):
 
     @python
     def _aim_heading(self, baseline: Any) -> None:
-        self._engine.aids[HEADING].baseline = as_vector(baseline)
+        self._engine.aids[HEADING].set_baseline(baseline)
 
     @python
     def _set_axes(self, acc_axes: int, mag_axes: int) -> None:

@@ -176,8 +176,9 @@ class ExtendedObserver(Observer):
         aiding, dt = self.aiding, step.duration
         if aiding.measures_turn():
             self.yaw_rate.state = YawState.TURNING
+        held = self._held()
         for n in range(bank.size):
-            self._step_filter(bank.hypotheses[n])
+            self._step_filter(bank.hypotheses[n], held)
         if self.has_tilt and aiding.has_readings():
             self._take_aiding()
         self.scalars.end_step(not is_searching(bank, k), dt)
@@ -204,7 +205,7 @@ class ExtendedObserver(Observer):
         sees_yaw = self.aiding.measures_heading() or self.compass.state == CompassState.IN_USE
         return Held.NOTHING if sees_yaw or not self.k.vertical_hold else Held.VERTICAL_GYRO
 
-    def _step_filter(self, h: Hypothesis) -> None:
+    def _step_filter(self, h: Hypothesis, held: Held) -> None:
         step, variation, k = self.step, self.variation, self.k
         h.add_covariance(BIAS, self.yaw_rate.bias_noise)
         h.add_covariance(ATTITUDE, self.yaw_rate.attitude_noise)
@@ -212,9 +213,9 @@ class ExtendedObserver(Observer):
         if self.at_rest and k.estimates_bias:
             for axis in range(3):
                 h.floor_variance(BIAS + axis, 1, self.gyro.hidden_bias[axis] ** 2)
-        fuse_motion(h, step, self._held(), k)
+        fuse_motion(h, step, held, k)
         if variation.is_known():
-            fuse_tilt_rate(h, step, variation, self._held(), k)
+            fuse_tilt_rate(h, step, variation, held, k)
         if self.yaw_rate.state != YawState.TURNING:
             fuse_yaw_rate(h, variation, step.duration, k)
         is_outranked = self.aiding.measures_heading() and self.acc.usable == ALL_AXES
@@ -232,8 +233,9 @@ class ExtendedObserver(Observer):
         declination = k.known_declination if self.has_reference else k.any_declination
         is_sure = self.has_heading and not (self.suspects_heading or is_searching(bank, k))
         aiding.review(self.step, self.variation, declination if is_sure else 0.0)
+        held = self._held()  # the review may have changed it
         for n in range(bank.size):
-            aiding.fuse(bank.hypotheses[n], self._held(), self.step.duration)
+            aiding.fuse(bank.hypotheses[n], held, self.step.duration)
         change, best = aiding.north_change, bank.hypotheses[bank.best]
         if change >= NorthChange.BY_VELOCITY:
             self.has_heading = best.has_north or self.has_field
