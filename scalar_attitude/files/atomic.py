@@ -1,14 +1,16 @@
 """Write a file or a bag folder whole or not at all."""
 
+import fcntl
 import os
 import shutil
 import tempfile
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from scalar_attitude.errors import ScalarAttitudeError
 
+_SCRATCH_PREFIX = ".partial-"
 _BAG_SUFFIXES = (".db3", ".mcap", ".zstd", ".db3-shm", ".db3-wal")
 
 
@@ -47,16 +49,43 @@ def atomic_output(
         return
     check_output(path, force, inputs)
     target = given.resolve()
-    try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        scratch = Path(tempfile.mkdtemp(prefix=".partial-", dir=target.parent))
-    except OSError as error:
-        raise ScalarAttitudeError(f"cannot write {path}: {error.strerror}") from None
-    try:
+    remove_abandoned(target)
+    with ExitStack() as stack:
+        try:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            scratch = _locked_scratch(target.parent, stack)
+        except OSError as error:
+            raise ScalarAttitudeError(f"cannot write {path}: {error.strerror}") from None
+        stack.callback(shutil.rmtree, scratch, ignore_errors=True)
         yield scratch / target.name
         _move_into_place(scratch / target.name, target)
+
+
+def remove_abandoned(path: str | Path) -> None:
+    """Delete what writers that were killed have left beside this path. A live one holds a lock."""
+    with suppress(OSError, RuntimeError):  # whoever opens the path says what is wrong with it
+        for scratch in Path(path).expanduser().resolve().parent.glob(f"{_SCRATCH_PREFIX}*"):
+            with suppress(OSError), _lock(scratch, fcntl.LOCK_EX | fcntl.LOCK_NB):
+                shutil.rmtree(scratch)
+
+
+def _locked_scratch(folder: Path, stack: ExitStack) -> Path:
+    while True:  # until it is locked, another process may take it for abandoned
+        scratch = Path(tempfile.mkdtemp(prefix=_SCRATCH_PREFIX, dir=folder))
+        with suppress(OSError):  # a file system without locks refuses that process too
+            stack.enter_context(_lock(scratch, fcntl.LOCK_SH))
+        if scratch.exists():
+            return scratch
+
+
+@contextmanager
+def _lock(folder: Path, operation: int) -> Iterator[None]:
+    descriptor = os.open(folder, os.O_RDONLY | os.O_DIRECTORY | os.O_NOFOLLOW)
+    try:
+        fcntl.flock(descriptor, operation)
+        yield
     finally:
-        shutil.rmtree(scratch, ignore_errors=True)
+        os.close(descriptor)
 
 
 def _is_of_bag(path: Path) -> bool:
