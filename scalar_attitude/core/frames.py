@@ -37,6 +37,7 @@ class Frames:
         self.enu_to_world = compose(offset, from_rpy(_ENU_TO_WORLD[parameters["world_frame"]]))
         # With `declination` taken off the output, the engine's north is the magnetic one.
         self.true_axes = to_matrix(from_rpy((0.0, 0.0, -parameters["declination"])))
+        self.true_to_world = to_matrix(self.enu_to_world) @ self.true_axes.T
         # Where the body's x points, from east, when the output's yaw is 0 before any offset.
         self.zero_yaw = 0.0 if parameters["world_frame"] == "enu" else math.pi / 2
         if parameters["initial_rpy"] is None:

@@ -27,6 +27,7 @@ class Observability:
     attitude_observable: bool
     bias_observable: bool
     message: str
+    lacks_only_heading: bool = False  # no reading depends on it, and the tilt is observable
 
 
 def scalar_information(rotation: Array, a: Array, b: Array) -> Array:
@@ -76,6 +77,7 @@ def assess(t: Array, rotation: Array, information: Array) -> Observability:
         not unobservable.size,
         not unobservable_bias.size,
         "; ".join(parts) or "attitude and gyro bias are observable",
+        bool(unobservable.shape[1] == 1 and attitude[2, 2] < _NOTHING),
     )
 
 

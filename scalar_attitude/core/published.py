@@ -1,10 +1,12 @@
 """The estimator behind the node's messages, live and in a written bag."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from scalar_attitude.core.estimator import Estimator
 from scalar_attitude.core.flags import AIDS
 from scalar_attitude.core.frames import Frames
+from scalar_attitude.core.notices import parameter_notices
 
 
 class PublishedEstimator(Estimator):
@@ -12,19 +14,27 @@ class PublishedEstimator(Estimator):
 
     _is_calibrated = True
 
-    def mount_magnetometer(self, mag_rpy: tuple[float, ...] | None) -> None:
-        """Change `mag_rpy` and keep the estimate, which holds only before the first reading."""
-        self.parameters["mag_rpy"] = mag_rpy
-        self._frames = Frames(self.parameters)
-        self._aim_magnetometer(self._frames.mag_directions.tolist())
+    @property
+    def frames(self) -> Frames:
+        return self._frames
+
+    def change(self, changes: Mapping[str, Any]) -> None:
+        """Keep the estimate under other axes, `use_mag`, `yaw_offset`, `declination` or
+        `heading_axis`; before the first reading of the field, under another `mag_rpy` too."""
+        self.parameters.update(changes)
+        self._parameter_notices = parameter_notices(self.parameters)
+        self._frames = frames = Frames(self.parameters)
+        self.set_axes()
+        self._aim_magnetometer(frames.mag_directions.tolist())
+        self._aim_heading(frames.baseline.tolist())
+        if changes.keys() & {"yaw_offset", "declination"}:
+            self._set_world(frames.enu_to_world.tolist(), frames.true_axes.tolist())
 
     def take(self, name: str, values: Sequence[float], t: float, variance: Sequence[float]) -> None:
         """A reading of an aiding topic."""
         if name == "position":
             self.set_position(*values[:2])
         elif name == "heading_axis":
-            self.parameters[name] = tuple(values)
-            self._frames = Frames(self.parameters)
-            self._aim_heading(self._frames.baseline.tolist())
+            self.change({name: tuple(values)})
         else:
             self._add_reading(AIDS.index(name), values, t, variance)

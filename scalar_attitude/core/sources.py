@@ -54,6 +54,8 @@ class Source:
     ) -> None:
         self.considered = 0  # readings that came in time, with a world vector
         self.used = 0  # scalars
+        self.latest: list[Scalar] = []  # those of the last reading that gave any
+        self.latest_t = math.nan
         self._values = values
         self._reads_vector = reads_vector
         self._is_barometer = is_barometer
@@ -100,7 +102,9 @@ class Source:
                     for scalar in self._scalars(estimator, reading.numbers, world, directions):
                         estimator.update_scalar(*scalar)
                         applied.append(scalar)
-        self.used += len(applied)
+        if applied:
+            self.used += len(applied)
+            self.latest, self.latest_t = applied[-len(self._directions) :], t
         return applied
 
     def _then(self, estimator: Estimator, gyro: Sequence[float], age: float) -> Array:

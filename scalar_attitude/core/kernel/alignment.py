@@ -3,7 +3,7 @@
 from math import atan2
 
 from .geometry import E1, E3, Exp, azimuth, clamp, cross, horizontal, matrix, norm, norm2
-from .linalg import Quat, Vec3
+from .linalg import Mat3, Quat, Vec3
 from .sensors.axis_health import ALL_AXES
 from .sensors.vector_sensor import VectorSensor
 
@@ -24,6 +24,12 @@ def levelled(q: Quat, up: Vec3) -> Quat:
 def heading_of(q: Quat, vector: Vec3) -> float:
     """The angle from east to a vector in the sensor frame, anticlockwise."""
     return azimuth(matrix(q) @ vector)
+
+
+def front_of(q: Quat, body_axes: Mat3) -> Vec3:
+    """The body's x axis, or its z if y points down, as in a camera's optical frame (REP 103)."""
+    up = body_axes @ matrix(q)[2]
+    return body_axes[2] if -up[1] > max(abs(up[0]), abs(up[2])) else body_axes[0]
 
 
 def fit_tilt(q: Quat, acc: VectorSensor) -> Quat:

@@ -2,7 +2,7 @@
 
 from math import isfinite
 
-from .alignment import fit_tilt, heading_of
+from .alignment import fit_tilt, front_of, heading_of
 from .config import Config
 from .geometry import (
     I3,
@@ -10,6 +10,7 @@ from .geometry import (
     about_z,
     as_quaternion,
     as_vector,
+    azimuth,
     clamp,
     diag,
     full,
@@ -192,9 +193,22 @@ class Engine(Compiled):
         """Of the body's x axis. The output follows at once."""
         self.end_step()
         self.first_yaw = yaw  # in case there is no tilt yet
-        self.observer.set_heading(self.to_first_yaw(self.observer.attitude()))
         self.observer.heading_given = True
+        self.observer.set_heading(self.to_first_yaw(self.observer.attitude()))
         self.limiter.drop_pending()
+        self.report()
+        self._set_output()
+
+    def set_world(self, to_world: Quat, true_axes: Mat3) -> None:
+        """For another yaw offset or declination. A yaw from true north stays true."""
+        turn = azimuth(true_axes[0]) - azimuth(self.aids[WORLD].axes[0])
+        if turn != 0.0 and self.observer.has_true_north():
+            self.set_heading(
+                heading_of(self.observer.attitude(), self.output.body_matrix[0]) + turn
+            )
+        self.aids[WORLD].axes = true_axes
+        self.aids[HEADING].axes = true_axes
+        self.output.set_world(to_world)
         self.report()
         self._set_output()
 
@@ -266,7 +280,9 @@ class Engine(Compiled):
 
     def to_first_yaw(self, q: Quat) -> float:
         """The rotation about the vertical that gives the body the yaw to start from."""
-        return self.first_yaw - heading_of(q, self.output.body_matrix[0])
+        axes = self.output.body_matrix
+        front = axes[0] if self.observer.heading_given else front_of(q, axes)
+        return self.first_yaw - heading_of(q, front)
 
     def _find_field(self) -> None:
         observer, now = self.observer, self.clock.elapsed

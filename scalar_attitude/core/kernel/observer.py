@@ -113,6 +113,10 @@ class Observer(Compiled):
     def set_heading(self, angle: float) -> None:
         """The user knows the heading to be this far from the estimate. A step has just ended."""
 
+    def has_true_north(self) -> bool:
+        """Whether yaw comes from a world velocity, a heading input or the user."""
+        return self.heading_given
+
     def set_field(self, direction: Vec3) -> None:
         """The Earth's field has become known."""
 

@@ -48,10 +48,13 @@ class Output(Compiled):
     ) -> None:
         self.is_calibrated = is_calibrated
         to_body = as_quaternion(sensor_to_body)
-        self.to_world, self.from_body = as_quaternion(to_world), conjugate(to_body)
-        self.world_matrix, self.body_matrix = matrix(self.to_world), matrix(to_body)
-        self.rotates_world = norm2(self.to_world.vec) > 0.0
+        self.from_body, self.body_matrix = conjugate(to_body), matrix(to_body)
         self.rotates_body = norm2(to_body.vec) > 0.0
+        self.set_world(as_quaternion(to_world))
+
+    def set_world(self, to_world: Quat) -> None:
+        self.to_world, self.world_matrix = to_world, matrix(to_world)
+        self.rotates_world = norm2(to_world.vec) > 0.0
 
     def set_attitude(self, q: Quat) -> None:
         if self.rotates_world:

@@ -9,7 +9,7 @@ from scalar_attitude.core.flags import Flag
 from scalar_attitude.errors import InputError
 
 from .engine import Engine
-from .geometry import as_matrix, as_vector, full, matrix, trace
+from .geometry import as_matrix, as_quaternion, as_vector, full, matrix, trace
 from .linalg import Vec3
 from .notation import Column, Compiled, OutColumn, nogil, python
 from .sensors.aiding_sensor import AID_KINDS, BODY, HEADING, RATE, WORLD
@@ -111,6 +111,10 @@ class Stream(Compiled):
     def _set_heading(self, yaw: float) -> None:
         self._engine.set_heading(yaw)
         self._status.flags |= Flag.HAS_HEADING
+
+    @python
+    def _set_world(self, to_world: Any, true_axes: Any) -> None:
+        self._engine.set_world(as_quaternion(to_world), as_matrix(true_axes))
 
     @python
     def _set_field(self, field: Any) -> None:
@@ -288,6 +292,12 @@ class Stream(Compiled):
             return None
         iron = mag.axes.iron + mag.strength * observer.iron
         return (mag.strength * observer.field).tolist(), iron.tolist()
+
+    @python
+    def _scalars(self) -> tuple[list[float], list[float]]:
+        """The latest value of each axis: in g, and as a share of the field's strength."""
+        engine = self._engine
+        return engine.acc.value.tolist(), (engine.mag.axes.value - engine.observer.iron).tolist()
 
     @python
     def _usual_step(self) -> float:

@@ -38,6 +38,9 @@ TOPIC_PARAMETERS = (
     Parameter("remove_gyro_bias", None, Boolean(), "",
               "Subtract the bias from the angular velocity in `imu/data`. "
               "Unset: only where `do_bias_estimation: true` is given."),
+    Parameter("measure_rate_covariance", False, Boolean(), "",
+              "Where the driver leaves the angular velocity's covariance zero, the node publishes "
+              "one that it measures."),
     Parameter("orientation_stddev", 0.0, Number(0.0, 1e3), "rad",
               "Publish this fixed uncertainty about each axis. 0 publishes the estimated one."),
     Parameter("state_file", "", Text(), "",
@@ -61,7 +64,8 @@ NODE_PARAMETERS = (*TOPIC_PARAMETERS, *UNUSED_PARAMETERS)
 
 # What `ros2 param set` may change while the node runs.
 HARD_IRON = ("mag_bias_x", "mag_bias_y", "mag_bias_z")
-CHANGEABLE = ("acc_axes", "mag_axes", "orientation_stddev", *HARD_IRON)
+AXES_IN_USE = ("acc_axes", "mag_axes", "use_mag")
+CHANGEABLE = (*AXES_IN_USE, "yaw_offset", "declination", "orientation_stddev", *HARD_IRON)
 
 
 def unused_note(names: Iterable[str]) -> str:

@@ -56,7 +56,8 @@ def select(origins: Sequence[tuple[str, Sections]], path: str) -> Given:
         if len(set(map(_name, others))) > 1:
             given.complaints.append(
                 f"{origin} has parameters for {_listed(others)}, and none of them is used: "
-                f"rename one to {_name(path)}, or name the node after it with -r __node:=NAME"
+                f"rename one to {_name(path)}, or name the node after it, with -r __node:=NAME or "
+                "in a launch file of your own"
             )
         elif others:
             for key in others:

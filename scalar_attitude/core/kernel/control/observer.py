@@ -387,14 +387,17 @@ class ExtendedObserver(Observer):
             self.dip_unknown and not self.converged and self.age > self.k.lacks_field_after
         )
 
+    def has_true_north(self) -> bool:
+        return self.bank.hypotheses[self.bank.best].has_north
+
     def heading_is_magnetic(self) -> bool:
-        return self.has_field and not self.bank.hypotheses[self.bank.best].has_north
+        return self.has_field and not self.has_true_north()
 
     def north_variance(self) -> float:
         """What yaw's variance lacks while a source of true north has yet to show it."""
         aiding = self.aiding
         is_awaited = aiding.world.sensor.is_set_up or aiding.heading.sensor.is_set_up
-        if not is_awaited or self.bank.hypotheses[self.bank.best].has_north:
+        if not is_awaited or self.has_true_north():
             return 0.0
         if not self.has_heading:
             return UNKNOWN_ANGLE
