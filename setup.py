@@ -56,6 +56,7 @@ ROS = [
     "ros-kilted-nav-msgs==5.5.1",
     "ros-kilted-sensor-msgs==5.5.1",
     "ros-kilted-std-srvs==5.5.1",
+    "ros-kilted-visualization-msgs==5.5.1",
     "ros-wheels-bootstrapper==0.1.2",
 ]
 WMM = ["pygeomag>=1.1"]

@@ -18,7 +18,7 @@ Stamp = tuple[int, int]
 _LITTLE_ENDIAN = b"\0\1\0\0"
 _BYTE_ORDERS = {b"\0\0": ">", b"\0\1": "<"}
 _FRAME_LENGTH = {code: struct.Struct(f"{order}12xI") for code, order in _BYTE_ORDERS.items()}
-DOUBLES = {"Imu": 37, "MagneticField": 12, "Vector3Stamped": 3}
+DOUBLES = {"Imu": 37, "MagneticField": 12, "Vector3Stamped": 3, "PoseStamped": 7}
 
 
 def sender(publisher: Any) -> tuple[Callable[[], int], Callable[[bytes], None]]:

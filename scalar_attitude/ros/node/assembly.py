@@ -11,7 +11,7 @@ from std_srvs.srv import Trigger
 
 from scalar_attitude.core.observability import axes_warning
 from scalar_attitude.core.parameters.for_estimator import ESTIMATOR_PARAMETERS
-from scalar_attitude.core.parameters.for_node import HARD_IRON
+from scalar_attitude.core.parameters.for_node import AXES_IN_USE, HARD_IRON
 from scalar_attitude.core.published import PublishedEstimator
 from scalar_attitude.core.robot.other_topics import (
     AIDING_TYPES,
@@ -20,16 +20,20 @@ from scalar_attitude.core.robot.other_topics import (
     may_give_heading,
 )
 from scalar_attitude.core.robot.saved_state import SavedState
+from scalar_attitude.files.atomic import remove_abandoned
 from scalar_attitude.ros.node.aiding_topic import AidingTopic
 from scalar_attitude.ros.node.command_line import Arguments
 from scalar_attitude.ros.node.declared_parameters import Settings
 from scalar_attitude.ros.node.diagnostics import Diagnostics
 from scalar_attitude.ros.node.dispatcher import Dispatcher
+from scalar_attitude.ros.node.heading import Heading
 from scalar_attitude.ros.node.inputs import Inputs
 from scalar_attitude.ros.node.mounting import LiveMounting
 from scalar_attitude.ros.node.outputs import Outputs
 from scalar_attitude.ros.node.qos import QosOverrides
 from scalar_attitude.ros.node.source_topics import SourceTopics
+from scalar_attitude.ros.node.view.publisher import View
+from scalar_attitude.ros.node.view.snapshot import Snapshot, take_snapshot
 
 SAVE_PERIOD = 60.0
 
@@ -53,6 +57,8 @@ class AttitudeNode(Node):
         )
         self._diagnostics = Diagnostics(self, qos, self._inputs, self._mounting)
         self._dispatcher = Dispatcher(self, self._do_chores)
+        self._heading = Heading(self, qos, self._inputs, self._dispatcher.lock)
+        self._view = View(self, qos, self._dispatcher, self._take_snapshot)
         self._state = SavedState(
             values["state_file"], self.get_logger().info, self._diagnostics.complain
         )
@@ -60,6 +66,7 @@ class AttitudeNode(Node):
 
         self.create_service(Trigger, "~/reset", self._on_reset)
         if values["state_file"]:
+            remove_abandoned(values["state_file"])
             self.create_service(Trigger, "~/save_state", self._on_save_state)
             steady = Clock(clock_type=ClockType.STEADY_TIME)
             self.create_timer(SAVE_PERIOD, self._save_quietly, clock=steady)
@@ -74,7 +81,10 @@ class AttitudeNode(Node):
 
     def run(self, running: Callable[[], bool]) -> None:
         """Serve the topics and services until `running` returns False."""
-        self._dispatcher.spin(running)
+        try:
+            self._dispatcher.spin(running)
+        finally:
+            self._view.close()
         self._diagnostics.log_notices()
         self._save_quietly()
 
@@ -90,11 +100,12 @@ class AttitudeNode(Node):
         parameters = {name: values[name] for name in names}
         parameters |= self._state.load(self._values, self._mounting)
         self._inputs.use(PublishedEstimator(**parameters), values)
+        self._heading.give_to_new_estimator()
 
     def _follow_mounting(self) -> None:
         changes = self._mounting.update(self._inputs.frames())
         if changes.keys() == {"mag_rpy"} and not self._inputs.mag_count:
-            self._inputs.estimator.mount_magnetometer(changes["mag_rpy"])
+            self._inputs.estimator.change(changes)
         elif changes:
             self._start_estimate()
 
@@ -103,7 +114,13 @@ class AttitudeNode(Node):
         for aid in self._inputs.aids:
             aid.look_for_publisher(self._dispatcher)
         self._outputs.review()
+        self._heading.review()
         self._diagnostics.update()
+        self._view.review()
+
+    def _take_snapshot(self) -> Snapshot:
+        problems, frame = self._diagnostics.input_problems(), self._values["fixed_frame"]
+        return take_snapshot(self._inputs, frame, self._heading.is_valid, problems)
 
     def _save(self) -> tuple[bool, str]:
         with self._dispatcher.lock:
@@ -121,8 +138,11 @@ class AttitudeNode(Node):
             f"{self._values['model']} model; accelerometer axes {acc_axes} on "
             f"{self._inputs.accel_topic}, magnetometer axes {mag_axes} on {self._inputs.mag_topic}"
         )
-        if warning := axes_warning(acc_axes, mag_axes, may_give_heading(self._values)):
+        warning = axes_warning(acc_axes, mag_axes, may_give_heading(self._values))
+        if warning and acc_axes == "none":
             self.get_logger().warning(warning)
+        elif warning:  # no compass, which is what the user chose
+            self.get_logger().info("with no source of heading, yaw follows the gyro and drifts")
 
     def _on_change(self, changes: Mapping[str, Any]) -> None:
         with self._dispatcher.lock:
@@ -132,13 +152,15 @@ class AttitudeNode(Node):
                 # What was estimated of the field and the hard iron no longer holds.
                 self._start_estimate()
                 self.get_logger().info("the hard iron has changed: the estimate starts again")
-            if changes.keys() & {"acc_axes", "mag_axes"}:
-                self._inputs.estimator.set_axes(changes.get("acc_axes"), changes.get("mag_axes"))
+            self._inputs.estimator.change(changes)
+            self._inputs.follow_use_mag()
+            if changes.keys() & set(AXES_IN_USE):
                 self._announce_axes()
 
     def _on_reset(self, _: Any, response: Any) -> Any:
         with self._dispatcher.lock:
             self._inputs.estimator.reset()
+            self._heading.review()
         response.success, response.message = True, "the estimate starts again"
         self.get_logger().info(f"reset: {response.message}")
         return response

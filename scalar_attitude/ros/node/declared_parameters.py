@@ -85,6 +85,9 @@ class Settings:
         """Check a change, have ROS `store` it in canonical form, and apply it."""
         try:
             parsed = {p.name: self._parse(p) for p in parameters if p.name in self._declared}
+            after = self.values | parsed
+            if after["mag_axes"] != self.values["mag_axes"] and not after["use_mag"]:
+                raise ParameterError("mag_axes has no effect while use_mag is false")
         except ParameterError as error:
             return SetParametersResult(successful=False, reason=str(error))
         # To ROS, setting no value would delete the parameter.
@@ -105,10 +108,7 @@ class Settings:
         # `ros2 param load` sends the null that `ros2 param dump` wrote as the text None.
         is_unset = row.default is None and isinstance(new.value, str) and new.value in _NULLS
         value = row.parse(None if is_unset else new.value)
-        if new.name == "mag_axes" and not self.values["use_mag"]:
-            if value != first:
-                raise ParameterError("mag_axes has no effect while use_mag is false")
-        elif new.name not in (*CHANGEABLE, *_UNUSED):
+        if new.name not in (*CHANGEABLE, *_UNUSED):
             if value != row.parse(first):
                 raise ParameterError(f"{new.name} is fixed at start: restart the node to change it")
             return first

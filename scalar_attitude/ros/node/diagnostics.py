@@ -37,6 +37,7 @@ class Diagnostics:
         self._passing: dict[str, tuple[float, Notice]] = {}
         self._said: set[str] = set()
         self._due = 0.0
+        self._silence = ""
 
     def complain(self, text: str) -> None:
         """Report something about the configuration, which holds until the node is restarted."""
@@ -47,9 +48,10 @@ class Diagnostics:
     def update(self) -> None:
         news = self.log_notices()
         now = time.monotonic()
-        if now < self._due and not news:
+        silence = self._topic_health.imu_silence()
+        if now < self._due and not news and silence == self._silence:
             return
-        self._due = now + PERIOD
+        self._due, self._silence = now + PERIOD, silence
         self._inputs.review()
         self._topic_health.look()
         self._log_problems()
@@ -57,6 +59,15 @@ class Diagnostics:
             array = DiagnosticArray(status=list(self._statuses()))
             array.header.stamp = self._node.get_clock().now().to_msg()
             self._topic.publisher.publish(array)
+
+    def input_problems(self) -> list[str]:
+        """What is wrong with the topics now."""
+        return [*self._imu_problems(), *self._topic_health.aid_problems.values()]
+
+    def _imu_problems(self) -> list[str]:
+        problems = self._topic_health.problems
+        is_unexplained = self._silence and "waiting" not in problems
+        return [*([self._silence] if is_unexplained else []), *problems.values()]
 
     def log_notices(self) -> bool:
         notices = self._inputs.estimator.new_notices()
@@ -135,9 +146,9 @@ class Diagnostics:
             "resets": status.resets,
             "queue delay (ms)": round(inputs.dispatcher.delay * 1e3, 2),
         }
-        fine = "receiving" if inputs.imu_count else f"no message on {inputs.imu_topic} yet"
-        result = self._status("inputs", health.problems.values(), fine, values)
-        if "waiting" in health.problems:
+        fine = "receiving" if inputs.imu_count else "starting"
+        result = self._status("inputs", self._imu_problems(), fine, values)
+        if self._silence:
             result.level = DiagnosticStatus.ERROR
         return result
 
@@ -175,6 +186,9 @@ class Diagnostics:
             "attitude Gramian eigenvalues": _numbers(seen.attitude_eigenvalues),
             "bias Gramian eigenvalues (s^2)": _numbers(seen.bias_eigenvalues),
         }
+        if seen.lacks_only_heading and not self._inputs.wants_mag:
+            text = "roll and pitch are observable; yaw follows the gyro, as the compass is off"
+            return self._status("observability", [], text, values)
         warnings = [] if seen.attitude_observable else [seen.message]
         return self._status("observability", warnings, seen.message, values)
 

@@ -1,5 +1,6 @@
 """Feeds the estimator from the node's subscriptions, and counts what arrives."""
 
+import time
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -19,6 +20,7 @@ from scalar_attitude.ros.node.qos import QosOverrides
 from scalar_attitude.ros.node.source_topics import SourceTopics
 from scalar_attitude.ros.node.split_imu import SplitImu
 from scalar_attitude.ros.node.tick import Reading
+from scalar_attitude.ros.topic_arguments import remapping
 
 IMU_TOPIC = "imu/data_raw"
 MAG_TOPIC = "imu/mag"
@@ -51,7 +53,8 @@ class Inputs:
         if qos.resolve("imu/data") in (self.imu_topic, self.accel_topic):
             raise ParameterError(
                 f"the input and the output are both {qos.resolve('imu/data')}, so the node would "
-                "answer itself: remap the output too, with -r imu/data:=imu/filtered"
+                "answer itself: remap the output too, with "
+                + remapping("output_topic", "imu/filtered")
             )
         self.split = SplitImu(has_own_topic=self.accel_topic != self.imu_topic)
         self.losses = Losses(lambda: self.estimator._usual_step())
@@ -62,7 +65,8 @@ class Inputs:
         self._imu_frame: bytes | None = None
         self._mag_subscription: Any = None
         self._sim_clock: Any = None
-        self._previous_t = 0.0
+        self.stamp = 0.0  # of the latest tick
+        self.arrival = time.monotonic()  # of that tick, or else the start
 
     def use(self, estimator: PublishedEstimator, values: Mapping[str, Any]) -> None:
         """Feed this estimator, and publish it as `values` say."""
@@ -82,8 +86,7 @@ class Inputs:
         self._follow_use_sim_time()
         for source in self.sources:
             source.subscribe(dispatcher, qos)
-        if self._values["use_mag"]:
-            self._subscribe_to_mag()
+        self.follow_use_mag()
         if self.split.has_own_topic:
             topic = self._values["accel_topic"]
             dispatcher.subscribe(Imu, topic, self._on_acc, qos.subscription(topic), raw=True)
@@ -91,6 +94,13 @@ class Inputs:
         dispatcher.subscribe_to_ticks(
             Imu, IMU_TOPIC, self._on_imu, imu_qos, self.losses.note_backlog
         )
+
+    def follow_use_mag(self) -> None:
+        if self._values["use_mag"] and not self._mag_subscription:
+            self._subscribe_to_mag()
+        elif self._mag_subscription and not self._values["use_mag"]:
+            self.dispatcher.unsubscribe(self._mag_subscription)
+            self._mag_subscription = None
 
     @property
     def wants_mag(self) -> bool:
@@ -148,18 +158,19 @@ class Inputs:
         if not imu.read(data):
             self.unreadable += 1
             return
+        steady_arrival = arrival
         if self._sim_clock:
             arrival = self._sim_clock.now().nanoseconds * 1e-9 or arrival
         is_whole = imu.is_whole() and not self.split.has_own_topic
         if not (is_whole or self.split.complete(imu, arrival)):
             self.gyroless += 1
             return
-        self._imu_frame = imu.frame
+        self._imu_frame, self.arrival = imu.frame, steady_arrival
         if not self.imu_count:
             self._on_first_reading()
         if losses.watching:
-            losses.note_stamps(self._previous_t, imu.t)
-        self._previous_t = imu.t
+            losses.note_stamps(self.stamp, imu.t)
+        self.stamp = imu.t
         imu.tick(self.estimator, arrival)
         for source in self.sources:
             source.source.update(self.estimator, imu.t, imu.part(GYRO.start)[:3])

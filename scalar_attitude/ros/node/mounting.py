@@ -1,4 +1,7 @@
-"""Listens to /tf_static, for `mounting_from_tf` and for the frames of aiding sources."""
+"""Listens to /tf_static, for `mounting_from_tf` and for the frames of aiding sources.
+
+Nav2 moves that topic into each robot's namespace, so the one there is read too, and prevails.
+"""
 
 import time
 from collections.abc import Callable, Mapping
@@ -17,6 +20,7 @@ class LiveMounting(Mounting):
     def __init__(self, node: Node, qos: QosOverrides, values: Mapping[str, Any]) -> None:
         super().__init__(values, qos.resolve(TF_STATIC), node.get_logger().info)
         self._deadline: float | None = 0.0  # None: from the first tick
+        self._own_transforms: dict[str, Any] = {}  # those of the namespace
         if not needs_tf(values):
             return
         try:
@@ -29,11 +33,21 @@ class LiveMounting(Mounting):
                 )
         else:
             # On the executor's thread: it costs a tick nothing, and the first can wait for it.
-            profile = qos.latched_subscription(TF_STATIC)
-            node.create_subscription(TFMessage, TF_STATIC, self._on_message, profile)
+            node.create_subscription(
+                TFMessage, TF_STATIC, self._on_message, qos.latched_subscription(TF_STATIC)
+            )
+            self._own_topic = qos.resolve(TF_STATIC[1:])
+            if self.topic == TF_STATIC != self._own_topic:  # unless the user has remapped it
+                profile = qos.latched_subscription(self._own_topic)
+                node.create_subscription(TFMessage, self._own_topic, self._on_own_message, profile)
             self._deadline = None
 
     def _on_message(self, message: Any) -> None:
+        self.tree.add([*message.transforms, *self._own_transforms.values()])
+
+    def _on_own_message(self, message: Any) -> None:
+        self.topic = self._own_topic
+        self._own_transforms |= {each.child_frame_id: each for each in message.transforms}
         self.tree.add(message.transforms)
 
     def _wait_while(self, is_missing: Callable[[], bool]) -> None:

@@ -44,8 +44,14 @@ class QosOverrides:
     def latched_subscription(self, topic: str) -> qos.QoSProfile:
         return self._profile(topic, "subscription", "reliable", "transient_local")
 
-    def publisher(self, topic: str) -> qos.QoSProfile:
-        return self._profile(topic, "publisher", "reliable")
+    def command_subscription(self, topic: str) -> qos.QoSProfile:
+        return self._profile(topic, "subscription", "reliable")
+
+    def publisher(self, topic: str, depth: int = DEPTH) -> qos.QoSProfile:
+        return self._profile(topic, "publisher", "reliable", depth=depth)
+
+    def latched_publisher(self, topic: str) -> qos.QoSProfile:
+        return self._profile(topic, "publisher", "reliable", "transient_local", depth=1)
 
     @property
     def complaints(self) -> list[str]:
@@ -64,10 +70,15 @@ class QosOverrides:
             raise ParameterError(f"{topic!r} is not a valid topic name") from None
 
     def _profile(
-        self, topic: str, role: str, reliability: str, durability: str = "volatile"
+        self,
+        topic: str,
+        role: str,
+        reliability: str,
+        durability: str = "volatile",
+        depth: int = DEPTH,
     ) -> qos.QoSProfile:
         prefix = f"qos_overrides.{self.resolve(topic)}.{role}"
-        defaults = (reliability, "keep_last", DEPTH, durability)
+        defaults = (reliability, "keep_last", depth, durability)
         policies = {}
         for policy, kind in _POLICIES.items():
             name = f"{prefix}.{policy}"

@@ -12,9 +12,13 @@ from scalar_attitude.core.robot.other_topics import AIDING_TYPES
 from scalar_attitude.ros.node.aiding_topic import AidingTopic
 from scalar_attitude.ros.node.inputs import Inputs
 from scalar_attitude.ros.node.source_topics import SourceTopics
+from scalar_attitude.ros.topic_arguments import remapping
 
 PATIENCE = 5.0
 _RATE_WINDOW = 2.0
+# The IMU is silent after both of these.
+_SILENT_PERIODS = 10
+_SILENT_TIME = 0.5  # s
 _IMU, _MAG = "sensor_msgs/msg/Imu", "sensor_msgs/msg/MagneticField"
 
 
@@ -72,6 +76,16 @@ class TopicHealth:
         aids |= {aid.label: self._aid_problem(aid) for aid in self._inputs.aids}
         self.aid_problems = {name: text for name, text in aids.items() if text}
 
+    def imu_silence(self) -> str:
+        """Empty while its messages arrive."""
+        inputs = self._inputs
+        limit = max(_SILENT_PERIODS * inputs.estimator._usual_step(), _SILENT_TIME)
+        if time.monotonic() - inputs.arrival < limit:
+            return ""
+        if not inputs.imu_count:
+            return f"no message on {inputs.imu_topic} yet"
+        return f"the IMU on {inputs.imu_topic} is silent, so nothing is published"
+
     def counter(self, count: int, *key: str) -> Counter:
         return self._counters.setdefault(key, Counter(self._start)).observe(count, self._now)
 
@@ -82,7 +96,7 @@ class TopicHealth:
         lacks_mag = inputs.wants_mag and self.mag.is_silent and not inputs.mag_count
         if lacks_mag and (others := self._published(_MAG, but=inputs.mag_topic)):
             text = f"nothing arrives on {inputs.mag_topic}, but MagneticField is published on "
-            yield "other_mag", f"{text}{others}: remap it with -r imu/mag:=TOPIC"
+            yield "other_mag", f"{text}{others}: remap it with {remapping('mag_topic')}"
         if inputs.split.has_own_topic and self.counter(inputs.split.count, "accel").is_silent:
             others = self._published(_IMU, but=inputs.accel_topic) or "none"
             text = f"no Imu messages on {inputs.accel_topic}: check accel_topic and the driver"
@@ -98,7 +112,7 @@ class TopicHealth:
         if self._mounting.is_asked_for:
             if self._now - self._start >= PATIENCE and (problem := self._mounting.problem()):
                 yield "mounting", problem
-        elif frames := inputs.frames():
+        elif inputs.wants_mag and (frames := inputs.frames()):
             has_mounting = inputs.estimator.parameters["mag_rpy"] is not None
             if frames.imu and frames.mag and frames.imu != frames.mag and not has_mounting:
                 yield "mag_frame", mag_frame_notice(frames.imu, frames.mag).text
@@ -107,8 +121,8 @@ class TopicHealth:
         topic = self._inputs.imu_topic
         if self._gyroless.is_rising:
             return (
-                f"the Imu messages on {topic} hold no gyro: remap imu/data_raw to the gyro's "
-                "topic, and give this one as accel_topic"
+                f"the Imu messages on {topic} hold no gyro: name the gyro's topic with "
+                f"{remapping('imu_topic')}, and give this one as accel_topic"
             )
         lead = f"waiting for Imu messages on {topic}, silent for {PATIENCE:g} s"
         types = {info.topic_type for info in self._node.get_publishers_info_by_topic(topic)}
@@ -119,7 +133,7 @@ class TopicHealth:
         others = self._published(_IMU, but=topic)
         if not others:
             return f"{lead}; no other Imu topic exists: check the driver and ROS_DOMAIN_ID"
-        return f"{lead}; Imu topics that exist: {others}; remap with -r imu/data_raw:=TOPIC"
+        return f"{lead}; Imu topics that exist: {others}; remap with {remapping('imu_topic')}"
 
     def _published(self, *type_names: str, but: str) -> str:
         """List the topics of these types that other nodes publish."""

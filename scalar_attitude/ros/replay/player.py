@@ -147,9 +147,9 @@ class Player:
             publisher.publish(message)
         for message in sample.mag:
             self._mag.publish(message)
-        self._imu.publish(sample.imu)
         if sample.truth and self._truth.get_subscription_count():
             self._truth.publish(sample.truth)
+        self._imu.publish(sample.imu)
 
     def _publish_clock(self, stamp: wire.Stamp) -> None:
         message = Clock()

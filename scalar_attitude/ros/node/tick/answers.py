@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from scalar_attitude.core.kernel.geometry import I3, as_matrix, matrix, trace
+from scalar_attitude.core.kernel.geometry import I3, as_matrix, diag, full, matrix, trace
 from scalar_attitude.core.kernel.linalg import Mat3, Quat, Vec3
 from scalar_attitude.core.kernel.notation import Compiled, array, pack_doubles, python
 from scalar_attitude.core.kernel.output import Estimate, drawn_covariance, euler_covariance
@@ -13,10 +13,12 @@ from scalar_attitude.core.quaternions import to_rpy
 from scalar_attitude.ros import wire
 from scalar_attitude.ros.imu_message import ABSENT, ACC_START, GYRO_START, IMU_NUMBERS
 
+from .rate_noise import RateNoise
 from .reading import FRAME_START, STAMP_START, Reading
 
 STANDARD_GRAVITY = 9.80665  # m/s²
 ROUNDING = 1e-12  # of a matrix's row: a smaller entry is meant to be zero
+LEAST_RATE_VARIANCE = 1e-8  # (rad/s)²: robot_localization takes less than 1e-9 for none
 POSE_NUMBERS = 43  # position, orientation and a 6 by 6 covariance
 
 
@@ -35,6 +37,8 @@ class Answers(Compiled):
     gravity: float  # to be removed
     removes_bias: bool
     reverses_tf: bool
+    measures_rate_noise: bool
+    rate_noise: RateNoise
     numbers = array(float, POSE_NUMBERS)  # of the message in hand
 
     def __init__(self, estimator: Stream, reading: Reading, values: Any) -> None:
@@ -50,6 +54,7 @@ class Answers(Compiled):
         self.fixed_variance = values["orientation_stddev"] ** 2
         self.gravity = STANDARD_GRAVITY * self.estimator.up[2] * values["remove_gravity_vector"]
         self.removes_bias, self.reverses_tf = values["remove_gyro_bias"], values["reverse_tf"]
+        self.measures_rate_noise, self.rate_noise = values["measure_rate_covariance"], RateNoise()
 
     @python
     def imu(self) -> bytes:
@@ -64,6 +69,8 @@ class Answers(Compiled):
         gravity = self.gravity * matrix(q)[2] if removes_gravity else Vec3()
         self._put_reading(GYRO_START, self.gyro_to_body, bias)
         self._put_reading(ACC_START, self.acc_to_body, gravity)
+        if self.measures_rate_noise and trace(self.reading.covariance(GYRO_START)) == 0.0:
+            self._put_rate_covariance(estimate.bias - bias)
         return self._message(self._header(), IMU_NUMBERS)
 
     @python
@@ -130,6 +137,12 @@ class Answers(Compiled):
             covariance = to_body @ covariance @ to_body.T
         self._put(start, vector - offset)
         self._put_matrix(start + 3, 3, covariance)
+
+    def _put_rate_covariance(self, kept_bias: Vec3) -> None:
+        self.rate_noise.add(self.reading.vector(GYRO_START))
+        noise = self.gyro_to_body @ diag(self.rate_noise.variance) @ self.gyro_to_body.T
+        bias_error = self._estimate().bias_variance + kept_bias * kept_bias
+        self._put_matrix(GYRO_START + 3, 3, noise + diag(bias_error + full(LEAST_RATE_VARIANCE)))
 
     def _put(self, start: int, vector: Vec3) -> None:
         for i in range(3):
