@@ -8,13 +8,13 @@ from launch.events.process import ShutdownProcess
 
 from scalar_attitude.errors import ScalarAttitudeError
 from scalar_attitude.ros import launching
+from scalar_attitude.ros.topic_arguments import LAUNCHED, TOPIC_ARGUMENTS
 
-TOPICS = {
-    "imu_topic": ("imu/data_raw", "The sensor_msgs/Imu topic to read."),
-    "mag_topic": ("imu/mag", "The magnetometer's topic, which need not exist."),
-    "output_topic": ("imu/data", "Where to publish the Imu with its orientation."),
+DESCRIPTIONS = {
+    "imu_topic": "The sensor_msgs/Imu topic to read.",
+    "mag_topic": "The magnetometer's topic, which need not exist.",
+    "output_topic": "Where to publish the Imu with its orientation.",
 }
-PARAMETERS = ("accel_topic", *launching.COMMON_PARAMETERS)
 
 
 def fail(_):
@@ -38,13 +38,14 @@ def fail_at_the_end(viewers):
 
 def start(arguments, parameters):
     remappings = [
-        (usual, arguments[name]) for name, (usual, _) in TOPICS.items() if arguments[name] != usual
+        (usual, arguments[name])
+        for name, usual in TOPIC_ARGUMENTS.items()
+        if arguments[name] != usual
     ]
-    # Only when asked for, so that the default does not undo a parameter file's.
-    if use_sim_time := launching.is_on(arguments, "use_sim_time"):
-        parameters["use_sim_time"] = True
-    node = launching.attitude_node(arguments, parameters, remappings)
-    viewers = launching.rviz_nodes(arguments, use_sim_time)
+    if arguments["use_sim_time"]:
+        parameters["use_sim_time"] = launching.is_on(arguments, "use_sim_time")
+    node = launching.attitude_node(arguments, parameters, remappings, {LAUNCHED: "1"})
+    viewers = launching.rviz_nodes(arguments, parameters)
 
     def on_exit(event, context):
         return fail_at_the_end(viewers) if event.returncode and not context.is_shutdown else None
@@ -58,7 +59,10 @@ def start(arguments, parameters):
 
 def generate_launch_description():
     arguments = [
-        *(launching.declare(name, *topic) for name, topic in TOPICS.items()),
-        launching.declare("use_sim_time", "false", "Whether to take the time from /clock."),
+        *(
+            launching.declare(name, topic, DESCRIPTIONS[name])
+            for name, topic in TOPIC_ARGUMENTS.items()
+        ),
+        launching.declare("use_sim_time", "", "Whether to take the time from /clock."),
     ]
-    return launching.describe(arguments, PARAMETERS, start)
+    return launching.describe(arguments, start)

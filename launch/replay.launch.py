@@ -14,25 +14,21 @@ from launch.actions import RegisterEventHandler, Shutdown
 from launch.event_handlers import OnProcessExit
 from launch.logging import get_logger
 from launch_ros.actions import Node
-from launch_ros.utilities import make_namespace_absolute, prefix_namespace
 
 from scalar_attitude.core.parameters.for_sources import read_sources
-from scalar_attitude.core.parameters.table import is_known, resolve
+from scalar_attitude.core.parameters.table import resolve
 from scalar_attitude.core.robot.other_topics import wanted_topics
 from scalar_attitude.errors import ScalarAttitudeError
 from scalar_attitude.ros import launching
-from scalar_attitude.ros.node.command_line import Arguments
 
 
 def replaying(arguments, parameters):
     """What a replay changes, since the robot's own parameter file may be given."""
-    namespace = prefix_namespace(arguments.get("ros_namespace"), arguments["namespace"] or None)
-    namespace = make_namespace_absolute(namespace) or "/"
-    words = launching.node_words(arguments, parameters)
+    namespace = launching.full_namespace(arguments)
+    given = launching.given_parameters(arguments, parameters)
     topics, state_file = ["imu/data_raw", "imu/mag"], ""
     with suppress(ScalarAttitudeError):  # the node names it better
-        given = Arguments(words).for_node(namespace, "scalar_attitude").values
-        values = resolve({name: value for name, value in given.items() if is_known(name)})
+        values = resolve(given)
         topics += [each.topic for each in wanted_topics(values, read_sources(given))]
         state_file = values["state_file"] and scratch_copy(values["state_file"])
     reliable = {
@@ -63,7 +59,8 @@ def finish(event, context):
 
 
 def start(arguments, parameters):
-    node = launching.attitude_node(arguments, parameters | replaying(arguments, parameters))
+    parameters |= replaying(arguments, parameters)
+    node = launching.attitude_node(arguments, parameters)
     player = Node(
         package=launching.PACKAGE,
         executable="scalar_attitude_player",
@@ -83,7 +80,7 @@ def start(arguments, parameters):
         ),
         node,
         player,
-        *launching.rviz_nodes(arguments, use_sim_time=True),
+        *launching.rviz_nodes(arguments, parameters),
     ]
 
 
@@ -94,4 +91,4 @@ def generate_launch_description():
         launching.declare("loop", "false", "Whether to start again at the end, until Ctrl-C."),
         launching.declare("read_options", "", "Flags for the reader: '--imu-topic /left/imu'."),
     ]
-    return launching.describe(arguments, launching.COMMON_PARAMETERS, start)
+    return launching.describe(arguments, start)
