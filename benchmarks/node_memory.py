@@ -3,7 +3,7 @@
 import argparse
 import time
 
-from node_rig import NODE, Rig, start_ros
+from node_rig import NODE, OTHER_OUTPUTS, Rig, start_ros
 
 IN_FLIGHT = 100
 READINGS = 10
@@ -14,7 +14,7 @@ def main():
     parser.add_argument("--ticks", type=int, default=2_000_000)
     ticks = parser.parse_args().ticks
     print("| ticks | memory (MB) |\n| --- | --- |")
-    with Rig(NODE, 1000) as rig:
+    with Rig(NODE, 1000, OTHER_OUTPUTS) as rig:
         for reading in range(1, READINGS + 1):
             while rig.answered < ticks * reading / READINGS:
                 expected, deadline = rig.answered + IN_FLIGHT, time.monotonic() + 1.0

@@ -2,6 +2,7 @@
 
 import itertools
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -13,6 +14,7 @@ from diagnostic_msgs.msg import DiagnosticArray
 from geometry_msgs.msg import PoseWithCovarianceStamped, Vector3Stamped
 from sensor_msgs.msg import Imu, MagneticField
 from std_msgs.msg import Float64MultiArray
+from visualization_msgs.msg import MarkerArray
 
 from scalar_attitude.recordings.simulator import SensorModel, simulate
 from scalar_attitude.ros import wire
@@ -20,12 +22,14 @@ from scalar_attitude.ros import wire
 NODE = [sys.executable, "-m", "scalar_attitude.ros.node"]
 PLAIN = [sys.executable, str(Path(__file__).with_name("node_plain.py"))]
 
-_OTHER_OUTPUTS = {
+OTHER_OUTPUTS = {
     "imu/gyro_bias": Vector3Stamped,
     "imu/p_diagonal": Float64MultiArray,
     "imu/pose": PoseWithCovarianceStamped,
     "/diagnostics": DiagnosticArray,
+    "imu/markers": MarkerArray,
 }
+_PATIENCE = 30.0  # s
 _NO_COVARIANCE = (0.0,) * 9
 _numbers = itertools.count()
 
@@ -55,9 +59,9 @@ def endless_motion(rate):
 
 
 class Rig:
-    """Sends both inputs at `rate`, in stamps, and subscribes to all the default outputs."""
+    """Sends both inputs at `rate`, in stamps, and subscribes to imu/data and `outputs`."""
 
-    def __init__(self, command, rate):
+    def __init__(self, command, rate, outputs=()):
         self.rate = rate
         self.sent = self.answered = 0
         self.latencies = []
@@ -68,15 +72,21 @@ class Rig:
         self._imu = peer.create_publisher(Imu, "imu/data_raw", 1000)
         self._mag = peer.create_publisher(MagneticField, "imu/mag", 1000)
         self._answers = peer.create_subscription(Imu, "imu/data", lambda _: None, 5000, raw=True)
-        for topic, message_type in _OTHER_OUTPUTS.items():
-            peer.create_subscription(message_type, topic, lambda _: None, 10, raw=True)
+        for topic in outputs:
+            peer.create_subscription(OTHER_OUTPUTS[topic], topic, lambda _: None, 10, raw=True)
 
         started = time.monotonic()
         arguments = ["--ros-args", "-r", f"__ns:={namespace}", "--log-level", "error"]
-        self._process = subprocess.Popen([*command, *arguments])
+        try:
+            self._process = subprocess.Popen([*command, *arguments])
+        except OSError as error:
+            raise SystemExit(f"cannot run {command[0]}: {error.strerror}") from None
         while not self.answered:
             if self._process.poll() is not None:
                 raise SystemExit(f"{' '.join(command)} has ended")
+            if time.monotonic() - started > _PATIENCE:
+                self.__exit__()
+                raise SystemExit(f"{' '.join(command)} does not answer imu/data_raw on imu/data")
             self.send()
             time.sleep(0.005)
             self.receive()
@@ -87,7 +97,8 @@ class Rig:
         return self
 
     def __exit__(self, *_):
-        self._process.terminate()
+        for pid in self._pids()[::-1]:
+            os.kill(pid, signal.SIGTERM)
         self._process.wait()
         self._peer.destroy_node()
 
@@ -129,11 +140,19 @@ class Rig:
             time.sleep(0.2)
             self.receive()
 
+    def _pids(self):
+        """The command's process and all under it, since `ros2 run` starts the node as a child."""
+        pids = [self._process.pid]
+        for pid in pids:
+            for children in Path(f"/proc/{pid}/task").glob("*/children"):
+                pids += map(int, children.read_text().split())
+        return pids
+
     def cpu_seconds(self):
         """Of all the node's threads, those of DDS included."""
-        files = Path(f"/proc/{self._process.pid}/task").glob("*/schedstat")
+        files = Path(f"/proc/{self._pids()[-1]}/task").glob("*/schedstat")
         return sum(int(file.read_text().split()[0]) for file in files) * 1e-9
 
     def megabytes(self):
-        resident_pages = Path(f"/proc/{self._process.pid}/statm").read_text().split()[1]
+        resident_pages = Path(f"/proc/{self._pids()[-1]}/statm").read_text().split()[1]
         return int(resident_pages) * os.sysconf("SC_PAGE_SIZE") / 1e6
