@@ -64,4 +64,7 @@
     # Leave it off if anything else, such as the URDF, gives the IMU's frame a parent.
     publish_tf: false
     remove_gravity_vector: false
+    # For a filter that integrates the rate in imu/data, as robot_localization does.
+    # remove_gyro_bias: true
+    # measure_rate_covariance: true
     publish_debug_topics: false

@@ -1,5 +1,7 @@
 import os
 import stat
+import subprocess
+import sys
 
 import pytest
 
@@ -65,3 +67,15 @@ def test_a_pipe_is_written_to_and_not_replaced(tmp_path):
     write(pipe)
     assert os.read(reader, 10) == b"new" and pipe.is_fifo()
     os.close(reader)
+
+
+def test_the_next_write_removes_a_killed_writers_folder_but_not_a_live_ones(tmp_path):
+    dying = "import os; from scalar_attitude.files.atomic import atomic_output\n"
+    dying += f"with atomic_output({str(tmp_path / 'killed')!r}): os.kill(os.getpid(), 9)"
+    assert subprocess.run([sys.executable, "-c", dying]).returncode == -9
+    (left,) = tmp_path.iterdir()
+    with atomic_output(tmp_path / "slow") as temporary:
+        temporary.write_text("half")
+        write(tmp_path / "quick")
+        assert not left.exists()
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["quick", "slow"]

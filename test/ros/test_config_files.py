@@ -11,6 +11,7 @@ from scalar_attitude.core.parameters.yaml_file import read_parameter_file
 
 ROOT = Path(__file__).parents[2]
 CONFIG = ROOT / "config"
+NODES_FILES = sorted(p for p in CONFIG.rglob("*.yaml") if p.name != "robot_localization.yaml")
 
 
 def test_the_parameter_page_is_up_to_date():
@@ -39,7 +40,7 @@ def test_the_scalar_sets_are_the_papers(count, word):
     assert (values["acc_axes"], values["mag_axes"]) == SCALAR_SETS[count]
 
 
-@pytest.mark.parametrize("path", sorted(CONFIG.rglob("*.yaml")), ids=lambda path: path.name)
+@pytest.mark.parametrize("path", NODES_FILES, ids=lambda path: path.name)
 def test_ros_itself_reads_each_file_alike(path, ros_context):
     import rclpy
 

@@ -149,15 +149,18 @@ def test_common_parameters_are_arguments_and_outrank_the_file(launch, robot, tmp
         "body_frame": "a: #b",
         "body_velocity_topic": "wheel/odom",
         "world_velocity_topic": "/gnss",
+        "remove_gyro_bias": True,
+        "measure_rate_covariance": True,
+        "yaw_offset": 1.0,
     }
     running = launch(
-        "attitude", namespace=robot.namespace, params_file="mine.yaml", yaw_offset=1, **given
+        "attitude", namespace=robot.namespace, params_file="mine.yaml", motion="car", **given
     )
     running.says("magnetometer axes none")
     robot.process, robot._log = running.popen, tmp_path / "1.log"
     assert {name: robot.get(name) for name in given} == given
     assert robot.get("world_frame") == "ned"
-    assert "yaw_offset is no launch argument" in running.output
+    assert "motion is no launch argument" in running.output
     assert running.press_ctrl_c() == 0
 
 
@@ -185,6 +188,25 @@ def test_an_including_file_keeps_its_own_defaults(launch, tmp_path):
     robot.says("then navigation.yaml mine")
     robot.says("extended model")
     assert robot.press_ctrl_c() == 0
+
+
+def test_no_setting_of_an_xml_include_is_dropped_silently(launch, tmp_path):
+    settings = {"use_mag": "false", "model": "paper", "remove_gyro_bais": "true"}
+    given = "".join(f'<arg name="{name}" value="{value}"/>' for name, value in settings.items())
+    (file := tmp_path / "robot.launch.xml").write_text(
+        ROBOT.replace('attitude.launch.py"/>', f'attitude.launch.py">{given}</include>')
+    )
+    robot = launch(file)
+    robot.says("magnetometer axes none")
+    assert "model is no launch argument here, so it is ignored: set it in params" in robot.output
+    assert "did you mean remove_gyro_bias?" in robot.output
+    assert robot.press_ctrl_c() == 0
+
+
+def test_advice_names_a_launch_argument(launch):
+    attitude = launch("attitude", imu_topic="imu/data")
+    assert attitude.finish() == 1
+    assert "with output_topic:=imu/filtered" in attitude.output
 
 
 def test_a_failure_of_the_node_does_not_stop_the_rest_of_the_robot(launch, tmp_path):

@@ -105,6 +105,9 @@ class Robot:
             message_type, topic, self.received[topic].append, qos
         )
 
+    def stop_listening(self, topic):
+        self.peer.destroy_subscription(self._subscriptions.pop(topic))
+
     def launch(self, *arguments, program=NODE, forked=True, **parameters):
         words = [word for name, value in parameters.items() for word in ("-p", f"{name}:={value}")]
         words = [*program, "--ros-args", "-r", f"__ns:={self.namespace}", *words, *arguments]
@@ -188,6 +191,12 @@ class Robot:
             return None
 
         return self.wait(find, f"such a status {name!r}")
+
+    def input_problems(self):
+        """Those of the next `inputs` status, but for the silence once a test stops sending."""
+        status, _ = self.status("inputs", fresh=True)
+        problems = [] if status.level == status.OK else status.message.split("; ")
+        return [problem for problem in problems if "is silent" not in problem]
 
     def call(self, service_type, name, **fields):
         if name not in self._clients:

@@ -95,6 +95,22 @@ def test_with_a_mounting_the_output_is_wholly_in_the_body_frame(robot, body_fram
     assert answer.linear_acceleration_covariance[0] == -1.0
 
 
+def test_a_rate_covariance_of_zero_is_replaced_by_a_measured_one(robot):
+    noise = np.array([0.002, 0.01, 0.03])
+    gyr = MOTION.gyr + np.random.default_rng(0).normal(0.0, noise, MOTION.gyr.shape)
+    robot.start(measure_rate_covariance=True, remove_gyro_bias=True, imu_rpy=[0, 0, np.pi / 2])
+    answers = robot.play(T, gyr, *READINGS[2:])
+    variances = np.array([answer.angular_velocity_covariance[::4] for answer in answers])
+    assert variances.min() > 1e-9  # robot_localization's least
+    assert np.sqrt(variances[-1, [0, 2]]) == pytest.approx(noise[[1, 2]], rel=0.25)
+    assert variances[-1, 1] < 0.5 * variances[-1, 0]
+
+    stated = imu_message(T[-1] + 0.01, gyr[-1], MOTION.acc[-1])
+    stated.angular_velocity_covariance[::4] = 0.25
+    (answer,) = robot.send([("imu/data_raw", stated)])
+    assert answer.angular_velocity_covariance[::4] == pytest.approx([0.25] * 3)
+
+
 def test_nothing_is_published_before_anyone_subscribes(robot):
     robot.start().play(*FEW)
     late = robot.peer.create_subscription(Vector3Stamped, "imu/gyro_bias", lambda _: None, 100)

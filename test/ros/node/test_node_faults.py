@@ -83,8 +83,9 @@ def test_nothing_arrives(robot):
     line = robot.says("waiting", f"{robot.namespace}/wrong")
     assert f"{robot.namespace}/camera/imu" in line
     assert f"{robot.namespace}/imu/data" not in line
-    status, _ = robot.status("inputs", lambda found, _: found.level == found.ERROR)
-    assert line.partition("]: ")[2] in status.message
+    assert line.endswith("-r imu/data_raw:=TOPIC")
+    status, _ = robot.status("inputs", lambda found, _: line.partition("]: ")[2] in found.message)
+    assert status.level == status.ERROR
     says(robot, "imu/mag", f"{robot.namespace}/compass", status="inputs")
     robot.send([("wrong", imu_message(START, (0, 0, 0), (0, 0, 9.8)))])
     robot.says("Imu messages arrive")
@@ -100,6 +101,37 @@ def test_no_magnetometer_and_a_slight_tilt(robot):
     status, _ = robot.status("observability", fresh=True)
     assert status.level == status.WARN
     assert "heading is unobservable" in status.message
+
+
+def test_a_compass_that_the_user_has_switched_off_is_no_warning(robot):
+    live(robot, replace(level(np.zeros(2000)), mag=None), use_mag=False)
+    for name in ("parameters", "sensors", "estimate", "observability"):
+        status, _ = robot.status(name, fresh=True)
+        assert status.level == status.OK, status.message
+    assert not robot.lines("WARN")
+
+
+@pytest.mark.parametrize(("period", "limit"), [(0.01, 0.5), (0.2, 2.0)])
+def test_a_silent_imu_is_an_error_while_it_is_silent(robot, period, limit):
+    stamps = iter(START + period * np.arange(10_000))
+
+    def tick():
+        robot.send([("imu/data_raw", imu_message(next(stamps), (0, 0, 0.1), (0, 0, 9.8)))])
+
+    def is_receiving():
+        tick()
+        return robot.received["/diagnostics"][-1].status[0].message == "receiving"
+
+    robot.start(use_mag=False).status("inputs")
+    for _ in range(2):
+        robot.wait(is_receiving, "its recovery")
+        for _ in range(20):
+            last = time.time()
+            tick()
+        status, _ = robot.status("inputs", lambda found, _: found.level == found.ERROR, fresh=True)
+        assert "is silent" in status.message
+        assert time.time() - last > limit
+        assert not robot.lines("silent for 5 s")
 
 
 def test_a_slow_magnetometer(robot):

@@ -97,8 +97,8 @@ def test_a_backlog_is_served_in_the_order_of_sending(robot, stamp):
     answers = robot.collect("imu/data", 200)
     offline = estimate([seconds(each) for each in answers], *part(0, 200)[1:], constant_dt=0.01)
     assert np.array_equal(quaternions(answers), offline.quaternion)
-    status, _ = robot.status("inputs", lambda _, values: values["imu messages"] == "200")
-    assert status.level == status.OK
+    robot.status("inputs", lambda _, values: values["imu messages"] == "200")
+    assert not robot.input_problems()
 
 
 @pytest.mark.parametrize("prelude", ["", IGNORE_SEQUENCE], ids=["as it is", "from the stamps"])

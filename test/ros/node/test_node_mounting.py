@@ -74,8 +74,7 @@ def test_the_first_answer_is_in_the_body_frame(robot):
     assert np.allclose([xyz(answer.angular_velocity) for answer in answers], MOTION.gyr[rows])
     assert robot.collect("imu/gyro_bias", 1)[0].header.frame_id == "base_link"
     robot.says("mounting of imu_link and compass in base_link", "mag_rpy [0.0000, 0.0000, -2.0000]")
-    status, _ = robot.status("inputs", fresh=True)
-    assert status.level == status.OK
+    assert not robot.input_problems()
 
 
 @needs_tf
@@ -108,7 +107,7 @@ def test_until_it_comes_the_output_is_the_sensors_and_it_says_so(robot):
     truth = (Rotation.from_quat(MOTION.truth[299:300]) * BRACKET).as_quat()
     assert errors(quaternions([last]), truth)[0] < 3
     assert robot.collect("tf", 200)[-1].transforms[0].child_frame_id == "bracket"
-    robot.status("inputs", lambda status, _: status.level == status.OK, fresh=True)
+    robot.status("inputs", lambda status, _: "no transform" not in status.message, fresh=True)
 
 
 @needs_tf
@@ -122,6 +121,15 @@ def test_what_check_found_in_the_sensors_frame_still_holds(robot):
     assert error_of(answers, rows).max() < 3
     first = robot.collect("imu/gyro_bias", 1)[0]
     assert xyz(first.vector) == pytest.approx(IMU.apply([0.01, 0.0, 0.0]))
+
+
+@needs_tf
+def test_the_tf_static_of_its_namespace_is_found_without_a_remapping(robot):
+    publish_static(robot, URDF)
+    rows = slice(0, 600)
+    answers = robot.start(mounting_from_tf=True).play(*readings(rows), mag_frame="compass")
+    assert {answer.header.frame_id for answer in answers} == {"base_link"}
+    assert error_of(answers, rows)[-1] < 3
 
 
 @needs_tf

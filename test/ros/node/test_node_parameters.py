@@ -100,7 +100,9 @@ def test_axes_change_while_it_runs_with_no_jump(robot):
     assert robot.get("acc_axes") == "xyz"
     assert not robot.set("model", "paper").successful
     assert robot.set("mag_axes", "none").successful
-    robot.says("can never give a full attitude")
+    robot.says("INFO", "yaw follows the gyro")
+    assert robot.set("acc_axes", "none").successful
+    robot.says("WARN", "can never give a full attitude")
 
 
 def test_every_parameter_can_be_set_to_the_value_that_it_has(robot):
@@ -187,6 +189,13 @@ def test_it_keeps_the_hard_iron_that_it_found(new_robot, tmp_path):
     again = simulate("handheld", rate=100, duration=1, sensor=sensor, heading=2.0)
     answers = new_robot().start(state_file=file).play(*part(again, 0, 1))
     assert angle_between(quaternions(answers), again.truth)[20:].max() < 3.0
+
+
+def test_what_a_killed_save_has_left_is_gone_at_the_next_start(robot, tmp_path):
+    (left := tmp_path / ".partial-abc").mkdir()
+    (left / "state.json").write_text("{")
+    robot.start(state_file=tmp_path / "state.json")
+    assert not left.exists()
 
 
 def test_a_file_that_is_not_a_state_is_left_alone(robot, tmp_path):

@@ -42,9 +42,9 @@ def send_apart(robot, accel_topic, every, style, accel_frame="imu_link", stop=No
 def assert_sound(robot, answers):
     assert errors(quaternions(answers), MOTION.truth[1::2])[0][400:].max() < 2
     robot.status("inputs", lambda _, values: values["imu messages"] == str(len(answers)))
-    for name in ("inputs", "sensors"):
-        status, _ = robot.status(name, fresh=True)
-        assert status.level == status.OK
+    assert not robot.input_problems()
+    status, _ = robot.status("sensors", fresh=True)
+    assert status.level == status.OK
     assert not robot.lines("WARN", "scalar_attitude")
 
 
