@@ -8,15 +8,19 @@ example:
 `ros2 param list` and `ros2 param describe` show the running node's parameters.
 """
 
+import faulthandler
+import os
 import re
 import signal
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 
 from scalar_attitude.errors import ScalarAttitudeError
 from scalar_attitude.missing import import_failure
 
 _STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+_LONGEST_SHUTDOWN = 5.0  # s
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -28,21 +32,38 @@ def main(argv: Sequence[str] | None = None) -> int:
     signals: list[int] = []
     for number in _STOP_SIGNALS:
         signal.signal(number, lambda received, _: signals.append(received))
+    # The node does no large algebra, and NumPy would start a thread for each core.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    shutdown = ExitStack()
     try:
-        _run(argv, lambda: not signals)
+        _run(argv, lambda: not signals, shutdown)
     except ScalarAttitudeError as error:
-        print(f"scalar_attitude_node: {error}", file=sys.stderr)
+        print(f"scalar_attitude_node: {error}", file=sys.stderr, flush=True)
         return 1
     except ImportError as error:
-        print(f"scalar_attitude_node: {import_failure(error)}", file=sys.stderr)
+        print(f"scalar_attitude_node: {import_failure(error)}", file=sys.stderr, flush=True)
         return 1
     finally:
         for number in _STOP_SIGNALS:  # `ros2 launch` repeats the terminal's Ctrl-C
             signal.signal(number, signal.SIG_IGN)
+        with _exit_if_stuck():
+            shutdown.close()
     return 0
 
 
-def _run(argv: Sequence[str], running: Callable[[], bool]) -> None:
+@contextmanager
+def _exit_if_stuck() -> Iterator[None]:
+    """Fast DDS can spin for ever, with the interpreter's lock held, if it is shut down while it
+    discovers another node: https://github.com/eProsima/Fast-DDS/issues/6513"""
+    with open(os.devnull, "w") as nowhere:
+        faulthandler.dump_traceback_later(_LONGEST_SHUTDOWN, exit=True, file=nowhere)
+        try:
+            yield
+        finally:
+            faulthandler.cancel_dump_traceback_later()
+
+
+def _run(argv: Sequence[str], running: Callable[[], bool], shutdown: ExitStack) -> None:
     import rclpy
     from rclpy.signals import SignalHandlerOptions
 
@@ -58,12 +79,11 @@ def _run(argv: Sequence[str], running: Callable[[], bool]) -> None:
     except RuntimeError as error:
         cause = re.sub(r", at \S+:\d+", "", " ".join(str(error).split()))
         raise ScalarAttitudeError(f"ROS does not accept the command line: {cause}") from None
-    try:
-        node = AttitudeNode(arguments)
-        node.run(running)
-        node.destroy_node()
-    finally:
-        rclpy.shutdown()
+    shutdown.callback(rclpy.shutdown)
+    node = AttitudeNode()
+    shutdown.callback(node.destroy_node)
+    node.configure(arguments)
+    node.run(running)
 
 
 if __name__ == "__main__":

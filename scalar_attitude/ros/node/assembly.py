@@ -39,8 +39,11 @@ SAVE_PERIOD = 60.0
 
 
 class AttitudeNode(Node):
-    def __init__(self, arguments: Arguments) -> None:
+    def __init__(self) -> None:
         super().__init__("scalar_attitude")
+
+    def configure(self, arguments: Arguments) -> None:
+        """Not in the constructor, so that a node with a bad setting can be destroyed."""
         given = arguments.for_node(self.get_namespace(), self.get_name())
         settings = self._settings = Settings(self, given, self._on_change)
         values = self._values = settings.values

@@ -157,6 +157,14 @@ def test_a_signal_ends_it_cleanly(robot, number):
     assert "rror" not in robot.log[len(before) :]
 
 
+def test_a_refusal_is_printed_and_the_node_ends_although_its_shutdown_hangs(robot):
+    hanging = "import rclpy, time; from scalar_attitude.ros.node.__main__ import main; "
+    hanging += "rclpy.get_default_context().on_shutdown(lambda: time.sleep(99)); main()"
+    robot.launch(program=("-c", hanging), acc_axes="w")
+    assert robot.process.wait(30) == 1
+    assert robot.lines("parameter acc_axes must be")
+
+
 def test_a_best_effort_publisher_is_received(robot):
     robot.advertise(
         "imu/data_raw", Imu, QoSProfile(depth=50, reliability=ReliabilityPolicy.BEST_EFFORT)

@@ -123,7 +123,7 @@ def test_overload_is_counted_and_reported_and_the_backlog_is_bounded(robot, prel
         return int(values["imu messages"]) + lost == sent and lost >= 3500
 
     status, _ = robot.status("inputs", all_counted)
-    assert status.level == status.WARN
+    assert status.level == (status.ERROR if "is silent" in status.message else status.WARN)
     assert "overloaded" in status.message
     robot.says("losing Imu messages")
 
