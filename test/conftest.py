@@ -1,4 +1,5 @@
 import gc
+import os
 import sys
 from functools import partial
 from pathlib import Path
@@ -6,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from support.domains import QUICK_DISCOVERY, own_domain
-from support.processes import ForkedProcess, Process
+from support.processes import ROS2_COMMAND, ForkedProcess, Process, install_checkout
 
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"
 
@@ -95,3 +96,20 @@ def start(tmp_path, monkeypatch):
 def fork(start):
     """Like `start`, for a test that does not need a new interpreter."""
     return partial(start, forked=True)
+
+
+@pytest.fixture
+def launch(start, tmp_path, monkeypatch):
+    """The real `ros2 launch`, on a file of the package by its short name, or on a path."""
+    # Not `launch`: the project's own folder of that name imports too.
+    pytest.importorskip("ros2launch", reason="ros2 launch comes with a ROS installation")
+    install_checkout(tmp_path / "install")
+    monkeypatch.setenv("AMENT_PREFIX_PATH", str(tmp_path / "install"), prepend=os.pathsep)
+    monkeypatch.setenv("PYTHONUNBUFFERED", "1")
+
+    def ros2_launch(file, *flags, **arguments):
+        words = [f"{name}:={value}" for name, value in arguments.items()]
+        where = [file] if isinstance(file, Path) else ["scalar_attitude", f"{file}.launch.py"]
+        return start(*ROS2_COMMAND, "launch", "--noninteractive", *flags, *where, *words)
+
+    return ros2_launch

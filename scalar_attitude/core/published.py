@@ -1,12 +1,23 @@
 """The estimator behind the node's messages, live and in a written bag."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 from scalar_attitude.core.estimator import Estimator
-from scalar_attitude.core.flags import AIDS
+from scalar_attitude.core.flags import AIDS, Flag
 from scalar_attitude.core.frames import Frames
 from scalar_attitude.core.notices import parameter_notices
+
+# Of yaw. The first is under the allowance for a declination that GNSS has yet to show.
+_VALID_STDDEV = math.radians(7.0)
+_INVALID_STDDEV = math.radians(10.0)
+
+
+def is_heading_valid(was_valid: bool, flags: int, yaw_variance: float) -> bool:
+    needed = Flag.HAS_HEADING | Flag.CONVERGED
+    limit = _INVALID_STDDEV if was_valid else _VALID_STDDEV
+    return bool(flags & needed == needed and yaw_variance < limit**2)
 
 
 class PublishedEstimator(Estimator):

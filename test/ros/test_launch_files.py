@@ -1,10 +1,6 @@
 """The launch files under the real `ros2 launch`, from a prefix that runs the checkout."""
 
-import os
-import shutil
-import sys
 import time
-from pathlib import Path
 
 import pytest
 
@@ -12,38 +8,7 @@ from scalar_attitude.cli.main import main
 from scalar_attitude.core.parameters.table import SCALAR_SETS, resolve
 from scalar_attitude.core.state_file import save_state
 from support.flight_logs import flight, usual_px4, write_ulog
-from support.processes import ROS2_COMMAND
 from support.replaying import PLAYER, all_answered, offline_rmse, printed_rmse, write_trial
-
-# Not `launch`: the project's own folder of that name imports too.
-pytest.importorskip("ros2launch", reason="ros2 launch comes with a ROS installation, not from PyPI")
-
-CHECKOUT = Path(__file__).resolve().parents[2]
-EXECUTABLES = {"scalar_attitude_node": "ros.node", "scalar_attitude_player": "cli.player"}
-
-
-@pytest.fixture
-def launch(start, tmp_path, monkeypatch):
-    prefix = tmp_path / "install"
-    for folder in ("share/ament_index/resource_index/packages", "share/scalar_attitude"):
-        (prefix / folder).mkdir(parents=True)
-    (prefix / "share/ament_index/resource_index/packages/scalar_attitude").touch()
-    for folder in ("launch", "config"):
-        shutil.copytree(CHECKOUT / folder, prefix / "share/scalar_attitude" / folder)
-    (prefix / "lib/scalar_attitude").mkdir(parents=True)
-    for name, module in EXECUTABLES.items():
-        script = prefix / "lib/scalar_attitude" / name
-        script.write_text(f'#!/bin/sh\nexec "{sys.executable}" -m scalar_attitude.{module} "$@"')
-        script.chmod(0o755)
-    monkeypatch.setenv("AMENT_PREFIX_PATH", str(prefix), prepend=os.pathsep)
-    monkeypatch.setenv("PYTHONUNBUFFERED", "1")
-
-    def ros2_launch(file, *flags, **arguments):
-        words = [f"{name}:={value}" for name, value in arguments.items()]
-        where = [file] if isinstance(file, Path) else ["scalar_attitude", f"{file}.launch.py"]
-        return start(*ROS2_COMMAND, "launch", "--noninteractive", *flags, *where, *words)
-
-    return ros2_launch
 
 
 @pytest.mark.parametrize("scalars", SCALAR_SETS)

@@ -1,14 +1,33 @@
 """Runs a command as a user would from a terminal."""
 
 import os
+import shutil
 import signal
 import subprocess
+import sys
 import time
+from pathlib import Path
 
 from support.forking import Forked
 
 TIMEOUT = 90.0
 ROS2_COMMAND = ("-c", "import sys, ros2cli.cli; sys.exit(ros2cli.cli.main())")
+CHECKOUT = Path(__file__).resolve().parents[2]
+EXECUTABLES = {"scalar_attitude_node": "ros.node", "scalar_attitude_player": "cli.player"}
+
+
+def install_checkout(prefix):
+    """Make an ament prefix whose executables run the checkout."""
+    for folder in ("share/ament_index/resource_index/packages", "share/scalar_attitude"):
+        (prefix / folder).mkdir(parents=True)
+    (prefix / "share/ament_index/resource_index/packages/scalar_attitude").touch()
+    for folder in ("launch", "config"):
+        shutil.copytree(CHECKOUT / folder, prefix / "share/scalar_attitude" / folder)
+    (prefix / "lib/scalar_attitude").mkdir(parents=True)
+    for name, module in EXECUTABLES.items():
+        script = prefix / "lib/scalar_attitude" / name
+        script.write_text(f'#!/bin/sh\nexec "{sys.executable}" -m scalar_attitude.{module} "$@"')
+        script.chmod(0o755)
 
 
 class Process:

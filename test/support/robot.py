@@ -14,9 +14,11 @@ import pytest
 rclpy = pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 
 from diagnostic_msgs.msg import DiagnosticArray  # noqa: E402
+from geometry_msgs.msg import TransformStamped  # noqa: E402
 from rcl_interfaces.srv import GetParameters, SetParameters  # noqa: E402
 from rclpy.executors import SingleThreadedExecutor  # noqa: E402
 from rclpy.parameter import Parameter, parameter_value_to_python  # noqa: E402
+from rclpy.qos import DurabilityPolicy, QoSProfile  # noqa: E402
 from sensor_msgs.msg import Imu, MagneticField  # noqa: E402
 from std_srvs.srv import Trigger  # noqa: E402
 
@@ -69,6 +71,20 @@ def mag_message(t, field, frame="imu_link"):
     message = set_stamp(MagneticField(), t, frame)
     set_xyz(message.magnetic_field, field)
     return message
+
+
+def publish_static(robot, joints):
+    """As a publisher of its own, like each static_transform_publisher."""
+    from tf2_msgs.msg import TFMessage
+
+    message = TFMessage()
+    for parent, child, rotation in joints:
+        joint = TransformStamped(child_frame_id=child)
+        joint.header.frame_id, turn = parent, joint.transform.rotation
+        turn.x, turn.y, turn.z, turn.w = rotation.as_quat().tolist()
+        message.transforms.append(joint)
+    latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+    robot.peer.create_publisher(TFMessage, "tf_static", latched).publish(message)
 
 
 def messages_of(t, gyr, acc, mag=None, mag_t=None, mag_frame="imu_link"):

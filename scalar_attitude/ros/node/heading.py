@@ -8,7 +8,7 @@ from geometry_msgs.msg import PoseWithCovarianceStamped
 from rclpy.node import Node
 from std_msgs.msg import Bool
 
-from scalar_attitude.core.flags import Flag
+from scalar_attitude.core.published import is_heading_valid
 from scalar_attitude.core.quaternions import to_matrix
 from scalar_attitude.core.robot.message_fields import quaternion_of
 from scalar_attitude.ros.node.inputs import Inputs
@@ -17,9 +17,6 @@ from scalar_attitude.ros.node.qos import QosOverrides
 SET_TOPIC = "~/set_heading"
 VALID_TOPIC = "imu/heading_valid"
 
-# Of yaw. The first is under the allowance for a declination that GNSS has yet to show.
-_VALID_STDDEV = math.radians(7.0)
-_INVALID_STDDEV = math.radians(10.0)
 _LEAST_HORIZONTAL = 0.01  # of the x axis: a steeper one has no azimuth
 
 
@@ -35,11 +32,8 @@ class Heading:
         node.create_subscription(PoseWithCovarianceStamped, SET_TOPIC, self._on_pose, profile)
 
     def review(self) -> None:
-        estimator, needed = self._inputs.estimator, Flag.HAS_HEADING | Flag.CONVERGED
-        limit = _INVALID_STDDEV if self.is_valid else _VALID_STDDEV
-        is_valid = bool(
-            estimator.flags & needed == needed and estimator.covariance[2, 2] < limit**2
-        )
+        estimator = self._inputs.estimator
+        is_valid = is_heading_valid(self.is_valid, estimator.flags, estimator.covariance[2, 2])
         if is_valid != self.is_valid:
             self.is_valid = is_valid
             self._publisher.publish(Bool(data=is_valid))

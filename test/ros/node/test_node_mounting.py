@@ -6,14 +6,13 @@ from importlib.util import find_spec
 
 import numpy as np
 import pytest
-from geometry_msgs.msg import TransformStamped, Vector3Stamped
-from rclpy.qos import DurabilityPolicy, QoSProfile
+from geometry_msgs.msg import Vector3Stamped
 from scipy.spatial.transform import Rotation
 from sensor_msgs.msg import Imu
 
 from scalar_attitude.analysis.metrics import errors
 from scalar_attitude.recordings.simulator import SensorModel, simulate
-from support.robot import START, imu_message, messages_of, quaternions, xyz
+from support.robot import START, imu_message, messages_of, publish_static, quaternions, xyz
 
 HAS_TF = find_spec("tf2_msgs") is not None
 needs_tf = pytest.mark.skipif(not HAS_TF, reason="tf2_msgs is not installed")
@@ -31,20 +30,6 @@ URDF = [
     ("/bracket", "/imu_link", BRACKET.inv() * IMU),
     ("footprint", "compass", HULL * COMPASS),
 ]
-
-
-def publish_static(robot, joints):
-    """As a publisher of its own, like each static_transform_publisher."""
-    from tf2_msgs.msg import TFMessage
-
-    message = TFMessage()
-    for parent, child, rotation in joints:
-        joint = TransformStamped(child_frame_id=child)
-        joint.header.frame_id, turn = parent, joint.transform.rotation
-        turn.x, turn.y, turn.z, turn.w = rotation.as_quat().tolist()
-        message.transforms.append(joint)
-    latched = QoSProfile(depth=1, durability=DurabilityPolicy.TRANSIENT_LOCAL)
-    robot.peer.create_publisher(TFMessage, "tf_static", latched).publish(message)
 
 
 def start(robot, *arguments, **parameters):
