@@ -26,7 +26,7 @@ TOPIC_PARAMETERS = (
               "A `NavSatFix` or `GPSFix`, which takes the place of `latitude` and `longitude`."),
     Parameter("mounting_from_tf", False, Boolean(), "",
               "Take the sensors' mounting in `body_frame` from `/tf_static`, not from `imu_rpy`."),
-    Parameter("fixed_frame", "odom", Text(), "", "The world's frame, in `imu/pose` and in TF."),
+    Parameter("fixed_frame", "odom", Text(), "", "The world's frame, for RViz and in TF."),
     Parameter("publish_tf", False, Boolean(), "",
               "Publish the attitude on TF, from `fixed_frame` to the output's frame."),
     Parameter("reverse_tf", False, Boolean(), "",
