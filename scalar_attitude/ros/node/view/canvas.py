@@ -12,7 +12,7 @@ Colour = tuple[float, float, float, float]
 
 _HEAD_WIDTH = 2.2  # of an arrow, over its shaft's
 _HEAD_LENGTH = 2.6
-_SPACE_WIDTH = 0.3  # of the text's height: RViz's own is a metre or so
+_SPACE_WIDTH = 0.45  # of the text's height: RViz's own is a metre or so
 
 
 class Name(NamedTuple):

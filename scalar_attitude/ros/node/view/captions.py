@@ -6,7 +6,7 @@ import textwrap
 from scalar_attitude.core.quaternions import to_rpy
 from scalar_attitude.ros.node.view.snapshot import Snapshot
 
-_COLUMNS = 90
+_COLUMNS = 100
 _MOST_FAULTS = 4
 
 

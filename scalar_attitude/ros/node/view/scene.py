@@ -26,9 +26,9 @@ _HORIZON = 1.25  # its radius
 _AXIS = 0.8  # a scalar of 1: all of gravity, or of the field
 _SHORTEST_ARROW = 0.2  # as a scalar, so that each axis can be seen
 _LONGEST_ARROW = 1.5
-_SENSOR_DISTANCE = 2.6  # from the body
-_LETTERS = 0.13  # their height
-_GHOST_SIZE = 1.3  # over the body's
+_SENSOR_DISTANCE = 2.5  # from the body
+_LETTERS = 0.15  # their height
+_GHOST_SIZE = 1.2  # over the body's
 _SIGMAS = 3.0
 _WIDEST_TILT = 1.0  # rad, as drawn
 _TURN = np.linspace(-math.pi, math.pi, 37)
@@ -44,9 +44,9 @@ class Axis(NamedTuple):
 
 
 def draw(canvas: Canvas, seen: Snapshot, truth: Array | None) -> None:
-    canvas.text(Name("text", "state"), WHITE, 2.2 * _Z, state_lines(seen), _LETTERS)
+    canvas.text(Name("text", "state"), WHITE, 2.1 * _Z, state_lines(seen), _LETTERS)
     if faults := fault_lines(seen):
-        canvas.text(Name("text", "faults"), RED, -(1.5 + 0.07 * len(faults)) * _Z, faults, _LETTERS)
+        canvas.text(Name("text", "faults"), RED, -(2.0 + 0.1 * len(faults)) * _Z, faults, _LETTERS)
     _draw_horizon(canvas, seen)
     if not seen.status.ticks:
         return
@@ -137,7 +137,7 @@ def _draw_sources(canvas: Canvas, R: Array, seen: Snapshot) -> None:
 
 def _draw_sensor(canvas: Canvas, name: str, origin: Array, R: Array, axes: list[Axis]) -> None:
     """An arrow is as long as its signed reading. One that is not in use has no such length."""
-    canvas.text(Name(name, "title"), WHITE, origin - 1.3 * _Z, [name], _LETTERS)
+    canvas.text(Name(name, "title"), WHITE, origin - 1.45 * _Z, [name], _LETTERS)
     for label, direction, value, health in axes:
         colour: Colour = _HEALTH_COLOURS.get(health, RED)
         length = 1.0
@@ -147,8 +147,8 @@ def _draw_sensor(canvas: Canvas, name: str, origin: Array, R: Array, axes: list[
         width = 0.09 if colour == RED else 0.025 if colour == GREY else 0.05
         canvas.arrow(Name(name, label), colour, origin, origin + length * axis, width)
         canvas.line(Name(name, f"{label} line"), GREY, [origin, origin + axis], 0.008)
-        words = label if health == "ok" else f"{label} {health}"
-        canvas.text(Name(name, f"{label} label"), colour, origin + 1.25 * axis, [words], _LETTERS)
+        words, reach = (label, 1.25) if health == "ok" else (f"{label} {health}", 1.45)
+        canvas.text(Name(name, f"{label} label"), colour, origin + reach * axis, [words], _LETTERS)
 
 
 def _unit(vector: Array) -> Array:
