@@ -27,11 +27,12 @@
   <exec_depend>tf2_msgs</exec_depend>
   <exec_depend>visualization_msgs</exec_depend>
 
-  <!-- The launch files. rviz2 is left out, since a robot may have no screen. -->
+  <!-- The launch files. rviz2 and robot_localization are left out, since many robots need neither. -->
   <exec_depend>ament_index_python</exec_depend>
   <exec_depend>launch</exec_depend>
   <exec_depend>launch_ros</exec_depend>
   <exec_depend>ros2launch</exec_depend>
+  <exec_depend>ros2topic</exec_depend>
   <exec_depend>rosgraph_msgs</exec_depend>
 
   <!-- Reading recordings, and plots -->
