@@ -91,7 +91,6 @@ class Rig:
             time.sleep(0.005)
             self.receive()
         self.time_to_first_output = time.monotonic() - started
-        self.play(0.5)
 
     def __enter__(self):
         return self
@@ -119,25 +118,11 @@ class Rig:
             self.latencies.append((taken[1]["received_timestamp"] - sent_at) * 1e-9)
             self.answered += 1
 
-    def play(self, seconds):
-        """Send in real time. Return the ticks lost, and the rate that this rig could keep."""
-        self.latencies.clear()
-        count, before = round(seconds * self.rate), self.answered
-        start = time.monotonic()
-        for tick in range(count):
-            if (pause := start + tick / self.rate - time.monotonic()) > 0:
-                time.sleep(pause)
-            self.receive()
-            self.send()
-        kept = count / (time.monotonic() - start)
-        self.drain()
-        return count - (self.answered - before), kept
-
     def drain(self):
         answered = -1
         while answered < self.answered:
             answered = self.answered
-            time.sleep(0.2)
+            time.sleep(0.1)
             self.receive()
 
     def _pids(self):
@@ -156,3 +141,21 @@ class Rig:
     def megabytes(self):
         resident_pages = Path(f"/proc/{self._pids()[-1]}/statm").read_text().split()[1]
         return int(resident_pages) * os.sysconf("SC_PAGE_SIZE") / 1e6
+
+
+def play(rigs, seconds):
+    """Send to each in real time, evenly staggered, so that all meet the machine in the same state.
+    Return the ticks lost, and the rate that could be kept."""
+    rate, before = rigs[0].rate, sum(rig.answered for rig in rigs)
+    for rig in rigs:
+        rig.latencies.clear()
+    count, start = round(seconds * rate), time.monotonic()
+    for turn, rig in enumerate(rigs * count):
+        if (pause := start + turn / (rate * len(rigs)) - time.monotonic()) > 0:
+            time.sleep(pause)
+        rig.receive()
+        rig.send()
+    kept = count / (time.monotonic() - start)
+    for rig in rigs:
+        rig.drain()
+    return count * len(rigs) - (sum(rig.answered for rig in rigs) - before), kept
