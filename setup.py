@@ -31,6 +31,7 @@ EXTENSIONS = {
     KERNEL / "_stream": "tables stream timeline smoother/*",
     Path(NAME, "ros", "node", "tick", "_tick"): "*",
 }
+RCL = Path(NAME, "ros", "node", "_rcl")  # written in Cython itself
 # Without debugging information it builds sooner, which counts on a small computer.
 C_FLAGS = ["-O3", "-fno-math-errno", "-g0"]
 # GCC's own limits leave calls that pass matrices by value, which cost a sixth of a tick.
@@ -100,11 +101,13 @@ class BuildKernel(build_ext):
 
         is_old = Cython.__version__.startswith("0.")  # Ubuntu 22.04's
         folder = Path(self.build_temp, "cython")
-        sources = {each.name: list(map(Path, each.sources)) for each in self.extensions}
+        sources = {each.name: list(map(Path, each.sources)) for each in kernel_extensions()}
         try:
             files = translate(Path(), KERNEL, KERNEL / "geometry.py", sources)
         except (Untranslatable, SyntaxError) as error:
             raise SystemExit(f"error: {error}") from None
+        files[RCL.with_suffix(".pyx")] = RCL.with_suffix(".pyx").read_text(encoding="utf-8")
+        files[RCL.with_suffix(".pxd")] = ""
         for path, text in files.items():
             # Cython 0.29 may not know `noexcept`, which is its default.
             write_if_changed(folder, path, text.replace(" noexcept", "") if is_old else text)
@@ -179,7 +182,7 @@ setup(
     python_requires=">=3.10",
     packages=find_packages(include=[NAME, f"{NAME}.*"]),
     package_data={"": ["py.typed"]},
-    ext_modules=list(kernel_extensions()),
+    ext_modules=[*kernel_extensions(), Extension(".".join(RCL.parts), [f"{RCL}.pyx"])],
     cmdclass={"build_ext": BuildKernel, "install_scripts": InstallCommands},
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),

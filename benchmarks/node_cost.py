@@ -62,7 +62,11 @@ def parse_arguments():
         help="starts a node that answers imu/data_raw on imu/data; default: a plain rclpy node",
     )
     parser.add_argument(
-        "--outputs", nargs="+", default=(), choices=OTHER_OUTPUTS, help="subscribe to these of this node too"
+        "--outputs",
+        nargs="+",
+        default=(),
+        choices=OTHER_OUTPUTS,
+        help="subscribe to these of this node too",
     )
     parser.add_argument("--short", action="store_true", help="few and short runs")
     return parser.parse_args()

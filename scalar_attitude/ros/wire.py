@@ -4,7 +4,7 @@ Each is a header followed by doubles. Frame names stay bytes, so any `frame_id` 
 """
 
 import struct
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from functools import lru_cache
 from typing import Any
@@ -19,15 +19,6 @@ _LITTLE_ENDIAN = b"\0\1\0\0"
 _BYTE_ORDERS = {b"\0\0": ">", b"\0\1": "<"}
 _FRAME_LENGTH = {code: struct.Struct(f"{order}12xI") for code, order in _BYTE_ORDERS.items()}
 DOUBLES = {"Imu": 37, "MagneticField": 12, "Vector3Stamped": 3, "PoseStamped": 7}
-
-
-def sender(publisher: Any) -> tuple[Callable[[], int], Callable[[bytes], None]]:
-    """Return a publisher's calls to count subscribers and to send bytes, unwrapped if possible."""
-    handle = publisher.handle
-    return (
-        getattr(handle, "get_subscription_count", publisher.get_subscription_count),
-        getattr(handle, "publish_raw", publisher.publish),
-    )
 
 
 def read_stamped(data: bytes, message_type: Any) -> tuple[Stamp, bytes, tuple[float, ...]]:

@@ -5,6 +5,7 @@ and then leaves it listening on the deleted one for good.
 """
 
 import signal
+import time
 from contextlib import contextmanager
 
 STALLABLE_NODE = (
@@ -20,6 +21,7 @@ STALLABLE_NODE = (
 def stalled(process):
     """Stall a running STALLABLE_NODE until the block ends."""
     process.send_signal(signal.SIGUSR1)
+    time.sleep(0.4)  # the handler runs when the node next leaves compiled code, for its chores
     try:
         yield
     finally:

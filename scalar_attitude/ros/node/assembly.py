@@ -116,7 +116,7 @@ class AttitudeNode(Node):
         self._follow_mounting()
         for aid in self._inputs.aids:
             aid.look_for_publisher(self._dispatcher)
-        self._outputs.review()
+        self._outputs.sender.review()
         self._heading.review()
         self._diagnostics.update()
         self._view.review()

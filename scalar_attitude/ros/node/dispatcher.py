@@ -2,15 +2,14 @@
 
 An rclpy executor costs several times more per message than the whole estimator. So one thread
 waits on the Imu subscription alone and polls the other inputs when it wakes, while an executor
-serves the services on a second thread. That needs rclpy's internal wait set; where a
-distribution's differs, the executor serves everything.
+serves the services on a second thread. Where the fast path is not available, the executor serves
+everything.
 """
 
-import importlib
 import select
 import threading
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import Any
 
 from rclpy.callback_groups import MutuallyExclusiveCallbackGroup
@@ -19,12 +18,10 @@ from rclpy.executors import SingleThreadedExecutor
 from rclpy.node import Node
 from rclpy.qos import QoSProfile
 
+from scalar_attitude.ros.node import fast_path
 from scalar_attitude.ros.node.tick import Input, Queues
 
-Info = Mapping[str, Any]  # rclpy's message info; what it holds depends on the distribution
-
 CHORE_PERIOD = 0.2
-_INTERNALS = "rclpy.impl.implementation_singleton"
 # With use_sim_time, /clock would otherwise run the executor at the simulator's rate.
 _EXECUTOR_PAUSE = 0.01
 
@@ -46,7 +43,8 @@ class Dispatcher:
         self._node = node
         self._chores = chores
         self._group = _Polled()
-        self._others: list[Input] = []
+        self._inputs: dict[Any, Input] = {}  # by subscription
+        self._others: list[Input] = []  # the same, shared with the queues
         self._queues: Queues | None = None
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         self._timer = node.create_timer(CHORE_PERIOD, self._do_chores, clock=steady)
@@ -66,32 +64,36 @@ class Dispatcher:
         raw: bool = False,
     ) -> Any:
         subscription = self._create_subscription(message_type, topic, callback, qos, raw)
-        self._others.append(Input(subscription, callback))
+        if fast_path.is_available():
+            self._inputs[subscription] = Input(fast_path.taker(subscription), callback)
+            self._others[:] = self._inputs.values()
         return subscription
 
     def subscribe_to_ticks(
         self,
         message_type: Any,
         topic: str,
-        callback: Callable[[bytes, Info, float], None],
+        callback: Callable[[bytes, int, float], None],
         qos: QoSProfile,
         on_backlog: Callable[[], None],
     ) -> None:
         self._on_tick, self._on_backlog = callback, on_backlog
         self._ticks = self._create_subscription(
-            message_type, topic, lambda data: callback(data, {}, time.monotonic()), qos, raw=True
+            message_type, topic, lambda data: callback(data, 0, time.monotonic()), qos, raw=True
         )
 
     def unsubscribe(self, subscription: Any) -> None:
-        self._others[:] = [each for each in self._others if each.subscription is not subscription]
+        if polled := self._inputs.pop(subscription, None):
+            polled.take = lambda: None  # the queues may be in the middle of polling it
+            self._others[:] = self._inputs.values()
         self._node.destroy_subscription(subscription)
 
     def spin(self, running: Callable[[], bool]) -> None:
         executor = SingleThreadedExecutor(context=self._node.context)
         executor.add_node(self._node)
         try:
-            self._queues = self._make_queues()
-            if self._queues:
+            if fast_path.is_available():
+                self._queues = self._make_queues()
                 self._spin_on_two_threads(executor, self._queues, running)
             else:
                 self._node.get_logger().info("this rclpy has no fast path: using its executor")
@@ -111,15 +113,10 @@ class Dispatcher:
             message_type, topic, from_executor, qos, callback_group=self._group, raw=raw
         )
 
-    def _make_queues(self) -> Queues | None:
-        try:
-            internals = importlib.import_module(_INTERNALS).rclpy_implementation
-            wait_set = internals.WaitSet(1, 0, 0, 0, 0, 0, self._node.context.handle)
-            return Queues(
-                self._ticks, self._on_tick, self._on_backlog, self._others, wait_set, self.lock
-            )
-        except (ImportError, AttributeError, TypeError):
-            return None
+    def _make_queues(self) -> Queues:
+        take, wait = fast_path.taker(self._ticks), fast_path.waiter(self._ticks, self._node.context)
+        depth = self._ticks.qos_profile.depth
+        return Queues(take, wait, depth, self._on_tick, self._on_backlog, self._others, self.lock)
 
     def _spin_on_two_threads(
         self, executor: Any, queues: Queues, running: Callable[[], bool]

@@ -11,15 +11,14 @@ from sensor_msgs.msg import Imu, MagneticField
 from scalar_attitude.core.published import PublishedEstimator
 from scalar_attitude.core.robot.mounting import SensorFrames
 from scalar_attitude.errors import ParameterError
-from scalar_attitude.ros.imu_message import GYRO
 from scalar_attitude.ros.node.aiding_topic import AidingTopic
-from scalar_attitude.ros.node.dispatcher import Dispatcher, Info
+from scalar_attitude.ros.node.dispatcher import Dispatcher
 from scalar_attitude.ros.node.losses import Losses
 from scalar_attitude.ros.node.outputs import Outputs
 from scalar_attitude.ros.node.qos import QosOverrides
 from scalar_attitude.ros.node.source_topics import SourceTopics
 from scalar_attitude.ros.node.split_imu import SplitImu
-from scalar_attitude.ros.node.tick import Reading
+from scalar_attitude.ros.node.tick import Feed, Reading
 from scalar_attitude.ros.topic_arguments import remapping
 
 IMU_TOPIC = "imu/data_raw"
@@ -31,7 +30,7 @@ _MAG_TYPES = {
 }
 
 
-class Inputs:
+class Inputs(Feed):
     """`on_first_reading` is called before the first tick is used, and before the first field."""
 
     estimator: PublishedEstimator
@@ -47,7 +46,6 @@ class Inputs:
         on_first_reading: Callable[[], None],
     ) -> None:
         self.sources, self.aids = sources, aids
-        self.imu_count = self.mag_count = self.gyroless = self.unreadable = 0
         self.imu_topic, self.mag_topic = qos.resolve(IMU_TOPIC), qos.resolve(MAG_TOPIC)
         self.accel_topic = qos.resolve(values["accel_topic"] or IMU_TOPIC)
         if qos.resolve("imu/data") in (self.imu_topic, self.accel_topic):
@@ -57,27 +55,24 @@ class Inputs:
                 + remapping("output_topic", "imu/filtered")
             )
         self.split = SplitImu(has_own_topic=self.accel_topic != self.imu_topic)
+        super().__init__(outputs.sender, self.split.has_own_topic, on_first_reading)
         self.losses = Losses(lambda: self.estimator._usual_step())
         self._node, self._qos, self._values = node, qos, values
         self._outputs = outputs
-        self._on_first_reading = on_first_reading
-        self._imu, self._acc, self._mag = Reading(Imu), Reading(Imu), Reading(MagneticField)
-        self._imu_frame: bytes | None = None
+        self.imu, self._acc, self.mag = Reading(Imu), Reading(Imu), Reading(MagneticField)
         self._mag_subscription: Any = None
-        self._sim_clock: Any = None
-        self.stamp = 0.0  # of the latest tick
-        self.arrival = time.monotonic()  # of that tick, or else the start
+        self.arrival = time.monotonic()
 
     def use(self, estimator: PublishedEstimator, values: Mapping[str, Any]) -> None:
         """Feed this estimator, and publish it as `values` say."""
         # A field that came before the first tick gives that tick its heading.
         if self.mag_count and not self.imu_count and estimator is not self.estimator:
-            self._mag.queue_field(estimator)
+            self.mag.queue_field(estimator)
         if estimator is not getattr(self, "estimator", None):
             for aid in self.aids:
                 aid.feed(estimator)
-        self.estimator = estimator
-        self._outputs.follow(estimator, self._imu, values)
+        self.estimator = self.stream = estimator
+        self._outputs.follow(estimator, self.imu, values)
 
     def subscribe(self, dispatcher: Dispatcher) -> None:
         self.dispatcher, qos = dispatcher, self._qos
@@ -92,7 +87,7 @@ class Inputs:
             dispatcher.subscribe(Imu, topic, self._on_acc, qos.subscription(topic), raw=True)
         # Last, so that a publisher that sees this subscription knows that the node is ready.
         dispatcher.subscribe_to_ticks(
-            Imu, IMU_TOPIC, self._on_imu, imu_qos, self.losses.note_backlog
+            Imu, IMU_TOPIC, self.on_imu, imu_qos, self.losses.note_backlog
         )
 
     def follow_use_mag(self) -> None:
@@ -108,9 +103,9 @@ class Inputs:
 
     def frames(self) -> SensorFrames | None:
         """From the first tick, the latest frame_id of each sensor, without ROS 1's slash."""
-        if self._imu_frame is None:
+        if self.imu_frame is None:
             return None
-        frames = (self._imu_frame, self.split.frame, self._mag.frame)
+        frames = (self.imu_frame, self.split.frame, self.mag.frame)
         return SensorFrames(*(frame.decode(errors="replace").lstrip("/") for frame in frames))
 
     def review(self) -> None:
@@ -120,59 +115,23 @@ class Inputs:
         if self._mag_subscription and not self.mag_count:
             publishers = self._node.get_publishers_info_by_topic(self.mag_topic)
             offered = [_MAG_TYPES[p.topic_type] for p in publishers if p.topic_type in _MAG_TYPES]
-            if offered and self._mag.message_type not in offered:
+            if offered and self.mag.message_type not in offered:
                 self.dispatcher.unsubscribe(self._mag_subscription)
                 # DDS allows one type on a topic: the old one must be gone.
-                self._mag_subscription, self._mag = None, Reading(offered[0])
+                self._mag_subscription, self.mag = None, Reading(offered[0])
                 self._subscribe_to_mag()
 
     def _follow_use_sim_time(self) -> None:
         use_sim_time = self._node.get_parameter("use_sim_time").value
-        self._sim_clock = self._node.get_clock() if use_sim_time else None
+        self.sim_clock = self._node.get_clock() if use_sim_time else None
 
     def _subscribe_to_mag(self) -> None:
         self._mag_subscription = self.dispatcher.subscribe(
-            self._mag.message_type, MAG_TOPIC, self._on_mag, self._mag_qos, raw=True
+            self.mag.message_type, MAG_TOPIC, self.on_mag, self._mag_qos, raw=True
         )
-
-    def _on_mag(self, data: bytes) -> None:
-        mag = self._mag
-        if not mag.read(data):
-            self.unreadable += 1
-            return
-        if not self.mag_count:
-            self._on_first_reading()
-        self.mag_count += 1
-        mag.queue_field(self.estimator)
 
     def _on_acc(self, data: bytes) -> None:
         if self._acc.read(data):
             self.split.add_acceleration(self._acc)
         else:
             self.unreadable += 1
-
-    def _on_imu(self, data: bytes, info: Info, arrival: float) -> None:
-        imu, losses = self._imu, self.losses
-        if sequence := info.get("publication_sequence_number"):
-            losses.note_sequence(sequence)
-        if not imu.read(data):
-            self.unreadable += 1
-            return
-        steady_arrival = arrival
-        if self._sim_clock:
-            arrival = self._sim_clock.now().nanoseconds * 1e-9 or arrival
-        is_whole = imu.is_whole() and not self.split.has_own_topic
-        if not (is_whole or self.split.complete(imu, arrival)):
-            self.gyroless += 1
-            return
-        self._imu_frame, self.arrival = imu.frame, steady_arrival
-        if not self.imu_count:
-            self._on_first_reading()
-        if losses.watching:
-            losses.note_stamps(self.stamp, imu.t)
-        self.stamp = imu.t
-        imu.tick(self.estimator, arrival)
-        for source in self.sources:
-            source.source.update(self.estimator, imu.t, imu.part(GYRO.start)[:3])
-        self._outputs.publish()
-        self.imu_count += 1

@@ -1,6 +1,6 @@
 """What the node publishes on each tick. A topic with no subscriber costs nothing more."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from geometry_msgs.msg import PoseWithCovarianceStamped, Vector3Stamped
@@ -10,19 +10,20 @@ from sensor_msgs.msg import Imu
 from std_msgs.msg import Bool, Float64MultiArray
 
 from scalar_attitude import Estimator
-from scalar_attitude.ros import wire
+from scalar_attitude.ros.node import fast_path
 from scalar_attitude.ros.node.qos import QosOverrides
-from scalar_attitude.ros.node.tick import Answers, Reading
+from scalar_attitude.ros.node.tick import Answers, Reading, Sender
 
 
 class Topic:
     def __init__(self, node: Node, qos: QosOverrides, message_type: Any, name: str) -> None:
         profile = qos.publisher(name)
         self.publisher = node.create_publisher(message_type, name, profile)
-        count_subscribers, self.publish = wire.sender(self.publisher)
+        fast = fast_path.publisher(self.publisher)
+        self.publish = fast.publish
         # A latched topic is also for those who subscribe later.
         latched = profile.durability == DurabilityPolicy.TRANSIENT_LOCAL
-        self.is_wanted = (lambda: True) if latched else count_subscribers
+        self.is_wanted = (lambda: True) if latched else fast.get_subscription_count
 
 
 class Outputs:
@@ -48,27 +49,12 @@ class Outputs:
             else:
                 topics.insert(1, (TFMessage, "/tf", Answers.transform))
         self._topics = [(Topic(node, qos, kind, name), build) for kind, name, build in topics]
-        self._wanted: list[tuple[Callable[[bytes], None], Callable[[Answers], bytes]]] = []
-        self._unwanted: list[Callable[[], int]] = []
+        self.sender = Sender()
 
     def follow(self, estimator: Estimator, reading: Reading, values: Mapping[str, Any]) -> None:
-        self._answers = Answers(estimator, reading, values)
-        self._with_tf = values["publish_tf"]
-        self.review()
-
-    def review(self) -> None:
-        """A subscriber that leaves can wait for this. One that comes is looked for on each tick."""
-        self._wanted, self._unwanted = [], []
-        for topic, build in self._topics:
-            if not topic.is_wanted():
-                self._unwanted.append(topic.is_wanted)
-            elif self._with_tf or build is not Answers.transform:
-                self._wanted.append((topic.publish, build))
-
-    def publish(self) -> None:
-        for is_wanted in self._unwanted:
-            if is_wanted():
-                self.review()
-        answers = self._answers
-        for send, build in self._wanted:
-            send(build(answers))
+        outputs = [
+            (topic.is_wanted, topic.publish, build)
+            for topic, build in self._topics
+            if values["publish_tf"] or build is not Answers.transform
+        ]
+        self.sender.use(Answers(estimator, reading, values), outputs)

@@ -26,8 +26,8 @@ READINGS = (T, MOTION.gyr, MOTION.acc, MOTION.mag)
 FEW = tuple(array[:20] for array in READINGS)
 # As if a distribution had moved its wait set.
 WITHOUT_WAIT_SET = (
-    "from scalar_attitude.ros.node import __main__, dispatcher; "
-    "dispatcher._INTERNALS = 'rclpy.moved'; __main__.main()"
+    "from scalar_attitude.ros.node import __main__, fast_path; "
+    "fast_path._INTERNALS = 'rclpy.moved'; __main__.main()"
 )
 
 

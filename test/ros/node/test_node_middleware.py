@@ -24,9 +24,10 @@ MOTION = simulate("handheld", rate=100, duration=8, heading=1.0)
 T = np.round(START + MOTION.t, 6)
 READINGS = (T, MOTION.gyr, MOTION.acc, MOTION.mag)
 FAKETIME = next(Path("/usr/lib").glob("*/faketime/libfaketimeMT.so.1"), None)
-# As on Cyclone DDS and on Humble, whichever this is.
+# As on Cyclone DDS, whichever this is.
 IGNORE_SEQUENCE = (
-    "from scalar_attitude.ros.node.losses import Losses; Losses.note_sequence = lambda *_: None; "
+    "from scalar_attitude.ros.node.inputs import Feed, Inputs; "
+    "Inputs.on_imu = lambda self, data, _, arrival: Feed.on_imu(self, data, 0, arrival); "
 )
 
 
@@ -71,7 +72,6 @@ def test_a_step_of_the_system_clock_changes_nothing(robot, tmp_path, before, aft
     assert abs(seconds(arrays[0]) - time.time() - before) < 600
     field, *later = messages_of(*part(300, 400))
     with stalled(robot.process):  # so that a field arrives before the step, and is taken after it
-        time.sleep(0.3)
         robot.send([field])
         time.sleep(0.3)
         offset.write_text(f"+{after}")
@@ -90,7 +90,6 @@ def test_a_step_of_the_system_clock_changes_nothing(robot, tmp_path, before, aft
 def test_a_backlog_is_served_in_the_order_of_sending(robot, stamp):
     robot.start(program=STALLABLE_NODE, constant_dt=0.01, **reliable(robot))
     with stalled(robot.process):
-        time.sleep(0.3)
         for topic, message in messages_of(stamp * T[:200], *part(0, 200)[1:]):
             robot.publishers[topic].publish(message)
         robot.get("model")

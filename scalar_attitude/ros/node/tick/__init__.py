@@ -10,9 +10,10 @@ from scalar_attitude.core.kernel import UNCOMPILED
 
 if TYPE_CHECKING or UNCOMPILED:
     from .answers import Answers
+    from .feed import Feed, Sender
     from .queues import Input, Queues
     from .reading import Reading
 else:
-    from ._tick import Answers, Input, Queues, Reading
+    from ._tick import Answers, Feed, Input, Queues, Reading, Sender
 
-__all__ = ["Answers", "Input", "Queues", "Reading"]
+__all__ = ["Answers", "Feed", "Input", "Queues", "Reading", "Sender"]

@@ -7,7 +7,6 @@ and there the senders' own times restore it. Stamps pair the readings in any cas
 
 from collections import deque
 from collections.abc import Callable
-from functools import partial
 from time import monotonic
 from typing import Any
 
@@ -19,26 +18,20 @@ LONGEST_LEAD = 1_000_000_000  # ns: more is another clock
 MOST_PER_POLL = 2000  # messages: a flood must not stop the ticks
 
 
-@python
-def _taker(subscription: Any) -> Callable[[], tuple[Any, Any] | None]:
-    return partial(subscription.handle.take_message, subscription.msg_type, subscription.raw)
-
-
 class Input(Compiled):
-    """A subscription that is polled."""
+    """A subscription that is polled. `take` gives None, or the next message, when it was sent,
+    and its sequence number."""
 
-    subscription: Any = None
+    take: Callable[[], Any] = None  # type: ignore[assignment]
     callback: Callable[[Any], None]
-    take: Any
     held: Any
 
-    def __init__(self, subscription: Any, callback: Callable[[Any], None]) -> None:
-        self.subscription, self.callback = subscription, callback
+    def __init__(self, take: Callable[[], Any], callback: Callable[[Any], None]) -> None:
+        self.take, self.callback = take, callback
 
     @python
     def has_message(self) -> bool:
         if self.held is None:
-            self.take = self.take or _taker(self.subscription)
             self.held = self.take()
         return self.held is not None
 
@@ -49,60 +42,48 @@ class Input(Compiled):
 
 
 class Queues(Compiled):
+    """`callback` gets a tick, its sequence number, and its arrival on the steady clock."""
+
     delay: float = 0.0  # s that the latest tick waited here
-    callback: Callable[[Any, Any, float], None]  # of a tick, its info and its steady-clock arrival
+    take: Callable[[], Any]
+    wait: Callable[[int], None]
+    room: int
+    callback: Callable[[bytes, int, float], None]
     on_backlog: Callable[[], None]
     others: list[Input]
-    waiting: deque[tuple[tuple[Any, Any], float]]
-    room: int
     lock: Any
-    # The ticks' subscription and its wait set
-    handle: Any
-    take: Callable[[], tuple[Any, Any] | None]
-    clear: Callable[[], None]
-    add: Callable[[Any], None]
-    wait: Callable[[int], None]
+    waiting: deque[tuple[tuple[bytes, int, int], float]]
 
     def __init__(
         self,
-        ticks: Any,
-        callback: Callable[[Any, Any, float], None],
+        take: Callable[[], Any],
+        wait: Callable[[int], None],
+        depth: int,
+        callback: Callable[[bytes, int, float], None],
         on_backlog: Callable[[], None],
         others: list[Input],
-        wait_set: Any,
         lock: Any,
     ) -> None:
-        self.take, self.callback, self.on_backlog = _taker(ticks), callback, on_backlog
-        self.others, self.lock, self.handle = others, lock, ticks.handle
-        self.clear, self.add = wait_set.clear_entities, wait_set.add_subscription
-        self.wait = wait_set.wait
-        self.room = min(DEEP_BACKLOG, ticks.qos_profile.depth)
-        self.waiting = deque()
-        self._wait(0)  # both fail at once if this rclpy's internals differ
-        self._take_ticks(monotonic())
+        self.take, self.wait, self.room = take, wait, min(DEEP_BACKLOG, depth)
+        self.callback, self.on_backlog = callback, on_backlog
+        self.others, self.lock, self.waiting = others, lock, deque()
 
     @python
     def serve(self, deadline: float) -> None:
         now = 0.0
         while now < deadline:
             if not self.waiting:
-                self._wait(WAIT_NS)
+                self.wait(WAIT_NS)
             now = monotonic()
             with self.lock:
                 self._take_ticks(now)
                 is_idle = not self.waiting
                 if not is_idle:
-                    (message, info), arrival = self.waiting.popleft()
-                    self._deliver_before(info.get("source_timestamp") or 0)
-                    self.callback(message, info, arrival)
+                    (message, sent, sequence), arrival = self.waiting.popleft()
+                    self._deliver_before(sent)
+                    self.callback(message, sequence, arrival)
                     self.delay = now - arrival
                 self._deliver_rest(now, is_idle)
-
-    @python
-    def _wait(self, nanoseconds: int) -> None:
-        self.clear()
-        self.add(self.handle)
-        self.wait(nanoseconds)
 
     @python
     def _take_ticks(self, now: float) -> None:
@@ -119,7 +100,7 @@ class Queues(Compiled):
             for _ in range(MOST_PER_POLL):
                 if not other.has_message():
                     break
-                lead = (other.held[1].get("source_timestamp") or 0) - sent
+                lead = other.held[1] - sent
                 if 0 < lead < LONGEST_LEAD:
                     break
                 other.deliver()
