@@ -77,13 +77,27 @@ def swap(objects: list[T], i: int, j: int) -> None:
     objects[i], objects[j] = objects[j], objects[i]
 
 
-def pack_doubles(numbers: list[float], count: int) -> bytes:
-    return struct.pack(f"{count}d", *numbers[:count])
+# For serialised messages. The caller has checked that each is long enough.
+
+
+def same_bytes(a: bytes, b: bytes, start: int, stop: int) -> bool:
+    return a[start:stop] == b[start:stop]
+
+
+def int32_at(data: bytes, start: int) -> int:
+    return int(struct.unpack_from("i", data, start)[0])
 
 
 def unpack_doubles(data: bytes, start: int, numbers: list[float], count: int) -> None:
-    """The caller has checked that `data` is long enough."""
     numbers[:count] = struct.unpack_from(f"{count}d", data, start)
+
+
+def pack_doubles(
+    header: bytes, other: bytes, start: int, stop: int, numbers: list[float], count: int
+) -> bytes:
+    """`header`, with the bytes from `start` to `stop` taken from `other`, and then the numbers."""
+    joined = header[:start] + other[start:stop] + header[stop:]
+    return joined + struct.pack(f"{count}d", *numbers[:count])
 
 
 def _stored(value: Any) -> Any:

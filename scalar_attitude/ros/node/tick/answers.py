@@ -82,7 +82,7 @@ class Answers(Compiled):
     def p_diagonal(self) -> bytes:
         self._put(0, self._estimate().attitude_variance)
         self._put(3, self._estimate().bias_variance)
-        return self.array_header + pack_doubles(self.numbers, 6)
+        return pack_doubles(self.array_header, b"", 0, 0, self.numbers, 6)
 
     @python
     def pose(self) -> bytes:
@@ -106,7 +106,8 @@ class Answers(Compiled):
     @python
     def transform(self) -> bytes:
         x, y, z, w = self._estimate().quaternion.tolist()
-        stamp, frame = self.reading.stamp, self.body_frame or self.reading.frame
+        stamp = self.reading.seconds, self.reading.nanoseconds
+        frame = self.body_frame or self.reading.frame
         if self.reverses_tf:
             return wire.rotation(stamp, frame, self.fixed_frame, (-x, -y, -z, w))
         return wire.rotation(stamp, self.fixed_frame, frame, (x, y, z, w))
@@ -117,8 +118,9 @@ class Answers(Compiled):
 
     @python
     def _message(self, header: bytes, count: int) -> bytes:
-        stamped = header[:STAMP_START] + self.reading.stamp_bytes + header[FRAME_START:]
-        return stamped + pack_doubles(self.numbers, count)
+        return pack_doubles(
+            header, self.reading.data, STAMP_START, FRAME_START, self.numbers, count
+        )
 
     def _estimate(self) -> Estimate:
         return self.stream._engine.output.estimate

@@ -1,11 +1,17 @@
 """The latest Imu or magnetometer message of a topic, read from its serialised form."""
 
-import struct
 from collections.abc import Sequence
 from typing import Any
 
 from scalar_attitude.core.kernel.linalg import Mat3, Vec3
-from scalar_attitude.core.kernel.notation import Compiled, array, python, unpack_doubles
+from scalar_attitude.core.kernel.notation import (
+    Compiled,
+    array,
+    int32_at,
+    python,
+    same_bytes,
+    unpack_doubles,
+)
 from scalar_attitude.core.kernel.stream import NO_READING, Stream
 from scalar_attitude.errors import InputError
 from scalar_attitude.ros import wire
@@ -20,7 +26,7 @@ from scalar_attitude.ros.imu_message import (
 # A message with a header starts with 4 bytes of encoding and 8 of stamp. Its frame follows.
 STAMP_START = 4
 FRAME_START = 12
-_unpack_stamp = struct.Struct("<4xiI").unpack_from
+UNSIGNED = 0xFFFFFFFF
 
 
 class Reading(Compiled):
@@ -29,32 +35,32 @@ class Reading(Compiled):
     message_type: Any = None
     frame: bytes = b""
     t: float = 0.0
-    stamp: tuple[int, int]
-    stamp_bytes: bytes
+    seconds: int
+    nanoseconds: int
+    data: bytes  # the message, in the usual encoding
     header: bytes  # the message up to its numbers, with a stamp of zero
-    encoding: bytes
-    frame_bytes: bytes  # with its length
+    header_end: int
+    frame_end: int
     count: int
     numbers = array(float, IMU_NUMBERS)
 
     def __init__(self, message_type: Any) -> None:
         self.message_type, self.count = message_type, wire.DOUBLES[message_type.__name__]
-        self.stamp, self.stamp_bytes = (0, 0), bytes(8)
         self._expect(b"")
+        self.data = self.header
 
     @python
     def _expect(self, frame: bytes) -> None:
         self.frame, self.header = frame, wire.header(frame)
-        self.encoding = self.header[:2]
-        self.frame_bytes = self.header[FRAME_START : FRAME_START + 5 + len(frame)]
+        self.header_end, self.frame_end = len(self.header), FRAME_START + 5 + len(frame)
 
     @python
     def read(self, data: bytes) -> bool:
         """False if the message is malformed."""
         if not (
-            len(data) >= len(self.header) + 8 * self.count
-            and data.startswith(self.encoding)
-            and data.startswith(self.frame_bytes, FRAME_START)
+            len(data) >= self.header_end + 8 * self.count
+            and same_bytes(data, self.header, 0, 2)
+            and same_bytes(data, self.header, FRAME_START, self.frame_end)
         ):
             try:
                 stamp, frame, numbers = wire.read_stamped(data, self.message_type)
@@ -62,9 +68,10 @@ class Reading(Compiled):
                 return False
             self._expect(frame)
             data = wire.stamped(stamp, frame, numbers)
-        unpack_doubles(data, len(self.header), self.numbers, self.count)
-        self.stamp, self.stamp_bytes = _unpack_stamp(data), data[STAMP_START:FRAME_START]
-        self.t = self.stamp[0] + self.stamp[1] * 1e-9
+        unpack_doubles(data, self.header_end, self.numbers, self.count)
+        self.data, self.seconds = data, int32_at(data, STAMP_START)
+        self.nanoseconds = int32_at(data, STAMP_START + 4) & UNSIGNED
+        self.t = self.seconds + self.nanoseconds * 1e-9
         return True
 
     def vector(self, start: int) -> Vec3:
