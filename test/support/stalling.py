@@ -21,7 +21,7 @@ STALLABLE_NODE = (
 def stalled(process):
     """Stall a running STALLABLE_NODE until the block ends."""
     process.send_signal(signal.SIGUSR1)
-    time.sleep(0.4)  # the handler runs when the node next leaves compiled code, for its chores
+    time.sleep(0.7)  # the handler runs when the node next leaves compiled code, for its chores
     try:
         yield
     finally:

@@ -21,7 +21,7 @@ from rclpy.qos import QoSProfile
 from scalar_attitude.ros.node import fast_path
 from scalar_attitude.ros.node.tick import Input, Queues
 
-CHORE_PERIOD = 0.2
+CHORE_PERIOD = 0.5  # s while ticks come; each round costs as much CPU as several ticks
 # With use_sim_time, /clock would otherwise run the executor at the simulator's rate.
 _EXECUTOR_PAUSE = 0.01
 

@@ -70,8 +70,9 @@ class Queues(Compiled):
 
     @python
     def serve(self, deadline: float) -> None:
-        now = 0.0
-        while now < deadline:
+        """Until the deadline, or until no tick has come for WAIT_NS."""
+        now, is_idle = 0.0, False
+        while now < deadline and not is_idle:
             if not self.waiting:
                 self.wait(WAIT_NS)
             now = monotonic()
