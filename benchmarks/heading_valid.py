@@ -9,7 +9,7 @@ from cases import DATA, Case, trials
 
 from scalar_attitude.core.published import PublishedEstimator, is_heading_valid
 
-PERIOD = 0.2  # s, as in the node
+PERIOD = 0.5  # s, as in the node
 
 
 def validity(recording):

@@ -17,5 +17,6 @@ if __name__ == "__main__":
     node.create_subscription(
         Imu, "imu/data_raw", lambda message: publisher.publish(message), inputs
     )
-    with contextlib.suppress(KeyboardInterrupt, ExternalShutdownException):
+    # RuntimeError: the signal has shut ROS down in the middle of a spin.
+    with contextlib.suppress(KeyboardInterrupt, ExternalShutdownException, RuntimeError):
         rclpy.spin(node)

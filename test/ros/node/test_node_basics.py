@@ -158,8 +158,8 @@ def test_a_signal_ends_it_cleanly(robot, number):
 
 
 def test_a_refusal_is_printed_and_the_node_ends_although_its_shutdown_hangs(robot):
-    hanging = "import rclpy, time; from scalar_attitude.ros.node.__main__ import main; "
-    hanging += "rclpy.get_default_context().on_shutdown(lambda: time.sleep(99)); main()"
+    hanging = "import time; from scalar_attitude.ros.node import __main__, assembly; "
+    hanging += "assembly.AttitudeNode.destroy_node = lambda _: time.sleep(99); __main__.main()"
     robot.launch(program=("-c", hanging), acc_axes="w")
     assert robot.process.wait(30) == 1
     assert robot.lines("parameter acc_axes must be")
@@ -208,6 +208,7 @@ def test_it_loads_no_reader_or_plotting_library(robot):
     robot.start(program=("-c", report), forked=False).play(*FEW)
     robot.status("observability")
     assert robot.stop() == 0
-    loaded = {name.split(".")[0] for name in robot.says("loaded").split()}
+    loaded = set(robot.says("loaded").split())
     assert "rclpy" in loaded
     assert not loaded & {"scipy", "matplotlib", "h5py", "rosbags", "tqdm", "tf2_msgs"}
+    assert not loaded & {"scalar_attitude.files.atomic", "scalar_attitude.ros.node.view.scene"}
