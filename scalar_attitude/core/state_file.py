@@ -8,6 +8,7 @@ from typing import Any
 from scalar_attitude.core.parameters.for_node import HARD_IRON
 from scalar_attitude.core.parameters.table import PARAMETERS, resolve
 from scalar_attitude.errors import InputError, ScalarAttitudeError
+from scalar_attitude.files.atomic import atomic_output
 
 FORMAT = "scalar_attitude state"
 VERSION = 1
@@ -60,8 +61,6 @@ def load_state(path: str | Path, parameters: Mapping[str, Any]) -> dict[str, Any
 
 def save_state(path: str | Path, parameters: Mapping[str, Any], learnt: Mapping[str, Any]) -> None:
     """Replace the file in one step, so that a power cut leaves the old one or the new."""
-    from scalar_attitude.files.atomic import atomic_output  # 1 MB that few nodes need
-
     state = {
         "format": FORMAT,
         "version": VERSION,

@@ -34,6 +34,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         signal.signal(number, lambda received, _: signals.append(received))
     # The node does no large algebra, and NumPy would start a thread for each core.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Loading a message type imports ROS's code generator too, but allows that to fail.
+    sys.modules.setdefault("rosidl_generator_py.generate_py_impl", None)  # type: ignore[arg-type]
     shutdown = ExitStack()
     try:
         _run(argv, lambda: not signals, shutdown)

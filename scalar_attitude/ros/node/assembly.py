@@ -20,6 +20,7 @@ from scalar_attitude.core.robot.other_topics import (
     may_give_heading,
 )
 from scalar_attitude.core.robot.saved_state import SavedState
+from scalar_attitude.files.atomic import remove_abandoned
 from scalar_attitude.ros.node.aiding_topic import AidingTopic
 from scalar_attitude.ros.node.command_line import Arguments
 from scalar_attitude.ros.node.declared_parameters import Settings
@@ -68,8 +69,6 @@ class AttitudeNode(Node):
 
         self.create_service(Trigger, "~/reset", self._on_reset)
         if values["state_file"]:
-            from scalar_attitude.files.atomic import remove_abandoned
-
             remove_abandoned(values["state_file"])
             self.create_service(Trigger, "~/save_state", self._on_save_state)
             steady = Clock(clock_type=ClockType.STEADY_TIME)

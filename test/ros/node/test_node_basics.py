@@ -211,4 +211,4 @@ def test_it_loads_no_reader_or_plotting_library(robot):
     loaded = set(robot.says("loaded").split())
     assert "rclpy" in loaded
     assert not loaded & {"scipy", "matplotlib", "h5py", "rosbags", "tqdm", "tf2_msgs"}
-    assert not loaded & {"scalar_attitude.files.atomic", "scalar_attitude.ros.node.view.scene"}
+    assert not loaded & {"rosidl_parser.parser", "scalar_attitude.ros.node.view.scene"}
