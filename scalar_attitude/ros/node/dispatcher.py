@@ -92,8 +92,8 @@ class Dispatcher:
         executor = SingleThreadedExecutor(context=self._node.context)
         executor.add_node(self._node)
         try:
-            if fast_path.is_available():
-                self._queues = self._make_queues()
+            self._queues = self._make_queues()
+            if self._queues:
                 self._spin_on_two_threads(executor, self._queues, running)
             else:
                 self._node.get_logger().info("this rclpy has no fast path: using its executor")
@@ -113,9 +113,10 @@ class Dispatcher:
             message_type, topic, from_executor, qos, callback_group=self._group, raw=raw
         )
 
-    def _make_queues(self) -> Queues:
-        take, wait = fast_path.taker(self._ticks), fast_path.waiter(self._ticks, self._node.context)
-        depth = self._ticks.qos_profile.depth
+    def _make_queues(self) -> Queues | None:
+        if not (wait := fast_path.waiter(self._ticks, self._node.context)):
+            return None
+        take, depth = fast_path.taker(self._ticks), self._ticks.qos_profile.depth
         return Queues(take, wait, depth, self._on_tick, self._on_backlog, self._others, self.lock)
 
     def _spin_on_two_threads(

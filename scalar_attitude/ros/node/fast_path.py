@@ -12,7 +12,7 @@ _INTERNALS = "rclpy.impl.implementation_singleton"
 
 @cache
 def is_available() -> bool:
-    """False where a distribution's internals differ. Then only `publisher` may be called."""
+    """False where a distribution's internals differ. Then `taker` must not be called."""
     try:
         internals = _internals()
         _rcl.bind(internals.__file__)
@@ -39,9 +39,14 @@ def taker(subscription: Any) -> Callable[[], tuple[Any, int, int] | None]:
     return take
 
 
-def waiter(subscription: Any, context: Any) -> Callable[[int], None]:
-    """A function that waits for a message, for at most so many nanoseconds."""
-    wait_set = _internals().WaitSet(1, 0, 0, 0, 0, 0, context.handle)
+def waiter(subscription: Any, context: Any) -> Callable[[int], None] | None:
+    """A function that waits so many nanoseconds for a message, or None with no fast path."""
+    if not is_available():
+        return None
+    try:
+        wait_set = _internals().WaitSet(1, 0, 0, 0, 0, 0, context.handle)
+    except TypeError:
+        return None
     return _rcl.WaitSet(wait_set, subscription).wait
 
 
