@@ -220,14 +220,14 @@ class Robot:
         client = self._clients[name]
         self.wait(client.service_is_ready, f"the service {name}")
         request, deadline = service_type.Request(**fields), time.monotonic() + TIMEOUT
-        dropped = self.lines("failed to send response")
-        future = client.call_async(request)
+        future, asked = client.call_async(request), time.monotonic()
         self._executor.add_node(self.peer)
         while not future.done() and time.monotonic() < deadline:
             self._executor.spin_once(0.05)
-            # Fast DDS drops the answer to a client that it has not matched yet, and says so.
-            if dropped != (dropped := self.lines("failed to send response")):
-                future = client.call_async(request)
+            # Fast DDS drops answers to a client that it has not matched yet. Python says so once.
+            is_late = not future.done() and time.monotonic() > asked + 1.0
+            if is_late and self.lines("failed to send response"):
+                future, asked = client.call_async(request), time.monotonic()
         self._executor.remove_node(self.peer)
         assert future.done(), f"no answer from {name}:\n{self.log}"
         return future.result()
