@@ -43,8 +43,7 @@ class Dispatcher:
         self._node = node
         self._chores = chores
         self._group = _Polled()
-        self._inputs: dict[Any, Input] = {}  # by subscription
-        self._others: list[Input] = []  # the same, shared with the queues
+        self._others: list[Input] = []  # shared with the queues
         self._queues: Queues | None = None
         steady = Clock(clock_type=ClockType.STEADY_TIME)
         self._timer = node.create_timer(CHORE_PERIOD, self._do_chores, clock=steady)
@@ -65,8 +64,7 @@ class Dispatcher:
     ) -> Any:
         subscription = self._create_subscription(message_type, topic, callback, qos, raw)
         if fast_path.is_available():
-            self._inputs[subscription] = Input(fast_path.taker(subscription), callback)
-            self._others[:] = self._inputs.values()
+            self._others.append(Input(subscription, fast_path.taker(subscription), callback))
         return subscription
 
     def subscribe_to_ticks(
@@ -83,9 +81,9 @@ class Dispatcher:
         )
 
     def unsubscribe(self, subscription: Any) -> None:
-        if polled := self._inputs.pop(subscription, None):
+        for polled in [each for each in self._others if each.subscription is subscription]:
             polled.take = lambda: None  # the queues may be in the middle of polling it
-            self._others[:] = self._inputs.values()
+            self._others.remove(polled)
         self._node.destroy_subscription(subscription)
 
     def spin(self, running: Callable[[], bool]) -> None:

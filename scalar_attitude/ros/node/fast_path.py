@@ -1,4 +1,4 @@
-"""Takes, waits and publishes with no executor. This is all that uses rclpy's internals."""
+"""Takes, waits and publishes with no executor. The node uses rclpy's internals only here."""
 
 import importlib
 from collections.abc import Callable

@@ -68,7 +68,7 @@ class Inputs(Feed):
         # A field that came before the first tick gives that tick its heading.
         if self.mag_count and not self.imu_count and estimator is not self.estimator:
             self.mag.queue_field(estimator)
-        if estimator is not getattr(self, "estimator", None):
+        if estimator is not self.stream:
             for aid in self.aids:
                 aid.feed(estimator)
         self.estimator = self.stream = estimator

@@ -22,12 +22,15 @@ class Input(Compiled):
     """A subscription that is polled. `take` gives None, or the next message, when it was sent,
     and its sequence number."""
 
+    subscription: Any = None
     take: Callable[[], Any] = None  # type: ignore[assignment]
     callback: Callable[[Any], None]
     held: Any
 
-    def __init__(self, take: Callable[[], Any], callback: Callable[[Any], None]) -> None:
-        self.take, self.callback = take, callback
+    def __init__(
+        self, subscription: Any, take: Callable[[], Any], callback: Callable[[Any], None]
+    ) -> None:
+        self.subscription, self.take, self.callback = subscription, take, callback
 
     @python
     def has_message(self) -> bool:
