@@ -8,7 +8,7 @@ BIN := $(VENV)/bin
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses=auto --maxprocesses=16 --dist=worksteal
 KERNEL := $(shell find scalar_attitude/core/kernel scalar_attitude/ros/node/tick translator \
     -name '*.py' -o -name '*.pxd') scalar_attitude/core/flags.py scalar_attitude/ros/imu_message.py \
-    scalar_attitude/ros/node/_rcl.pyx
+    $(shell find scalar_attitude -name '*.pyx')
 
 # The shell gets the path as typed, whatever characters it holds.
 override RECORDING := $(value RECORDING)

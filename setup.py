@@ -31,7 +31,8 @@ EXTENSIONS = {
     KERNEL / "_stream": "tables stream timeline smoother/*",
     Path(NAME, "ros", "node", "tick", "_tick"): "*",
 }
-RCL = Path(NAME, "ros", "node", "_rcl")  # written in Cython itself
+# Written in Cython itself
+PYX = [Path(NAME, "ros", "node", "_rcl.pyx"), Path(NAME, "recordings", "tables", "_decimals.pyx")]
 # Without debugging information it builds sooner, which counts on a small computer.
 C_FLAGS = ["-O3", "-fno-math-errno", "-g0"]
 # GCC's own limits leave calls that pass matrices by value, which cost a sixth of a tick.
@@ -66,6 +67,7 @@ TOOLS = [
     "lz4",
     "matplotlib>=3.5",
     "pymavlink>=2.4.37,<3",
+    "python-dateutil",
     "pyulog>=1.0.2,<2",
     "rosbags>=0.11,<0.12",
     "tqdm",
@@ -88,6 +90,7 @@ DEV = [
     "pytest==9.2.0",
     "pytest-xdist==3.9.0",
     "ruff==0.17.8",
+    "types-python-dateutil",
     "types-PyYAML",
     "vqf==2.1.2",
 ]
@@ -106,8 +109,8 @@ class BuildKernel(build_ext):
             files = translate(Path(), KERNEL, KERNEL / "geometry.py", sources)
         except (Untranslatable, SyntaxError) as error:
             raise SystemExit(f"error: {error}") from None
-        files[RCL.with_suffix(".pyx")] = RCL.with_suffix(".pyx").read_text(encoding="utf-8")
-        files[RCL.with_suffix(".pxd")] = ""
+        for path in PYX:
+            files |= {path: path.read_text(encoding="utf-8"), path.with_suffix(".pxd"): ""}
         for path, text in files.items():
             # Cython 0.29 may not know `noexcept`, which is its default.
             write_if_changed(folder, path, text.replace(" noexcept", "") if is_old else text)
@@ -182,7 +185,10 @@ setup(
     python_requires=">=3.10",
     packages=find_packages(include=[NAME, f"{NAME}.*"]),
     package_data={"": ["py.typed"]},
-    ext_modules=[*kernel_extensions(), Extension(".".join(RCL.parts), [f"{RCL}.pyx"])],
+    ext_modules=[
+        *kernel_extensions(),
+        *(Extension(".".join(path.with_suffix("").parts), [str(path)]) for path in PYX),
+    ],
     cmdclass={"build_ext": BuildKernel, "install_scripts": InstallCommands},
     data_files=[
         ("share/ament_index/resource_index/packages", [f"resource/{NAME}"]),

@@ -1,16 +1,17 @@
 """The CSV file that `run` writes."""
 
-from typing import TextIO
+from typing import Any, TextIO
 
 import numpy as np
 
 from scalar_attitude import Result
 from scalar_attitude.recordings.recording import Floats, Recording
+from scalar_attitude.recordings.tables._decimals import format_rows
 
 HEADER = (
     "t,qx,qy,qz,qw,roll,pitch,yaw,bias_x,bias_y,bias_z,p_x,p_y,p_z,p_bias_x,p_bias_y,p_bias_z,flags"
 )
-_ROW = ",".join(["%r", *["%.14g"] * 4, *["%.9g"] * 6, *["%.6g"] * 6, "%d"]) + "\n"
+_DIGITS = bytes([0, *[14] * 4, *[9] * 6, *[6] * 6, 10])  # significant ones; 0 is all that it has
 _ROWS_AT_ONCE = 2048
 
 
@@ -36,7 +37,6 @@ class ResultTable:
         self._header = ""
         angles = _roll_pitch_yaw(result.quaternion)
         columns = (chunk.t, result.quaternion, angles, result.bias, result.p_diagonal, result.flags)
-        table = np.column_stack(columns)
+        table: Any = np.column_stack(columns)
         for start in range(0, len(table), _ROWS_AT_ONCE):
-            rows = table[start : start + _ROWS_AT_ONCE]
-            self._file.write(_ROW * len(rows) % tuple(rows.ravel().tolist()))
+            self._file.write(format_rows(table[start : start + _ROWS_AT_ONCE], _DIGITS))

@@ -148,7 +148,7 @@ def check_rebuild(build, workspace):
     with next(workspace.glob("src/**/kalman.py")).open("a") as file:
         file.write("def _flawed() -> int:\n    return 1\n    return 2\n")
     assert "Unreachable code" in warnings_of(*build, cwd=workspace)
-    assert len(before) == 7
+    assert len(before) == 8
     assert [name for name, time in times().items() if time != before[name]] == ["_ekf.c"]
 
 

@@ -69,7 +69,7 @@ def _read(table: Table, add: Callable[..., None]) -> list[str]:
     used = {name: index for index, name in enumerate(_fields(table)) if name in px4.COLUMNS}
     cells = (row[index] for row in table.sample for index in used.values() if index < len(row))
     whole_row = Sensor(table, "", {"x": 0, "z": len(table.names) - 1})
-    decimal, cutter = decimal_mark(cells), Cutter(table, [whole_row])
+    cutter = Cutter(table, [whole_row], decimal_mark(cells))
     for block in cutter.blocks():
-        add({name: cutter.numbers(block, index, decimal) for name, index in used.items()})
+        add({name: cutter.numbers(block, index) for name, index in used.items()})
     return cutter.notes()

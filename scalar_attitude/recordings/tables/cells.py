@@ -3,20 +3,23 @@
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from scalar_attitude.errors import InputError
 from scalar_attitude.recordings.recording import Floats
+from scalar_attitude.recordings.tables._decimals import EMPTY, NUMBER, OTHER, parse_rows
 from scalar_attitude.recordings.tables.columns import Sensor
 from scalar_attitude.recordings.tables.header import Table, recognised
-from scalar_attitude.recordings.tables.numbers import is_blank, parse_number, parse_plain
+from scalar_attitude.recordings.tables.numbers import is_blank, parse_number
 from scalar_attitude.recordings.tables.text import is_comment, line_blocks
 
 # More than this, and the file is being misunderstood rather than damaged in places.
 _TOLERATED_FRACTION = 0.1
 _TOLERATED_COUNT = 2
+_MARKS = {"point": b".", "comma": b","}
 
 
 @dataclass
@@ -34,18 +37,33 @@ class Tally:
 
 @dataclass
 class Block:
-    line_numbers: Sequence[int]
-    cells: list[str]  # row after row
-    width: int
-    progress: float
+    """Rows of one width. `values` has the cells that are plain numbers, and NaN for the others."""
 
-    def column(self, index: int) -> list[str]:
-        return self.cells[index :: self.width]
+    line_numbers: Sequence[int]
+    lines: list[str]
+    separator: str
+    values: Floats
+    kinds: NDArray[np.uint8]
+
+    @cached_property
+    def _cells(self) -> list[str]:
+        return self.separator.join(self.lines).split(self.separator)
+
+    def texts(self, index: int, rows: NDArray[np.intp]) -> list[str]:
+        return [self._cells[at] for at in (rows * self.values.shape[1] + index).tolist()]
+
+    def is_filled(self, index: int) -> NDArray[np.bool_]:
+        """Even "nan" makes a row a sample, though a bad one."""
+        filled = self.kinds[:, index] != EMPTY
+        others = np.flatnonzero(self.kinds[:, index] == OTHER)
+        filled[others] = [not is_blank(text) for text in self.texts(index, others)]
+        return np.asarray(filled)
 
 
 class Cutter:
-    def __init__(self, table: Table, sensors: Sequence[Sensor]) -> None:
-        self._table = table
+    def __init__(self, table: Table, sensors: Sequence[Sensor], decimal: str) -> None:
+        self._table, self._decimal = table, decimal
+        self.progress = 0.0
         self._width = len(table.names)
         self._short_widths = _short_widths(table, sensors)
         self._advice = "give each row the header's columns"
@@ -63,31 +81,28 @@ class Cutter:
             )
 
     def blocks(self) -> Iterator[Block]:
-        done, separator = 0, self._table.dialect.separator
+        done, dialect = 0, self._table.dialect
         for lines, progress in line_blocks(self._table.path):
+            self.progress = progress
             titles = max(len(self._table.titles) - done, 0)
             numbers = range(done + titles + 1, done + len(lines) + 1)
             done, lines = done + len(lines), lines[titles:]
-            text = separator.join(lines)
-            is_regular = {line.count(separator) for line in lines} == {self._width - 1}
-            if is_regular and self._table.dialect.is_plain(text) and not self._has_text(lines):
-                yield Block(numbers, text.split(separator), self._width, progress)
-            else:
-                yield self._sift(numbers, lines, progress)
+            is_plain = dialect.is_plain("".join(lines))
+            block = self._block(numbers, lines, dialect.separator) if is_plain else None
+            yield block if block and not self._has_text(block) else self._sift(numbers, lines)
 
-    def numbers(self, block: Block, index: int, decimal: str) -> Floats:
-        try:
-            return np.array(parse_plain(block.column(index), decimal))
-        except ValueError:
-            return self.parse(block, index, partial(parse_number, decimal=decimal))
-
-    def parse(self, block: Block, index: int, parse: Callable[[str], float]) -> Floats:
-        values, unreadable = np.full(len(block.line_numbers), np.nan), []
-        for row, cell in enumerate(block.column(index)):
+    def numbers(
+        self, block: Block, index: int, parse: Callable[[str], float] | None = None
+    ) -> Floats:
+        """Return a column. With `parse`, plain numbers too are read by it."""
+        values, unreadable = block.values[:, index].copy(), []
+        rows = np.flatnonzero(block.kinds[:, index] >= (NUMBER if parse else OTHER))
+        parse = parse or partial(parse_number, decimal=self._decimal)
+        for row, cell in zip(rows.tolist(), block.texts(index, rows), strict=True):
             try:
                 values[row] = parse(cell)
             except ValueError:
-                column = self._table.names[index] or f"column {index + 1}"
+                values[row], column = np.nan, self._table.names[index] or f"column {index + 1}"
                 unreadable.append(f"line {block.line_numbers[row]} has {cell[:40]!r} for {column}")
         advice = "fix the file, or check --decimal and --columns"
         self._unreadable.add(unreadable, len(values), advice)
@@ -97,28 +112,38 @@ class Cutter:
         tallies = (self._wrong_lengths, self._remarks, self._unreadable, self.untimed)
         return [f"{t.count} {t.what}; the first: {t.first}" for t in tallies if t.count]
 
-    def _has_text(self, lines: list[str]) -> bool:
-        """Look for a repeated header, or the like, in the lines that could be one."""
-        suspects = [line for line in lines if not _starts_with_number(line)]
-        return not all(map(self._table.dialect.is_data, suspects))
+    def _block(self, numbers: Sequence[int], lines: list[str], separator: str) -> Block | None:
+        text, marks = "\n".join([*lines, ""]).encode(), _MARKS.get(self._decimal, b".,")
+        cells = parse_rows(text, self._width, ord(separator), marks)
+        return cells and Block(numbers, lines, separator, *cells)
 
-    def _sift(self, numbers: Sequence[int], lines: list[str], progress: float) -> Block:
+    def _has_text(self, block: Block) -> bool:
+        """Look for a repeated header, or the like, in the lines that could be one."""
+        suspects = (block.lines[row] for row in np.flatnonzero(block.kinds[:, 0] != NUMBER))
+        return not all(map(self._is_data, suspects))
+
+    def _is_data(self, line: str) -> bool:
+        return line.lstrip(' \t,;"-')[:1].isdigit() or self._table.dialect.is_data(line)
+
+    def _sift(self, numbers: Sequence[int], lines: list[str]) -> Block:
         dialect, width = self._table.dialect, self._width
-        kept, cells, wrong_lengths, remarks = [], [], [], []
+        kept, rows, wrong_lengths, remarks = [], [], [], []
         for number, line in zip(numbers, lines, strict=True):
-            if not _starts_with_number(line) and not dialect.is_data(line):
+            if not self._is_data(line):
                 if self._is_remark(number, line):
                     remarks.append(f"line {number} is {line.strip()[:40]!r}")
                 continue
             row = dialect.split(line)
             if self._fits(row):
                 kept.append(number)
-                cells += row[:width] + [""] * (width - len(row))
+                rows.append("\0".join(row[:width] + [""] * (width - len(row))))
             else:
                 wrong_lengths.append(self._wrong_length(number, row))
         self._wrong_lengths.add(wrong_lengths, len(wrong_lengths) + len(kept), self._advice)
         self._remarks.add(remarks)
-        return Block(kept, cells, width, progress)
+        block = self._block(kept, rows, "\0")  # which `line_blocks` leaves in no cell
+        assert block
+        return block
 
     def _fits(self, row: list[str]) -> bool:
         if len(row) < self._width:
@@ -137,10 +162,6 @@ class Cutter:
         return not is_comment(line)
 
 
-def _starts_with_number(line: str) -> bool:
-    return line.lstrip(' \t,;"-')[:1].isdigit()
-
-
 def _short_widths(table: Table, sensors: Sequence[Sensor]) -> set[int]:
     """Return the lengths of rows that leave out empty cells at their end, as some writers do."""
     seen = {width for width, count in Counter(map(len, table.sample)).items() if count > 2}
@@ -152,11 +173,3 @@ def _short_widths(table: Table, sensors: Sequence[Sensor]) -> set[int]:
         if min(last for _, last in spans) < width < len(table.names)
         and not any(first < width <= last for first, last in spans)
     }
-
-
-def filled(cells: list[str], values: Floats) -> Floats:
-    """Mark the cells that hold anything. Even "nan" makes a row a sample, though a bad one."""
-    result = np.ones(len(cells))
-    missing = np.flatnonzero(np.isnan(values))
-    result[missing] = [not is_blank(cells[row]) for row in missing]
-    return result

@@ -72,13 +72,3 @@ def parse_number(cell: str, decimal: str) -> float:
     if "_" in cell:
         raise ValueError(cell)
     return float(cell.replace(",", "."))
-
-
-def parse_plain(cells: list[str], decimal: str) -> list[float]:
-    """Parse a column quickly; raise ValueError if any cell needs `parse_number`."""
-    text = "\n".join(cells)
-    if "_" in text or (decimal == "comma" and "." in text):
-        raise ValueError
-    if decimal != "point" and "," in text:
-        cells = text.replace(",", ".").split("\n")
-    return list(map(float, [cell or "nan" for cell in cells] if "" in cells else cells))

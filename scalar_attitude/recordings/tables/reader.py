@@ -55,7 +55,7 @@ def stream_table(path: Path, options: ReadOptions) -> Iterator[Recording]:
                 if held is not None:
                     yield held
                 held = chunk
-            progress.reach(int(size * sources[0].progress))
+            progress.reach(int(size * sources[0].cutter.progress))
     if held is not None:
         skipped = (note for source in sources for note in source.cutter.notes())
         held.notes += tuple(dict.fromkeys([*notes, *skipped]))

@@ -8,7 +8,7 @@ import numpy as np
 
 from scalar_attitude.recordings.read_options import ReadOptions
 from scalar_attitude.recordings.recording import Floats
-from scalar_attitude.recordings.tables.cells import Block, Cutter, filled
+from scalar_attitude.recordings.tables.cells import Block, Cutter
 from scalar_attitude.recordings.tables.clock import Part, find_clock, time_columns
 from scalar_attitude.recordings.tables.columns import (
     TITLES,
@@ -53,15 +53,14 @@ class Source:
     ) -> None:
         self.table = table = sensors[0].table
         self.sensors = sensors
-        self.progress = 0.0
-        self.cutter = Cutter(table, sensors)
-        check_one_device(table)
         used = [index for sensor in sensors for index in sensor.columns.values()]
         self.time_columns = [time.columns[""]] if time else time_columns(sensors[0])
         used += self.time_columns
         self._decimal = options.decimal or decimal_mark(
             row[index] for row in table.sample for index in used if index < len(row)
         )
+        self.cutter = Cutter(table, sensors, self._decimal)
+        check_one_device(table)
         self.clock = None
         if needs_clock:
             self.clock = find_clock(sensors[0], time, self._decimal, options, notes)
@@ -89,7 +88,6 @@ class Source:
             rows = rows[:0]
 
     def _rows(self, block: Block) -> Floats:
-        self.progress = block.progress
         rows = np.full((len(block.line_numbers), WIDTH), np.nan)
         rows[:, [HAS_GYRO, HAS_ACC]] = 0
         for sensor in self.sensors:
@@ -126,16 +124,14 @@ class Source:
     def _fill(self, rows: Floats, block: Block, sensor: Sensor) -> None:
         flag = {GYRO: HAS_GYRO, ACC: HAS_ACC}.get(sensor.quantity)
         for axis, index in sensor.columns.items():
-            values = self.cutter.numbers(block, index, self._decimal)
+            values = self.cutter.numbers(block, index)
             place = PLACES[sensor.quantity].start + "xyzw".index(axis)
             rows[:, place] = values * (self._factors[index] or 1.0)
             if flag:
-                rows[:, flag] += filled(block.column(index), values)
+                rows[:, flag] += block.is_filled(index)
 
     def _counts(self, block: Block, part: Part) -> Floats:
-        if part.dates:
-            return self.cutter.parse(block, part.index, part.dates.parse)
-        return self.cutter.numbers(block, part.index, self._decimal)
+        return self.cutter.numbers(block, part.index, part.dates.parse if part.dates else None)
 
 
 def sources_of(sensors: dict[str, Sensor], options: ReadOptions, notes: list[str]) -> list[Source]:
