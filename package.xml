@@ -36,6 +36,7 @@
   <exec_depend>rosgraph_msgs</exec_depend>
 
   <!-- Reading recordings, and plots -->
+  <exec_depend>python3-dateutil</exec_depend>
   <exec_depend>python3-h5py</exec_depend>
   <exec_depend>python3-matplotlib</exec_depend>
   <exec_depend>python3-tqdm</exec_depend>

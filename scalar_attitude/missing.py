@@ -4,7 +4,7 @@ import shlex
 import sys
 from importlib.util import find_spec
 
-_IN_APT = ("h5py", "lz4", "matplotlib", "scipy", "tqdm", "yaml", "zstandard")
+_IN_APT = ("dateutil", "h5py", "lz4", "matplotlib", "scipy", "tqdm", "yaml", "zstandard")
 _ONLY_IN_PIP = ("pygeomag", "pymavlink", "pyulog", "rosbags")
 _ROS = ("rclpy", "rcl_interfaces", "std_srvs")
 

@@ -12,6 +12,7 @@ from typing import Any
 from scalar_attitude.analysis.metrics import Rmse, RmseAccumulator
 from scalar_attitude.analysis.output_frames import truth_in_output_frame
 from scalar_attitude.errors import InputError, ScalarAttitudeError
+from scalar_attitude.recordings.bags.folder import series_of
 from scalar_attitude.recordings.feeding import Remarks
 from scalar_attitude.recordings.flight_logs.reader import scanner_of
 from scalar_attitude.recordings.flight_logs.ulog_csv import exported_logs, is_file_of
@@ -58,9 +59,9 @@ def score(
     errors = RmseAccumulator()
     try:
         node = (SmoothingNode if smooth else OfflineNode)(parameters)
-        remarks = Remarks(node.values)
+        remarks = Remarks()
         for chunk, output in node.results(path, options):
-            result.messages += remarks.new_lines(chunk, output)
+            result.messages += remarks.new_lines(chunk, output, node.values)
             if chunk.truth is not None:
                 truth = truth_in_output_frame(chunk.truth, node.estimator)
                 errors.add(output.quaternion, truth, chunk.scored)
@@ -113,6 +114,5 @@ def _is_bag(path: Path) -> bool:
     if (path / "metadata.yaml").is_file():
         return True
     recordings = [entry for entry in path.iterdir() if entry.suffix.lower() in _SUFFIXES]
-    # The parts of a split bag are NAME_0, NAME_1 and so on.
-    names = {entry.name.rpartition("_")[0] or entry.name for entry in recordings}
+    names = {series_of(entry.name) for entry in recordings}
     return len(names) == 1 and all(entry.suffix in _BAG_PARTS for entry in recordings)

@@ -46,11 +46,16 @@ def add_progress_option(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def add_smooth_option(parser: argparse.ArgumentParser) -> None:
+def add_estimate_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--smooth",
         action="store_true",
         help="estimate each sample from the whole recording, later samples included",
+    )
+    parser.add_argument(
+        "--aided",
+        action="store_true",
+        help="use the recording's own velocities, headings, mounting, trim and declination",
     )
 
 
@@ -152,7 +157,7 @@ def add_read_options(parser: argparse.ArgumentParser) -> None:
         "--columns",
         metavar="LIST",
         help="CSV: every column in order (t,gx,gy,gz,ax,ay,az,-,mx,my,mz), "
-        "or some by name or number (t=stamp,gx=5)",
+        "or some by name or number (t=stamp,gx=5,body_vx=speed)",
     )
     add("--time-unit", metavar="UNIT", help="CSV: s, ms, us or ns")
     add("--sample-rate", type=positive_number, metavar="HZ", help="CSV, trials: use as the clock")

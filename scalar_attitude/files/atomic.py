@@ -36,26 +36,36 @@ def check_output(path: str | Path, force: bool = False, inputs: Iterable[str | P
 
 
 @contextmanager
+def writing(name: str | Path) -> Iterator[None]:
+    """Name the output in an error of the system, which knows only its temporary name, if any."""
+    try:
+        yield
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise ScalarAttitudeError(f"cannot write {name}: {error.strerror or error}") from None
+
+
+@contextmanager
 def atomic_output(
     path: str | Path, force: bool = False, inputs: Iterable[str | Path] = ()
 ) -> Iterator[Path]:
     """Give a temporary path of the same name, which replaces `path` if the block succeeds.
 
-    The block creates a file or a folder there. Missing parent folders are made.
+    The block creates a file or a folder there. Missing parent folders are made. An OSError in the
+    block is taken to be this output's.
     """
     given = Path(path).expanduser()
     if given.exists() and not (given.is_file() or given.is_dir()):
-        yield given  # a pipe or a device, such as /dev/null, must not be replaced
+        with writing(path):
+            yield given  # a pipe or a device, such as /dev/null, must not be replaced
         return
     check_output(path, force, inputs)
     target = given.resolve()
     remove_abandoned(target)
-    with ExitStack() as stack:
-        try:
-            target.parent.mkdir(parents=True, exist_ok=True)
-            scratch = _locked_scratch(target.parent, stack)
-        except OSError as error:
-            raise ScalarAttitudeError(f"cannot write {path}: {error.strerror}") from None
+    with writing(path), ExitStack() as stack:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        scratch = _locked_scratch(target.parent, stack)
         stack.callback(shutil.rmtree, scratch, ignore_errors=True)
         yield scratch / target.name
         _move_into_place(scratch / target.name, target)

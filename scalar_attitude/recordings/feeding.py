@@ -2,13 +2,14 @@
 
 import heapq
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from operator import itemgetter
 from typing import Any
 
 import numpy as np
 
-from scalar_attitude import Estimator, Result
+from scalar_attitude import Estimator, Notice, Result
 from scalar_attitude.core.flags import AIDS
 from scalar_attitude.core.notices import mag_frame_notice
 from scalar_attitude.core.observability import axes_warning
@@ -81,32 +82,42 @@ def _queueing_calls(estimator: Estimator, chunk: Recording) -> Iterator[list[Cal
 class Remarks:
     """What the node would log for these parameters and samples, each line once."""
 
-    def __init__(self, values: Mapping[str, Any]) -> None:
-        self._values = values
+    def __init__(self) -> None:
         self._said: set[str] = set()
 
-    def new_lines(self, chunk: Recording, result: Result) -> Iterator[str]:
-        notices = list(result.notices)
+    def new_lines(
+        self, chunk: Recording, result: Result, values: Mapping[str, Any]
+    ) -> Iterator[str]:
+        notices = [_for_recording(notice, chunk) for notice in result.notices]
         frames = (chunk.frame_id, chunk.mag_frame_id)
-        is_mounted = self._values["mag_rpy"] is not None or self._values["mounting_from_tf"]
-        if self._mag_axes() != "none" and not is_mounted and all(frames) and frames[0] != frames[1]:
+        is_mounted = values["mag_rpy"] is not None or values["mounting_from_tf"]
+        if _mag_axes(values) != "none" and not is_mounted and all(frames) and len({*frames}) > 1:
             notices.insert(0, mag_frame_notice(*frames))
         for line in (
             *(f"note: {note}" for note in chunk.notes),
-            *self._on_parameters(),
+            *_on_parameters(values),
             *(f"{'warning' if n.level == 'warning' else 'note'}: {n.text}" for n in notices),
         ):
             if line not in self._said:
                 self._said.add(line)
                 yield line
 
-    def _mag_axes(self) -> str:
-        return str(self._values["mag_axes"]) if self._values["use_mag"] else "none"
 
-    def _on_parameters(self) -> Iterator[str]:
-        values = self._values
-        if unused := [p.name for p in UNUSED_PARAMETERS if values[p.name] is not None]:
-            yield f"note: {unused_note(unused)}"
-        yield from (f"warning: {text}" for text in aiding_complaints(values))
-        if warning := axes_warning(values["acc_axes"], self._mag_axes(), may_give_heading(values)):
-            yield f"warning: {warning}"
+def _for_recording(notice: Notice, chunk: Recording) -> Notice:
+    """A notice ends with its advice, which for a flight log is on the autopilot's settings."""
+    advice = chunk.logging_advice.get(notice.code)
+    return (
+        replace(notice, text=f"{notice.text.rpartition('. ')[0]}. {advice}") if advice else notice
+    )
+
+
+def _mag_axes(values: Mapping[str, Any]) -> str:
+    return str(values["mag_axes"]) if values["use_mag"] else "none"
+
+
+def _on_parameters(values: Mapping[str, Any]) -> Iterator[str]:
+    if unused := [p.name for p in UNUSED_PARAMETERS if values[p.name] is not None]:
+        yield f"note: {unused_note(unused)}"
+    yield from (f"warning: {text}" for text in aiding_complaints(values))
+    if warning := axes_warning(values["acc_axes"], _mag_axes(values), may_give_heading(values)):
+        yield f"warning: {warning}"

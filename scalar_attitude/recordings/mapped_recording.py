@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from scalar_attitude.errors import InputError
 from scalar_attitude.recordings.recording import PER_MESSAGE, PER_SAMPLE, Recording, moved
+from scalar_attitude.recordings.spool import temporary_failure
 
 
 class MappedRecording:
@@ -23,8 +24,7 @@ class MappedRecording:
             with ExitStack() as files:
                 self.whole = self._join(chunks, files)
         except OSError as error:
-            cause = error.strerror or error
-            raise InputError(f"cannot hold the recording in $TMPDIR: {cause}") from None
+            raise InputError(temporary_failure(error.strerror or error)) from None
 
     def release(self) -> None:
         """Give back the memory of what has been read. It can still be read again."""

@@ -21,10 +21,10 @@ from scalar_attitude.core.robot.readers import READERS
 from scalar_attitude.core.robot.saved_state import SavedState
 from scalar_attitude.core.robot.source_messages import SourceMessages
 from scalar_attitude.errors import ParameterError
+from scalar_attitude.recordings.extras import extra_parameters
 from scalar_attitude.recordings.feeding import feed
-from scalar_attitude.recordings.other_topics import OtherTopics
 from scalar_attitude.recordings.reading import ReadOptions, stream_recording
-from scalar_attitude.recordings.recording import AID_TABLES, Recording
+from scalar_attitude.recordings.recording import AID_TABLES, OtherTopics, Recording
 
 
 class OfflineNode:
@@ -36,16 +36,11 @@ class OfflineNode:
     """
 
     def __init__(self, given: Mapping[str, Any]) -> None:
-        self.values = with_implied_values(resolve(given), given)
-        self.estimator = PublishedEstimator(**self.values)
         self._notices: dict[str, Notice] = {}
         self._warn, self._remark = partial(self._say, "warning"), partial(self._say, "info")
-        self._mounting = Mounting(self.values, TF_STATIC, self._remark)
+        self._given = given
+        self._configure(given)
         self._others = OtherTopics()
-        self._aids = {
-            wanted: READERS[name](wanted.topic, self.values, self._mounting, self._tell)
-            for name, wanted in other_topics.aiding_topics(self.values).items()
-        }
         self._sources: list[SourceMessages] = []
         self._takers: dict[Wanted, Callable[[Any], None]] = {}
         self._heard: set[Wanted] = set()
@@ -54,6 +49,15 @@ class OfflineNode:
         except ParameterError as error:
             self._source_values = {}
             self._warn(f"{error}: going on without sources")
+
+    def _configure(self, given: Mapping[str, Any]) -> None:
+        self.values = with_implied_values(resolve(given), given)
+        self.estimator = PublishedEstimator(**self.values)
+        self._mounting = Mounting(self.values, TF_STATIC, self._remark)
+        self._aids = {
+            wanted: READERS[name](wanted.topic, self.values, self._mounting, self._tell)
+            for name, wanted in other_topics.aiding_topics(self.values).items()
+        }
 
     def results(
         self, path: str | Path, options: ReadOptions, covariance: bool = False
@@ -67,6 +71,11 @@ class OfflineNode:
         for index, chunk in enumerate(stream_recording(path, options)):
             if index == 0:
                 self._others = chunk.others or OtherTopics.of_no_bag(options.other_topics)
+                extra, notes = extra_parameters(chunk.extras, self._given, options.aided)
+                for note in notes:
+                    self._remark(note)
+                if extra:
+                    self._configure({**extra, **self._given})
                 chunk = self._start(chunk)
             yield self._with_aids(chunk)
 

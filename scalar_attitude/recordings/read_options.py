@@ -24,10 +24,12 @@ class ReadOptions:
     date_order: str | None = None
     progress: bool = False  # a bar on standard error
     accel_topic: str | None = None  # where it is not in the gyro's messages
-    # No flags: what the parameters ask for.
+    # What the parameters ask for, with no flags:
     other_topics: tuple[Wanted, ...] = ()
     transforms: bool = False  # /tf_static
     all_aiding: bool = False  # every topic of a type that an aiding source has, named or not
+    # A flag again, last since a caller may give the fields in order:
+    aided: bool = False  # read the velocities, rates and headings that `Recording.extras` names
 
     def for_node(
         self, values: Mapping[str, Any], sources: Mapping[str, Mapping[str, Any]]

@@ -1,5 +1,7 @@
 """Read a recording of any supported format, which its first bytes tell."""
 
+import errno
+import re
 import shutil
 import tempfile
 import zipfile
@@ -16,7 +18,8 @@ from scalar_attitude.recordings.broad.reader import stream_hdf5, stream_mat
 from scalar_attitude.recordings.flight_logs import ulog_csv
 from scalar_attitude.recordings.flight_logs.reader import Scanner, scanner_of, stream_flight_log
 from scalar_attitude.recordings.read_options import ReadOptions
-from scalar_attitude.recordings.recording import Recording, concatenate
+from scalar_attitude.recordings.recording import Recording, concatenate, holds_an_estimate
+from scalar_attitude.recordings.spool import temporary_failure
 from scalar_attitude.recordings.tables.folder import csv_files
 from scalar_attitude.recordings.tables.reader import stream_table
 
@@ -24,13 +27,20 @@ __all__ = ["ReadOptions", "read_recording", "stream_recording"]
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 _SPREADSHEET = "a spreadsheet: save it as CSV"
+_GIVE_BIN = "give the .BIN file from the autopilot's SD card"
+# Patterns of a file's start
 _UNSUPPORTED = {
-    b"ULogEnc": "an encrypted PX4 log: decrypt it first",
-    b"FMT, 128, ": "an ArduPilot log as text: give the .BIN file from which it was made",
-    b"\xd0\xcf\x11\xe0": _SPREADSHEET,
-    b"version https://git-lfs": "a Git LFS pointer, not the data: run git lfs pull",
-    b"#ROSRECORD": "a ROS 1 bag older than format 2.0: update it with rosbag fix",
-    b"<!DOCTYPE html": "a web page, not the data: download the raw file",
+    rb"ULogEnc": "an encrypted PX4 log: decrypt it first",
+    rb"(?:[ -~]*\r?\n){0,20}FMT, ?128, ?\d": f"an ArduPilot log as text (.log): {_GIVE_BIN}",
+    # Microseconds since 1970, and then a packet of MAVLink 1 or 2
+    rb"\0[\0-\x0f].{6}[\xfe\xfd].{7,278}\0[\0-\x0f].{6}[\xfe\xfd]": "a MAVLink telemetry log "
+    f"(.tlog), whose IMU samples are too few: {_GIVE_BIN}, or PX4's .ulg",
+    rb".{0,400}H Product:Blackbox": "a blackbox log of Betaflight or INAV (.BFL, .BBL): give the "
+    "CSV file of blackbox_decode --unit-rotation deg/s --unit-acceleration g",
+    rb"\xd0\xcf\x11\xe0": _SPREADSHEET,
+    rb"version https://git-lfs": "a Git LFS pointer, not the data: run git lfs pull",
+    rb"#ROSRECORD": "a ROS 1 bag older than format 2.0: update it with rosbag fix",
+    rb"<!DOCTYPE html": "a web page, not the data: download the raw file",
 }
 _BAG_OPTIONS = ("imu_topic", "accel_topic", "mag_topic", "truth_topic")
 _TABLE_OPTIONS = ("columns", "time_unit", "gyro_unit", "acc_unit", "mag_unit", "decimal")
@@ -39,15 +49,20 @@ _TABLE_OPTIONS = ("columns", "time_unit", "gyro_unit", "acc_unit", "mag_unit", "
 def stream_recording(path: str | Path, options: ReadOptions | None = None) -> Iterator[Recording]:
     """Yield consecutive chunks, none empty, in bounded memory. Each note comes once."""
     try:
-        is_empty = True
+        is_empty, has_orientation = True, False
         for chunk in _stream(Path(path).expanduser(), options or ReadOptions()):
             is_empty = False
+            if not has_orientation and chunk.orientation is not None:
+                has_orientation = holds_an_estimate(chunk.orientation)
+            chunk.orientation = chunk.orientation if has_orientation else None
             yield chunk
         if is_empty:
             raise InputError("the recording holds no samples")
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     except OSError as error:
+        if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):  # only a write fails so
+            raise InputError(temporary_failure(error.strerror)) from None
         raise InputError(f"{path}: {error.strerror or error}") from None
 
 
@@ -98,7 +113,7 @@ def _file(path: Path, options: ReadOptions) -> Iterator[Recording]:
     with path.open("rb") as file:
         start = file.read(520)
     for magic, problem in _UNSUPPORTED.items():
-        if start.lstrip().startswith(magic):
+        if re.match(magic, start.lstrip(), re.S):
             raise InputError(problem)
     if start.startswith(MAGICS):
         return _bag(path, options)
@@ -147,7 +162,7 @@ def _archive(path: Path, options: ReadOptions) -> Iterator[Recording]:
                     raise InputError(_SPREADSHEET)
                 size = sum(member.file_size for member in archive.infolist())
                 if size > shutil.disk_usage(scratch).free:
-                    raise InputError(f"no room for {size >> 20} MiB in {tempfile.gettempdir()}")
+                    raise OSError(errno.ENOSPC, f"no room for {size >> 20} MiB")
                 archive.extractall(inner)
         except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
             raise InputError(f"the archive cannot be unpacked ({error})") from None

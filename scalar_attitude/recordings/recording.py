@@ -1,13 +1,14 @@
 """What every reader gives and every command takes."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+import math
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from scalar_attitude.recordings.other_topics import OtherTopics
+from scalar_attitude.core.robot.other_topics import Wanted
 
 Floats = NDArray[np.float64]
 
@@ -34,6 +35,45 @@ AID_TABLES = {
 }
 # The fields with a row per message, which starts with the sample that it came before.
 PER_MESSAGE = ("earlier_mag", *AID_TABLES.values(), "positions", "scalars", "messages")
+
+
+@dataclass(frozen=True)
+class Extra:
+    """Something in a recording that --aided uses: readings, or values for these `parameters`."""
+
+    text: str
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+    advice: str = ""  # where the choice is not plain, and nothing is taken: how to make it
+
+
+def declination_extras(degrees: float) -> list[Extra]:
+    """East is positive. An autopilot's is 0 where it has not been set."""
+    extra = Extra(f"the declination of {degrees:.1f}°", {"declination": math.radians(degrees)})
+    return [extra] if 0 < abs(degrees) <= 180 else []
+
+
+@dataclass
+class OtherTopics:
+    """What a bag holds of the topics that were asked for, as far as they can be read."""
+
+    decoders: dict[Wanted, Any] = field(default_factory=dict)  # from bytes to a message, or None
+    names: dict[Wanted, str] = field(default_factory=dict)  # in the bag
+    examples: dict[Wanted, Any] = field(default_factory=dict)
+    transforms: list[Any] = field(default_factory=list)  # of /tf_static
+    problems: list[str] = field(default_factory=list)  # grows as damage is met
+
+    @classmethod
+    def of_no_bag(cls, topics: Sequence[Wanted]) -> "OtherTopics":
+        text = "{} {} can be read only from a bag, which this is not: going on without it"
+        return cls(problems=[text.format(each.parameter, each.topic) for each in topics])
+
+    def decoded(self, messages: NDArray[Any] | None) -> Iterator[tuple[int, Wanted, Any]]:
+        """Yield the sound ones of a Recording's `messages`."""
+        for row, wanted, data in () if messages is None else messages.tolist():
+            if (message := self.decoders[wanted](data)) is not None:
+                yield row, wanted, message
+            elif (text := f"skipping damaged messages on {wanted.topic}") not in self.problems:
+                self.problems.append(text)
 
 
 @dataclass(eq=False)
@@ -67,6 +107,9 @@ class Recording:
     body_rates: Floats | None = None  # as `body_velocities`
     headings: Floats | None = None  # likewise, with the yaw and its variance in place of x
     positions: Floats | None = None  # (K, 3) row, latitude, longitude: each new place of a fix
+    extras: tuple[Extra, ...] = ()
+    # Of a flight log: which settings mend a low "rate" and a "gap"
+    logging_advice: Mapping[str, str] = field(default_factory=dict)
 
     def __len__(self) -> int:
         return len(self.t)
@@ -94,7 +137,7 @@ class Recording:
 
     def aids(self) -> dict[str, Floats]:
         """Return the tables that it has of the aiding sources, by their names in `estimate`."""
-        tables = {name: getattr(self, field) for name, field in AID_TABLES.items()}
+        tables = {name: getattr(self, table) for name, table in AID_TABLES.items()}
         return {name: table for name, table in tables.items() if table is not None}
 
     def mag_readings(self) -> Floats:
@@ -150,3 +193,8 @@ def unit_quaternions(xyzw: Floats) -> Floats:
         length = np.linalg.norm(xyzw, axis=1, keepdims=True)
         unit: Floats = xyzw / np.where(np.abs(length - 1.0) < 0.1, length, np.nan)
     return unit
+
+
+def holds_an_estimate(orientation: Floats) -> bool:
+    """Drivers without a filter fill the field with zeros or with the identity."""
+    return bool((np.abs(orientation[:, :3]) > 0).any())

@@ -1,5 +1,6 @@
 """Rows that wait between a reader's passes, in a temporary file once they are many."""
 
+import errno
 import sqlite3
 import tempfile
 from collections.abc import Iterator
@@ -9,10 +10,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from scalar_attitude.errors import InputError
 from scalar_attitude.recordings.recording import CHUNK_ROWS
 
 _IN_MEMORY_BYTES = 1 << 20
+
+
+def temporary_failure(cause: object) -> str:
+    folder = tempfile.gettempdir()
+    return f"cannot write a temporary file in {folder}: {cause}; set $TMPDIR to another folder"
 
 
 class Spool:
@@ -55,7 +60,7 @@ class Spool:
                 while rows := query.fetchmany(CHUNK_ROWS):
                     copy.append(np.frombuffer(b"".join(row[0] for row in rows), self.dtype))
         except sqlite3.Error as error:
-            raise InputError(f"cannot sort the messages in $TMPDIR: {error}") from None
+            raise OSError(errno.ENOSPC, str(error)) from None
         return copy
 
     def replace_end(self, rows: "Spool") -> None:

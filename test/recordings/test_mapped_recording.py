@@ -29,5 +29,5 @@ def test_a_full_disk_is_named(monkeypatch):
         raise OSError(errno.ENOSPC, "No space left on device")
 
     monkeypatch.setattr("tempfile.TemporaryFile", refuse)
-    with pytest.raises(InputError, match=r"\$TMPDIR: No space left"):
+    with pytest.raises(InputError, match=r"temporary file in .*: No space left.*TMPDIR"):
         MappedRecording([simulate(duration=1.0)])

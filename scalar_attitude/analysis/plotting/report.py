@@ -43,14 +43,13 @@ class RunSummary:
         self._verb = "Smoothed" if is_smoothed else "Estimated"
         self.trace = Trace()
         self._messages: list[str] = []
-        self._remarks: Remarks | None = None
+        self._remarks = Remarks()
         self._parameters: dict[str, Any] = {}
 
     def add(self, recording: Recording, result: Result, estimator: Estimator) -> None:
         self.trace.add(recording, result, estimator)
         self._parameters = estimator.parameters
-        self._remarks = self._remarks or Remarks(estimator.parameters)
-        self._messages += self._remarks.new_lines(recording, result)
+        self._messages += self._remarks.new_lines(recording, result, estimator.parameters)
         del self._messages[_MOST_MESSAGES:]
 
     def save_plot(self, path: str | Path) -> None:

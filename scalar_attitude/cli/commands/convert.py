@@ -45,8 +45,8 @@ def run(args: argparse.Namespace) -> int:
     from scalar_attitude.recordings.bags.carried_topics import CarriedTopics
     from scalar_attitude.recordings.bags.writer import bag_writer
     from scalar_attitude.recordings.bags.written_topics import InputTopics
-    from scalar_attitude.recordings.other_topics import OtherTopics
     from scalar_attitude.recordings.reading import stream_recording
+    from scalar_attitude.recordings.recording import OtherTopics
 
     if args.bag and args.output:
         raise ScalarAttitudeError("name the new bag once, with or without -o")

@@ -32,7 +32,7 @@ def add_parser(subparsers: Any) -> None:
     parser.add_argument(
         "-j", "--jobs", type=_count, metavar="N", help="recordings at once (default: one per core)"
     )
-    options.add_smooth_option(parser)
+    options.add_estimate_options(parser)
     options.add_parameter_options(parser)
     options.add_read_options(parser)
     parser.set_defaults(func=run)

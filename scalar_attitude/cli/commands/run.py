@@ -3,14 +3,15 @@
 import argparse
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager, nullcontext
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from scalar_attitude.cli import options
 from scalar_attitude.cli.table_output import check_table_name, open_table_file
 from scalar_attitude.errors import ScalarAttitudeError
-from scalar_attitude.files.atomic import atomic_output, check_output
+from scalar_attitude.files.atomic import atomic_output, check_output, writing
 
 if TYPE_CHECKING:
     from scalar_attitude import Result
@@ -24,6 +25,7 @@ examples:
   scalar-attitude run my_bag -o attitude.csv
   scalar-attitude run imu.csv --report report.html --plot attitude.png
   scalar-attitude run my_bag --params robot.yaml --bag filtered
+  scalar-attitude run flight.ulg --aided --report
   scalar-attitude run my_bag --smooth -o smoothed.csv
   scalar-attitude run trial.mat --scalars 3 --set model=paper --set mag_reference=0,15.5e-6,-41e-6
 """
@@ -59,7 +61,7 @@ def add_parser(subparsers: Any) -> None:
         metavar="HTML",
         help="a self-contained page (default name: report.html)",
     )
-    options.add_smooth_option(parser)
+    options.add_estimate_options(parser)
     options.add_storage_option(parser)
     options.add_force_option(parser)
     options.add_parameter_options(parser)
@@ -76,12 +78,12 @@ def run(args: argparse.Namespace) -> int:
 
     _settle_outputs(args)
     node = (SmoothingNode if args.smooth else OfflineNode)(options.parameters_from(args))
-    remarks, errors, count = Remarks(node.values), RmseAccumulator(), 0
+    remarks, errors, count = Remarks(), RmseAccumulator(), 0
     with ExitStack() as stack:
         sinks = list(_open_outputs(stack, args, node))
         reading = options.read_options_from(args)
         for chunk, result in node.results(args.input, reading, covariance=bool(args.bag)):
-            for line in remarks.new_lines(chunk, result):
+            for line in remarks.new_lines(chunk, result, node.values):
                 options.say(line)
             for sink in sinks:
                 sink(chunk, result)
@@ -126,8 +128,6 @@ def _open_outputs(
     stack: ExitStack, args: argparse.Namespace, node: "OfflineNode"
 ) -> Iterator[Sink]:
     """All names are claimed first, so the outputs appear only once all of them are complete."""
-    from scalar_attitude.recordings.result_table import ResultTable
-
     prints_table = args.output == _STANDARD_OUTPUT
     inputs = [args.input, *args.params, *filter(None, [node.values["state_file"]])]
     table, bag, plot, report = (
@@ -135,16 +135,9 @@ def _open_outputs(
         for path in (None if prints_table else args.output, args.bag, args.plot, args.report)
     )
     if args.output:
-        file = stack.enter_context(open_table_file(table, args.output)) if table else sys.stdout
-        yield ResultTable(file).write
+        yield stack.enter_context(_table_sink(table, args.output))
     if bag:
-        from scalar_attitude.recordings.bags.writer import bag_writer
-        from scalar_attitude.recordings.bags.written_topics import output_batches
-
-        writer = stack.enter_context(bag_writer(bag, args.storage or options.DEFAULT_STORAGE))
-        yield lambda chunk, out: writer.write(
-            chunk, output_batches(chunk, out, node.estimator, node.values)
-        )
+        yield stack.enter_context(_bag_sink(bag, args, node))
     if plot or report:
         import matplotlib  # noqa: F401  (if it is missing, say so before the long work)
 
@@ -154,9 +147,31 @@ def _open_outputs(
 
         def save(failure: type[BaseException] | None, *_: object) -> None:
             if plot and not failure:
-                summary.save_plot(plot)
+                writing(args.plot)(summary.save_plot)(plot)
             if report and not failure:
-                summary.save_report(report)
+                writing(args.report)(summary.save_report)(report)
 
         stack.push(save)
         yield lambda chunk, result: summary.add(chunk, result, node.estimator)
+
+
+@contextmanager
+def _table_sink(path: Path | None, name: Path) -> Iterator[Sink]:
+    from scalar_attitude.recordings.result_table import ResultTable
+
+    named = partial(writing, name if path else "to standard output")
+    with named(), open_table_file(path, name) if path else nullcontext(sys.stdout) as file:
+        yield named()(ResultTable(file).write)
+
+
+@contextmanager
+def _bag_sink(path: Path, args: argparse.Namespace, node: "OfflineNode") -> Iterator[Sink]:
+    from scalar_attitude.recordings.bags.writer import bag_writer
+    from scalar_attitude.recordings.bags.written_topics import output_batches
+
+    with writing(args.bag), bag_writer(path, args.storage or options.DEFAULT_STORAGE) as writer:
+        yield writing(args.bag)(
+            lambda chunk, result: writer.write(
+                chunk, output_batches(chunk, result, node.estimator, node.values)
+            )
+        )

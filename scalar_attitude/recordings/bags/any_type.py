@@ -28,14 +28,14 @@ def decoder_of(
     message_type: str, definition: str, is_cdr: bool, samples: Sequence[bytes]
 ) -> Decoder | None:
     """Use the first definition that fits any of these messages. Humble's SQLite bags hold none."""
-    for store in _stores(message_type, definition):
+    for store in stores(message_type, definition):
         decode = Decoder(store, message_type, is_cdr)
         if any(decode(sample) is not None for sample in samples):
             return decode
     return None
 
 
-def _stores(message_type: str, definition: str) -> Iterator[Any]:
+def stores(message_type: str, definition: str) -> Iterator[Any]:
     for texts in (lambda name: definition if name == message_type else "", _installed_definition):
         store = get_typestore(Stores.EMPTY)
         with suppress(Exception):  # nor has its parser one error for a bad definition

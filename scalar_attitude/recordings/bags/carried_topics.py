@@ -16,8 +16,7 @@ from rosbags.typesys import Stores, get_typestore
 from scalar_attitude.core.robot.other_topics import TF_MESSAGE, TF_STATIC, Wanted
 from scalar_attitude.recordings.bags.writer import Batch
 from scalar_attitude.recordings.bags.written_topics import INPUT_TOPICS
-from scalar_attitude.recordings.other_topics import OtherTopics
-from scalar_attitude.recordings.recording import Recording
+from scalar_attitude.recordings.recording import OtherTopics, Recording
 
 _NEVER = QosTime(0, 0)
 _LATCHED = Qos(

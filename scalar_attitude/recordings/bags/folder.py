@@ -8,6 +8,11 @@ from scalar_attitude.errors import InputError
 
 METADATA = "metadata.yaml"
 _STORAGE = re.compile(r"(.*\.(?:mcap|db3|bag|bag\.active))(\.zstd?|\.gz|\.bz2|\.xz)?", re.I)
+# The parts of a split bag are 3_NAME_DATE from Lyrical on, and before it NAME_3 or NAME_DATE_3.
+_PARTS = (
+    re.compile(r"(?P<number>\d+)_(?P<name>.*)\d{4}_\d\d_\d\d-\d\d_\d\d_\d\d(?P<type>\.\w+)"),
+    re.compile(r"(?P<name>.*?)(\d{4}(-\d\d){5})?_(?P<number>\d+)(?P<type>\.\w+)(\.active)?"),
+)
 _MAX_METADATA_BYTES = 1 << 24
 
 
@@ -42,17 +47,25 @@ def list_folder(folder: Path) -> Listing:
             listing.notes.append(f"not listed in {METADATA}, and left out: {', '.join(others)}")
         return listing
 
-    # A splitting ROS 1 recorder puts the time in each name, and both generations a number.
-    series = {re.sub(r"(\d{4}(-\d\d){5})?_\d+\.(\w+)(\.active)?$", r".\3", n) for n in present}
+    series = set(map(series_of, present))
     if len(series) > 1:
         raise InputError(f"the folder holds several bags: name one ({', '.join(present)})")
-    numbers = [int(match[1]) for name in present if (match := re.search(r"_(\d+)\.\D", name))]
+    numbers = [int(part["number"]) for part in map(_part, present) if part]
     listing = Listing(list(present.values()))
     if numbers and (absent := max(numbers) - min(numbers) + 1 - len(numbers)) > 0:
         listing.losses.append(f"{absent} of the numbered files are missing")
     cause = "" if series.pop().endswith(".bag") else f"no usable {METADATA}: "
     listing.notes.append(f"{cause}reading {len(present)} file(s) in the order of their names")
     return listing
+
+
+def series_of(name: str) -> str:
+    """Return what the names of all the files of one bag share."""
+    return part["name"] + part["type"] if (part := _part(name)) else name
+
+
+def _part(name: str) -> re.Match[str] | None:
+    return next(filter(None, (form.fullmatch(_plain_name(name)) for form in _PARTS)), None)
 
 
 def _plain_name(name: str) -> str:

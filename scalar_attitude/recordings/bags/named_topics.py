@@ -1,5 +1,6 @@
-"""Find the topics that the parameters name, and /tf_static, as a node would have."""
+"""Find the topics that the parameters or --aided name, and /tf_static, as a node would have."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from scalar_attitude.core.quaternions import Array
@@ -7,12 +8,12 @@ from scalar_attitude.core.robot.message_fields import quaternion_of
 from scalar_attitude.core.robot.other_topics import AIDING_TYPES, TF_MESSAGE, TF_STATIC, Wanted
 from scalar_attitude.errors import InputError
 from scalar_attitude.missing import import_failure
-from scalar_attitude.recordings.bags.contents import Contents
+from scalar_attitude.recordings.bags.aiding import mounting_extras, topic_extras
+from scalar_attitude.recordings.bags.contents import Contents, RawTopic
 from scalar_attitude.recordings.bags.messages import IMU
-from scalar_attitude.recordings.bags.raw_topic import RawTopic
 from scalar_attitude.recordings.bags.selection import Selection, absolute, alternatives
-from scalar_attitude.recordings.other_topics import OtherTopics
 from scalar_attitude.recordings.read_options import ReadOptions
+from scalar_attitude.recordings.recording import Extra, OtherTopics
 
 _TRANSFORMS = Wanted("the topic", TF_STATIC[1:], (TF_MESSAGE,))  # relative: often remapped so
 _SAMPLES = 20  # messages on which a definition is tried
@@ -22,22 +23,33 @@ _AIDING = {kind for types in AIDING_TYPES.values() for kind in types} - {IMU}
 
 def is_named(options: ReadOptions, name: str, message_type: str) -> bool:
     """Say whether `select_named` could choose this topic."""
-    named = (*options.other_topics, *[_TRANSFORMS] * options.transforms)
-    if options.all_aiding and message_type in _AIDING:
+    named = (*options.other_topics, *[_TRANSFORMS] * (options.transforms or options.aided))
+    if (options.all_aiding or options.aided) and message_type in _AIDING:
         return True
     return any(each.accepts(message_type) and name.endswith(absolute(each.topic)) for each in named)
 
 
 def select_named(
-    contents: Contents, selection: Selection, options: ReadOptions
-) -> tuple[OtherTopics, dict[Wanted, RawTopic]]:
+    contents: Contents, selection: Selection, options: ReadOptions, counts: Mapping[str, int]
+) -> tuple[OtherTopics, dict[Wanted, RawTopic], list[Extra]]:
+    """`counts` are the messages of each topic, as far as the metadata tells."""
     others, topics, imu_topic = OtherTopics(), {}, selection.imu.name
+    counts = {**counts, **{topic.name: topic.count for topic in contents.raw_topics()}}
     taken = {topic.name for topic in (selection.mag, selection.truth) if topic}
-    unnamed = [
-        Wanted("the topic", topic.name, (topic.type,))
-        for topic in contents.raw_topics()
-        if options.all_aiding and topic.type in _AIDING and topic.count and topic.name not in taken
-    ]
+    free = {n: kind for n, kind in contents.types.items() if counts.get(n, 1) and n not in taken}
+    given = {_name_in_bag(contents, imu_topic, wanted) for wanted in options.other_topics}
+    extras = topic_extras({name: free[name] for name in free.keys() - given}, imu_topic)
+    extras = [extra for extra in extras if selection.mag or "fix_topic" not in extra.parameters]
+    unnamed = []
+    if options.all_aiding:
+        unnamed = [Wanted("the topic", n, (kind,)) for n, kind in free.items() if kind in _AIDING]
+    elif options.aided:
+        unnamed = [
+            Wanted(parameter, topic, AIDING_TYPES[parameter.removesuffix("_topic")])
+            for extra in extras
+            for parameter, topic in extra.parameters.items()
+            if topic and parameter not in (wanted.parameter for wanted in options.other_topics)
+        ]
     for wanted in (*options.other_topics, *unnamed):
         try:
             topic = _find(contents, imu_topic, wanted)
@@ -45,12 +57,16 @@ def select_named(
             topics[wanted], others.names[wanted] = topic, topic.name
         except InputError as error:
             others.problems.append(f"{error}: going on without it")
-    if options.transforms and _name_in_bag(contents, imu_topic, _TRANSFORMS) in contents.types:
+    has_transforms = _name_in_bag(contents, imu_topic, _TRANSFORMS) in contents.types
+    if has_transforms and (options.transforms or options.aided):
         try:
             _read_transforms(_find(contents, imu_topic, _TRANSFORMS), others)
         except InputError as error:
             others.problems.append(f"{error}: going on without it")
-    return others, topics
+        extras += mounting_extras(others.transforms, selection.imu.frame_id)
+    elif has_transforms:
+        extras.append(Extra(TF_STATIC, {"mounting_from_tf": True}))
+    return others, topics, extras
 
 
 def _name_in_bag(contents: Contents, imu_topic: str, wanted: Wanted) -> str:

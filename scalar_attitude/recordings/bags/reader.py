@@ -1,16 +1,17 @@
 """Read a bag in two passes: decode the candidate topics, then merge the chosen ones."""
 
 from collections.abc import Callable, Iterator
-from contextlib import closing
+from contextlib import ExitStack, closing
 from functools import partial
 from pathlib import Path
 
 from scalar_attitude.errors import InputError
 from scalar_attitude.files.compression import unpacked
 from scalar_attitude.recordings.bags import mcap, ros1, sqlite
+from scalar_attitude.recordings.bags.chunks import bag_chunks
 from scalar_attitude.recordings.bags.contents import Contents
 from scalar_attitude.recordings.bags.folder import Listing, list_folder
-from scalar_attitude.recordings.bags.merging import merge
+from scalar_attitude.recordings.bags.messages import IMU
 from scalar_attitude.recordings.bags.named_topics import is_named, select_named
 from scalar_attitude.recordings.bags.selection import Selection, is_wanted, select
 from scalar_attitude.recordings.progress import Progress
@@ -22,19 +23,26 @@ MAGICS = tuple(_SCANNERS)
 
 
 def stream_bag(path: Path, options: ReadOptions) -> Iterator[Recording]:
-    listing = list_folder(path) if path.is_dir() else Listing([path])
     name = path.resolve().name if path.is_dir() else path.stem
-    with closing(Contents(partial(is_wanted, options), partial(is_named, options))) as contents:
-        _scan_files(listing, contents, options)
+    names_a_field = "." in f"{options.imu_topic}{options.accel_topic}{options.mag_topic}"
+    with ExitStack() as stack:
+        # Looking into other messages is slow, so it is done only where it is asked for or needed.
+        for opens_messages in (names_a_field, True):
+            listing = list_folder(path) if path.is_dir() else Listing([path])
+            filters = partial(is_wanted, options), partial(is_named, options)
+            contents = stack.enter_context(closing(Contents(*filters, opens_messages)))
+            _scan_files(listing, contents, options)
+            if opens_messages or IMU in contents.types.values():
+                break
         try:
             selection = select(contents, options)
         except InputError as error:
             raise InputError("; ".join([*listing.losses[:3], str(error)])) from None
         notes = (*listing.notes, *_loss_notes(listing, contents, selection), *selection.notes)
-        others, named = select_named(contents, selection, options)
+        others, named, extras = select_named(contents, selection, options, listing.counts)
         has_truth = False
         with Progress(name, selection.imu.count, " messages", options.progress) as progress:
-            chunks = merge(name, selection, named, contents.playback, progress.reach)
+            chunks = bag_chunks(name, selection, named, contents.playback, progress.reach)
             if (chunk := next(chunks, None)) is None:
                 raise InputError(f"{selection.imu.name} holds no gyro: name it with --imu-topic")
             while chunk is not None:
@@ -42,7 +50,7 @@ def stream_bag(path: Path, options: ReadOptions) -> Iterator[Recording]:
                 has_truth |= chunk.scored is not None and bool(chunk.scored.any())
                 if selection.truth and not has_truth and following is None:
                     notes += (f"{selection.truth.name} scores no sample: check its stamps",)
-                chunk.others, chunk.notes, notes = others, notes, ()
+                chunk.others, chunk.extras, chunk.notes, notes = others, tuple(extras), notes, ()
                 yield chunk
                 chunk = following
 

@@ -66,7 +66,8 @@ def select(contents: Contents, options: ReadOptions) -> Selection:
             selection.mag = _named(contents, options.mag_topic, _MAG_TYPES, "--mag-topic")
     elif mags:
         typed = "|".join(re.escape(topic.name) for topic in mags if topic.type == MAGNETIC_FIELD)
-        beside = (re.escape(f"{imu.name}/mag"), re.escape(f"{namespace}/mag"))
+        message = re.escape(imu.name.partition(".")[0])  # of which the IMU may be a field
+        beside = (rf"{message}(/mag|\..*)", re.escape(f"{namespace}/mag"))
         names_of_mag = (*beside, r"/imu/mag", r".*/imu/mag", typed)
         selection.mag = _preferred(mags, names_of_mag, "magnetometer", "--mag-topic")
     elif vectors := [n for n, kind in contents.types.items() if kind == VECTOR and n not in named]:

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from rosbags.rosbag2 import StoragePlugin, Writer
 from rosbags.typesys import Stores, get_typestore
 
-from scalar_attitude.errors import InputError, ScalarAttitudeError
+from scalar_attitude.errors import InputError
 from scalar_attitude.recordings.bags.messages import Integers
 from scalar_attitude.recordings.recording import Floats, Recording
 
@@ -110,6 +110,6 @@ def bag_writer(folder: Path, storage: str) -> Iterator[BagWriter]:
             with Writer(location, version=_METADATA_VERSION, storage_plugin=plugin) as writer:
                 yield BagWriter(writer)
         except sqlite3.Error as error:
-            raise ScalarAttitudeError(f"cannot write {folder.name}: {error}") from None
+            raise OSError(str(error)) from None
         if location != folder:
             shutil.move(location, folder)

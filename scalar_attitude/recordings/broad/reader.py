@@ -1,17 +1,29 @@
 """Trials in BROAD's layout, as MATLAB or HDF5 files."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from scalar_attitude.errors import InputError
+from scalar_attitude.recordings.merging import attach
 from scalar_attitude.recordings.progress import Progress
 from scalar_attitude.recordings.read_options import ReadOptions
-from scalar_attitude.recordings.recording import CHUNK_ROWS, Floats, Recording, unit_quaternions
+from scalar_attitude.recordings.recording import (
+    CHUNK_ROWS,
+    Extra,
+    Floats,
+    Recording,
+    declination_extras,
+    unit_quaternions,
+)
 
 _WIDTHS = {"imu_gyr": 3, "imu_acc": 3, "imu_mag": 3, "opt_quat": 4, "movement": 1}
+# For --aided. Of two for one role, the first counts.
+_AIDS = {"body_vel": "body_velocity", "airspeed": "body_velocity", "world_vel": "world_velocity"}
+_WIDTHS |= {"body_vel": 3, "airspeed": 1, "world_vel": 3}
 _MICROTESLA = 1e-6
 
 
@@ -19,7 +31,9 @@ def stream_mat(path: Path, options: ReadOptions) -> Iterator[Recording]:
     import scipy.io
 
     try:
-        variables = scipy.io.loadmat(path, variable_names=[*_WIDTHS, "sampling_rate"])
+        variables = scipy.io.loadmat(
+            path, variable_names=[*_WIDTHS, "sampling_rate", "declination"]
+        )
     except Exception as error:  # SciPy raises a different type for each kind of damage
         raise InputError(f"the MATLAB file is damaged or cut short ({error})") from None
     yield from _stream(path.stem, variables, options)
@@ -67,7 +81,14 @@ def _stream(name: str, variables: Mapping[str, Any], options: ReadOptions) -> It
     missing = [key for key in ("imu_gyr", "imu_acc") if key not in variables]
     if missing:
         raise InputError(f"not in BROAD's layout: there is no variable {' or '.join(missing)}")
-    arrays = {key: _Variable(key, variables[key]) for key in _WIDTHS if key in variables}
+    aids = {role: key for key, role in reversed(_AIDS.items()) if key in variables}
+    extras = [Extra(f"the {role.replace('_', ' ')} in {key}") for role, key in aids.items()]
+    with suppress(KeyError, TypeError, ValueError):
+        degrees = float(np.asarray(variables["declination"]).item())
+        extras += declination_extras(degrees) if "imu_mag" in variables else []
+    aids = aids if options.aided else {}
+    keys = [key for key in _WIDTHS if key in variables and key not in _AIDS]
+    arrays = {key: _Variable(key, variables[key]) for key in (*keys, *aids.values())}
     length = arrays["imu_gyr"].length
     for key, array in arrays.items():
         if array.length != length:
@@ -77,7 +98,12 @@ def _stream(name: str, variables: Mapping[str, Any], options: ReadOptions) -> It
         for start in range(0, length, CHUNK_ROWS):
             stop = min(start + CHUNK_ROWS, length)
             values = {key: array[start:stop] for key, array in arrays.items()}
-            yield _recording(name, np.arange(start, stop, dtype=float) * step, values)
+            chunk = _recording(name, np.arange(start, stop, dtype=float) * step, values)
+            for role, key in aids.items():
+                rows = np.flatnonzero(~np.isnan(values[key]).all(axis=1))
+                attach(chunk, role, rows, chunk.t[rows], values[key][rows])
+            chunk.extras = tuple(extras)
+            yield chunk
             progress.reach(stop)
 
 

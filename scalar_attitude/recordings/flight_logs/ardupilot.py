@@ -12,8 +12,10 @@ from scalar_attitude.core.quaternions import from_rpy
 from scalar_attitude.errors import InputError
 from scalar_attitude.recordings.flight_logs.log import (
     ACC,
+    AIRSPEED,
     ATTITUDE,
     GAUSS,
+    GNSS,
     GYRO,
     IMU,
     MAG,
@@ -38,16 +40,25 @@ _FIELDS = {
     Kind(MAG, "MAG"): ("MagX", "MagY", "MagZ"),  # milligauss, with the offsets already added
     Kind(ATTITUDE, "ATT"): ("Roll", "Pitch", "Yaw"),  # degrees
     Kind(ATTITUDE, "AHR2"): ("Roll", "Pitch", "Yaw"),  # the backup estimator's
+    Kind(GNSS, "GPS"): ("Spd", "GCrs", "VZ", "Status"),  # m/s, degrees from north, m/s down
+    Kind(AIRSPEED, "ARSP"): ("Airspeed",),
 }
-_HEALTH = {
-    **dict.fromkeys(("GH", "GyHlt", "Health"), slice(0, 3)),
+_HEALTH = {  # U says whether the autopilot uses the sensor
+    **dict.fromkeys(("GH", "GyHlt", "Health", "H", "U"), slice(0, 3)),
     **dict.fromkeys(("AH", "AcHlt"), slice(3, 6)),
 }
 _IN_USE = {IMU: "INS_USE", GYRO: "INS_USE", MAG: "COMPASS_USE"}
+_FIX_3D = 3
+_TAILSITTER_CLASS = 10
+_ADVICE = {
+    "rate": "Add Fast IMU (bit 18) or Raw IMU (bit 19) to the autopilot's LOG_BITMASK.",
+    "gap": "The autopilot stops logging while it is disarmed, unless LOG_DISARMED is 1, and drops "
+    "messages if its card is slow or LOG_FILE_BUFSIZE is small.",
+}
 
 
 def scan(path: Path, log: Log, reach: Callable[[float], None]) -> None:
-    log.kinds = tuple(_FIELDS)
+    log.kinds, log.advice = tuple(_FIELDS), _ADVICE
     lengths = [0] * 256
     lengths[_FMT] = _FMT_MESSAGE.size
     records = Records(MAGIC + b".", MAGIC, lambda data, at: lengths[data[at + 2]])
@@ -73,7 +84,7 @@ def scan(path: Path, log: Log, reach: Callable[[float], None]) -> None:
                         records.is_damaged = True
     for messages in wanted.values():
         messages.flush(log, parameters)
-    _mark_primaries(log, parameters)
+    _apply_parameters(log, {name.decode("latin-1"): value for name, value in parameters.items()})
     log.problems = records.problems()
 
 
@@ -132,13 +143,20 @@ class _Messages:
         values = np.column_stack([columns[name] for name in _FIELDS[kind]])
         for flag in columns.keys() & _HEALTH:
             values[columns[flag] == 0, _HEALTH[flag]] = np.nan
-        time = columns["TimeUS"] if "TimeUS" in columns else columns["TimeMS"] * 1e3
+        # An old GPS message's TimeMS is that of the GPS week.
+        milliseconds = columns.get("T" if kind.role == GNSS else "TimeMS", values[:, 0] * np.nan)
+        time = columns.get("TimeUS", milliseconds * 1e3)
         time = sample_time(time, time - columns.get("SampleUS", time))
         if kind.role == MAG:
             values *= GAUSS / 1000
             time = sample_time(time, (time - columns.get("S", time)) % 2**32)  # S has 32 bits
         elif kind.role == ATTITUDE:
             values = from_rpy(np.radians(values).T).T
+        elif kind.role == GNSS:
+            speed, course, down, status = values.T
+            speed, course = np.where(status >= _FIX_3D, speed, np.nan), np.radians(course)
+            up = np.where(down == 0, np.nan, -down)  # some receivers give none
+            values = np.column_stack([speed * np.sin(course), speed * np.cos(course), up])
         if "I" not in columns:
             log.add(kind, int(self._name[len(kind.topic) :] or 1) - 1, self._name, time, values)
             return
@@ -147,11 +165,18 @@ class _Messages:
                 log.add(kind, instance, f"{self._name}[{instance}]", time[rows], values[rows])
 
 
-def _mark_primaries(log: Log, parameters: Mapping[bytes, float]) -> None:
+def _apply_parameters(log: Log, parameters: Mapping[str, float]) -> None:
     """Firmware without COMPASS_PRIMARY numbers the compasses by their priority."""
     for series in log.series.values():
         role, suffix = series.kind.role, series.instance + 1 if series.instance else ""
-        if role in _IN_USE and parameters.get(f"{_IN_USE[role]}{suffix}".encode()) == 0:
-            series.priority = -1
-        elif role == MAG and parameters.get(b"COMPASS_PRIMARY") == series.instance:
-            series.priority = 1
+        switches = [f"{_IN_USE.get(role)}{suffix}", *["COMPASS_ENABLE"] * (role == MAG)]
+        series.disabled_by = next((name for name in switches if parameters.get(name) == 0), "")
+        series.is_primary = role == MAG and parameters.get("COMPASS_PRIMARY") == series.instance
+    roll, pitch, yaw = (parameters.get(f"AHRS_TRIM_{axis}", 0.0) for axis in "XYZ")
+    log.trim, log.declination = (roll, pitch, yaw), np.degrees(parameters.get("COMPASS_DEC", 0.0))
+    if parameters.get("Q_TAILSIT_ENABLE") or parameters.get("Q_FRAME_CLASS") == _TAILSITTER_CLASS:
+        log.kinds = tuple(kind for kind in log.kinds if kind.topic != "ATT")
+        log.notes.append(
+            "a tailsitter's ATT is pitched by 90° in hover, so only AHR2 is taken as the "
+            "autopilot's attitude"
+        )

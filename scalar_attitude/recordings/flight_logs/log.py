@@ -13,6 +13,8 @@ from scalar_attitude.recordings.spool import Spool
 
 # An IMU's rows hold the gyro and then the accelerometer, and an attitude's x, y, z and w.
 IMU, GYRO, ACC, MAG, ATTITUDE = "IMU", "gyro", "accelerometer", "magnetometer", "attitude"
+# East, north and up, perhaps with their variances; and the forward speed alone.
+GNSS, AIRSPEED = "GNSS velocity", "airspeed"
 GAUSS = 1e-4  # T
 _LONGEST_DELAY = 0.5e6  # µs from a sample to its record
 _OUT_OF_LINE = 1.0  # s
@@ -44,7 +46,8 @@ class Series(Spool):
         super().__init__([("t", "f8"), ("values", "f8", (width,))])
         self.kind, self.instance, self.name = kind, instance, name
         self.device = 0
-        self.priority = 0  # with the autopilot: 1 if it is the primary, -1 if it is switched off
+        self.is_primary = False  # with the autopilot
+        self.disabled_by = ""  # the autopilot's parameter that switches it off
         self._latest = np.full((1, 1 + width), np.nan)
 
     def add(self, microseconds: Floats, values: Floats) -> None:
@@ -53,6 +56,8 @@ class Series(Spool):
         if self.kind.role == MAG:  # a reading may be logged again and again, and zero is none
             table = np.concatenate([self._latest, table[(np.abs(table[:, 1:]) > 0).any(axis=1)]])
             self._latest, table = table[-1:], table[1:][(table[1:] != table[:-1]).any(axis=1)]
+        elif self.kind.role in (GNSS, AIRSPEED):
+            table = table[np.isfinite(table[:, 1])]
         self.append(table)
 
     def readings(self) -> Iterator[Rows]:
@@ -69,7 +74,7 @@ class Series(Spool):
         kept, valid, covered, rate = 0, 0, 0.0, 0.0
         for rows in self.readings():
             t = rows["t"][np.isfinite(rows["values"][:, :3]).any(axis=1)]
-            is_whole = np.isfinite(rows["values"]).all(axis=1)
+            is_whole = np.isfinite(rows["values"]).all(axis=1) | (self.kind.role == GNSS)
             steps = np.diff(rows["t"][is_whole])
             kept, valid = kept + len(rows), valid + len(t)
             covered += float(steps[(steps > 0) & (steps <= longest_step)].sum())
@@ -84,6 +89,10 @@ class Log:
         self.series: dict[tuple[Kind, int], Series] = {}
         self.problems: list[str] = []  # as in "the log is ..."
         self.notes: list[str] = []
+        self.advice: dict[str, str] = {}  # as `Recording.logging_advice`
+        # From the autopilot's parameters
+        self.trim = (0.0, 0.0, 0.0)  # roll, pitch and yaw of the readings' axes in the vehicle's
+        self.declination = 0.0  # degrees east
 
     def add(self, kind: Kind, instance: int, name: str, time: Floats, values: Any) -> Series:
         """The time is in µs."""

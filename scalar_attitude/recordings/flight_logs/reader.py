@@ -9,10 +9,10 @@ import numpy as np
 
 from scalar_attitude.core.acc_pairing import SplitReadings
 from scalar_attitude.errors import InputError
-from scalar_attitude.recordings.alignment import Cursor, attach_mag, attitude_at
 from scalar_attitude.recordings.flight_logs import ardupilot, ulog
-from scalar_attitude.recordings.flight_logs.log import Log, Rows, Series
+from scalar_attitude.recordings.flight_logs.log import AIRSPEED, ATTITUDE, GNSS, Log, Series
 from scalar_attitude.recordings.flight_logs.selection import Selection, select
+from scalar_attitude.recordings.merging import MAG, ORIENTATION, Follower, Rows, merge, timed
 from scalar_attitude.recordings.progress import Progress
 from scalar_attitude.recordings.read_options import ReadOptions
 from scalar_attitude.recordings.recording import Floats, Recording
@@ -21,6 +21,7 @@ from scalar_attitude.recordings.split_imu import complete_ticks
 Scanner = Callable[[Path, Log, Callable[[float], None]], None]
 
 _TO_FORWARD_LEFT_UP = np.array([1.0, -1.0, -1.0])
+_AIDS = {GNSS: "world_velocity", AIRSPEED: "body_velocity"}
 _STALE = 1.0  # s: the first message of a topic may be far older than the log
 _LONGEST_BRIDGE = 0.6  # s between two attitudes, whose rate changes with the flight mode
 
@@ -47,57 +48,43 @@ def stream_flight_log(path: Path, scan: Scanner, options: ReadOptions) -> Iterat
             raise InputError("; ".join([*causes, str(error)])) from None
         notes, done = (*log.notes, *selection.notes), 0
         with Progress(name, selection.imu.count, " samples", options.progress) as bar:
-            for chunk in _merge(name or path.resolve().parent.name, selection):
+            for chunk in _chunks(name or path.resolve().parent.name, selection, options.aided):
                 chunk.notes, notes = notes, ()
+                chunk.extras, chunk.logging_advice = tuple(selection.extras), log.advice
                 yield chunk
                 bar.reach(done := done + len(chunk))
 
 
-class _Follower:
-    """Reads a second series in step with the IMU's."""
+def _chunks(name: str, selection: Selection, is_aided: bool) -> Iterator[Recording]:
+    def follow(series: Series) -> Follower:
+        return Follower(_blocks(series), _LONGEST_BRIDGE, _LONGEST_BRIDGE, _STALE)
 
-    def __init__(self, series: Series) -> None:
-        self._window = np.empty(0, series.dtype)
-        self._cursor = Cursor(series.readings(), self._window)
-
-    def arrived(self, t: Floats) -> tuple[Floats, Floats, Floats]:
-        """Return the row that each reading came before, its time and its values."""
-        clock = np.maximum.accumulate(t)
-        due = self._cursor.take(lambda rows: rows["t"] <= clock[-1])
-        before = np.maximum.accumulate(np.searchsorted(clock, due["t"]))
-        is_fresh = clock[before] - due["t"] < _STALE
-        return before[is_fresh], due["t"][is_fresh], due["values"][is_fresh] * _TO_FORWARD_LEFT_UP
-
-    def attitude(self, t: Floats) -> Floats:
-        due: Rows = self._cursor.take(lambda rows: rows["t"] <= t.max() + _LONGEST_BRIDGE)
-        window = np.concatenate([self._window, due])
-        self._window = window = window[window["t"] >= t.min() - _LONGEST_BRIDGE]
-        x, y, z, w = attitude_at(t, window["t"], window["values"], _LONGEST_BRIDGE).T
-        # From forward-right-down in north-east-down, to forward-left-up in east-north-up.
-        return np.asarray(np.column_stack([x + y, x - y, w - z, w + z]) * np.sqrt(0.5))
-
-
-def _merge(name: str, selection: Selection) -> Iterator[Recording]:
-    accel, mag, attitude = (
-        _Follower(series) if series else None
-        for series in (selection.accel, selection.mag, selection.attitude)
-    )
-    rule = SplitReadings(has_own_topic=True)
-    for rows in selection.imu.readings():
-        t, values = rows["t"].copy(), rows["values"]
-        gyr, acc = values[:, :3] * _TO_FORWARD_LEFT_UP, np.full((len(t), 3), np.nan)
-        if values.shape[1] > 3:
-            acc = values[:, 3:] * _TO_FORWARD_LEFT_UP
-        elif accel:
-            before, stamps, readings = accel.arrived(t)
-            apart = before, stamps, _unmarked(readings)
+    chosen = {MAG: selection.mag, ORIENTATION: selection.attitude}
+    chosen |= {_AIDS[series.kind.role]: series for series in selection.aids if is_aided}
+    followers = {role: follow(series) for role, series in chosen.items() if series}
+    accel, rule = selection.accel and follow(selection.accel), SplitReadings(has_own_topic=True)
+    for imu in _blocks(selection.imu):
+        t, gyr, acc = imu["t"].copy(), imu["values"][:, :3].copy(), imu["values"][:, 3:].copy()
+        acc = acc if acc.size else np.full_like(gyr, np.nan)
+        if accel:
+            rows, readings = accel.arrived(imu)
+            apart = rows, readings["t"], _unmarked(readings["values"])
             _, acc = complete_ticks(rule, t, t, _unmarked(gyr), _unmarked(acc), apart)
         chunk = Recording(name, t, gyr, acc, orientation_label="the autopilot's estimate")
-        if mag:
-            attach_mag(chunk, *mag.arrived(t))
-        if attitude:
-            chunk.orientation = attitude.attitude(t)
+        merge(chunk, imu, followers)
         yield chunk
+
+
+def _blocks(series: Series) -> Iterator[Rows]:
+    """From forward-right-down in north-east-down, to forward-left-up in east-north-up."""
+    for rows in series.readings():
+        values = rows["values"]
+        if series.kind.role == ATTITUDE:
+            x, y, z, w = values.T
+            values = np.column_stack([x + y, x - y, w - z, w + z]) * np.sqrt(0.5)
+        elif series.kind.role not in _AIDS:
+            values = values * np.tile(_TO_FORWARD_LEFT_UP, values.shape[1] // 3)
+        yield timed(rows["t"], values)
 
 
 def _unmarked(readings: Floats) -> Floats:

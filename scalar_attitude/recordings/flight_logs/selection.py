@@ -1,16 +1,37 @@
 """Choose one instance of each sensor: the autopilot's first that lasts through the log."""
 
+import math
 import re
 from dataclasses import dataclass
 
 from scalar_attitude.errors import InputError
-from scalar_attitude.recordings.flight_logs.log import ACC, ATTITUDE, GYRO, IMU, MAG, Log, Series
+from scalar_attitude.recordings.flight_logs.log import (
+    ACC,
+    AIRSPEED,
+    ATTITUDE,
+    GNSS,
+    GYRO,
+    IMU,
+    MAG,
+    Log,
+    Series,
+)
 from scalar_attitude.recordings.read_options import ReadOptions
+from scalar_attitude.recordings.recording import Extra, declination_extras
 
 # s: readings further apart cover no time, like those that PX4 logs once a second
-_LONGEST_STEP = {IMU: 0.15, GYRO: 0.15, ACC: 0.25, MAG: 2.0, ATTITUDE: 2.0}
+_LONGEST_STEP = {
+    IMU: 0.15,
+    GYRO: 0.15,
+    ACC: 0.25,
+    MAG: 2.0,
+    ATTITUDE: 2.0,
+    GNSS: 2.0,
+    AIRSPEED: 2.0,
+}
 _ENOUGH = 0.8  # of the time that the best covers
 _SLOW = 45.0  # Hz
+_LARGEST_TRIM = 1.0  # rad: more is damage
 
 
 @dataclass
@@ -19,6 +40,8 @@ class Selection:
     accel: Series | None
     mag: Series | None
     attitude: Series | None
+    aids: list[Series]
+    extras: list[Extra]
     notes: list[str]
 
 
@@ -36,7 +59,15 @@ def select(log: Log, options: ReadOptions) -> Selection:
         accel = accel or offer.choose((ACC,), options.accel_topic, "--accel-topic")
     if options.mag_topic != "none":
         mag = offer.choose((MAG,), options.mag_topic, "--mag-topic")
-    selection = Selection(imu, accel, mag, offer.choose((ATTITUDE,), None, ""), [])
+    attitude, gnss, airspeed = (offer.choose((role,)) for role in (ATTITUDE, GNSS, AIRSPEED))
+    aids = [series for series in (gnss, airspeed) if series]
+    extras = [Extra(f"the {series.kind.role} in {series.name}") for series in aids]
+    roll, pitch, yaw = log.trim
+    if 0 < math.hypot(*log.trim) < _LARGEST_TRIM:
+        text = f"the level trim of {math.degrees(roll):.1f}° and {math.degrees(pitch):.1f}°"
+        extras.append(Extra(text, {"imu_rpy": (roll, -pitch, -yaw)}))
+    extras += declination_extras(log.declination) if mag else []
+    selection = Selection(imu, accel, mag, attitude, aids, extras, [])
     selection.notes = offer.notes(selection)
     if imu.kind.role == IMU and options.accel_topic:
         selection.notes.append(f"--accel-topic: no effect, as {imu.name} holds the accelerometer")
@@ -47,19 +78,29 @@ class _Offer:
     def __init__(self, log: Log) -> None:
         self._log = log
         ranked = sorted(
-            log.series.values(), key=lambda s: (log.kinds.index(s.kind), -s.priority, s.instance)
+            (series for series in log.series.values() if series.kind in log.kinds),
+            key=lambda s: (
+                log.kinds.index(s.kind),
+                bool(s.disabled_by),
+                not s.is_primary,
+                s.instance,
+            ),
         )
         self._surveys = {s: s.survey(_LONGEST_STEP[s.kind.role]) for s in ranked}
 
     def of(self, *roles: str) -> list[Series]:
         return [s for s, survey in self._surveys.items() if s.kind.role in roles and survey.valid]
 
-    def choose(self, roles: tuple[str, ...], name: str | None, flag: str) -> Series | None:
+    def choose(
+        self, roles: tuple[str, ...], name: str | None = None, flag: str = ""
+    ) -> Series | None:
         candidates = self.of(*roles)
         if name:
             names = ", ".join(series.name for series in candidates) or "none"
             if not (candidates := _named(candidates, name)):
                 raise InputError(f"{flag} {name}: no valid reading of it; the log has {names}")
+        elif MAG in roles:  # unlike a gyro, a compass can be done without
+            candidates = [series for series in candidates if not series.disabled_by]
         covered = {series: self._surveys[series].covered for series in candidates}
         enough = _ENOUGH * max(covered.values(), default=0.0) - _LONGEST_STEP[roles[0]]
         return next((series for series in candidates if covered[series] >= enough), None)
@@ -84,12 +125,15 @@ class _Offer:
                 "`scalar-attitude check` tests the axes"
             )
         if 0 < imu.rate < _SLOW:
-            notes.append(f"at {imu.rate:.0f} Hz, quick turns and vibration spoil the estimate")
+            advice = self._log.advice["rate"]
+            notes.append(f"at {imu.rate:.0f} Hz, quick turns spoil the estimate. {advice}")
         for series, survey in self._surveys.items():
             if series in used and survey.out_of_line:
                 notes.append(f"skipped {survey.out_of_line} of {series.name} for a stray time")
             elif series.kind.role in (IMU, MAG) and not survey.valid:
                 notes.append(f"{series.kind.role} {series.name} has no valid and healthy reading")
+            elif series.kind.role == MAG and series.disabled_by and series not in used:
+                notes.append(f"{series.name} is left out, as the log's {series.disabled_by} says")
         return notes
 
 

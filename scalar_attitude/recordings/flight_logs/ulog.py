@@ -1,6 +1,8 @@
 """Scan a PX4 .ulg file, as specified in PX4's "ULog File Format"."""
 
 import io
+import re
+import struct
 from collections.abc import Callable
 from contextlib import redirect_stdout
 from pathlib import Path
@@ -13,10 +15,11 @@ from scalar_attitude.recordings.flight_logs.records import Records
 
 MAGIC = b"ULog\x01\x12\x35"
 _FILE_HEADER = MAGIC + b"\x01" + bytes(8)  # version and time
-_DATA, _FLAGS, _FORMAT, _SUBSCRIPTION = b"DBFA"
+_DATA, _FLAGS, _FORMAT, _SUBSCRIPTION, _PARAMETER = b"DBFAP"
 # A message starts with its size and a letter, and one of data goes on with a subscription's number.
 _HEADER = rb".[\0-\x27][A-Z]"
 _LANDMARK = rb".[\0-\x07](?:D.[\0-\x03]|[AFIMPS])"
+_SETTING = re.compile(rb"(float|int32_t) (\w+)(.{4})", re.S)
 _BATCH = 1 << 15
 
 
@@ -26,6 +29,7 @@ def scan(path: Path, log: Log, reach: Callable[[float], None]) -> None:
     formats: list[bytes] = []
     subscriptions: dict[bytes, bytes] = {}
     batch: list[bytes] = []
+    parameters: dict[str, float] = {}  # as at the start
 
     def flush() -> None:
         decoded = _decode([*formats, *subscriptions.values(), *batch])
@@ -45,10 +49,13 @@ def scan(path: Path, log: Log, reach: Callable[[float], None]) -> None:
             formats.append(record)
         elif record[2] == _SUBSCRIPTION and record[6:].decode(errors="replace") in px4.TOPICS:
             subscriptions.setdefault(record[4:6], record)
+        elif record[2] == _PARAMETER and (match := _SETTING.fullmatch(record, 4)):
+            (value,) = struct.unpack("<f" if match[1] == b"float" else "<i", match[3])
+            parameters.setdefault(match[2].decode(), value)
         elif record[2] == _FLAGS and index == 0:
             has_crash_dump = _decode([record]).has_data_appended
     flush()
-    topics.mark_primaries()
+    topics.apply_parameters(parameters)
     log.problems = ["cut short by a crash"] if has_crash_dump else records.problems()
 
 

@@ -46,7 +46,7 @@ def scan(start: Path, log: Log, reach: Callable[[float], None]) -> None:
             notes = [] if match[2] in px4.SELECTIONS else [f"not read, or only in part: {error}"]
         log.notes += [f"{match[0]}: {note}" for note in notes]
         reach(done / len(own))
-    topics.mark_primaries()
+    topics.apply_parameters({})  # ulog2csv writes none
 
 
 def _holds_a_gyro(file: Path, topic: str) -> bool:

@@ -8,7 +8,18 @@ from scalar_attitude.errors import InputError
 from scalar_attitude.recordings.read_options import ReadOptions
 from scalar_attitude.recordings.tables.header import Table
 from scalar_attitude.recordings.tables.names import ATTITUDE, Meaning, meaning_of, words_of
-from scalar_attitude.recordings.tables.units import ACC, EXAMPLES, GYRO, MAG, TIME, unit_factor
+from scalar_attitude.recordings.tables.units import (
+    ACC,
+    BODY_RATE,
+    BODY_VELOCITY,
+    EXAMPLES,
+    GYRO,
+    HEADING,
+    MAG,
+    TIME,
+    WORLD_VELOCITY,
+    unit_factor,
+)
 
 TRUTH = "truth"
 TITLES = {GYRO: "gyro", ACC: "accelerometer", MAG: "magnetometer"}
@@ -21,9 +32,14 @@ _ROLES = {
     },
     **{f"q{axis}": (ATTITUDE, axis) for axis in "xyzw"},
     **{f"true_q{axis}": (TRUTH, axis) for axis in "xyzw"},
+    **{f"body_v{axis}": (BODY_VELOCITY, axis) for axis in "xyz"},
+    **{f"world_v{axis}": (WORLD_VELOCITY, axis) for axis in "xyzned"},
+    **{f"body_w{axis}": (BODY_RATE, axis) for axis in "xyz"},
+    **{"heading": (HEADING, "a"), "bearing": (HEADING, "b")},
 }
-_TRUTH_WORDS = {"true", "truth", "groundtruth", "gt", "ref", "reference", "opt", "mocap"}
+TRUTH_WORDS = {"true", "truth", "groundtruth", "gt", "ref", "reference", "opt", "mocap"}
 _SECOND_CHOICE = {"linear", "lin", "user", "filtered", "uncalibrated", "uncal", "b", "h"}
+_ODOMETRY = re.compile(r"body (rate|w)\b|wheel|odom")  # the gyro only where there is no other
 _DEVICE_NAMES = ("i", "instance", "device", "device name", "devicename", "device id", "sensor id")
 
 Columns = dict[str, int]  # axis -> index
@@ -79,7 +95,7 @@ def named_sensors(table: Table) -> list[Sensor]:
     for index, meaning in enumerate(map(meaning_of, table.names)):
         if meaning is None or meaning.quantity == TIME:
             continue
-        is_truth = meaning.quantity == ATTITUDE and _TRUTH_WORDS.intersection(meaning.label)
+        is_truth = meaning.quantity == ATTITUDE and TRUTH_WORDS.intersection(meaning.label)
         quantity = TRUTH if is_truth else meaning.quantity
         group = groups[quantity, meaning.label]
         if not group or meaning.axis in group[-1].columns:
@@ -107,6 +123,8 @@ def _rank(meaning: Meaning, name: str, table: Table) -> int:
     twin = name.replace("linear_acceleration", "angular_velocity")
     if twin != name and twin in table.names:
         return 4 * is_first_choice + 1
+    if meaning.quantity == GYRO and _ODOMETRY.search(label):
+        return -4
     return 4 * is_first_choice - 2 * is_second_choice - meaning.is_abbreviated
 
 

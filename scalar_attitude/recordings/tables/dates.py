@@ -15,7 +15,7 @@ _STAMP = re.compile(
     re.I,
 )
 _YEAR_LAST = re.compile(r"(\d\d?)([-/. ])(\d\d?)[-/. ](\d\d|\d{4})")
-_FORMATS = ("%Y %m %d", "%Y%m%d", "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y", "%d %b %y")
+_UNSET = (datetime(2000, 1, 1), datetime(2001, 2, 2))  # a part that is left out takes these
 
 
 def _match(cell: str) -> re.Match[str] | None:
@@ -77,14 +77,14 @@ def _order_of(dates: set[str]) -> str:
 
 @lru_cache(maxsize=64)
 def _midnight(date: str, order: str) -> int:
-    formats: tuple[str, ...] = _FORMATS
-    if match := _YEAR_LAST.fullmatch(date):
-        start = "%m %d" if (order or _order_of({date})) == "mdy" else "%d %m"
-        formats = (f"{start} {'%Y' if len(match[4]) == 4 else '%y'}",)
-    words = " ".join(re.findall(r"\w+", date))
-    for pattern in formats:
-        try:
-            return int(datetime.strptime(words, pattern).replace(tzinfo=timezone.utc).timestamp())
-        except ValueError:
-            continue
-    raise ValueError(date)
+    from dateutil import parser
+
+    is_day_first = bool(_YEAR_LAST.fullmatch(date)) and (order or _order_of({date})) != "mdy"
+    words = " ".join(re.findall(r"[^\W_]+", date))
+    try:
+        day, again = (parser.parse(words, default=unset, dayfirst=is_day_first) for unset in _UNSET)
+    except OverflowError:
+        raise ValueError(date) from None
+    if day != again:
+        raise ValueError(date)
+    return int(day.replace(tzinfo=timezone.utc).timestamp())

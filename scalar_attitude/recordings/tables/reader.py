@@ -2,17 +2,18 @@
 
 import re
 from collections.abc import Iterator
-from functools import partial
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
+from scalar_attitude.core.flags import AIDS
 from scalar_attitude.errors import InputError
-from scalar_attitude.recordings.alignment import Cursor, attach_mag, holds_an_estimate
+from scalar_attitude.recordings.merging import Follower, attach, timed
 from scalar_attitude.recordings.progress import Progress
 from scalar_attitude.recordings.read_options import ReadOptions
 from scalar_attitude.recordings.recording import Floats, Recording, unit_quaternions
+from scalar_attitude.recordings.tables.aiding import aiding_sensors
 from scalar_attitude.recordings.tables.columns import TRUTH, choose_sensors
 from scalar_attitude.recordings.tables.folder import sensors_in_folder
 from scalar_attitude.recordings.tables.header import open_table
@@ -20,8 +21,7 @@ from scalar_attitude.recordings.tables.names import ATTITUDE
 from scalar_attitude.recordings.tables.source import (
     HAS_ACC,
     HAS_GYRO,
-    PLACES,
-    WIDTH,
+    Layout,
     Source,
     T,
     sources_of,
@@ -40,17 +40,22 @@ def stream_table(path: Path, options: ReadOptions) -> Iterator[Recording]:
     if path.is_dir():
         if options.columns:
             raise InputError("--columns describes one file, not a folder")
-        sensors = sensors_in_folder(path, notes)
+        sensors, tables = sensors_in_folder(path, notes)
     else:
-        sensors = choose_sensors(open_table(path), options, notes)
-    sources = sources_of(sensors, options, notes)
-    sampler = _Sampler(path.stem, set(sensors), _rate(sources, options, notes))
+        tables = [open_table(path)]
+        sensors = choose_sensors(tables[0], options, notes)
+    aids, extras = aiding_sensors(tables, sensors)
+    sensors = {name: sensor for name, sensor in sensors.items() if name not in AIDS}
+    sensors |= aids if options.aided else {}
+    layout = Layout(sensors)
+    sources = sources_of(sensors, layout, options, notes)
+    sampler = _Sampler(path.stem, layout, _rate(sources, options, notes))
     size = sources[0].table.path.stat().st_size
     held = None  # one chunk stays behind, so that the last can tell what was skipped
     with Progress(path.name, size, "B", options.progress) as progress:
         for rows in _merged(sources):
             if (chunk := sampler.add(rows)) is not None:
-                chunk.notes = tuple(dict.fromkeys(notes))
+                chunk.notes, chunk.extras = tuple(dict.fromkeys(notes)), tuple(extras)
                 notes.clear()
                 if held is not None:
                     yield held
@@ -83,30 +88,26 @@ def _rate(sources: list[Source], options: ReadOptions, notes: list[str]) -> floa
 
 def _merged(sources: list[Source]) -> Iterator[Floats]:
     """Sort the other sources' rows in among the gyro's by time."""
-    others = [Cursor(source.blocks(), np.empty((0, WIDTH))) for source in sources[1:]]
+    followers = [
+        Follower(timed(rows[:, T], rows)[np.isfinite(rows[:, T])] for rows in source.blocks())
+        for source in sources[1:]
+    ]
     for rows in sources[0].blocks():
-        if others and len(rows):
-            times = np.fmax.accumulate(np.nan_to_num(rows[:, T], nan=-np.inf))
-            due = [other.take(partial(_is_not_after, times[-1])) for other in others]
-            extra = np.concatenate(due)
-            extra = extra[np.argsort(extra[:, T], kind="stable")]
-            extra = extra[np.isfinite(extra[:, T])]
-            rows = np.insert(rows, np.searchsorted(times, extra[:, T]), extra, axis=0)
+        for follower in followers if len(rows) else ():
+            places, due = follower.arrived(
+                timed(np.nan_to_num(rows[:, T], nan=-np.inf), rows[:, :0])
+            )
+            rows = np.insert(rows, places, due["values"], axis=0)
         yield rows
 
 
-def _is_not_after(time: float, rows: Floats) -> NDArray[np.bool_]:
-    return ~(rows[:, T] > time)
-
-
 class _Sampler:
-    def __init__(self, name: str, quantities: set[str], rate: float | None) -> None:
-        self._name, self._quantities, self._rate = name, quantities, rate
-        self._carried = np.empty((0, WIDTH))  # the rows after the latest sample
-        self._latest_acc = np.full((1, WIDTH), np.nan)
+    def __init__(self, name: str, layout: Layout, rate: float | None) -> None:
+        self._name, self._layout, self._rate = name, layout, rate
+        self._carried = np.empty((0, layout.width))  # the rows after the latest sample
+        self._latest_acc = np.full((1, layout.width), np.nan)
         self._count = 0
         self._is_interleaved: bool | None = None
-        self._has_orientation = False
 
     def add(self, rows: Floats) -> Recording | None:
         rows = np.concatenate([self._carried, rows])
@@ -121,7 +122,7 @@ class _Sampler:
             return None
 
         def values(quantity: str) -> Floats:
-            return np.ascontiguousarray(rows[samples, PLACES[quantity]])
+            return np.ascontiguousarray(rows[samples, self._layout[quantity]])
 
         chunk = Recording(self._name, rows[samples, T], values(GYRO), values(ACC))
         if self._is_interleaved:
@@ -130,16 +131,16 @@ class _Sampler:
             rows[:, T] = np.nan
             rows[samples, T] = chunk.t = (self._count + np.arange(len(samples))) / self._rate
         self._count += len(samples)
-        if MAG in self._quantities:
-            readings = np.flatnonzero(~np.isnan(rows[:, PLACES[MAG]]).all(axis=1))
+        for quantity in self._layout.keys() & {MAG, *AIDS}:
+            vectors = rows[:, self._layout[quantity]]
+            readings = np.flatnonzero(~np.isnan(vectors).all(axis=1))
             before = np.searchsorted(samples, readings)
-            attach_mag(chunk, before, rows[readings, T], rows[readings, PLACES[MAG]])
-        if TRUTH in self._quantities:
+            attach(chunk, quantity, before, rows[readings, T], vectors[readings])
+        if TRUTH in self._layout:
             chunk.truth = unit_quaternions(values(TRUTH))
             chunk.scored = np.isfinite(chunk.truth[:, 0])
-        orientation = unit_quaternions(values(ATTITUDE))
-        self._has_orientation = self._has_orientation or holds_an_estimate(orientation)
-        chunk.orientation = orientation if self._has_orientation else None
+        if ATTITUDE in self._layout:
+            chunk.orientation = unit_quaternions(values(ATTITUDE))
         return chunk
 
     def _held_acc(self, rows: Floats, samples: NDArray[np.intp]) -> Floats:
@@ -148,4 +149,4 @@ class _Sampler:
         self._latest_acc = readings[-1:]
         latest = readings[np.searchsorted(places, samples, "right")]
         is_stale = np.abs(rows[samples, T] - latest[:, T]) > _ACC_HOLD
-        return np.where(is_stale[:, None], np.nan, latest[:, PLACES[ACC]])
+        return np.where(is_stale[:, None], np.nan, latest[:, self._layout[ACC]])

@@ -4,7 +4,10 @@ import math
 import re
 import unicodedata
 
+from scalar_attitude.core.flags import AIDS
+
 GYRO, ACC, MAG, TIME = "gyro", "acc", "mag", "time"
+BODY_VELOCITY, WORLD_VELOCITY, HEADING, BODY_RATE = AIDS
 STANDARD_GRAVITY = 9.80665
 _DEGREE = math.pi / 180
 _EARTH_FIELD = 50e-6  # what Xsens and x-io call 1 a.u.
@@ -52,6 +55,18 @@ _SPELLINGS = {
 FACTORS = {
     quantity: {word: factor for factor, words in spellings.items() for word in words.split()}
     for quantity, spellings in _SPELLINGS.items()
+}
+_SPEEDS = {
+    **dict.fromkeys(("ms", "mps", "ms1", "msec"), 1.0),
+    **dict.fromkeys(("kmh", "kph", "kmph", "kmhr"), 1 / 3.6),
+    **dict.fromkeys(("kn", "kt", "kts", "knots"), 1852 / 3600),
+    **{"mph": 0.44704, "cms": 0.01, "mms": 0.001, "fts": 0.3048},
+}
+AIDING_FACTORS = {
+    BODY_VELOCITY: _SPEEDS,
+    WORLD_VELOCITY: _SPEEDS,
+    HEADING: {"rad": 1.0, "radians": 1.0, "deg": _DEGREE, "degrees": _DEGREE},
+    BODY_RATE: FACTORS[GYRO],
 }
 EXAMPLES = {
     GYRO: "rad/s or deg/s",

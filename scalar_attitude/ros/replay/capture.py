@@ -13,8 +13,13 @@ from sensor_msgs.msg import Imu, MagneticField
 
 from scalar_attitude.core.acc_pairing import SplitReadings
 from scalar_attitude.errors import InputError
-from scalar_attitude.recordings.alignment import attach_mag, holds_an_estimate
-from scalar_attitude.recordings.recording import Floats, Recording, unit_quaternions
+from scalar_attitude.recordings.merging import MAG, attach
+from scalar_attitude.recordings.recording import (
+    Floats,
+    Recording,
+    holds_an_estimate,
+    unit_quaternions,
+)
 from scalar_attitude.recordings.split_imu import complete_ticks, reported
 from scalar_attitude.ros import wire
 from scalar_attitude.ros.imu_message import ACC, GYRO
@@ -181,7 +186,7 @@ def _as_recording(
     )
     if mag and mag.rows:
         rows, messages = _before(table, mag)
-        attach_mag(recording, rows, _stamps(messages), messages[:, 3:6])
+        attach(recording, MAG, rows, _stamps(messages), messages[:, 3:6])
     return recording
 
 

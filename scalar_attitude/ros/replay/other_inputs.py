@@ -13,8 +13,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 
 from scalar_attitude.core.robot.other_topics import MOST_WAITING, TF_MESSAGE, TF_STATIC, Wanted
 from scalar_attitude.errors import ScalarAttitudeError
-from scalar_attitude.recordings.other_topics import OtherTopics
-from scalar_attitude.recordings.recording import Recording
+from scalar_attitude.recordings.recording import OtherTopics, Recording
 from scalar_attitude.ros.message_types import installed_type
 from scalar_attitude.ros.replay.polling import wait_for
 from scalar_attitude.ros.replay.remote_parameters import RemoteParameters

@@ -38,7 +38,7 @@ def error_of(outcome):
 
 @pytest.mark.parametrize(("form", "heading"), [("mcap", IMU), ("ros1", QUATERNION)])
 def test_a_bag_gives_the_result_of_the_arrays(run, monkeypatch, form, heading):
-    monkeypatch.setattr("scalar_attitude.recordings.bags.merging.CHUNK_ROWS", 211)
+    monkeypatch.setattr("scalar_attitude.recordings.bags.chunks.CHUNK_ROWS", 211)
     outcome = run(rover(heading, form == "ros1"), ROVER, form=form)
     rows, made = np.arange(len(STAMPS)), driving.readings()
     body, rate = (

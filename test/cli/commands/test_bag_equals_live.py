@@ -92,7 +92,7 @@ def test_sensors_that_report_apart_give_the_same_offline_as_live(
 ):
     from sensor_msgs.msg import Imu
 
-    monkeypatch.setattr("scalar_attitude.recordings.bags.merging.CHUNK_ROWS", 101)
+    monkeypatch.setattr("scalar_attitude.recordings.bags.chunks.CHUNK_ROWS", 101)
     record(tmp_path / "in", split_traffic(topic, style))
     outcome = command("run", "in")
     assert "gyro_missing" not in outcome.err

@@ -69,7 +69,7 @@ def without_definitions(bag):
 def test_a_bags_velocities_give_the_result_of_the_arrays(
     run, monkeypatch, form, compression, types
 ):
-    monkeypatch.setattr("scalar_attitude.recordings.bags.merging.CHUNK_ROWS", 211)
+    monkeypatch.setattr("scalar_attitude.recordings.bags.chunks.CHUNK_ROWS", 211)
     entries = drive(ros1=form == "ros1", **types)
     # A TwistStamped has no variance with which to mark its rate of zero as unmeasured.
     rate = driving.sampled(0.0 * driving.BODY, driving.BODY_EVERY)
@@ -247,7 +247,7 @@ def test_it_starts_from_the_state_file_and_never_writes_it(run, tmp_path):
 
 
 def test_memory_does_not_grow_with_the_bag(tmp_path, monkeypatch):
-    monkeypatch.setattr("scalar_attitude.recordings.bags.merging.CHUNK_ROWS", 500)
+    monkeypatch.setattr("scalar_attitude.recordings.bags.chunks.CHUNK_ROWS", 500)
     monkeypatch.setattr("scalar_attitude.recordings.spool._IN_MEMORY_BYTES", 1)
     entries, peaks = drive(), []
     for laps in (1, 2, 14):  # the first only pays for the imports

@@ -111,7 +111,7 @@ def test_a_bag_gives_what_its_messages_give_one_by_one(command, made, tmp_path):
 
 
 def test_each_remark_is_one_line_on_standard_error(command, made, tmp_path, monkeypatch):
-    monkeypatch.setattr("scalar_attitude.recordings.bags.merging.CHUNK_ROWS", 100)
+    monkeypatch.setattr("scalar_attitude.recordings.bags.chunks.CHUNK_ROWS", 100)
     made.mag_frame_id, made.acc = "compass", made.acc / 9.81
     bag = save_bag(made, tmp_path / "bag")
     (tmp_path / "p.yaml").write_text("gain: 0.1\nzeta: 0.0\nuse_magnetic_field_msg: true\n")

@@ -38,7 +38,7 @@ from support.saving import save_csv, save_trial
 
 @pytest.fixture(autouse=True)
 def small_chunks(monkeypatch):
-    monkeypatch.setattr("scalar_attitude.recordings.bags.merging.CHUNK_ROWS", 211)
+    monkeypatch.setattr("scalar_attitude.recordings.bags.chunks.CHUNK_ROWS", 211)
     monkeypatch.setattr("scalar_attitude.recordings.tables.text._BLOCK", 50_000)
     monkeypatch.setattr(Recording, "chunks", partialmethod(Recording.chunks, size=333))
 

@@ -6,7 +6,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 from scalar_attitude.errors import InputError
-from scalar_attitude.recordings.bags import merging
+from scalar_attitude.recordings.bags import chunks as bag_chunks
 from scalar_attitude.recordings.reading import ReadOptions, read_recording
 from support.bags import (
     POSE,
@@ -26,7 +26,7 @@ UP, ZERO = (0.0, 0.0, 9.8), (0.0, 0.0, 0.0)
 
 @pytest.fixture(autouse=True)
 def small_chunks(monkeypatch):
-    monkeypatch.setattr(merging, "CHUNK_ROWS", 7)
+    monkeypatch.setattr(bag_chunks, "CHUNK_ROWS", 7)
 
 
 @pytest.fixture
