@@ -46,6 +46,7 @@ class Series(Spool):
         super().__init__([("t", "f8"), ("values", "f8", (width,))])
         self.kind, self.instance, self.name = kind, instance, name
         self.device = 0
+        self.delay = 0.0  # s from a measurement to its time in the log
         self.is_primary = False  # with the autopilot
         self.disabled_by = ""  # the autopilot's parameter that switches it off
         self._latest = np.full((1, 1 + width), np.nan)

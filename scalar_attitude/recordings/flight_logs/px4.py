@@ -52,6 +52,7 @@ _VALID = {
     "airspeed_source": (1, 3),
     "airspeed_sensor_measurement_valid": (1, 1),
 }
+_DELAYS = {GNSS: "EKF2_GPS_DELAY", AIRSPEED: "EKF2_ASP_DELAY"}  # ms
 _NO_COMPASS = {"SYS_HAS_MAG": 0, "EKF2_MAG_TYPE": 5}
 _TAILSITTERS = (19, 20, 23)  # as MAV_TYPE
 _ADVICE = {
@@ -113,6 +114,8 @@ class Topics:
             series.is_primary = bool(votes and votes.most_common(1)[0][0] == series.device)
             if series.kind.role == MAG:
                 series.disabled_by = _disabling(series.device, parameters)
+            elif series.kind.role in _DELAYS:
+                series.delay = parameters.get(_DELAYS[series.kind.role], 0.0) / 1000
         log.declination = parameters.get("EKF2_MAG_DECL", 0.0)
         if parameters.get("MAV_TYPE") in _TAILSITTERS:  # whose airspeed is not along the body's x
             log.kinds = tuple(kind for kind in log.kinds if kind.role != AIRSPEED)

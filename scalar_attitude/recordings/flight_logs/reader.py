@@ -84,7 +84,7 @@ def _blocks(series: Series) -> Iterator[Rows]:
             values = np.column_stack([x + y, x - y, w - z, w + z]) * np.sqrt(0.5)
         elif series.kind.role not in _AIDS:
             values = values * np.tile(_TO_FORWARD_LEFT_UP, values.shape[1] // 3)
-        yield timed(rows["t"], values)
+        yield timed(rows["t"] - series.delay, values, clock=rows["t"])
 
 
 def _unmarked(readings: Floats) -> Floats:
