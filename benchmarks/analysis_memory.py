@@ -34,7 +34,7 @@ def measure(task: str, minutes: int) -> tuple[float, float]:
 
         check(chunks, {})
     elif task == "calibrate":
-        from scalar_attitude.analysis.calibrate import calibrate
+        from scalar_attitude.analysis.check.checklist import calibrate
 
         calibrate(chunks(), {})
     elif task == "report":

@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from scalar_attitude import Estimator
-from scalar_attitude.analysis.calibrate import calibrate
+from scalar_attitude.analysis.check.checklist import calibrate
 from scalar_attitude.analysis.metrics import rmse
 from scalar_attitude.errors import InputError
 from scalar_attitude.recordings.feeding import feed

@@ -93,7 +93,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, default=DATA)
     data = parser.parse_args().data
-    for folder in ("broad", "phone", "raw_iron", "vehicles"):
+    for folder in ("broad", "phone", "raw_iron", "vehicles", "robots"):
         counts: dict[str, Counter[str]] = {}
         with ProcessPoolExecutor() as pool:
             for found in pool.map(outcomes, sorted((data / folder).rglob("*.mat"))):

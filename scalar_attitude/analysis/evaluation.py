@@ -2,23 +2,21 @@
 
 import os
 import signal
+from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import ProcessPoolExecutor
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from scalar_attitude.analysis.metrics import Rmse, RmseAccumulator
-from scalar_attitude.analysis.output_frames import truth_in_output_frame
+from scalar_attitude.analysis.metrics import Rmse
+from scalar_attitude.analysis.scored_run import ScoredRun
 from scalar_attitude.errors import InputError, ScalarAttitudeError
 from scalar_attitude.recordings.bags.folder import series_of
-from scalar_attitude.recordings.feeding import Remarks
 from scalar_attitude.recordings.flight_logs.reader import scanner_of
 from scalar_attitude.recordings.flight_logs.ulog_csv import exported_logs, is_file_of
-from scalar_attitude.recordings.offline_node import OfflineNode
 from scalar_attitude.recordings.reading import ReadOptions
-from scalar_attitude.recordings.smoothing_node import SmoothingNode
 
 _BAG_PARTS = (".mcap", ".db3", ".zstd")
 _SUFFIXES = (".mat", ".hdf5", ".h5", ".bag", ".csv", ".tsv", *_BAG_PARTS)
@@ -56,20 +54,14 @@ def score(
     path: Path, parameters: Mapping[str, Any], options: ReadOptions, smooth: bool = False
 ) -> Score:
     result = Score(path)
-    errors = RmseAccumulator()
     try:
-        node = (SmoothingNode if smooth else OfflineNode)(parameters)
-        remarks = Remarks()
-        for chunk, output in node.results(path, options):
-            result.messages += remarks.new_lines(chunk, output, node.values)
-            if chunk.truth is not None:
-                truth = truth_in_output_frame(chunk.truth, node.estimator)
-                errors.add(output.quaternion, truth, chunk.scored)
+        run = ScoredRun(parameters, smooth, result.messages.append)
+        deque(run.results(path, options), maxlen=0)
     except ScalarAttitudeError as error:
         result.error = str(error)
     else:
-        result.scored_samples = errors.samples
-        result.rmse = errors.rmse if errors.samples else None
+        result.scored_samples = run.errors.samples
+        result.rmse = run.errors.rmse if run.errors.samples else None
     return result
 
 
@@ -86,7 +78,7 @@ def score_all(
     if jobs <= 1:
         yield from (score(path, parameters, options, smooth) for path in paths)
         return
-    quiet = ReadOptions(**{**vars(options), "progress": False})
+    quiet = replace(options, progress=False)
     # Processes, since reading holds the GIL. Ctrl-C ends them without a traceback.
     pool = ProcessPoolExecutor(
         jobs, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_DFL)

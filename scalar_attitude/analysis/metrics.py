@@ -5,6 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from scalar_attitude import Estimator
+from scalar_attitude.core.frames import Frames
+
 Array = NDArray[Any]
 
 
@@ -73,3 +76,12 @@ def rmse(estimate: ArrayLike, truth: ArrayLike, scored: ArrayLike | None = None)
     accumulator = RmseAccumulator()
     accumulator.add(estimate, truth, scored)
     return accumulator.rmse
+
+
+def truth_in_output_frame(truth: Array, estimator: Estimator) -> Array:
+    """Follow `world_frame` only: `yaw_offset` and `declination` are there to match the truth."""
+    if estimator.parameters["world_frame"] == "enu":
+        return truth
+    frames = Frames({**estimator.parameters, "yaw_offset": 0.0, "declination": 0.0})
+    # With the conjugate, the error a · b⁻¹ is a product that lets NaN through.
+    return error_quaternion(frames.enu_to_world, truth * [-1, -1, -1, 1])

@@ -10,8 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from scalar_attitude import Estimator
-from scalar_attitude.analysis.metrics import RmseAccumulator
-from scalar_attitude.analysis.output_frames import truth_in_output_frame
+from scalar_attitude.analysis.metrics import RmseAccumulator, truth_in_output_frame
 from scalar_attitude.cli.options import say
 from scalar_attitude.errors import ScalarAttitudeError
 from scalar_attitude.recordings.recording import Floats, Recording

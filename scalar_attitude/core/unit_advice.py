@@ -13,7 +13,13 @@ TESLAS = {
     "milligauss": 1e-7,
     "nanotesla": 1e-9,
 }
+TYPICAL_FIELD = 50e-6  # T
 _ABSURD_IRON = 50.0  # readings: no sensor's offset is so much longer than what it reads
+
+
+def is_normalised(strength: float) -> bool:
+    """The Earth's field is at most 0.67 gauss, so this is not that unit."""
+    return 0.9 < strength < 1.1
 
 
 def scaled(factors: Sequence[float], by: float) -> str:
@@ -36,6 +42,11 @@ def mag_unit_advice(
         return f"{lead} It is subtracted after mag_scale. Set {_iron_values(fixed)}."
     lead = f"The magnetic field reads about {strength:.3g}"
     unit = next((name for name, size in TESLAS.items() if 20e-6 < strength * size < 70e-6), None)
+    if is_normalised(strength) and not any(iron):
+        return (
+            f"{lead}: it seems to be scaled to a length of 1 (unless hard iron hides gauss). Set "
+            f"mag_scale to {scaled(parameters['mag_scale'], TYPICAL_FIELD)}."
+        )
     if unit is None:
         also = ", and multiply mag_bias_x, mag_bias_y and mag_bias_z as much" if any(iron) else ""
         return (

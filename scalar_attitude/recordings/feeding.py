@@ -1,20 +1,15 @@
 """Give a recording to the estimator as the node would receive it."""
 
 import heapq
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from operator import itemgetter
 from typing import Any
 
 import numpy as np
 
-from scalar_attitude import Estimator, Notice, Result
+from scalar_attitude import Estimator, Result
 from scalar_attitude.core.flags import AIDS
-from scalar_attitude.core.notices import mag_frame_notice
-from scalar_attitude.core.observability import axes_warning
-from scalar_attitude.core.parameters.for_node import UNUSED_PARAMETERS, unused_note
-from scalar_attitude.core.robot.other_topics import aiding_complaints, may_give_heading
 from scalar_attitude.core.sources import Source
 from scalar_attitude.recordings.recording import Recording
 
@@ -77,47 +72,3 @@ def _queueing_calls(estimator: Estimator, chunk: Recording) -> Iterator[list[Cal
     for name, table in chunk.aids().items():
         add = partial(estimator._add_reading, AIDS.index(name))
         yield [(each[0], add, (each[2:5], each[1], each[5:])) for each in table.tolist()]
-
-
-class Remarks:
-    """What the node would log for these parameters and samples, each line once."""
-
-    def __init__(self) -> None:
-        self._said: set[str] = set()
-
-    def new_lines(
-        self, chunk: Recording, result: Result, values: Mapping[str, Any]
-    ) -> Iterator[str]:
-        notices = [_for_recording(notice, chunk) for notice in result.notices]
-        frames = (chunk.frame_id, chunk.mag_frame_id)
-        is_mounted = values["mag_rpy"] is not None or values["mounting_from_tf"]
-        if _mag_axes(values) != "none" and not is_mounted and all(frames) and len({*frames}) > 1:
-            notices.insert(0, mag_frame_notice(*frames))
-        for line in (
-            *(f"note: {note}" for note in chunk.notes),
-            *_on_parameters(values),
-            *(f"{'warning' if n.level == 'warning' else 'note'}: {n.text}" for n in notices),
-        ):
-            if line not in self._said:
-                self._said.add(line)
-                yield line
-
-
-def _for_recording(notice: Notice, chunk: Recording) -> Notice:
-    """A notice ends with its advice, which for a flight log is on the autopilot's settings."""
-    advice = chunk.logging_advice.get(notice.code)
-    return (
-        replace(notice, text=f"{notice.text.rpartition('. ')[0]}. {advice}") if advice else notice
-    )
-
-
-def _mag_axes(values: Mapping[str, Any]) -> str:
-    return str(values["mag_axes"]) if values["use_mag"] else "none"
-
-
-def _on_parameters(values: Mapping[str, Any]) -> Iterator[str]:
-    if unused := [p.name for p in UNUSED_PARAMETERS if values[p.name] is not None]:
-        yield f"note: {unused_note(unused)}"
-    yield from (f"warning: {text}" for text in aiding_complaints(values))
-    if warning := axes_warning(values["acc_axes"], _mag_axes(values), may_give_heading(values)):
-        yield f"warning: {warning}"

@@ -18,6 +18,7 @@ GPS_FIX, DVL, VFR_HUD = (
     "mavros_msgs/msg/VfrHud",
 )
 TF, LOG = "tf2_msgs/msg/TFMessage", "boat_msgs/msg/Log"
+BOARD = "boat_msgs/msg/Board"
 START = 1_700_000_000_123_456_789
 STEP = 5_000_000
 LOG_DEFINITION = "std_msgs/Header header\nstring[] remarks\ngeometry_msgs/Vector3 water\n"
@@ -33,6 +34,8 @@ DEFINITIONS = {
         *("uint8 velocity_mode", "geometry_msgs/Vector3 velocity", "float64[9] velocity_covar"),
         *("uint8 num_good_beams", "bool beam_velocities_valid", "float32[4] beam_velocity"),
     ],
+    BOARD: ["sensor_msgs/Imu imu", "sensor_msgs/MagneticField field", "float32 temperature"],
+    "boat_msgs/msg/Boards": ["boat_msgs/Board left", "sensor_msgs/Imu spare"],
     VFR_HUD: ["float32 airspeed", "float32 groundspeed", "int16 heading"],
 }
 

@@ -17,7 +17,7 @@ INVALID = 0x7FFFFFFF
 SYNC = b"\x2f\x73\x13\x20\x25\x0c\xbb\x12"
 _ULOG_TYPES = {"float": "f4", "uint64_t": "u8", "uint32_t": "u4", "int32_t": "i4"}
 _ULOG_TYPES |= {"uint16_t": "u2", "uint8_t": "u1"}
-_BIN_TYPES = {"c": "<h", "C": "<H", "N": "S16", "Z": "S64"}
+_BIN_TYPES = {"e": "<i", "E": "<I", "L": "<i", "c": "<h", "C": "<H", "N": "S16", "Z": "S64"}
 
 
 def as_logged(made, boot=BOOT):
@@ -50,6 +50,10 @@ def px4(f, name, rows=slice(None), instance=0, old=False, **changes):
         "uint64_t timestamp;float[3] gyro_rad;uint32_t gyro_integral_dt;"
         "int32_t accelerometer_timestamp_relative;float[3] accelerometer_m_s2;"
     )
+    gnss = (
+        "uint64_t timestamp;float s_variance_m_s;float vel_n_m_s;float vel_e_m_s;float vel_d_m_s;"
+        "uint8_t fix_type;uint8_t vel_ned_valid;"
+    )
     if old:
         combined += "int32_t magnetometer_timestamp_relative;float[3] magnetometer_ga;"
     definition = {
@@ -63,11 +67,14 @@ def px4(f, name, rows=slice(None), instance=0, old=False, **changes):
         "estimator_innovations": f"{sampled}float[3] mag_field;",
         "sensor_selection": "uint64_t timestamp;uint32_t accel_device_id;uint32_t gyro_device_id;",
         "estimator_selector_status": f"{sampled}uint32_t gyro_device_id;uint32_t mag_device_id;",
+        **dict.fromkeys(("sensor_gps", "vehicle_gps_position"), gnss),
+        "airspeed": "uint64_t timestamp;float true_airspeed_m_s;float confidence;float unused;",
+        "airspeed_validated": "uint64_t timestamp;float true_airspeed_m_s;uint8_t airspeed_source;",
     }.get(name, raw)
     xyz = f.acc if "accel" in name else f.gauss if "mag" in name else f.gyr
     step = np.diff(f.us[:2])[0]
     values = {
-        "timestamp": f.us + (0 if name == "sensor_combined" else 300),
+        "timestamp": f.us + (300 if "timestamp_sample" in definition else 0),
         "timestamp_sample": f.us,
         **{"gyro_rad": f.gyr, "accelerometer_m_s2": f.acc, "magnetometer_ga": f.gauss},
         **{"delta_angle": f.gyr * step / 1e6, "delta_velocity": f.acc * step / 1e6},
@@ -109,12 +116,16 @@ def ulog_message(letter, body):
     return struct.pack("<Hc", len(body), letter) + body
 
 
-def ulog_parts(topics):
+def ulog_parts(topics, **parameters):
     """Return the header with the definitions, and the data."""
     head = [b"ULog\x01\x12\x35\x01" + bytes(8), ulog_message(b"B", bytes(40))]
     head.append(ulog_message(b"I", b"\x10char[3] sys_namePX4"))
     formats = {name: definition for name, _, definition, _, _ in topics}
     head += [ulog_message(b"F", f"{name}:{text}".encode()) for name, text in formats.items()]
+    for name, value in parameters.items():
+        kind, code = ("float", "f") if isinstance(value, float) else ("int32_t", "i")
+        key = f"{kind} {name}".encode()
+        head.append(ulog_message(b"P", bytes([len(key)]) + key + struct.pack(f"<{code}", value)))
     records = []
     for number, (name, instance, definition, timing, values) in enumerate(topics):
         head.append(ulog_message(b"A", struct.pack("<BH", instance, number) + name.encode()))
@@ -133,6 +144,8 @@ def ardupilot(f, name, rows=slice(None), instance=0, version=4, **changes):
     """`version` is 4 for instances in a column, 3 for a message each, and 2 for time in ms."""
     imu, mag = "GyrX,GyrY,GyrZ,AccX,AccY,AccZ", "MagX,MagY,MagZ,OfsX,OfsY,OfsZ"
     att = "DesRoll,Roll,DesPitch,Pitch,DesYaw,Yaw"
+    place, track = "NSats,HDop,Lat,Lng", "Spd,GCrs,VZ"
+    pitot = "Airspeed,DiffPress,Temp,RawPress,Offset"
     definition = {
         ("IMU", 4): ("QBffffffIIfBBHH", f"TimeUS,I,{imu},EG,EA,T,GH,AH,GHz,AHz"),
         ("IMU", 3): ("QffffffIIfBB", f"TimeUS,{imu},ErrG,ErrA,Temp,GyHlt,AcHlt"),
@@ -145,6 +158,13 @@ def ardupilot(f, name, rows=slice(None), instance=0, version=4, **changes):
         ("ATT", 2): ("cccccCC", "RollIn,Roll,PitchIn,Pitch,YawIn,Yaw,NavYaw"),
         ("GYR", 4): ("QBQfff", "TimeUS,I,SampleUS,GyrX,GyrY,GyrZ"),
         ("ACC", 4): ("QBQfff", "TimeUS,I,SampleUS,AccX,AccY,AccZ"),
+        ("AHR", 4): ("Qfff", "TimeUS,Roll,Pitch,Yaw"),
+        ("GPS", 4): ("QBBIHBcLLeffffB", f"TimeUS,I,Status,GMS,GWk,{place},Alt,{track},Yaw,U"),
+        ("GPS", 3): ("QBIHBcLLefffB", f"TimeUS,Status,GMS,GWk,{place},Alt,{track},U"),
+        ("GPS", 2): ("BIHBcLLeeEefI", f"Status,TimeMS,Week,{place},RelAlt,Alt,{track},T"),
+        ("ARS", 4): ("QBffcffBBffB", f"TimeUS,I,{pitot},U,H,Hp,TR,Pri"),
+        ("ARS", 3): ("QffcffBBB", f"TimeUS,{pitot},U,Health,Primary"),
+        ("ARS", 2): ("Iffcff", f"TimeMS,{pitot}"),
         ("BAR", 4): ("QBff", "TimeUS,I,Alt,Press"),
     }[name[:3], version]
     yaw, pitch, roll = f.attitude.as_euler("ZYX", degrees=True).T
@@ -193,8 +213,8 @@ def bin_parts(topics, **parameters):
     return b"".join(head), _in_order(records)
 
 
-def write_ulog(path, topics):
-    path.write_bytes(b"".join(ulog_parts(topics)))
+def write_ulog(path, topics, **parameters):
+    path.write_bytes(b"".join(ulog_parts(topics, **parameters)))
     return path
 
 

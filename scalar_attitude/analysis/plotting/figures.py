@@ -10,12 +10,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from scalar_attitude import Estimator, Result
 from scalar_attitude.analysis.metrics import Array
 from scalar_attitude.analysis.plotting import panels
 from scalar_attitude.analysis.plotting.trace import Trace
 from scalar_attitude.errors import ScalarAttitudeError
-from scalar_attitude.recordings.recording import Recording
 
 FORMATS = (".png", ".svg", ".pdf", ".jpg", ".jpeg")
 
@@ -66,13 +64,6 @@ def save_trace_plot(trace: Trace, path: str | Path) -> None:
     figure.suptitle(title.replace("$", r"\$"))  # or it would be read as mathematics
     figure.align_ylabels()
     save(figure, path)
-
-
-def save_run_plot(recording: Recording, result: Result, path: str | Path) -> None:
-    """Save the plot of a whole run whose output is in east-north-up."""
-    trace = Trace()
-    trace.add(recording, result, Estimator())
-    save_trace_plot(trace, path)
 
 
 def save_convergence_plot(

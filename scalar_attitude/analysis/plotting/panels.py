@@ -9,7 +9,7 @@ from matplotlib.patches import Patch
 from scipy.spatial.transform import Rotation
 
 from scalar_attitude.analysis.metrics import Array, errors
-from scalar_attitude.analysis.plotting.trace import HEALTH, Trace, error_vectors
+from scalar_attitude.analysis.plotting.trace import HEALTH, PARTING_DEGREES, Trace, error_vectors
 from scalar_attitude.core.flags import AXES
 from scalar_attitude.core.observability import ATTITUDE_THRESHOLD
 
@@ -42,7 +42,30 @@ def draw_attitude(panels: Sequence[Axes], trace: Trace) -> None:
         margin = 0.05 * (high - low) + min(float(np.median(band[:, axis])) * 1.2, 30.0) + 0.01
         draw_band(panel, series["t"], angle, band[:, axis])
         panel.set(ylabel=f"{name} (°)", ylim=(low - margin, high + margin))
+        _draw_partings(panel, trace)
     legend_above(panels[0])
+
+
+def draw_difference(panels: Sequence[Axes], trace: Trace) -> None:
+    t, apart = trace.series["t"], trace.series["apart"].T
+    for panel, name, angle, limit in zip(
+        panels, ("tilt", "heading"), apart, PARTING_DEGREES, strict=True
+    ):
+        panel.plot(t, angle, color=BLUE, linewidth=1.0, label="difference")
+        panel.axhline(limit, color=GREY, linestyle="--", linewidth=0.8, label="limit")
+        top = 1.1 * np.quantile(np.nan_to_num(angle), 0.995)
+        panel.set(ylabel=f"{name} (°)", ylim=(0, max(top, 1.5 * limit)))
+        _draw_partings(panel, trace)
+    legend_above(panels[0])
+
+
+def _draw_partings(panel: Axes, trace: Trace) -> None:
+    if trace.compares_with_own and (partings := trace.partings()):
+        spans = [(each.start, each.end - each.start) for each in partings]
+        whole_height = panel.get_xaxis_transform()
+        panel.broken_barh(
+            spans, (0, 1), transform=whole_height, color=RED, alpha=0.13, label="far apart"
+        )
 
 
 def draw_total_error(panel: Axes, trace: Trace) -> None:

@@ -1,6 +1,7 @@
 """The plot and the self-contained HTML page of a run."""
 
 import io
+import math
 from collections.abc import Callable, Iterable, Iterator
 from html import escape
 from pathlib import Path
@@ -10,12 +11,11 @@ from matplotlib.axes import Axes
 
 from scalar_attitude import Estimator, Result
 from scalar_attitude.analysis.plotting import figures, panels
-from scalar_attitude.analysis.plotting.trace import Trace
+from scalar_attitude.analysis.plotting.trace import PARTING_DEGREES, Trace
 from scalar_attitude.core.parameters.for_estimator import ESTIMATOR_PARAMETERS
-from scalar_attitude.recordings.feeding import Remarks
 from scalar_attitude.recordings.recording import Recording
 
-_MOST_MESSAGES = 100
+_MOST_MESSAGES, _MOST_PARTINGS = 100, 12
 _STYLE = """
 :root { color-scheme: light }
 body { font: 16px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-width: 62rem;
@@ -42,20 +42,16 @@ class RunSummary:
     def __init__(self, is_smoothed: bool = False) -> None:
         self._verb = "Smoothed" if is_smoothed else "Estimated"
         self.trace = Trace()
-        self._messages: list[str] = []
-        self._remarks = Remarks()
         self._parameters: dict[str, Any] = {}
 
     def add(self, recording: Recording, result: Result, estimator: Estimator) -> None:
         self.trace.add(recording, result, estimator)
         self._parameters = estimator.parameters
-        self._messages += self._remarks.new_lines(recording, result, estimator.parameters)
-        del self._messages[_MOST_MESSAGES:]
 
     def save_plot(self, path: str | Path) -> None:
         figures.save_trace_plot(self.trace, path)
 
-    def save_report(self, path: str | Path) -> None:
+    def save_report(self, path: str | Path, messages: Iterable[str] = ()) -> None:
         name = escape(self.trace.name)
         page = f"""<!DOCTYPE html>
 <html lang="en">
@@ -68,19 +64,19 @@ class RunSummary:
 </head>
 <body>
 <h1>{name}</h1>
-{chr(10).join(self._body())}
+{chr(10).join(self._body(list(messages)[:_MOST_MESSAGES]))}
 </body>
 </html>
 """
         Path(path).write_text(page, encoding="utf-8", errors="replace")
 
-    def _body(self) -> Iterator[str]:
+    def _body(self, messages: list[str]) -> Iterator[str]:
         trace, world = self.trace, self._parameters["world_frame"]
         yield f"<p>{self._verb} by scalar_attitude, with the {self._parameters['model']} model.</p>"
         cards = (f"<div><dt>{name}</dt><dd>{value}</dd></div>" for name, value in self._numbers())
         yield f"<dl>{''.join(cards)}</dl>"
-        if self._messages:
-            yield f"<ul>{''.join(f'<li>{escape(text)}</li>' for text in self._messages)}</ul>"
+        if messages:
+            yield f"<ul>{''.join(f'<li>{escape(text)}</li>' for text in messages)}</ul>"
         about = f"Roll, pitch and yaw in the {world} frame, with the estimator's own 3σ band."
         if trace.has_own:
             about += (
@@ -88,6 +84,8 @@ class RunSummary:
                 " it has errors of its own, and may take its yaw from another zero."
             )
         yield self._section("Attitude", about, [1.6] * 3, panels.draw_attitude)
+        if trace.compares_with_own:
+            yield from self._comparison()
         if trace.has_truth:
             about = "The angle to the truth, then its parts about the world's axes: z is heading."
             yield self._section(
@@ -116,6 +114,27 @@ class RunSummary:
         ]
         yield _table(changed) if changed else "<p>All at their defaults.</p>"
 
+    def _comparison(self) -> Iterator[str]:
+        label, partings = escape(self.trace.own_label, quote=False), self.trace.partings()
+        about = (
+            "They are far apart where tilt differs by over {:g}° or heading by over {:g}°. Either "
+            "may be the wrong one. Heading is left out while nothing gives it."
+        ).format(*PARTING_DEGREES)
+        yield self._section(f"Difference from {label}", about, [1.4] * 2, panels.draw_difference)
+        longest = sorted(partings, key=lambda each: each.start - each.end)[:_MOST_PARTINGS]
+        yield _table(
+            (
+                f"{start:.1f} to {end:.1f} s",
+                f"far apart, by up to {tilt:.1f}° in tilt"
+                + ("" if math.isnan(heading) else f" and {heading:.1f}° in heading"),
+            )
+            for start, end, tilt, heading in sorted(longest)
+        )
+        if len(partings) > len(longest):
+            yield f"<p>These are the longest of {len(partings)} stretches.</p>"
+        elif not partings:
+            yield "<p>They are never far apart.</p>"
+
     def _numbers(self) -> Iterator[tuple[str, str]]:
         trace = self.trace
         if trace.error.samples:
@@ -124,6 +143,10 @@ class RunSummary:
             yield "within 3σ", f"{trace.within_band / trace.error.samples:.0%}"
         if trace.own_error.samples:
             yield "the recording's own, total RMSE", f"{trace.own_error.rmse.total:.2f}°"
+        if trace.compares_with_own:
+            yield "tilt difference, RMS", f"{trace.difference.rmse.inclination:.2f}°"
+            share = sum(each.end - each.start for each in trace.partings()) / (trace.duration or 1)
+            yield "of the time far apart", f"{share:.0%}"
         yield "duration", f"{trace.duration:.1f} s"
         yield "samples", f"{trace.samples:,}"
 
@@ -147,7 +170,7 @@ class RunSummary:
             format="svg",
             metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")),
         )
-        svg = f'<svg role="img" aria-label="{title}"' + text.getvalue().partition("<svg")[2]
+        svg = f'<svg role="img" aria-label="{escape(title)}"' + text.getvalue().partition("<svg")[2]
         return f"<h2>{title}</h2>\n<p>{about}</p>\n<figure>{svg}</figure>"
 
 

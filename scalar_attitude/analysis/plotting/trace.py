@@ -1,15 +1,20 @@
 """The course of a run over time, kept in bounded memory for plots."""
 
 from collections import Counter
+from collections.abc import Collection, Mapping
+from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial.transform import Rotation
 
 from scalar_attitude import Estimator, Result
-from scalar_attitude.analysis.metrics import Array, RmseAccumulator, error_quaternion
-from scalar_attitude.analysis.output_frames import output_to_enu, sensor_axes, truth_in_output_frame
-from scalar_attitude.analysis.plotting.thinned_columns import Thinned
-from scalar_attitude.analysis.sliding_gramians import Sampler, SlidingGramians, information
+from scalar_attitude.analysis.gramians import Sampler, SlidingGramians
+from scalar_attitude.analysis.metrics import (
+    Array,
+    RmseAccumulator,
+    error_quaternion,
+    errors,
+    truth_in_output_frame,
+)
 from scalar_attitude.analysis.timeline import Timeline
 from scalar_attitude.core.flags import AXES, FAULTS, Flag, axis_faults
 from scalar_attitude.recordings.recording import Recording
@@ -18,7 +23,47 @@ from scalar_attitude.recordings.recording import Recording
 HEALTH = ("in use", "switched off", "no reading", *FAULTS[1:])
 _OFF, _SILENT = 1, 2
 _SILENT_AFTER = 1.0
-_UP = np.array([0.0, 0.0, 1.0])
+PARTING_DEGREES = (3.0, 10.0)  # in tilt and in heading
+_PARTING_PAUSE = 2.0  # s: a shorter one does not end a parting
+
+
+class Parting(NamedTuple):
+    start: float  # s
+    end: float
+    tilt: float  # the largest difference, in degrees
+    heading: float
+
+
+class Thinned:
+    """Keeps the first row of every run of rows, but the largest value of the `peaks` columns."""
+
+    def __init__(self, most_rows: int = 3000, peaks: Collection[str] = ()) -> None:
+        self._most_rows, self._peaks = most_rows, peaks
+        self._columns: dict[str, Array] = {}
+        self._index = np.zeros(0, int)
+        self._count, self._stride = 0, 1
+
+    def __len__(self) -> int:
+        return len(self._index)
+
+    def __getitem__(self, name: str) -> Array:
+        return self._columns[name]
+
+    def add(self, columns: Mapping[str, Array]) -> None:
+        """Append rows; every call gives the same names."""
+        added = len(next(iter(columns.values())))
+        if not added:
+            return
+        index = np.append(self._index, self._count + np.arange(added))
+        self._count += added
+        while self._count > self._most_rows * self._stride:
+            self._stride *= 2
+        starts = np.flatnonzero(np.diff(index // self._stride, prepend=-1))
+        self._index = index[starts]
+        for name, new in columns.items():
+            rows = np.concatenate([self._columns[name], new]) if name in self._columns else new
+            kept = np.fmax.reduceat(rows, starts) if name in self._peaks else rows[starts]
+            self._columns[name] = kept
 
 
 class Trace:
@@ -26,10 +71,11 @@ class Trace:
         self.name = self.own_label = ""
         self.samples = self.within_band = 0
         self.duration = 0.0
-        self.series = Thinned(peaks=("health", "disturbed"))
+        self.series = Thinned(peaks=("health", "disturbed", "apart"))
         self.observability = Thinned(1000)
         self.verdicts: Counter[str] = Counter()
         self.error, self.own_error = RmseAccumulator(), RmseAccumulator()
+        self.difference = RmseAccumulator()  # from the recording's own attitude
         self.has_truth = self.has_own = False
         self._timeline: Timeline | None = None
         self._last_reading = np.zeros(len(AXES))
@@ -53,12 +99,17 @@ class Trace:
         if chunk.truth is not None:
             self._score(chunk, result, truth, own)
         health = self._health(t, chunk, result, estimator)
+        self.difference.add(result.quaternion, own)
+        _, heading, tilt = errors(result.quaternion, own)
+        # Without a source of heading, yaw has an arbitrary zero.
+        heading[result.flags & Flag.HAS_HEADING == 0] = np.nan
         self.series.add(
             {
                 "t": t,
                 "estimate": result.quaternion,
                 "truth": truth,
                 "own": own,
+                "apart": np.column_stack([tilt, heading]),
                 "bias": result.bias,
                 "variance": result.p_diagonal,
                 "health": health,
@@ -69,6 +120,23 @@ class Trace:
         rows = self._sampler(t)
         if len(rows):
             self._observe(t[rows], result.quaternion[rows], health[rows] == 0, estimator)
+
+    @property
+    def compares_with_own(self) -> bool:
+        """A truth is the better comparison."""
+        return self.has_own and not self.has_truth
+
+    def partings(self) -> list[Parting]:
+        """Return the stretches in which the estimate and the recording's own are far apart."""
+        t, apart = self.series["t"], self.series["apart"]
+        rows = np.flatnonzero((apart > PARTING_DEGREES).any(axis=1))
+        groups = np.split(rows, np.flatnonzero(np.diff(t[rows]) > _PARTING_PAUSE) + 1)
+        ends = np.append(t[1:], self.duration)
+        return [
+            Parting(t[rows[0]], ends[rows[-1]], *np.fmax.reduce(apart[rows]))
+            for rows in groups
+            if len(rows)
+        ]
 
     def _score(self, chunk: Recording, result: Result, truth: Array, own: Array) -> None:
         scored = np.isfinite(truth).all(axis=1) & (True if chunk.scored is None else chunk.scored)
@@ -92,13 +160,8 @@ class Trace:
         return health.astype(np.int8)
 
     def _observe(self, t: Array, quaternion: Array, in_use: Array, estimator: Estimator) -> None:
-        rotation = output_to_enu(estimator) @ Rotation.from_quat(quaternion).as_matrix()
-        axes = sensor_axes(estimator)
-        seen = information(rotation, axes["acc"], _UP, in_use[:, :3])
-        if (field := estimator.field) is not None:
-            seen += information(rotation, axes["mag"], field, in_use[:, 3:])
         rows = []
-        for time, verdict in self._gramians.add(t, rotation, seen):
+        for time, verdict in self._gramians.add(t, quaternion, in_use, estimator):
             self.verdicts[verdict.message] += 1
             least = verdict.attitude_eigenvalues[0], verdict.bias_eigenvalues[0]
             rows.append((time, *least, verdict.attitude_observable, verdict.bias_observable))

@@ -30,8 +30,8 @@ def add_parser(subparsers: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from scalar_attitude.analysis.calibrate import calibrate
-    from scalar_attitude.analysis.iron.model_choice import HOW_TO_MOVE
+    from scalar_attitude.analysis.check.checklist import calibrate
+    from scalar_attitude.analysis.check.iron.model_choice import HOW_TO_MOVE
 
     parameters = options.parameters_from(args)
     sensor_input.deliver(calibrate(sensor_input.reader(args, HOW_TO_MOVE)(), parameters), args)

@@ -15,6 +15,7 @@ from scalar_attitude.files.atomic import atomic_output, check_output, writing
 
 if TYPE_CHECKING:
     from scalar_attitude import Result
+    from scalar_attitude.analysis.scored_run import ScoredRun
     from scalar_attitude.recordings.offline_node import OfflineNode
     from scalar_attitude.recordings.recording import Recording
 
@@ -70,30 +71,19 @@ def add_parser(subparsers: Any) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    from scalar_attitude.analysis.metrics import RmseAccumulator
-    from scalar_attitude.analysis.output_frames import truth_in_output_frame
-    from scalar_attitude.recordings.feeding import Remarks
-    from scalar_attitude.recordings.offline_node import OfflineNode
-    from scalar_attitude.recordings.smoothing_node import SmoothingNode
+    from scalar_attitude.analysis.scored_run import ScoredRun
 
     _settle_outputs(args)
-    node = (SmoothingNode if args.smooth else OfflineNode)(options.parameters_from(args))
-    remarks, errors, count = Remarks(), RmseAccumulator(), 0
+    scored = ScoredRun(options.parameters_from(args), args.smooth, options.say)
     with ExitStack() as stack:
-        sinks = list(_open_outputs(stack, args, node))
+        sinks = list(_open_outputs(stack, args, scored))
         reading = options.read_options_from(args)
-        for chunk, result in node.results(args.input, reading, covariance=bool(args.bag)):
-            for line in remarks.new_lines(chunk, result, node.values):
-                options.say(line)
+        for chunk, result in scored.results(args.input, reading, covariance=bool(args.bag)):
             for sink in sinks:
                 sink(chunk, result)
-            if chunk.truth is not None:
-                truth = truth_in_output_frame(chunk.truth, node.estimator)
-                errors.add(result.quaternion, truth, chunk.scored)
-            count += len(chunk)
 
-    summary = f"{count} samples"
-    if errors.samples:
+    summary = f"{scored.samples} samples"
+    if (errors := scored.errors).samples:
         summary += "; RMSE {:.2f}° (heading {:.2f}°, inclination {:.2f}°)".format(*errors.rmse)
     print(summary, file=sys.stderr if args.output == _STANDARD_OUTPUT else sys.stdout)
     return 0
@@ -125,10 +115,10 @@ def _settle_outputs(args: argparse.Namespace) -> None:
 
 
 def _open_outputs(
-    stack: ExitStack, args: argparse.Namespace, node: "OfflineNode"
+    stack: ExitStack, args: argparse.Namespace, scored: "ScoredRun"
 ) -> Iterator[Sink]:
     """All names are claimed first, so the outputs appear only once all of them are complete."""
-    prints_table = args.output == _STANDARD_OUTPUT
+    node, prints_table = scored.node, args.output == _STANDARD_OUTPUT
     inputs = [args.input, *args.params, *filter(None, [node.values["state_file"]])]
     table, bag, plot, report = (
         path and stack.enter_context(atomic_output(path, args.force, inputs))
@@ -149,7 +139,7 @@ def _open_outputs(
             if plot and not failure:
                 writing(args.plot)(summary.save_plot)(plot)
             if report and not failure:
-                writing(args.report)(summary.save_report)(report)
+                writing(args.report)(summary.save_report)(report, scored.lines)
 
         stack.push(save)
         yield lambda chunk, result: summary.add(chunk, result, node.estimator)

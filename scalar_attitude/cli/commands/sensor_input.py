@@ -9,7 +9,7 @@ from scalar_attitude.cli import options
 from scalar_attitude.errors import InputError
 
 if TYPE_CHECKING:
-    from scalar_attitude.analysis.diagnosis.sensor_report import SensorReport
+    from scalar_attitude.analysis.check.report import SensorReport
     from scalar_attitude.recordings.recording import Recording
 
 _LONGEST_CAPTURE = 600.0  # a capture is held in memory

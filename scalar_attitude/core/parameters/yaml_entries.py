@@ -2,7 +2,6 @@
 
 from collections import deque
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import yaml
@@ -19,12 +18,7 @@ class Scalar(NamedTuple):
     quoted: bool = False  # or tagged !!str
 
 
-EMPTY = Scalar("")
-
-
-@dataclass
-class _Mapping:
-    pairs: list[tuple[Any, Any, int]]  # key, value and line; a key may repeat
+EMPTY, _MERGE = Scalar(""), Scalar("<<")
 
 
 class Entry(NamedTuple):
@@ -35,19 +29,38 @@ class Entry(NamedTuple):
     repeated: bool = False  # its mapping has had this key before
 
 
+class _Composer(yaml.composer.Composer, yaml.resolver.BaseResolver):
+    """PyYAML's, on either parser. Like ROS, it takes an anchor that is defined twice."""
+
+    def __init__(self, parser: Any) -> None:
+        yaml.composer.Composer.__init__(self)
+        yaml.resolver.BaseResolver.__init__(self)
+        self.has_aliases = False
+        self.check_event, self.get_event = parser.check_event, parser.get_event
+        self.peek_event = parser.peek_event
+
+    def compose_node(self, parent: Any, index: Any) -> Any:
+        if self.check_event(yaml.AliasEvent):
+            self.has_aliases = True
+        else:
+            self.anchors.pop(self.peek_event().anchor, None)
+        return super().compose_node(parent, index)
+
+    def resolve(self, *_: Any) -> str:
+        """Only a tag that is written counts: ROS has its own rules for the types."""
+        return ""
+
+
 class Entries(list[Entry]):
     """Each value of each document, in order. A document that is one value has no keys."""
 
     def __init__(self, text: str, loader: Any = _LIBYAML) -> None:
-        self.has_aliases = False
-        self._anchors: dict[str | None, Any] = {}
         self._allowance = len(text) + _MAX_ALIASED
         try:
-            # Events, since PyYAML's composer refuses an anchor that is defined twice.
-            events = yaml.parse(_without_escaped_apostrophes(text), loader)
-            for event in events:
-                if isinstance(event, yaml.NodeEvent):
-                    self._walk(self._compose(event, events), (), 0)
+            composer = _Composer(loader(_without_escaped_apostrophes(text)))
+            while composer.check_node():
+                self._walk(composer.get_node(), (), 0)
+            self.has_aliases = composer.has_aliases
         except yaml.MarkedYAMLError as error:
             line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
             raise ParameterError(f"{line}not valid YAML: {error.problem}") from None
@@ -56,52 +69,28 @@ class Entries(list[Entry]):
         except RecursionError:
             raise ParameterError("nested too deeply for a parameter file") from None
 
-    def _compose(self, event: Any, events: Iterator[Any]) -> Any:
-        if isinstance(event, yaml.AliasEvent):
-            if event.anchor not in self._anchors:
-                raise ParameterError(f"line {_line(event)}: not valid YAML: found undefined alias")
-            self.has_aliases = True
-            return self._anchors[event.anchor]
-        node: Any
-        if isinstance(event, yaml.ScalarEvent):
-            quoted = event.style in ("'", '"') or event.tag == "tag:yaml.org,2002:str"
-            node = Scalar(event.value.partition("\0")[0], quoted)  # ROS's strings are C's
-        else:
-            node = [] if isinstance(event, yaml.SequenceStartEvent) else _Mapping([])
-        self._anchors[event.anchor] = node
-        while not isinstance(node, Scalar) and isinstance(inner := next(events), yaml.NodeEvent):
-            child = self._compose(inner, events)
-            if isinstance(node, list):
-                node.append(child)
-            else:
-                node.pairs.append((child, self._compose(next(events), events), _line(inner)))
-        return node
-
     def _walk(self, node: Any, keys: tuple[str, ...], line: int, repeated: bool = False) -> None:
         self._spend()
-        if not isinstance(node, _Mapping):
-            value = node if isinstance(node, Scalar) else list(self._items(node))
-            self.append(Entry(keys, value, line, repeated))
+        if not isinstance(node, yaml.MappingNode):
+            self.append(Entry(keys, _scalar(node) or list(self._items(node)), line, repeated))
             return
-        if not node.pairs:
+        if not node.value:
             self.append(Entry(keys, None, line))
         seen = set()
-        for key, child, at in sorted(node.pairs, key=lambda pair: pair[0] != Scalar("<<")):
-            if not isinstance(key, Scalar):
+        for name, child in sorted(node.value, key=lambda pair: _scalar(pair[0]) != _MERGE):
+            at = name.start_mark.line + 1
+            if (key := _scalar(name)) is None:
                 self.append(Entry(keys, [None], at))
-            elif key == Scalar("<<") and isinstance(child, _Mapping):
+            elif key == _MERGE and isinstance(child, yaml.MappingNode):
                 self._walk(child, keys, at)
             else:
                 self._walk(child, (*keys, key.text), at, key.text in seen)
                 seen.add(key.text)
 
-    def _items(self, items: list[Any]) -> Iterator[Scalar | None]:
-        for item in items:
+    def _items(self, sequence: Any) -> Iterator[Scalar | None]:
+        for item in sequence.value:
             self._spend()
-            if isinstance(item, list):
-                yield from self._items(item)
-            else:
-                yield item if isinstance(item, Scalar) else None
+            yield from self._items(item) if isinstance(item, yaml.SequenceNode) else [_scalar(item)]
 
     def _spend(self) -> None:
         self._allowance -= 1
@@ -123,5 +112,8 @@ def _without_escaped_apostrophes(text: str) -> str:
     return text
 
 
-def _line(event: Any) -> int:
-    return event.start_mark.line + 1
+def _scalar(node: Any) -> Scalar | None:
+    if not isinstance(node, yaml.ScalarNode):
+        return None
+    quoted = node.style in ("'", '"') or node.tag == "tag:yaml.org,2002:str"
+    return Scalar(node.value.partition("\0")[0], quoted)  # ROS's strings are C's

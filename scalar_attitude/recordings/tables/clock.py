@@ -15,11 +15,12 @@ from scalar_attitude.recordings.tables.header import Table
 from scalar_attitude.recordings.tables.names import TIME_WORDS, kinship, meaning_of, time_unit_of
 from scalar_attitude.recordings.tables.numbers import is_blank, parse_number
 from scalar_attitude.recordings.tables.pace import check_order, restarts
-from scalar_attitude.recordings.tables.units import EXAMPLES, FACTORS, TIME
+from scalar_attitude.recordings.tables.units import EXAMPLES, FACTORS, GYRO, TIME
 
 # The steps that only one unit explains as an IMU's rate. Between them two do.
 _STEPS = {"s": (5e-5, 0.25), "ms": (0.9, 100.5), "us": (240, 1.005e5), "ns": (2.4e5, 2.5e8)}
 _LEAST_SHARING = 10  # rows to a stamp that advances by 1: in ms that would be 10 kHz
+_LONGEST_STEP = 1.5  # s
 _EPOCH = (6e8, 4e9)  # 1989 to 2096
 _MOST_COLUMNS = 48  # that are compared, each with each
 _LARGEST = 1e100  # leaves room to calculate
@@ -115,7 +116,7 @@ def find_clock(
     for clock in (c for c in clocks if merit(c)[0] == merit(clocks[0])[0]):
         try:
             if len(clock.parts) == 1 and not clock.parts[0].dates:
-                _set_unit(clock, table, options, notes)
+                _set_unit(clock, table, sensor.quantity == GYRO, options, notes)
             check_order(clock.sample(), clock.name, notes)
             return clock
         except InputError as refusal:
@@ -182,14 +183,20 @@ def _unit_under(high: Part, low: Part) -> float | None:
     return low.unit if fits and (is_shown or is_named) else None
 
 
-def _set_unit(clock: Clock, table: Table, options: ReadOptions, notes: list[str]) -> None:
+def _set_unit(
+    clock: Clock, table: Table, is_gyros: bool, options: ReadOptions, notes: list[str]
+) -> None:
     (part,) = clock.parts
     part.unit = factor_of(Sensor(table, TIME, {"": part.index}), "", options)
     counts = part.counts[np.isfinite(part.counts)]
     steps = np.diff(counts)
-    if part.unit or not (steps > 0).any() or (steps < 0).mean() >= 0.5:
+    if not (steps > 0).any() or (steps < 0).mean() >= 0.5:
         return
     step = float(np.median(steps[steps > 0]))
+    # Loggers write milliseconds under `secs`, and no estimate could be had at such steps.
+    is_misnamed = is_gyros and part.unit == 1 and not options.time_unit and steps.all()
+    if part.unit and not (is_misnamed and _LONGEST_STEP <= step <= _STEPS["ms"][1]):
+        return
     if (meaning := meaning_of(table.names[part.index])) and meaning.label == _XSENS_CLOCK:
         clock.is_xsens_dot = step > 4000
         part.unit = 1e-6 if clock.is_xsens_dot else 1e-4

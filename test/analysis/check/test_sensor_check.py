@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from scalar_attitude.analysis.survey.one_pass import Survey
+from scalar_attitude.analysis.check.survey import Survey
 from scalar_attitude.recordings.reading import read_recording
 from scalar_attitude.recordings.simulator import (
     CONSUMER_SENSOR,
@@ -232,7 +232,7 @@ def test_a_long_recording_is_sampled_and_keeps_its_minute_of_motion():
             yield replace(part, t=part.t + 30 * index + 15 * (index > 7))
 
     survey = Survey(chunks())
-    assert len(survey.moving) == 200 and len(survey.examples) <= 20_000
-    assert (survey.moving.scatter[:, 0].max(axis=1) > 0.1).sum() == 14
-    assert len(survey.stretch) == 60 and np.ptp(survey.stretch.start) < 200
-    assert (survey.stretch.scatter[:, 0].max(axis=1) > 0.1).sum() == 14
+    assert len(survey.windows.moving) == 200 and len(survey.examples) <= 20_000
+    assert (survey.windows.moving.scatter[:, 0].max(axis=1) > 0.1).sum() == 14
+    assert len(survey.windows.stretch) == 60 and np.ptp(survey.windows.stretch.start) < 200
+    assert (survey.windows.stretch.scatter[:, 0].max(axis=1) > 0.1).sum() == 14

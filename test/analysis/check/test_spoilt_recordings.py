@@ -8,8 +8,7 @@ import numpy as np
 import pytest
 
 from scalar_attitude import Estimator
-from scalar_attitude.analysis.calibrate import calibrate
-from scalar_attitude.analysis.check.checklist import check
+from scalar_attitude.analysis.check.checklist import calibrate, check
 from scalar_attitude.errors import InputError
 from support.sensor_faults import clean
 

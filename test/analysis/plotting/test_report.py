@@ -9,8 +9,7 @@ from scalar_attitude import Estimator
 from scalar_attitude.analysis.metrics import rmse
 from scalar_attitude.analysis.plotting.panels import euler_degrees, euler_deviations
 from scalar_attitude.analysis.plotting.report import RunSummary
-from scalar_attitude.analysis.plotting.thinned_columns import Thinned
-from scalar_attitude.analysis.plotting.trace import HEALTH
+from scalar_attitude.analysis.plotting.trace import HEALTH, Thinned
 from scalar_attitude.core.observability import assess
 from scalar_attitude.recordings.feeding import feed
 from support.sensor_faults import clean
@@ -39,13 +38,21 @@ def summarised(recording, **parameters):
 
 def test_the_page_has_every_section_and_needs_nothing_else(tmp_path):
     name = "<script>alert('$x^$')</script>"
-    recording = replace(clean(), name=name, notes=("<img src=x>",), orientation=clean().truth)
+    recording = replace(clean(), name=name, orientation=clean().truth)
     summary, _ = summarised(recording, body_frame="<b>")
-    summary.save_report(tmp_path / "report.html")
+    summary.save_report(tmp_path / "report.html", ["<img src=x>"])
     summary.save_plot(tmp_path / "plot.png")
     page = Page(tmp_path / "report.html")
     quaternion = feed(Estimator(), recording).quaternion
-    wanted = ("±3σ", "Gyro bias", "Axis health", "Observability", "the recording's own", name)
+    wanted = (
+        "±3σ",
+        "Gyro bias",
+        "Axis health",
+        "Observability",
+        "<img src=x>",
+        "the recording's own",
+        name,
+    )
     for text in (*wanted, f"total RMSE{rmse(quaternion, recording.truth).total:.2f}°"):
         assert text in page.text
     assert not page.tags & {"script", "img", "link", "b"}

@@ -14,7 +14,7 @@ pytest.importorskip("rclpy", reason="ROS 2 is not installed")
 
 from sensor_msgs.msg import Imu, MagneticField
 
-from scalar_attitude.analysis.calibrate import calibrate
+from scalar_attitude.analysis.check.checklist import calibrate
 from scalar_attitude.analysis.metrics import rmse
 from scalar_attitude.recordings.simulator import simulate
 from support.robot import START, TIMEOUT, messages_of, quaternions

@@ -41,7 +41,7 @@ def test_the_report_shows_the_autopilots_estimate_and_scores_nothing(command, lo
     table = np.loadtxt(outcome.out.splitlines(), delimiter=",", skiprows=1)
     assert errors(table[:, 1:5], F.made.truth)[0][400:].max() < 3
     page = (tmp_path / "report.html").read_text()
-    assert page.count("the autopilot's estimate") == 2  # in the text and in the legend
+    assert page.count("the autopilot's estimate") == 3  # in the text, the legend and a heading
     assert "RMSE" not in page + outcome.err and "truth" not in page
 
 

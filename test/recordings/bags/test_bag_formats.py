@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from rosbags.highlevel import AnyReader
 
+from scalar_attitude.analysis.evaluation import find_recordings
 from scalar_attitude.errors import InputError
 from scalar_attitude.recordings.reading import read_recording
 from support.bags import assert_holds, ordinary_entries, storage_file, write_bag
@@ -175,6 +176,17 @@ def test_a_split_bag_is_read_in_numerical_order_and_a_missing_part_is_named(tmp_
     recording = read_recording(split)
     assert_holds(recording, 120, np.r_[:50, 60:120])
     assert f"{names[5]} is missing" in recording.notes[0]
+
+
+def test_a_split_bag_with_lyricals_names_and_no_metadata(tmp_path):
+    (folder := tmp_path / "drive").mkdir()
+    for part in range(11):
+        bag = write_bag(tmp_path / str(part), ordinary_entries(110)[20 * part :][:20])
+        storage_file(bag).rename(folder / f"{part}_drive_2026_06_01-10_{part:02d}_00.mcap")
+    assert_holds(read_recording(folder), 110)
+    assert find_recordings(folder) == [folder]
+    next(folder.glob("4_*")).unlink()
+    assert "1 of the numbered files are missing" in read_recording(folder).notes[1]
 
 
 def test_unrelated_bags_in_one_folder_are_not_joined(tmp_path):

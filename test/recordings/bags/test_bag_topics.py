@@ -9,6 +9,9 @@ from scalar_attitude.errors import InputError
 from scalar_attitude.recordings.bags import chunks as bag_chunks
 from scalar_attitude.recordings.reading import ReadOptions, read_recording
 from support.bags import (
+    BOARD,
+    IMU,
+    MAG,
     POSE,
     START,
     STEP,
@@ -261,3 +264,36 @@ def test_another_filters_output_becomes_the_recordings_own_orientation(read):
     recording = read(entries)
     assert not recording.gyr.any()
     np.testing.assert_allclose(recording.orientation, yaw(0.1 + 0.1 * np.arange(20)))
+
+
+def boards(maker, count, is_stamped=True):
+    for stamp, gyr, acc, mag in zip(*readings(count), strict=True):
+        own, vectors = stamp * is_stamped, map(maker.vector, (gyr, acc))
+        fields = dict(zip(("angular_velocity", "linear_acceleration"), vectors, strict=True))
+        field = maker.filled(MAG, own, "imu", magnetic_field=maker.vector(mag))
+        imu = maker.filled(IMU, own, "imu", **fields)
+        yield stamp, maker.filled(BOARD, stamp, "board", imu=imu, field=field)
+
+
+@pytest.mark.parametrize("form", ["mcap", "sqlite3", "ros1"])
+@pytest.mark.parametrize("is_stamped", [True, False])
+def test_an_imu_and_a_field_within_another_message(tmp_path, form, is_stamped):
+    maker = Messages(form == "ros1")
+    entries = [maker.serialised("/board", *each) for each in boards(maker, 20, is_stamped)]
+    recording = read_recording(
+        write_bag(tmp_path / "a.bag"[: 5 if maker.ros1 else 1], entries, form)
+    )
+    assert_holds(recording, 20)
+    assert recording.frame_id == "imu"
+
+
+def test_a_field_is_chosen_by_its_path(read):
+    both = (
+        (t, make.filled("boat_msgs/msg/Boards", t, left=board)) for t, board in boards(make, 20)
+    )
+    entries = [make.serialised("/all", *each) for each in both]
+    beside_a_topic = [make.imu(START, ZERO, UP), *entries]
+    assert len(read(beside_a_topic)) == 1
+    assert_holds(read(beside_a_topic, imu_topic="/all.left.imu"), 20)
+    with pytest.raises(InputError, match=r"the bag has /all\.left\.imu, /all\.spare"):
+        read(entries, imu_topic="/all.imu")

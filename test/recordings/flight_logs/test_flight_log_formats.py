@@ -212,6 +212,9 @@ def test_a_log_without_a_gyro_says_what_it_lacks(tmp_path):
     [
         (b"ULogEnc\x01", "encrypted"),
         (b"FMT, 128, 89, FMT, BBnNZ, Type,Length,Name,Format,Columns\n", r"\.BIN"),
+        (b"1\r\n\r\nArduCopter V3.1\r\nFMT,128,89,FMT,BBnNZ\r\n", r"as text .*\.BIN"),
+        ((bytes.fromhex("0005fae1526da018fe09") + bytes(15)) * 3, r"\.tlog.*\.BIN"),
+        (b"H Product:Blackbox flight data recorder\nH Data version:2\n", "blackbox_decode"),
         (b"ULog\x01\x12\x35\x01" + bytes(8) + ulog_message(b"B", b"\x02" * 40), "incompatible"),
         (b"ULog\x01\x12\x35", "no gyro"),
     ],

@@ -118,6 +118,13 @@ def test_a_counter_that_restarts_many_times_a_second_is_named(read):
     assert "restarts again and again" in note
 
 
+@pytest.mark.parametrize("start", [0, 1.7e12])
+def test_milliseconds_under_the_name_of_seconds(read, start):
+    recording = read("secs", start + TICKS * 10)
+    assert_times(recording, start / 1000 + TICKS / 100)
+    assert "took 'secs' to be in ms" in recording.notes[0]
+
+
 def test_joined_logs_are_read_as_they_are(read):
     assert read("t", np.tile(TICKS / 100, 2)).notes == ()
     assert_times(read("t", times := np.tile(TICKS / 100, 5)), times)
@@ -127,7 +134,8 @@ def test_joined_logs_are_read_as_they_are(read):
     ("name", "times", "options", "rate"),
     [
         ("t (ms)", TICKS / 100, {}, "1e+05 Hz"),
-        ("t (s)", TICKS * 10, {}, "0.1 Hz"),
+        ("t (s)", TICKS * 1000, {}, "0.001 Hz"),
+        ("t", TICKS * 10, {"time_unit": "s"}, "0.1 Hz"),
         ("t", TICKS, {"time_unit": "s"}, "1 Hz"),
         ("t", TICKS * 10**4, {"time_unit": "ns"}, "1e+05 Hz"),
         ("t", np.r_[np.arange(3000) / 100, 30 + np.arange(40_000) * 10], {}, "0.1 Hz"),

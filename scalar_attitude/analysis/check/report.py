@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from scalar_attitude.analysis.diagnosis.corrections import Corrections
+from scalar_attitude.analysis.check.corrections import Corrections
 from scalar_attitude.analysis.json_text import json_text
 from scalar_attitude.core.parameters.yaml_file import parameter_file_text
 

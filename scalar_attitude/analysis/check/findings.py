@@ -4,14 +4,22 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from scalar_attitude.analysis.diagnosis.corrections import RPY_NAMES
-from scalar_attitude.analysis.diagnosis.sensor_report import Finding, Level, vector_text
-from scalar_attitude.analysis.diagnosis.steps import Diagnosis
-from scalar_attitude.analysis.iron.model_choice import HOW_TO_MOVE
+from scalar_attitude.analysis.check.corrections import RPY_NAMES
+from scalar_attitude.analysis.check.diagnosis import Diagnosis
+from scalar_attitude.analysis.check.iron.model_choice import HOW_TO_MOVE
+from scalar_attitude.analysis.check.report import Finding, Level, vector_text
+from scalar_attitude.analysis.check.residual import SIGNIFICANT
+from scalar_attitude.analysis.check.survey import AXIS_NAMES
 from scalar_attitude.analysis.metrics import Array
-from scalar_attitude.analysis.survey.one_pass import AXIS_NAMES
-from scalar_attitude.analysis.survey.residual import SIGNIFICANT
 
+_FEW_MOUNTINGS = 4  # fit where the motion shows one axis only
+_CLEAR_GRAVITY = 5.0  # m/s², in the mean
+_SAME_STRENGTH, _MOST_OF_THE_TIME = 0.2, 0.75
+_UNUSABLE_SWING = 3.0  # of the field's strength
+# Clipping: readings at and near the peak as its shares, and how many must be at it
+_NEAR_PEAK, _FEWEST_CLIPPED, _CLIPPED_SHARE = (0.9999, 0.99), 4, 0.2
+_NARROWEST_RANGE, _SAME_RANGE = 2.0, 0.9  # rad/s; of the other axes' peaks
+_FEWEST_LEVELS = 100  # a coarser gyro repeats its peak anyway
 _NAMES = {"gyro": "gyro", "acc": "accelerometer", "mag": "magnetometer"}
 TUMBLE = "record the sensor being turned slowly about all three axes"
 _GYRO_EVIDENCE = {
@@ -52,7 +60,7 @@ def unit_findings(diagnosis: Diagnosis) -> Iterator[Finding]:
 
 def rest_findings(diagnosis: Diagnosis) -> Iterator[Finding]:
     """Yield noise and bias, and set `initial_bias`."""
-    rest = diagnosis.rest()
+    rest = diagnosis.rest
     if rest is None:
         text = "The sensor never rests: leave it still for 10 s of the recording."
         yield Finding("noise", "unknown", text)
@@ -61,7 +69,7 @@ def rest_findings(diagnosis: Diagnosis) -> Iterator[Finding]:
         )
         return
     gyro, acc, mag = rest.noise
-    density = float(np.mean(gyro) * np.sqrt(diagnosis.survey.time.pace().period))
+    density = float(np.mean(gyro) * np.sqrt(diagnosis.survey.pace.period))
     text = (
         f"Per sample, over {rest.seconds:.0f} s of rest: gyro {vector_text(gyro, '.2g')} rad/s, "
         f"or {density:.2g} rad/s/√Hz; accelerometer {vector_text(acc, '.2g')} m/s²"
@@ -93,26 +101,47 @@ def dead_axis_findings(
     elif parts:
         text += " The estimator drops an axis for as long as that lasts."
         failed = [name for name, causes in faults.items() if set(causes) != {"saturated"}]
-        is_fault = any(map(survey.is_restless, failed))
+        is_fault = survey.noisy_axes()[np.isin(AXIS_NAMES, failed)].any()
         yield Finding("dead_axes", "warning" if is_fault else "info", text, values)
     else:
         yield Finding("dead_axes", "ok", "No axis is dead, stuck or saturated.", values)
-    counts = survey.axes
-    peaks = np.abs(counts.peak[:3] * diagnosis.corrections["gyro_scale"])
-    if (full_scale := peaks[counts.clipped[:3]].max(initial=0.0)) > max(2.0, 0.9 * peaks.max()):
+    if full_scale := _gyro_range(diagnosis):
         text = f"The gyro saturates at {np.degrees(full_scale):.0f} °/s: choose a wider range."
         yield Finding("gyro_range", "warning", text, {"range": full_scale})
-    expected = np.repeat([survey.samples, survey.samples, survey.mag_updates], 3)
     lost = {
-        name: int(count)
-        for name, count, valid in zip(
-            AXIS_NAMES[:6], expected - counts.valid, counts.valid, strict=False
-        )
-        if count and valid
+        name: survey.samples - int(valid)
+        for name, valid in zip(AXIS_NAMES[:6], survey.valid, strict=False)
+        if 0 < valid < survey.samples
     }
     if lost:
         text = ", ".join(f"{count} on {name}" for name, count in lost.items())
         yield Finding("missing_values", "info", f"Empty, NaN or absurd, and skipped: {text}.", lost)
+
+
+def _gyro_range(diagnosis: Diagnosis) -> float:
+    """Return the largest rate if readings pile up at it, and not merely near it as in a spin."""
+    rates = np.abs(np.nan_to_num(diagnosis.survey.examples[:, :3])) * np.abs(
+        diagnosis.corrections["gyro_scale"]
+    )
+    peaks = rates.max(axis=0)
+    at_peak, near_peak = ((rates >= share * peaks).sum(axis=0) for share in _NEAR_PEAK)
+    is_piled = at_peak >= np.maximum(_FEWEST_CLIPPED, _CLIPPED_SHARE * near_peak)
+    is_piled &= np.array([len(np.unique(column)) for column in rates.T]) > _FEWEST_LEVELS
+    is_piled &= diagnosis.survey.noisy_axes()[:3]
+    is_largest = peaks > max(_NARROWEST_RANGE, _SAME_RANGE * peaks.max())
+    return float(peaks[is_piled & is_largest].max(initial=0.0))
+
+
+def field_findings(diagnosis: Diagnosis) -> Iterator[Finding]:
+    if len(strengths := diagnosis.field_strengths()):
+        low, high = np.quantile(strengths, [0.05, 0.95])
+        if high > _UNUSABLE_SWING * low:
+            text = (
+                f"The field's strength swings from {1e6 * low:.0f} to {1e6 * high:.0f} µT, so "
+                "it is mostly not the Earth's, and gives no heading. Move the magnetometer "
+                "away from motors and their cables, or set use_mag to false."
+            )
+            yield Finding("mag_field", "warning", text, {"low": low, "high": high})
 
 
 def agreement_findings(diagnosis: Diagnosis) -> Iterator[Finding]:
@@ -127,7 +156,7 @@ def agreement_findings(diagnosis: Diagnosis) -> Iterator[Finding]:
             )
         elif residual < SIGNIFICANT and fitting == 1:
             yield Finding(code, "ok", f"The {name} agrees with the gyro in axes and sign.", values)
-        elif residual < SIGNIFICANT or fitting <= 4:
+        elif residual < SIGNIFICANT or fitting <= _FEW_MOUNTINGS:
             text = f"The {name} agrees with the gyro as far as this motion shows; to be sure, "
             yield Finding(code, "ok", f"{text}{TUMBLE}.", values)
         else:
@@ -160,7 +189,7 @@ def _mapping_text(matrix: Array) -> str:
 def _direction_findings(diagnosis: Diagnosis) -> Iterator[Finding]:
     """Report the two signs that no motion reveals, for the user to confirm."""
     acc = diagnosis.corrections.to_body("acc") @ diagnosis.mean_acc()
-    if np.linalg.norm(acc) > 5.0:
+    if np.linalg.norm(acc) > _CLEAR_GRAVITY:
         axis = int(np.abs(acc).argmax())
         text = f"The body's {'-' * int(acc[axis] < 0)}{'xyz'[axis]} axis points up on average."
         if axis == 2 and acc[2] < 0:
@@ -218,7 +247,8 @@ def iron_finding(diagnosis: Diagnosis) -> Finding:
         text += " The offset along the axis of the turns is not seen; it matters only on a slope."
     if iron.objection and iron.model != "none":
         text += f" This is rough: for a full calibration, {HOW_TO_MOVE}."
-    if iron.is_serious and (share := diagnosis.share_explained()) < 0.75:
+    share = np.isclose(diagnosis.field_strengths(), fit.strength, _SAME_STRENGTH, 0.0).mean()
+    if iron.is_serious and share < _MOST_OF_THE_TIME:
         text += (
             f" It holds for only {share:.0%} of the recording: was a magnet or a motor's current"
             " present for part of it, or did the sensor rest near steel?"

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from scalar_attitude.analysis.calibrate import calibrate
+from scalar_attitude.analysis.check.checklist import calibrate
 from scalar_attitude.errors import InputError
 from scalar_attitude.recordings.reading import read_recording
 from scalar_attitude.recordings.simulator import FIELD, make_recording

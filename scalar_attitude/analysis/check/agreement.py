@@ -8,19 +8,21 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.spatial.transform import Rotation
 
-from scalar_attitude.analysis.diagnosis.evidence import LEAST_GAIN, SAME, Evidence
-from scalar_attitude.analysis.metrics import Array
-from scalar_attitude.analysis.survey.residual import (
+from scalar_attitude.analysis.check.evidence import SAME, Evidence
+from scalar_attitude.analysis.check.residual import (
     QUARTER_TURNS,
     SIGNIFICANT,
     AccResidual,
     MagResidual,
     tolerated,
 )
-from scalar_attitude.analysis.survey.windows import FEWEST_WINDOWS, Windows, mean
+from scalar_attitude.analysis.check.windows import FEWEST_WINDOWS, Windows, mean
+from scalar_attitude.analysis.metrics import Array
 
 _FASTEST_SPIN = 5.0  # rad/s: beyond, a sound gyro's error of scale loses the attitude in a window
 _LEAST_MISALIGNMENT = np.radians(8.0)
+_LEAST_ACC_GAIN = 1.25  # of the residual, for a mounting to be worth a run of the estimator
+_ANGLE_COST = 0.01  # per rad², which keeps an angle that nothing shows at zero
 _SOFT_IRON_COST = 0.5  # a stretch of 20% must take 0.02 off the residual
 
 
@@ -73,7 +75,7 @@ def find_agreement(windows: Windows, stretch: Windows, field_points_down: bool) 
         if pairs := [(acc, mag) for acc in accs for mag in open_mags if acc.hand == mag.hand]:
             _, maps, acc, mag = min(_fixes(windows, pairs, field_points_down), key=lambda m: m[0])
             fixed = Evidence(stretch.scaled(acc.hand), acc.mounting, mag.mounting)
-            if fixed.lead_over(as_it_is) > 1:
+            if fixed.is_better_than(as_it_is):
                 fitting = [len(set(map(id, options))) for options in zip(*pairs, strict=True)]
                 residual = {"acc": acc.residual, "mag": mag.residual}
                 return Agreement(maps, dict(zip(residual, fitting, strict=True)), residual)
@@ -97,18 +99,12 @@ def _options(windows: Windows) -> tuple[list[_Option], list[_Option]]:
 
 def _open_to_acc(options: list[_Option], stretch: Windows) -> list[_Option]:
     """A drone's accelerometer follows its thrust, so the best residual alone proves nothing."""
-    as_it_is, alternatives = Evidence(stretch), _near_best(options)
-    tried = [Evidence(stretch.scaled(option.hand), option.mounting) for option in alternatives]
-    leads = [
-        evidence.lead_over(as_it_is) if option.residual * LEAST_GAIN < options[0].residual else 0.0
-        for option, evidence in zip(alternatives, tried, strict=True)
-    ]
-    if max(leads) <= 1:
+    tried = [(o, Evidence(stretch.scaled(o.hand), o.mounting)) for o in _near_best(options)]
+    better = (it for o, it in tried if o.residual * _LEAST_ACC_GAIN < options[0].residual)
+    best = min(better, key=lambda evidence: evidence.misfit, default=None)
+    if best is None or not best.is_better_than(Evidence(stretch)):
         return _like_first(options)
-    best = tried[np.argmax(leads)]
-    return [
-        option for option, it in zip(alternatives, tried, strict=True) if best.lead_over(it) <= 1
-    ]
+    return [option for option, evidence in tried if not best.is_better_than(evidence)]
 
 
 def _open_to_mag(options: list[_Option], windows: Windows) -> list[_Option]:
@@ -160,7 +156,7 @@ def _odd_mounting(residual: MagResidual) -> list[Array]:
         return mounting
 
     def cost(rotvec: Array) -> float:
-        return float(residual(turned(rotvec)[None])[0] + 0.01 * rotvec @ rotvec)
+        return float(residual(turned(rotvec)[None])[0] + _ANGLE_COST * rotvec @ rotvec)
 
     best = minimize(cost, np.zeros(3), options={"maxiter": 25, "gtol": 1e-3})
     is_odd = best.fun < SIGNIFICANT and np.linalg.norm(best.x) > _LEAST_MISALIGNMENT
@@ -186,7 +182,7 @@ def _fixes(
                 "acc": acc_sign * frame @ acc.mounting,
                 "mag": mag_sign * frame @ mag.mounting,
             }
-            axes = {name: int((maps[name].diagonal() < 1 - 1e-9).sum()) for name in maps}
+            axes = {name: int((~np.isclose(maps[name].diagonal(), 1)).sum()) for name in maps}
             if any(axes[name] and not has[name] for name in maps):
                 continue
             points_down = acc_sign * mag_sign * up_field < 0

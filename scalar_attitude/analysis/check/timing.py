@@ -2,12 +2,15 @@
 
 from collections.abc import Iterator
 
-from scalar_attitude.analysis.diagnosis.corrections import Corrections
-from scalar_attitude.analysis.diagnosis.sensor_report import Finding
-from scalar_attitude.analysis.survey.one_pass import Survey
+from scalar_attitude.analysis.check.corrections import Corrections
+from scalar_attitude.analysis.check.report import Finding
+from scalar_attitude.analysis.check.survey import Survey
 
-_SLOW_IMU, _SLOW_MAG, _IMPLAUSIBLE_IMU = 25.0, 5.0, 20e3
-_CLOCKS_APART = 0.5
+_SLOW_IMU, _SLOW_MAG = 25.0, 5.0  # Hz
+_IMU_RATES = (2.0, 20e3)  # Hz: beyond these, the stamps have another unit
+_CLOCKS_APART = 0.5  # s
+_MOSTLY_NEW = 0.9  # of the magnetometer's readings
+_HARMLESS_GAP, _HARMLESS_LOSS = 0.1, 0.02  # s, and the share of the time
 
 
 def timing_findings(survey: Survey, corrections: Corrections) -> Iterator[Finding]:
@@ -36,32 +39,33 @@ def timing_findings(survey: Survey, corrections: Corrections) -> Iterator[Findin
 
 
 def _imu_rate(survey: Survey) -> Finding:
-    pace = survey.time.pace()
+    pace = survey.pace
     rate = 1 / pace.period
     values = {"rate": rate, "samples": survey.samples, "duration": pace.duration}
     if not rate > 0:
         return Finding("imu_rate", "unknown", "Time never advances, so there is no rate.", values)
     text = f"{rate:.4g} Hz: {survey.samples} samples in {pace.duration:.1f} s."
-    if rate < 2.0 or rate > _IMPLAUSIBLE_IMU:
+    if not _IMU_RATES[0] <= rate <= _IMU_RATES[1]:
         text += " No IMU runs at that: the stamps may not be in seconds (see --time-unit)."
     elif rate < _SLOW_IMU:
-        text += f" Under {_SLOW_IMU:.0f} Hz quick turns are missed: raise the driver's rate."
-    return Finding(
-        "imu_rate", "ok" if _SLOW_IMU <= rate <= _IMPLAUSIBLE_IMU else "warning", text, values
-    )
+        advice = survey.logging_advice.get("rate", "Raise the driver's rate.")
+        text += f" Under {_SLOW_IMU:.0f} Hz quick turns are missed. {advice}"
+    else:
+        return Finding("imu_rate", "ok", text, values)
+    return Finding("imu_rate", "warning", text, values)
 
 
 def _mag_rate(survey: Survey) -> Finding:
     if not survey.mag_messages:
         text = "No magnetometer: yaw will start at 0 and drift."
         return Finding("mag_rate", "info", text, {"rate": 0.0, "update_rate": 0.0})
-    per_second = 1 / (survey.time.pace().period * survey.samples)
+    per_second = 1 / (survey.pace.period * survey.samples)
     rate, updates = survey.mag_messages * per_second, survey.mag_updates * per_second
     values = {"rate": rate, "update_rate": updates}
     if not rate > 0:
         return Finding("mag_rate", "unknown", f"{survey.mag_messages} readings.", values)
     text = f"{rate:.4g} Hz."
-    if updates < 0.9 * rate:
+    if updates < _MOSTLY_NEW * rate:
         text = f"New values at {updates:.3g} Hz; of its {rate:.4g} Hz the rest are repeats."
     if updates < _SLOW_MAG:
         return Finding("mag_rate", "info", f"{text} That is slow for quick turns.", values)
@@ -69,45 +73,38 @@ def _mag_rate(survey: Survey) -> Finding:
 
 
 def _gaps(survey: Survey) -> Finding:
-    pace = survey.time.pace()
+    pace = survey.pace
     values = {"count": pace.gaps, "seconds": pace.gap_seconds, "longest_step": pace.longest_step}
-    longest = f"the longest step is {1e3 * pace.longest_step:.4g} ms"
+    longest = f"the longest step is {pace.longest_step:.3g} s"
     if not pace.period > 0:
         return Finding("gaps", "unknown", "Gaps cannot be seen without a clock.", values)
     if not pace.gaps:
         return Finding("gaps", "ok", f"None: {longest}.", values)
-    if pace.longest_step > 1.0:
-        longest = f"the longest is {pace.longest_step:.4g} s"
     text = f"{pace.gaps} gap{'s' * (pace.gaps > 1)}, {pace.gap_seconds:.3g} s in all; {longest}."
-    if pace.longest_step < 0.1 and pace.gap_seconds < 0.02 * pace.duration:
+    if pace.longest_step < _HARMLESS_GAP and pace.gap_seconds < _HARMLESS_LOSS * pace.duration:
         return Finding("gaps", "info", f"{text} That is too little to matter.", values)
-    text += " Any turn during a gap is lost: look at the driver, the link and the QoS depth."
-    return Finding("gaps", "warning", text, values)
+    advice = survey.logging_advice.get("gap", "Look at the driver, the link and the QoS depth.")
+    return Finding("gaps", "warning", f"{text} Any turn during a gap is lost. {advice}", values)
 
 
 def _stamps(survey: Survey, corrections: Corrections) -> Finding:
     stamps, loops = survey.stamps, survey.timeline.loops
-    values = {
-        "zero": stamps.zero,
-        "invalid": stamps.invalid,
-        "repeated": stamps.repeated,
-        "backwards": stamps.backwards - loops,
-        "restarts": loops,
-    }
+    values = {kind: stamps[kind] for kind in ("zero", "invalid", "repeated")}
+    values |= {"backwards": stamps["backwards"] - loops, "restarts": loops}
     if corrections["constant_dt"]:
         return Finding("stamps", "ok", "Not used: constant_dt is set.", values)
-    if not stamps.advancing and survey.samples > 1:
-        text = "Every stamp is zero." if stamps.zero else "The stamps never advance."
-        period = survey.time.pace().period
+    if not stamps["advancing"] and survey.samples > 1:
+        text = "Every stamp is zero." if stamps["zero"] else "The stamps never advance."
+        period = survey.pace.period
         if not 0 < period <= 1:
             return Finding("stamps", "error", f"{text} Set constant_dt to the period.", values)
         corrections.set("constant_dt", float(f"{period:.5g}"), text)
         text += f" Going by the arrival times, constant_dt: {period:.5g} fixes it."
         return Finding("stamps", "warning", text, values)
     counts = {
-        "not a number": stamps.invalid,
-        "repeated": stamps.repeated,
-        "backwards": stamps.backwards - loops,
+        "not a number": values["invalid"],
+        "repeated": values["repeated"],
+        "backwards": values["backwards"],
         "back to the first, which restarts the estimate": loops,
     }
     faults = [f"{count} {what}" for what, count in counts.items() if count]

@@ -9,8 +9,8 @@ import itertools
 
 import numpy as np
 
+from scalar_attitude.analysis.check.windows import BLOCKS, Windows
 from scalar_attitude.analysis.metrics import Array
-from scalar_attitude.analysis.survey.windows import BLOCKS, Windows
 
 # Below this the gyro explains the readings; above, noise, acceleration or disturbance rule them.
 SIGNIFICANT = 0.6
@@ -27,13 +27,15 @@ QUARTER_TURNS = np.array(
 FEWEST_READINGS = 6
 GRAVITY = 9.80665
 _WORST = 2.0
+_SCATTER, _RESOLUTION = 0.3, 0.02  # of a residual: relative, and absolute
+_MOSTLY = 0.5  # of the rows of each block must have a reading
 _LEAST_SPEED = 0.1  # m/s: noise and a little bias give that, and explaining it is no evidence
 _LONG_ARM = 3.0  # m: a lever arm of this length costs as much as all that is unexplained
 
 
 def tolerated(best: float) -> float:
     """Return the largest residual that a recording cannot tell from the best one."""
-    return best * (1.3 + 0.3 * best) + 0.02
+    return best * (1.0 + _SCATTER * (1.0 + best)) + _RESOLUTION
 
 
 class AccResidual:
@@ -46,7 +48,7 @@ class AccResidual:
     def __init__(self, windows: Windows, attitudes: Array) -> None:
         count, rows = windows.dt.shape
         valid: Array = np.asarray(np.isfinite(windows.acc).all(axis=2))
-        usable = (valid.reshape(count, BLOCKS, rows // BLOCKS).mean(axis=2) > 0.5).all(axis=1)
+        usable = (valid.reshape(count, BLOCKS, rows // BLOCKS).mean(axis=2) > _MOSTLY).all(axis=1)
         windows, attitudes = windows[usable], attitudes[usable]
         # Time is the last axis from here on, which is several times as quick.
         columns = attitudes.swapaxes(1, 3).copy()

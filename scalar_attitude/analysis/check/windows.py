@@ -14,6 +14,9 @@ BLOCKS = 5
 FEWEST_WINDOWS = 3  # among fewer, some wrong answer always fits
 LOWEST_RATE = 5.0
 _ROW_RATE = 50.0
+_ROWS, _MOST_PER_ROW = (15, 250), 400  # of a window, whatever the rate; samples
+_LONGEST_STEP = 0.1  # s, or three periods: a window with a longer one is left out
+_SHORTEST = 0.1 * SECONDS
 _MOST_MOVING = 200
 _MOST_QUIET = 40
 _MOST_CONSECUTIVE = 60
@@ -41,6 +44,11 @@ class Windows:
             return other
         pairs = ((getattr(self, field.name), getattr(other, field.name)) for field in fields(self))
         return Windows(*(np.concatenate(pair) for pair in pairs))
+
+    def samples(self) -> tuple[Array, Array, Array, Array]:
+        """Return the rows as one recording: times, gyro, accelerometer and magnetometer."""
+        t = (self.start[:, None] + self.dt.cumsum(axis=1)).ravel()
+        return t, self.gyr.reshape(-1, 3), self.acc.reshape(-1, 3), self.mag.reshape(-1, 3)
 
     def without_bias(self, bias: Array) -> "Windows":
         return replace(self, gyr=self.gyr - bias)
@@ -81,31 +89,30 @@ def deviation(values: Array, axis: int) -> Array:
 
 def mapped(matrix: Array, vectors: Array) -> Array:
     """Multiply so that a missing axis spoils only the axes that depend on it."""
-    spoilt = np.isnan(vectors) @ (np.abs(matrix) > 1e-6).T
+    spoilt = np.isnan(vectors) @ (~np.isclose(matrix, 0.0, atol=1e-6)).T
     return np.where(spoilt, np.nan, np.nan_to_num(vectors) @ matrix.T)
-
-
-def no_windows() -> Windows:
-    rows = np.zeros((0, BLOCKS, 3))
-    return Windows(np.zeros(0), np.zeros((0, BLOCKS)), rows, rows, rows, np.zeros((0, 3, 3)))
 
 
 class WindowSampler:
     """Keeps the quietest windows, the liveliest stretch, and a sample that favours motion."""
 
-    def __init__(self, period: float) -> None:
-        self._period = period
-        self._samples_per_row = int(np.clip(round(1 / (period * _ROW_RATE)), 1, 400))
-        rows = np.clip(SECONDS / (period * self._samples_per_row), 15, 250)
-        self._rows = BLOCKS * round(rows / BLOCKS)
+    def __init__(self) -> None:
+        self._period = 0.0
         self._pending = np.zeros((0, 10))
         self._random = np.random.default_rng(0)
-        self.moving, self._priority = no_windows(), np.zeros(0)
-        self.quiet = self.stretch = self._latest = no_windows()
+        rows = np.zeros((0, BLOCKS, 3))
+        none = Windows(np.zeros(0), np.zeros((0, BLOCKS)), rows, rows, rows, np.zeros((0, 3, 3)))
+        self.moving = self.quiet = self.stretch = self._latest = none
+        self._priority = np.zeros(0)
         self._elapsed = self._liveliest = 0.0
 
-    def add(self, steps: Array, readings: Array) -> None:
+    def add(self, steps: Array, readings: Array, period: float) -> None:
         """Take (N,) time steps and (N, 9) gyro, accelerometer and fresh magnetometer readings."""
+        if not self._period:
+            self._period = period
+            self._samples_per_row = int(np.clip(round(1 / (period * _ROW_RATE)), 1, _MOST_PER_ROW))
+            rows = np.clip(SECONDS / (period * self._samples_per_row), *_ROWS)
+            self._rows = BLOCKS * round(rows / BLOCKS)
         table = np.concatenate([self._pending, np.column_stack([steps, readings])])
         size = self._rows * self._samples_per_row
         whole = len(table) // size * size
@@ -146,6 +153,6 @@ class WindowSampler:
             rows[..., 6:],
             deviation(table[..., 1:], 1).reshape(count, 3, 3),
         )
-        unbroken = np.abs(steps).max(axis=1) < max(0.1, 3 * self._period)
-        lasting = steps.sum(axis=1) > 0.1 * SECONDS
+        unbroken = np.abs(steps).max(axis=1) < max(_LONGEST_STEP, 3 * self._period)
+        lasting = steps.sum(axis=1) > _SHORTEST
         return windows[unbroken & lasting & np.isfinite(windows.gyr).all(axis=(1, 2))]

@@ -9,13 +9,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.spatial.transform import Rotation
 
+from scalar_attitude.analysis.check.survey import SENSORS
+from scalar_attitude.analysis.check.windows import Windows, mapped
 from scalar_attitude.analysis.metrics import Array
-from scalar_attitude.analysis.survey.one_pass import SENSORS
-from scalar_attitude.analysis.survey.windows import Windows, mapped
+from scalar_attitude.core.parameters.for_node import HARD_IRON
 from scalar_attitude.core.parameters.table import resolve
 
 RPY_NAMES = {"gyro": "gyro_rpy", "acc": "imu_rpy", "mag": "mag_rpy"}
-HARD_IRON_NAMES = ("mag_bias_x", "mag_bias_y", "mag_bias_z")
 
 
 class Corrections:
@@ -43,7 +43,7 @@ class Corrections:
 
     @property
     def hard_iron(self) -> Array:
-        return np.array([self[name] for name in HARD_IRON_NAMES])
+        return np.array([self[name] for name in HARD_IRON])
 
     @property
     def soft_iron(self) -> Array:
@@ -99,7 +99,7 @@ class Corrections:
             self.set("mag_soft_iron", combined.round(5), "Soft iron, row by row.")
 
     def _set_hard_iron(self, hard: Array, reason: str) -> None:
-        for name, value in zip(HARD_IRON_NAMES, hard, strict=True):
+        for name, value in zip(HARD_IRON, hard, strict=True):
             self.set(name, float(f"{value:.5g}"), reason if name == "mag_bias_x" else "")
 
     def _to_common(self, sensor: str) -> Array:

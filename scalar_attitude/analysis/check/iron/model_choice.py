@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from scalar_attitude.analysis.iron.ellipsoid_fit import fit_ellipsoid, spread_of_strength
-from scalar_attitude.analysis.iron.gyro_fit import Fit, IronProblem
+from scalar_attitude.analysis.check.iron.ellipsoid_fit import fit_ellipsoid, spread_of_strength
+from scalar_attitude.analysis.check.iron.gyro_fit import Fit, IronProblem
+from scalar_attitude.analysis.check.residual import FEWEST_READINGS, MagResidual
+from scalar_attitude.analysis.check.windows import FEWEST_WINDOWS, Windows, mean
 from scalar_attitude.analysis.metrics import Array
-from scalar_attitude.analysis.survey.residual import FEWEST_READINGS, MagResidual
-from scalar_attitude.analysis.survey.windows import FEWEST_WINDOWS, Windows, mean
 
 HOW_TO_MOVE = (
     "turn the sensor through a full circle about each of its three axes, or drive a ground robot "
@@ -21,11 +21,12 @@ _LEAST_TURN = np.radians(1.0)  # within a window, root mean square
 _LEAST_TILT = np.radians(2.0)
 # The thinnest spread of the field's directions that counts as 3-D; a whole sphere has 0.58.
 _LEAST_DEPTH = 0.1
-_LEAST_ARC = 270.0
+_LEAST_ARC, _WIDEST_HOLE = 270.0, 30.0  # degrees
+_CONSTANT_STRENGTH = 1e-3  # of the readings' spread
 _LEVEL = np.cos(np.radians(20.0))
 # A richer model must leave at most this much of the simpler one's residual.
 _WORTHWHILE = 0.8
-_STRONG_SOFT_IRON = 1.2  # the ellipsoid's longest axis over its shortest
+_STRONG_SOFT_IRON, _MOST_SOFT_IRON = 1.2, 4.0  # the ellipsoid's longest axis over its shortest
 # As fractions of the field's strength.
 _LEAST_GAIN = 0.005
 _SERIOUS_GAIN = 0.05
@@ -87,7 +88,9 @@ def _with_the_gyro(windows: Windows, expected_field: Array | None) -> Iron:
         return Iron(objection="the motion covers too little: the sensor turns for under 9 s")
     windows, attitudes = windows[turning], attitudes[turning]
     problem = IronProblem(windows)
-    if np.ptp(np.linalg.norm(problem.mag, axis=2)) < 1e-3 * problem.mag.std() and _jitters(windows):
+    if np.ptp(
+        np.linalg.norm(problem.mag, axis=2)
+    ) < _CONSTANT_STRENGTH * problem.mag.std() and _jitters(windows):
         return Iron(objection=_NORMALISED)
     swing, axes = np.linalg.eigh(excitation[turning].mean(axis=0))
     rough = MagResidual(windows, attitudes).hard_iron(np.eye(3)[None])[0]
@@ -172,7 +175,7 @@ def _is_sound(fit: Fit) -> bool:
     return bool(
         fit.residual < _MOST_RESIDUAL
         and fit.uncertainty < _MOST_UNCERTAINTY * fit.strength
-        and np.linalg.cond(fit.soft) < 4.0
+        and np.linalg.cond(fit.soft) < _MOST_SOFT_IRON
     )
 
 
@@ -203,4 +206,4 @@ def _arc(mag: Array, fit: Fit, u: Array, v: Array) -> float:
     directions = _directions(mag, fit)
     angles = np.sort(np.degrees(np.arctan2(directions @ v, directions @ u)))
     holes = np.diff(angles, append=angles[0] + 360.0)
-    return float(holes[holes < 30.0].sum())
+    return float(holes[holes < _WIDEST_HOLE].sum())

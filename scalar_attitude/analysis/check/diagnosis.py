@@ -7,20 +7,21 @@ from typing import Any
 import numpy as np
 
 from scalar_attitude import Estimator
-from scalar_attitude.analysis.diagnosis import dead_axes, units
-from scalar_attitude.analysis.diagnosis.agreement import Agreement, find_agreement
-from scalar_attitude.analysis.diagnosis.corrections import Corrections
-from scalar_attitude.analysis.diagnosis.gyro_unit import gyro_unit
-from scalar_attitude.analysis.diagnosis.rest import Rest, find_rest
-from scalar_attitude.analysis.iron.model_choice import Iron, find_iron
+from scalar_attitude.analysis.check import health, units
+from scalar_attitude.analysis.check.agreement import Agreement, find_agreement
+from scalar_attitude.analysis.check.corrections import Corrections
+from scalar_attitude.analysis.check.gyro_unit import gyro_unit
+from scalar_attitude.analysis.check.health import Rest, find_rest
+from scalar_attitude.analysis.check.iron.model_choice import Iron, find_iron
+from scalar_attitude.analysis.check.residual import GRAVITY
+from scalar_attitude.analysis.check.survey import AXIS_NAMES, SENSORS, Survey
+from scalar_attitude.analysis.check.windows import Windows, mean
 from scalar_attitude.analysis.metrics import Array
-from scalar_attitude.analysis.survey.one_pass import AXIS_NAMES, SENSORS, Survey
-from scalar_attitude.analysis.survey.residual import GRAVITY
-from scalar_attitude.analysis.survey.windows import Windows, mean
 
 _COLUMNS = {"gyro": slice(0, 3), "acc": slice(3, 6), "mag": slice(6, 9)}
-_CLEAR_DIP = 10.0
-_LARGEST_ACC = 160.0
+_CLEAR_DIP = 10.0  # degrees
+_LARGEST_ACC = 160.0  # m/s²
+_FACTORS = (1e-13, 1e7)  # no sensor reports in a unit beyond these
 
 
 class Diagnosis:
@@ -38,19 +39,19 @@ class Diagnosis:
         self.gyro_basis = "none"
         self.dead: dict[str, str] = {}
         self.reversed: str | None = None  # the sensor that the expected field shows to be negated
+        self.rest: Rest | None = None
         self._off = [name for name in AXIS_NAMES[3:] if not self._is_on(name)]
-        self._drop(dead_axes.constant_axes(survey.axes, survey.samples))
-        self._fix_gyro_unit()
-        if self._gyro_works and np.allclose(self.corrections.to_body("mag"), self._acc_to_body):
-            self._drop(dead_axes.unresponsive_axes(self._corrected(survey.moving)))
+        self._find_gyro_unit()
         self._fix_acc_unit()
+
+    def complete(self) -> None:
+        """Go on from the dead axes and the units of gyro and accelerometer, found at once."""
+        self.rest = self._find_rest()
         self.agreement = self._fix_axes()
         self._fix_mag_unit()
+        self.rest = self._find_rest()  # on the new axes
         self.iron = self._find_iron(self.expected_field) if self.has_mag else Iron()
         self._fix_sign()
-
-    def rest(self) -> Rest | None:
-        return find_rest(self._corrected(self.survey.quiet))
 
     def dip(self) -> float:
         """Return the field's angle below the horizontal in degrees, with the iron taken out."""
@@ -64,12 +65,13 @@ class Diagnosis:
         sines = -(acc * mag).sum(axis=1)[known] / sizes[known]
         return float(np.degrees(np.arcsin(np.clip(np.median(sines), -1, 1))))
 
-    def share_explained(self) -> float:
-        """Return the share of the whole recording in which the corrected field has its strength."""
-        if self.iron.fit is None:
-            return 0.0
-        sizes = np.linalg.norm(self.iron.fit.corrected(self._examples("mag")), axis=1)
-        return float((np.abs(sizes[np.isfinite(sizes)] / self.iron.fit.strength - 1) < 0.2).mean())
+    def field_strengths(self) -> Array:
+        """Return those of the whole recording, with the iron taken out."""
+        mag = self._examples("mag")
+        sizes = np.linalg.norm(
+            mag if self.iron.fit is None else self.iron.fit.corrected(mag), axis=1
+        )
+        return np.asarray(sizes[sizes > 0])
 
     def mean_acc(self) -> Array:
         acc = self._examples("acc")
@@ -106,16 +108,18 @@ class Diagnosis:
                 )
 
     def _corrected(self, raw: Windows) -> Windows:
-        return self.corrections.windows(dead_axes.blanked(raw, self._off))
+        return self.corrections.windows(health.blanked(raw, self._off))
 
     def _steady(self, raw: Windows) -> Windows:
         """Return the windows in which the sensors can be compared with the gyro."""
-        windows, rest = self._sound(raw), self.rest()
-        return windows if rest is None else windows.without_bias(rest.bias)
+        windows = self._sound(raw)
+        return windows if self.rest is None else windows.without_bias(self.rest.bias)
 
     def _sound(self, raw: Windows) -> Windows:
-        windows = self._corrected(dead_axes.without_freezes(raw, self.survey.axes))
-        return dead_axes.without_spikes(windows if self._gyro_works else windows[:0])
+        return self._corrected(health.without_glitches(raw if self._gyro_works else raw[:0]))
+
+    def _find_rest(self) -> Rest | None:
+        return find_rest(self._corrected(self.survey.windows.quiet))
 
     def _examples(self, sensor: str) -> Array:
         off = [name in self._off for name in AXIS_NAMES[_COLUMNS[sensor]]]
@@ -131,23 +135,41 @@ class Diagnosis:
         return float(np.quantile(sizes, 0.5 if whole.any() else 0.95)) if len(sizes) else np.nan
 
     def _find_iron(self, expected_field: Array | None) -> Iron:
-        return find_iron(self._steady(self.survey.moving), self._examples("mag"), expected_field)
+        return find_iron(
+            self._steady(self.survey.windows.moving), self._examples("mag"), expected_field
+        )
 
     def _use_unit(self, sensor: str, unit: units.Unit | None) -> None:
-        if unit is None or not 1e-13 < unit.factor < 1e7:
-            return  # no sensor reports in a unit beyond these: the readings are nonsense
+        if unit is None or not _FACTORS[0] < unit.factor < _FACTORS[1]:
+            return
         self.units[sensor] = unit
         if unit.factor != 1.0:
             self.corrections.rescale(sensor, unit.factor, f"The readings are in {unit.name}.")
 
-    def _fix_gyro_unit(self) -> None:
-        if self.survey.axes.valid[:3].all():
-            moving, stretch = map(self._sound, (self.survey.moving, self.survey.stretch))
-            # The accelerometer's own unit can be judged well only once the gyro's is known.
-            if (size := self._size("acc")) > 0 and (rough := units.acc_unit(units.Gravity(size))):
-                stretch = replace(stretch, acc=stretch.acc * rough.factor)
-            unit, self.gyro_basis = gyro_unit(moving, stretch)
+    def _find_gyro_unit(self) -> None:
+        # The accelerometer's own unit can be judged well only once the gyro's is known.
+        rough = units.acc_unit(units.Gravity(size)) if (size := self._size("acc")) > 0 else None
+        factor = rough.factor if rough and _FACTORS[0] < rough.factor < _FACTORS[1] else 1.0
+
+        def dead_axes() -> dict[str, str]:
+            acc_scale = np.clip(factor * np.array(self.corrections["acc_scale"]), -1e12, 1e12)
+            return health.dead_axes(
+                self.survey, {**self.corrections.values, "acc_scale": acc_scale}
+            )
+
+        dead = dead_axes()
+        self._drop({name: why for name, why in dead.items() if name.startswith("gyro")})
+        if self.survey.valid[:3].all():
+            windows = self.survey.windows
+            moving, stretch = (
+                self._sound(health.blanked(raw, list(dead)))
+                for raw in (windows.moving, windows.stretch)
+            )
+            unit, self.gyro_basis = gyro_unit(moving, replace(stretch, acc=stretch.acc * factor))
             self._use_unit("gyro", unit)
+            # Under a wrong gyro, a sound axis may have seemed not to follow the motion.
+            dead = dead_axes() if unit and unit.factor != 1.0 else dead
+        self._drop(dead)
 
     def _fix_acc_unit(self) -> None:
         self.gravity = self._size("acc")
@@ -155,7 +177,10 @@ class Diagnosis:
             return
         if any(name.startswith("acc") for name in self._off):
             return  # part of gravity may be on the missing axis
-        moving, quiet = self._steady(self.survey.moving), self._corrected(self.survey.quiet)
+        moving, quiet = (
+            self._steady(self.survey.windows.moving),
+            self._corrected(self.survey.windows.quiet),
+        )
         gravity = units.find_gravity(self.gravity, moving, quiet)
         self.gravity_removed = gravity is None
         if gravity is not None:
@@ -177,8 +202,8 @@ class Diagnosis:
         down = self.expected_field is None or self.expected_field[2] < 0
         useless = list(AXIS_NAMES[3:6]) if self.gravity_removed else []
         moving, stretch = (
-            dead_axes.blanked(self._steady(raw), useless)
-            for raw in (self.survey.moving, self.survey.stretch)
+            health.blanked(self._steady(raw), useless)
+            for raw in (self.survey.windows.moving, self.survey.windows.stretch)
         )
         agreement = find_agreement(moving, stretch, down)
         self.corrections.remount(agreement.maps, "Brings the sensors' axes into agreement.")
@@ -191,7 +216,7 @@ class Diagnosis:
         _, north, up = self.expected_field
         expected, seen = np.degrees(np.arctan2(-up, abs(north))), self.dip()
         if abs(expected) > _CLEAR_DIP and abs(seen + expected) < _CLEAR_DIP:
-            upside_down = (self._acc_to_body @ self.mean_acc())[2] < -0.5 * GRAVITY
+            upside_down = (self._acc_to_body @ self.mean_acc())[2] < -GRAVITY / 2
             self.reversed = "acc" if upside_down else "mag"
             self.corrections.rescale(self.reversed, -1.0, "All three signs are reversed.")
             self.iron = self._find_iron(self.expected_field)

@@ -2,10 +2,12 @@
 
 import numpy as np
 
-from scalar_attitude.analysis.iron.gyro_fit import Fit
+from scalar_attitude.analysis.check.iron.gyro_fit import Fit
 from scalar_attitude.analysis.metrics import Array
 
 _FEWEST_READINGS = 100
+_OUTLIER = 4.0  # times the usual distance from the middle
+_FLATTEST = 1e-2  # of the eigenvalues, whose mean is 1
 
 
 def fit_ellipsoid(mag: Array) -> Fit | None:
@@ -16,7 +18,7 @@ def fit_ellipsoid(mag: Array) -> Fit | None:
     middle = np.median(mag, axis=0)
     distances = np.linalg.norm(mag - middle, axis=1)
     size = float(np.median(distances))
-    points = (mag[distances < 4 * size] - middle) / size
+    points = (mag[distances < _OUTLIER * size] - middle) / size
     x, y, z = points.T
     # x² + y² + z², as a sum of a quadratic form of zero trace and lower terms.
     terms = np.column_stack([x * x - z * z, y * y - z * z, x * y, x * z, y * z, points, 1 + 0 * x])
@@ -30,7 +32,7 @@ def fit_ellipsoid(mag: Array) -> Fit | None:
         [[xx, xy / 2, xz / 2], [xy / 2, yy, yz / 2], [xz / 2, yz / 2, -xx - yy]]
     )
     stretches, axes = np.linalg.eigh(form)
-    if stretches[0] < 1e-2:
+    if stretches[0] < _FLATTEST:
         return None
     hard = middle + size * np.linalg.solve(form, solution[5:8] / 2)
     soft = axes * np.sqrt(stretches / np.cbrt(stretches.prod())) @ axes.T

@@ -4,11 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from scalar_attitude import Estimator
 from scalar_attitude.analysis.metrics import Array
+from scalar_attitude.core.frames import Frames
 from scalar_attitude.core.observability import Observability, assess, scalar_information
+from scalar_attitude.core.quaternions import to_matrix
 
 WINDOW = 10.0
 _RATE = 10.0
+_UP = np.array([0.0, 0.0, 1.0])
 
 
 class Sampler:
@@ -24,24 +28,25 @@ class Sampler:
         return rows
 
 
-def information(rotation: Array, directions: Array, vector: Array, in_use: Array) -> Array:
-    """Return the sum of CᵀC for a sensor: its axes are the columns of `directions`.
-
-    `in_use` says which of them count, as (3,) or (K, 3).
-    """
-    unit = vector / np.linalg.norm(vector)
-    parts = np.stack([scalar_information(rotation, axis, unit) for axis in directions.T], axis=1)
-    total: Array = (parts * np.asarray(in_use)[..., None, None]).sum(axis=1)
-    return total
-
-
 class SlidingGramians:
     def __init__(self, hop: float) -> None:
         self._hop, self._due = hop, hop
         self._t, self._rotation, self._information = np.zeros(0), *np.zeros((2, 0, 3, 3))
 
-    def add(self, t: Array, rotation: Array, seen: Array) -> Iterator[tuple[float, Observability]]:
-        """Take more of the history, and yield a judgement of the last window at every hop."""
+    def add(
+        self, t: Array, quaternion: Array, in_use: Array, estimator: Estimator
+    ) -> Iterator[tuple[float, Observability]]:
+        """Take more of the estimator's output, and judge the last window at every hop.
+
+        `in_use` says which of the six axes count, as (6,) or (K, 6).
+        """
+        frames = Frames(estimator.parameters)
+        rotation = to_matrix(frames.enu_to_world).T @ to_matrix(quaternion)
+        axes = [*frames.body_matrix.T, *(frames.mag_directions @ frames.body_matrix.T)]
+        field, seen = estimator.field, np.zeros_like(rotation)
+        vectors = [_UP] * 3 + ([] if field is None else [field / np.linalg.norm(field)] * 3)
+        for axis, vector, counts in zip(axes, vectors, in_use.T, strict=False):
+            seen += scalar_information(rotation, axis, vector) * counts[..., None, None]
         first_new = len(self._t)
         t = np.concatenate([self._t, t])
         rotation = np.concatenate([self._rotation, rotation])

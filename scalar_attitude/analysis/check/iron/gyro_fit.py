@@ -11,8 +11,8 @@ import numpy as np
 from scipy.linalg import expm
 from scipy.optimize import least_squares
 
+from scalar_attitude.analysis.check.windows import Windows
 from scalar_attitude.analysis.metrics import Array
-from scalar_attitude.analysis.survey.windows import Windows
 
 _READINGS_PER_WINDOW = 24
 # Fitted with the iron so as not to be mistaken for it: the magnetometer's delay in s, the gyro's

@@ -6,17 +6,17 @@ from typing import Literal, NamedTuple
 import numpy as np
 from scipy.optimize import minimize_scalar
 
-from scalar_attitude.analysis.diagnosis.evidence import LARGEST_BIAS, SAME, Evidence
-from scalar_attitude.analysis.diagnosis.units import OTHER, Unit
-from scalar_attitude.analysis.metrics import Array
-from scalar_attitude.analysis.survey.residual import (
+from scalar_attitude.analysis.check.evidence import LARGEST_BIAS, SAME, Evidence
+from scalar_attitude.analysis.check.residual import (
     QUARTER_TURNS,
     SIGNIFICANT,
     AccResidual,
     MagResidual,
     tolerated,
 )
-from scalar_attitude.analysis.survey.windows import FEWEST_WINDOWS, Windows
+from scalar_attitude.analysis.check.units import OTHER, Unit
+from scalar_attitude.analysis.check.windows import FEWEST_WINDOWS, Windows
+from scalar_attitude.analysis.metrics import Array
 from scalar_attitude.core.flags import Flag
 
 RAD_PER_S = Unit("rad/s", 1.0)
@@ -25,11 +25,18 @@ _UNITS = (
     RAD_PER_S,
     DEG_PER_S,
     Unit("mdeg/s", math.pi / 180e3),
-    Unit("rad/s wrongly converted from deg/s once more", 180 / math.pi),
+    Unit("rad/s, but converted as if it were deg/s", 180 / math.pi),
 )
 _HANDS = (1, -1)
 _EXPLAINED = 0.15  # a residual that leaves no room for another factor
 _LOUDEST_NOISE = 0.03  # rad/s: fifteen times a cheap gyro's
+_STILL_SCATTER = 0.015  # of gravity
+_MOST_WINDOWS = 60  # the fastest, in the search
+# The rates in rad/s that a motion may have, for a factor that is searched and for a known unit
+_PLAUSIBLE_RATES, _FASTEST = np.geomspace(0.05, 15.0, 20), 100.0
+_SEARCH_STEP = _PLAUSIBLE_RATES[1] / _PLAUSIBLE_RATES[0]
+# A factor this near a unit's is that unit. On slow motion a bias, or soft iron, passes for more.
+_SAME_FACTOR, _SAME_FACTOR_IF_SLOW, _SLOW = 1.25, 1.8, 0.7
 
 
 class GyroUnit(NamedTuple):
@@ -42,13 +49,13 @@ def gyro_unit(moving: Windows, stretch: Windows) -> GyroUnit:
     if not len(moving) or not len(stretch):
         return GyroUnit(RAD_PER_S, "none")
     rate = float(np.quantile(moving.rates(), 0.9))
-    found = _search(moving[np.argsort(-moving.rates())[:60]], rate)
+    found = _search(moving[np.argsort(-moving.rates())[:_MOST_WINDOWS]], rate)
     if found == RAD_PER_S:
         return GyroUnit(found, "turning")
     as_it_is = Evidence(stretch, SAME, SAME)
     if found and not _may_be_bias(rate, found.factor):
         fixed = _best_mounted(stretch.scaled(found.factor))
-        if min(fixed.lead_over(as_it_is), fixed.lead_over(_best_mounted(stretch))) > 1:
+        if fixed.is_better_than(as_it_is) and fixed.is_better_than(_best_mounted(stretch)):
             return GyroUnit(found, "turning")
     is_suspected = as_it_is.raises(Flag.GYRO_UNIT)
     if not (_is_too_noisy(moving) or (is_suspected and as_it_is.is_inconsistent())):
@@ -67,23 +74,22 @@ def _search(windows: Windows, rate: float) -> Unit | None:
 
     if not rate > 0:
         return None
-    known = {unit: residual(unit.factor) for unit in _UNITS if rate * unit.factor < 100}
+    known = {unit: residual(unit.factor) for unit in _UNITS if rate * unit.factor < _FASTEST}
     if known and min(known.values()) < _EXPLAINED:
         return min(known, key=known.__getitem__)
     if len(windows) < FEWEST_WINDOWS:
         return None
-    start = min(np.geomspace(0.05, 15.0, 20) / rate, key=residual)
+    start = min(_PLAUSIBLE_RATES / rate, key=residual)
     best = minimize_scalar(
         residual,
         method="bounded",
-        bounds=(start / 1.35, start * 1.35),
+        bounds=(start / _SEARCH_STEP, start * _SEARCH_STEP),
         options={"xatol": 0.003 * start},
     )
     if best.fun > SIGNIFICANT:
         return None
+    tolerance = _SAME_FACTOR if rate * best.x > _SLOW else _SAME_FACTOR_IF_SLOW
     for unit, value in known.items():
-        # On slow motion a bias, or soft iron, passes for a moderate error of scale.
-        tolerance = 1.25 if rate * best.x > 0.7 else 1.8
         if value <= tolerated(best.fun) or 1 / tolerance < best.x / unit.factor < tolerance:
             return unit
     return Unit(OTHER, float(f"{best.x:.4g}"))
@@ -112,8 +118,8 @@ def _residuals(windows: Windows) -> Array:
 def _is_too_noisy(windows: Windows) -> bool:
     """Does the gyro jitter far more than any does in rad/s, while gravity stays put?"""
     gravity = np.linalg.norm(windows.acc.mean(axis=1), axis=1)
-    still = np.linalg.norm(windows.scatter[:, 1], axis=1) < 0.015 * gravity
-    if still.mean() < 0.5:
+    still = np.linalg.norm(windows.scatter[:, 1], axis=1) < _STILL_SCATTER * gravity
+    if 2 * still.sum() < len(still):
         return False  # a rotor's buzz may last a moment
     # Noise is new in every row, unlike the wobble of a hovering drone.
     step = np.median(np.diff(windows.gyr[still], axis=1).std(axis=1))
