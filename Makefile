@@ -69,7 +69,6 @@ lint: $(VENV)/with-dev
 bench: $(VENV)/with-dev $(VENV)/kernel
 	$(BIN)/python benchmarks/kernel_speed.py
 	$(BIN)/python benchmarks/node_cost.py
-	$(BIN)/python benchmarks/node_memory.py
 
 clean:
 	rm -rf .venv .venv-jazzy build dist *.egg-info

@@ -9,8 +9,8 @@ to 2.5 GB of temporary files. `unsorted` is an SQLite bag whose minutes are stor
 `apart` an MCAP bag with the gyro and the accelerometer on two topics. The flight logs are those of
 the tests, with their other topics; the `bin` has two IMUs.
 
-`--smooth` measures `run --smooth` instead, at 200 Hz and with no peer: for the CSV alone, and with
-every output. Give it one length, since links make a looped bag. Ten hours take 12 GB of files.
+`--commands` measures the other commands instead, with no peer. Give it one length, since links make
+a looped bag.
 """
 
 import argparse
@@ -26,7 +26,7 @@ from pathlib import Path
 
 import numpy as np
 
-RATE = 200 if "--smooth" in sys.argv else 1000
+RATE = 1000
 PEERS = {
     "csv": "import sys, numpy; numpy.loadtxt(sys.argv[1], delimiter=',', skiprows=1)",
     "bag": """
@@ -170,19 +170,24 @@ def recording(folder, form, hours, shortest):
     return path
 
 
-def smoothing(formats, hours):
-    print("| input | hours | outputs | CPU s | MB |")
+def commands(formats, hours):
+    print("| input | hours | command | CPU s | MB |")
     print("| --- | --- | --- | --- | --- |")
     for form in formats:
         with tempfile.TemporaryDirectory() as name:
-            folder = Path(name)
-            run = "run", recording(folder, form, hours, hours), "--smooth", "-o", os.devnull
-            bag = "--bag", folder / "out", "--storage", "mcap"
-            pictures = "--plot", folder / "out.png", "--report", folder / "out.html"
-            for outputs, flags in (("CSV", ()), ("all", (*bag, *pictures))):
-                seconds, megabytes = measure("-m", "scalar_attitude.cli.main", *run, *flags)
-                cells = f"{form} | {hours:g} | {outputs} | {seconds:.0f} | {megabytes:.0f}"
-                print(f"| {cells} |", flush=True)
+            path = recording(Path(name), form, hours, hours)
+            for label, *arguments in (
+                ("run --report", Path(name, "report.html")),
+                ("run --smooth", "-o", os.devnull),
+                ("check",),
+                ("calibrate",),
+            ):
+                words = *label.split(), *arguments, path
+                seconds, megabytes = measure("-m", "scalar_attitude.cli.main", *words)
+                print(
+                    f"| {form} | {hours:g} | {label} | {seconds:.1f} | {megabytes:.0f} |",
+                    flush=True,
+                )
 
 
 def main():
@@ -193,15 +198,15 @@ def main():
     )
     parser.add_argument("--hours", type=float, nargs="+", default=[0.1, 1.0])
     parser.add_argument("--formats", nargs="+", choices=WRITERS, default=list(WRITERS))
-    parser.add_argument("--smooth", action="store_true")
+    parser.add_argument("--commands", action="store_true")
     parser.add_argument("--write", type=Path, help=argparse.SUPPRESS)
     args = parser.parse_args()
     shortest = min(args.hours)
     if args.write:
         (form,) = args.formats
         return WRITERS[form](args.write, shortest)
-    if args.smooth:
-        return smoothing(args.formats, shortest)
+    if args.commands:
+        return commands(args.formats, shortest)
 
     print("| input | hours | run: CPU s | run: MB | peer reads: CPU s | peer: MB |")
     print("| --- | --- | --- | --- | --- | --- |")
@@ -212,7 +217,7 @@ def main():
                 figures = measure("-m", "scalar_attitude.cli.main", "run", path, "-o", os.devnull)
                 if hours == shortest:
                     figures += measure("-c", PEERS.get(form, PEERS["bag"]), path)
-                cells = [f"{figure:.0f}" for figure in figures] + [""] * (4 - len(figures))
+                cells = [f"{figure:.3g}" for figure in figures] + [""] * (4 - len(figures))
                 print(f"| {form} | {hours:g} | {' | '.join(cells)} |", flush=True)
 
 

@@ -13,7 +13,6 @@ from typing import IO, Any
 from scalar_attitude.errors import InputError
 
 ZSTD_MAGIC = b"\x28\xb5\x2f\xfd"
-SUFFIXES = (".zstd", ".zst", ".gz", ".bz2", ".xz")
 _BLOCK = 1 << 16
 
 

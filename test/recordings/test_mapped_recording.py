@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 from scalar_attitude.errors import InputError
-from scalar_attitude.recordings.mapped_recording import MappedRecording
 from scalar_attitude.recordings.recording import PER_MESSAGE, PER_SAMPLE, concatenate
 from scalar_attitude.recordings.simulator import simulate
+from scalar_attitude.recordings.smoothing_node import MappedRecording
 
 
 def test_it_equals_the_joined_chunks_even_after_a_release():

@@ -111,4 +111,4 @@ def _rpy(rotation: Array) -> Array:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # at a pitch of 90° any of the many answers will do
         angles: Array = Rotation.from_matrix(rotation).as_euler("xyz")
-    return np.where(angles < 1e-6 - np.pi, np.pi, angles).round(6)
+    return np.where(np.isclose(angles, -np.pi, 0.0, 1e-6), np.pi, angles).round(6)

@@ -11,6 +11,7 @@ from scalar_attitude.analysis.check.survey import AXIS_NAMES, ROUNDING, Survey
 from scalar_attitude.analysis.check.windows import Windows, mean
 from scalar_attitude.analysis.metrics import Array
 
+_ACC = slice(3, 6)
 _LONGEST_STEP = 0.2  # s: a long recording's examples must not seem to be parted by gaps
 _FLAT = 0.03  # of the widest range among a sensor's axes
 _SPIKE = 8.0  # times the length of nearly all other readings
@@ -29,8 +30,8 @@ def dead_axes(survey: Survey, parameters: Mapping[str, Any]) -> dict[str, str]:
     failed |= {notice.code.removesuffix("_stuck") for notice in result.notices}
     ranges = np.array([_range(column) for column in readings.T])
     is_flat = ranges <= _FLAT * ranges.reshape(3, 3).max(axis=1).repeat(3)
-    if is_flat[3:6].sum() > 1:  # as both axes across a thrust are, unless they lack even noise
-        is_flat[3:6] &= (ranges[3:6] == 0) & survey.noisy_axes()[3:6].any()
+    if is_flat[_ACC].sum() > 1:  # as both axes across a thrust are, unless they lack even noise
+        is_flat[_ACC] &= (ranges[_ACC] == 0) & survey.noisy_axes()[_ACC].any()
     dead = {}
     for index, name in enumerate(AXIS_NAMES):
         sensor = slice(index - index % 3, index - index % 3 + 3)

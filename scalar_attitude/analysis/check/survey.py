@@ -7,7 +7,7 @@ import numpy as np
 
 from scalar_attitude.analysis.check.windows import LOWEST_RATE, WindowSampler
 from scalar_attitude.analysis.metrics import Array
-from scalar_attitude.analysis.timeline import Timeline
+from scalar_attitude.core.timeline import Timeline
 from scalar_attitude.recordings.recording import Recording
 
 SENSORS = ("gyro", "acc", "mag")
@@ -87,7 +87,7 @@ class Survey:
 
     def _add(self, chunk: Recording) -> None:
         self._count_stamps(chunk.t)
-        steps = self.timeline.steps(chunk)
+        steps = self.timeline.steps(chunk.t, chunk.arrival)
         self.pace.add(steps)
         mag = np.full_like(chunk.acc, np.nan) if chunk.mag is None else chunk.mag
         readings = np.column_stack([chunk.gyr, chunk.acc, mag]).astype(float)

@@ -11,10 +11,10 @@ from scalar_attitude.analysis.check.findings import TUMBLE
 from scalar_attitude.analysis.check.report import Finding, Level
 from scalar_attitude.analysis.gramians import Sampler, SlidingGramians
 from scalar_attitude.analysis.metrics import Array
-from scalar_attitude.analysis.timeline import Timeline
 from scalar_attitude.core.flags import FAULTS, axis_faults
 from scalar_attitude.core.notices import Notice
 from scalar_attitude.core.parameters.table import SCALAR_SETS
+from scalar_attitude.core.timeline import Timeline
 from scalar_attitude.recordings.feeding import feed
 from scalar_attitude.recordings.recording import Recording
 
@@ -71,7 +71,7 @@ class Trial:
             result = feed(estimator, chunk)
             self.notices += result.notices
             self._count_faults(result.flags, period)
-            t = timeline.elapsed(chunk)
+            t = timeline.elapsed(chunk.t, chunk.arrival)
             if len(rows := sampler(t)):
                 for axis_set in (self.own, *self.papers.values()):
                     axis_set.add(t[rows], result.quaternion[rows], estimator)

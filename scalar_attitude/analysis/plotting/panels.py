@@ -18,6 +18,7 @@ BLUE, ORANGE, GREEN, RED, PURPLE = "#0072b2", "#e69f00", "#009e73", "#d55e00", "
 INK, GREY = "#222222", "#999999"
 _HEALTH_COLOURS = ("#bfe3d6", "#f0f0f0", "#bbbbbb", ORANGE, PURPLE, RED)
 _LEAST_EIGENVALUE = 1e-6
+_UPSIDE_DOWN = -0.7  # the mean cosine of an angle
 
 
 def draw_attitude(panels: Sequence[Axes], trace: Trace) -> None:
@@ -28,7 +29,7 @@ def draw_attitude(panels: Sequence[Axes], trace: Trace) -> None:
     others += [("own", trace.own_label, ORANGE, 1.1)] * trace.has_own
     for axis, (panel, name) in enumerate(zip(panels, ("roll", "pitch", "yaw"), strict=True)):
         # Centred on 180°, an upside-down sensor's roll does not flicker across ±180°.
-        centre = 180.0 if np.cos(np.radians(angles[:, axis])).mean() < -0.7 else 0.0
+        centre = 180.0 if np.cos(np.radians(angles[:, axis])).mean() < _UPSIDE_DOWN else 0.0
         angle = unjoined(angles[:, axis], centre)
         shown = [angle]
         for column, label, colour, width in others:

@@ -15,8 +15,8 @@ from scalar_attitude.analysis.metrics import (
     errors,
     truth_in_output_frame,
 )
-from scalar_attitude.analysis.timeline import Timeline
 from scalar_attitude.core.flags import AXES, FAULTS, Flag, axis_faults
+from scalar_attitude.core.timeline import Timeline
 from scalar_attitude.recordings.recording import Recording
 
 # In rising order of interest, since thinning keeps the highest.
@@ -85,7 +85,7 @@ class Trace:
         if not len(chunk):
             return
         self._timeline = self._timeline or Timeline(estimator.parameters["constant_dt"])
-        t = self._timeline.elapsed(chunk)
+        t = self._timeline.elapsed(chunk.t, chunk.arrival)
         self.name, self.duration = chunk.name, float(t[-1])
         self.own_label = chunk.orientation_label
         self.samples += len(chunk)

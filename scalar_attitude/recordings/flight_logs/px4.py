@@ -116,7 +116,7 @@ class Topics:
                 series.disabled_by = _disabling(series.device, parameters)
             elif series.kind.role in _DELAYS:
                 series.delay = parameters.get(_DELAYS[series.kind.role], 0.0) / 1000
-        log.declination = parameters.get("EKF2_MAG_DECL", 0.0)
+        log.declination = parameters.get("EKF2_MAG_DECL") or parameters.get("ATT_MAG_DECL", 0.0)
         if parameters.get("MAV_TYPE") in _TAILSITTERS:  # whose airspeed is not along the body's x
             log.kinds = tuple(kind for kind in log.kinds if kind.role != AIRSPEED)
 

@@ -40,6 +40,7 @@ _ROLES = {
 TRUTH_WORDS = {"true", "truth", "groundtruth", "gt", "ref", "reference", "opt", "mocap"}
 _SECOND_CHOICE = {"linear", "lin", "user", "filtered", "uncalibrated", "uncal", "b", "h"}
 _ODOMETRY = re.compile(r"body (rate|w)\b|wheel|odom")  # the gyro only where there is no other
+_ODOMETRY_RANK, _PARTIAL = -4, 10
 _DEVICE_NAMES = ("i", "instance", "device", "device name", "devicename", "device id", "sensor id")
 
 Columns = dict[str, int]  # axis -> index
@@ -107,7 +108,7 @@ def named_sensors(table: Table) -> list[Sensor]:
             if (digits := "".join(sorted(sensor.columns))) in ("012", "123"):
                 sensor.columns = {"xyz"[at]: sensor.columns[d] for at, d in enumerate(digits)}
             is_whole = len(sensor.columns) == (3 if sensor.quantity in TITLES else 4)
-            sensor.rank -= 0 if is_whole or len(group) > 1 else 10
+            sensor.rank -= 0 if is_whole or len(group) > 1 else _PARTIAL
             # Alone, bx or Hz is more likely something else.
             may_be_part = sensor.quantity in TITLES and not {"b", "h"}.intersection(label)
             if "".join(sensor.columns).isalpha() and (is_whole or may_be_part):
@@ -124,7 +125,7 @@ def _rank(meaning: Meaning, name: str, table: Table) -> int:
     if twin != name and twin in table.names:
         return 4 * is_first_choice + 1
     if meaning.quantity == GYRO and _ODOMETRY.search(label):
-        return -4
+        return _ODOMETRY_RANK
     return 4 * is_first_choice - 2 * is_second_choice - meaning.is_abbreviated
 
 
@@ -151,7 +152,8 @@ def choose_sensors(table: Table, options: ReadOptions, notes: list[str]) -> dict
         best = best_of(candidates)
         if len(best) == 1:
             chosen[quantity] = best[0]
-            if len(candidates) > 1 and quantity in TITLES:
+            others = {s.rank for s in candidates} - {_ODOMETRY_RANK, _ODOMETRY_RANK - _PARTIAL}
+            if len(others) > 1 and quantity in TITLES:
                 notes.append(f"the {TITLES[quantity]} is {best[0]}; --columns chooses another")
         elif best and quantity in TITLES:
             axis, index = next(iter(best[0].columns.items()))

@@ -30,6 +30,7 @@ from scalar_attitude.recordings.tables.units import (
     HEADING,
     MAG,
     TIME,
+    WORLD_VELOCITY,
     unit_factor,
 )
 
@@ -63,6 +64,7 @@ class Source:
     ) -> None:
         self.table = table = sensors[0].table
         self.sensors, self._layout = sensors, layout
+        self._last_velocity = np.zeros(3)
         used = [index for sensor in sensors for index in sensor.columns.values()]
         self.time_columns = [time.columns[""]] if time else time_columns(sensors[0])
         used += self.time_columns
@@ -147,6 +149,11 @@ class Source:
             vectors[:, 0] = np.pi / 2 - vectors[:, 0]
         elif sensor.quantity == HEADING and "y" in sensor.columns:
             vectors[:, 0], vectors[:, 1] = np.arctan2(vectors[:, 1], vectors[:, 0]), np.nan
+        elif sensor.quantity == WORLD_VELOCITY:
+            # Many loggers repeat a slow receiver's reading on each row, which would smear its time.
+            known = np.vstack([self._last_velocity, np.nan_to_num(vectors)])
+            self._last_velocity = known[-1]
+            vectors[(known[1:] == known[:-1]).all(axis=1) & known[1:].any(axis=1)] = np.nan
 
     def _counts(self, block: Block, part: Part) -> Floats:
         return self.cutter.numbers(block, part.index, part.dates.parse if part.dates else None)

@@ -10,11 +10,12 @@ from scalar_attitude import estimate, smooth
 from scalar_attitude.recordings.reading import ReadOptions, read_recording
 
 pytest.importorskip("rosbags")
+pytest.importorskip("pygeomag")
 
 from scalar_attitude.recordings.bags.aiding import topic_extras
 from support import driving
-from support.bags import DVL, FIX, GPS_FIX, ODOMETRY, TWIST, VECTOR, write_bag
-from support.driving import drive, printed_quaternions, with_field
+from support.bags import DVL, FIX, GPS_FIX, ODOMETRY, TWIST, VECTOR, Messages, write_bag
+from support.driving import STAMPS, drive, printed_quaternions, with_field
 
 MADE, T = driving.readings(), driving.T
 IMU_COLUMNS = dict(
@@ -65,6 +66,7 @@ SPELLINGS = [
         named("VN (cm/s),VE (cm/s),VU (cm/s)", *100 * WORLD.T[[1, 0, 2]]),
         None,
     ),
+    ("world_velocities", WORLD, named("ve,vn,vu", *WORLD[::10].repeat(10, axis=0).T), None),
     ("world_velocities", [EAST, NORTH], named("East velocity,North velocity", EAST, NORTH), None),
     (
         "world_velocities",
@@ -107,7 +109,7 @@ def test_columns_by_their_names_or_as_given(tmp_path, field, expected, columns, 
         atol=1e-12,
     )
     assert_array_equal(recording.gyr, MADE.gyr)
-    assert len(recording.aids()) == 1
+    assert len(recording.aids()) == 1 and "chooses another" not in str(recording.notes)
 
 
 @pytest.mark.parametrize(
@@ -150,7 +152,8 @@ def test_evaluate_takes_a_trials_velocity_but_not_its_true_one(command, tmp_path
 
 def test_a_bag_gives_the_result_of_its_parameters(command, tmp_path):
     entries = drive(mounting=Rotation.from_euler("xyz", [0.4, -0.3, 2.0]))
-    bag = write_bag(tmp_path / "bag", with_field(entries))
+    fix = Messages().serialised("/fix", STAMPS[5], Messages().fix(STAMPS[5], *driving.PLACE))
+    bag = write_bag(tmp_path / "bag", with_field([*entries, fix]))
     plain, aided = command("run", bag), command("run", bag, "--aided")
     given = "body_velocity_topic=/odom world_velocity_topic=/gnss fix_topic=/fix mounting_from_tf=1"
     expected = command("run", bag, *(f"--set={each}" for each in given.split()))
