@@ -153,9 +153,10 @@ class Diagnosis:
 
         def dead_axes() -> dict[str, str]:
             acc_scale = np.clip(factor * np.array(self.corrections["acc_scale"]), -1e12, 1e12)
-            return health.dead_axes(
-                self.survey, {**self.corrections.values, "acc_scale": acc_scale}
-            )
+            values = {**self.corrections.values, "acc_scale": acc_scale}
+            moving = self._sound(self.survey.windows.moving)
+            is_turned = not np.allclose(self.corrections.to_body("mag"), self._acc_to_body)
+            return health.dead_axes(self.survey, values, moving[:0] if is_turned else moving)
 
         dead = dead_axes()
         self._drop({name: why for name, why in dead.items() if name.startswith("gyro")})

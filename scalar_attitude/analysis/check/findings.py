@@ -126,7 +126,7 @@ def _gyro_range(diagnosis: Diagnosis) -> float:
     peaks = rates.max(axis=0)
     at_peak, near_peak = ((rates >= share * peaks).sum(axis=0) for share in _NEAR_PEAK)
     is_piled = at_peak >= np.maximum(_FEWEST_CLIPPED, _CLIPPED_SHARE * near_peak)
-    is_piled &= np.array([len(np.unique(column)) for column in rates.T]) > _FEWEST_LEVELS
+    is_piled &= diagnosis.survey.levels()[:3] > _FEWEST_LEVELS
     is_piled &= diagnosis.survey.noisy_axes()[:3]
     is_largest = peaks > max(_NARROWEST_RANGE, _SAME_RANGE * peaks.max())
     return float(peaks[is_piled & is_largest].max(initial=0.0))

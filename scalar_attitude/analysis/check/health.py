@@ -14,6 +14,9 @@ from scalar_attitude.analysis.metrics import Array
 _ACC = slice(3, 6)
 _LONGEST_STEP = 0.2  # s: a long recording's examples must not seem to be parted by gaps
 _FLAT = 0.03  # of the widest range among a sensor's axes
+_FEW_LEVELS = 12  # a coarse sensor at rest takes no more values
+_CLEAR_SWING = np.radians(12.0)
+_AVERAGED = 16  # readings, so that noise is no range
 _SPIKE = 8.0  # times the length of nearly all other readings
 _LARGEST_BIAS = np.radians(15.0)
 _LARGEST_UNCHECKED_BIAS = np.radians(5.0)  # with no field to tell it from a steady turn
@@ -21,17 +24,26 @@ _SAME_BIAS = 0.005  # rad/s
 _CLEAR_TREND = 4.0  # standard errors
 
 
-def dead_axes(survey: Survey, parameters: Mapping[str, Any]) -> dict[str, str]:
-    """Name each axis that never varies, and that the estimator has given up by the end."""
+def dead_axes(survey: Survey, parameters: Mapping[str, Any], moving: Windows) -> dict[str, str]:
+    """Name each axis that never varies, and that the estimator has given up by the end.
+
+    It cannot be sure of two cases that a whole recording shows: a gyro axis that stays at 0, as in
+    a dead band, and a magnetometer axis that should have varied, under iron that is not yet known.
+    """
     readings, step = survey.examples, min(_LONGEST_STEP, survey.example_step)
     estimator = Estimator(**{**parameters, "model": "extended", "constant_dt": step})
     result = estimator.process(np.zeros(len(readings)), *np.split(readings, 3, axis=1))
     failed = {name for name, faults in axis_faults(result.flags).items() if faults[-1]}
     failed |= {notice.code.removesuffix("_stuck") for notice in result.notices}
     ranges = np.array([_range(column) for column in readings.T])
+    levels, noisy, swings = survey.levels(), survey.noisy_axes(), _swings(moving)
+    gyro_is_alive = (noisy & (levels > _FEW_LEVELS))[:3].any()
+    for axis, letter in enumerate("xyz"):
+        failed |= {f"gyro_{letter}"} if levels[axis] == 1 and gyro_is_alive else set()
+        failed |= {f"mag_{letter}"} if swings[axis] > _CLEAR_SWING else set()
     is_flat = ranges <= _FLAT * ranges.reshape(3, 3).max(axis=1).repeat(3)
     if is_flat[_ACC].sum() > 1:  # as both axes across a thrust are, unless they lack even noise
-        is_flat[_ACC] &= (ranges[_ACC] == 0) & survey.noisy_axes()[_ACC].any()
+        is_flat[_ACC] &= (levels[_ACC] == 1) & noisy[_ACC].any()
     dead = {}
     for index, name in enumerate(AXIS_NAMES):
         sensor = slice(index - index % 3, index - index % 3 + 3)
@@ -39,16 +51,21 @@ def dead_axes(survey: Survey, parameters: Mapping[str, Any]) -> dict[str, str]:
         if not survey.valid[index]:
             dead[name] = "has no readings"
         elif is_blank or (name in failed and is_flat[index]):
-            value = mean(readings[:, index], 0)
-            dead[name] = (
-                "does not follow the motion" if ranges[index] else f"always reads {value:.4g}"
-            )
+            constant = f"always reads {mean(readings[:, index], 0):.4g}"
+            dead[name] = constant if levels[index] == 1 else "does not follow the motion"
     return dead
+
+
+def _swings(moving: Windows) -> Array:
+    """Return the angle by which each axis's direction varies within a window, by the gyro."""
+    turn = moving.attitudes().mean(axis=1)
+    return np.sqrt(np.maximum(np.nan_to_num(mean(1 - (turn**2).sum(axis=1), 0)), 0.0))
 
 
 def _range(column: Array) -> float:
     values = column[np.isfinite(column)]
-    return float(np.ptp(np.quantile(values, [0.01, 0.99]))) if len(values) else 0.0
+    means = np.convolve(values, np.full(_AVERAGED, 1 / _AVERAGED), "valid") if len(values) else [0]
+    return float(np.ptp(np.quantile(means, [0.01, 0.99])))
 
 
 def blanked(windows: Windows, names: list[str]) -> Windows:

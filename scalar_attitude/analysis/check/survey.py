@@ -73,6 +73,10 @@ class Survey:
     def example_step(self) -> float:
         return float(np.nan_to_num(self.pace.period * self._stride, nan=np.inf))
 
+    def levels(self) -> Array:
+        """Return how many different values each axis takes."""
+        return np.array([len(np.unique(axis[np.isfinite(axis)])) for axis in self.examples.T])
+
     def noisy_axes(self) -> Array:
         """Return which jitter as a real sensor's do. An ideal or a coarse one does not."""
         noisy = []

@@ -157,6 +157,18 @@ def test_an_accelerometer_axis_that_carries_only_noise_is_switched_off():
     assert checked(replace(clean(), acc=acc))[1]["acc_axes"] == "xy"
 
 
+def test_a_gyro_axis_that_always_reads_zero_is_an_error_even_with_no_other_sign():
+    recording = replace(spoilt(clean("ground_robot", 70.0), gyr=[1, 1, 0]), mag=None)
+    finding = checked(recording)[0]["dead_axes"]
+    assert finding.level == "error" and "gyro_z always reads 0" in finding.text
+
+
+def test_a_magnetometer_axis_of_noise_is_found_under_hard_iron():
+    mag = with_iron(clean(), hard=8 * HARD_IRON).mag
+    mag[:, 1] = np.random.default_rng(0).normal(0, 3e-7, len(mag))
+    assert checked(replace(clean(), mag=mag))[1]["mag_axes"] == "xz"
+
+
 def test_an_axis_that_sticks_for_a_while_is_named_and_kept():
     acc = clean().acc.copy()
     acc[2000:3000, 0] = acc[2000, 0]
