@@ -32,12 +32,13 @@ cdef bytes _quads = "".join([f"{number:04d}" for number in range(10000)]).encode
 cdef const char* QUADS = _quads
 
 
-def parse_rows(bytes text, Py_ssize_t width, char separator, bytes marks):
+def parse_rows(list lines, Py_ssize_t width, char separator, bytes marks):
     """Return each cell's value, and whether it is EMPTY, a plain NUMBER or OTHER text.
 
-    Every row ends in a newline. None if one has another width. `marks` are the decimal ones.
+    None if a line has another width. `marks` are the decimal ones.
     """
-    values = np.empty((text.count(b"\n"), width))
+    cdef bytes text = "\n".join([*lines, ""]).encode()
+    values = np.empty((len(lines), width))
     kinds = np.empty(values.shape, np.uint8)
     cdef double[:, ::1] value = values
     cdef unsigned char[:, ::1] kind = kinds
@@ -117,20 +118,23 @@ def format_rows(const double[:, ::1] table, const unsigned char[::1] digits):
     return start[: at - start].decode("ascii")
 
 
-cdef char* _format(double value, int digits, char* at) except NULL:
+cdef char* _format(double value, int wanted, char* at) except NULL:
     cdef double size = fabs(value)
+    cdef int digits = wanted or EXACT_DIGITS - 1  # which is `%r` too, if it is exact
     cdef unsigned long long bits
     memcpy(&bits, &size, sizeof(bits))
     # The binary exponent times log10(2) is the decimal one, or one less.
     cdef int exponent = ((<int>(bits >> 52) - 1023) * 1233) >> 12
     if not (0 < digits < EXACT_DIGITS and -EXACT_POWERS < digits - 1 - exponent <= EXACT_POWERS):
-        return _format_slowly(value, digits, at)
+        return _format_slowly(value, wanted, at)
     exponent += _times_power(size, digits - 1 - exponent) >= POWERS[digits]
     cdef double scaled = _times_power(size, digits - 1 - exponent)
     cdef long long whole = <long long>(scaled + 0.5)
     cdef bint is_near_tie = 0.5 - fabs(scaled - whole) <= ROUNDING * scaled
     if is_near_tie or not POWERS[digits - 1] < whole < POWERS[digits]:
-        return _format_slowly(value, digits, at)
+        return _format_slowly(value, wanted, at)
+    if not (wanted or (exponent < digits and _times_power(whole, exponent + 1 - digits) == size)):
+        return _format_slowly(value, wanted, at)
 
     # Twenty digits with zeros in front. Copies of a fixed size are quickest, and may take too many.
     cdef char padded[40]
@@ -151,6 +155,9 @@ cdef char* _format(double value, int digits, char* at) except NULL:
     while at[0] == b"0":
         at -= 1
     at += at[0] != b"."
+    if not (wanted or is_scientific) and size == <long long>size:
+        memcpy(at, b".0", 2)
+        return at + 2
     if is_scientific:
         memcpy(at, QUADS + 4 * abs(exponent), 4)
         at[0], at[1] = b"e", 45 if exponent < 0 else 43  # a minus or a plus

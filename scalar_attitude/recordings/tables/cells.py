@@ -113,8 +113,7 @@ class Cutter:
         return [f"{t.count} {t.what}; the first: {t.first}" for t in tallies if t.count]
 
     def _block(self, numbers: Sequence[int], lines: list[str], separator: str) -> Block | None:
-        text, marks = "\n".join([*lines, ""]).encode(), _MARKS.get(self._decimal, b".,")
-        cells = parse_rows(text, self._width, ord(separator), marks)
+        cells = parse_rows(lines, self._width, ord(separator), _MARKS.get(self._decimal, b".,"))
         return cells and Block(numbers, lines, separator, *cells)
 
     def _has_text(self, block: Block) -> bool:

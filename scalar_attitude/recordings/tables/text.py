@@ -47,7 +47,7 @@ def line_blocks(path: Path) -> Iterator[tuple[list[str], float]]:
                 if "\0" in block or "\x1a" in block or not block.isascii():
                     block = _INVISIBLE.sub("", block)
                 block = rest + block
-                if " -> " in block:
+                if ">" in block:
                     block = _SERIAL_MONITOR_STAMP.sub("", block)
                 if '"' in block:
                     block = _WRAPPED_CELL.sub(lambda cell: cell[0].replace("\n", " "), block)
