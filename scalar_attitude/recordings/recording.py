@@ -12,7 +12,7 @@ from scalar_attitude.core.robot.other_topics import Wanted
 
 Floats = NDArray[np.float64]
 
-CHUNK_ROWS = 16384
+CHUNK_ROWS = 8192
 
 # The fields with one row per IMU sample, and what stands for a missing row.
 PER_SAMPLE = {

@@ -12,7 +12,7 @@ HEADER = (
     "t,qx,qy,qz,qw,roll,pitch,yaw,bias_x,bias_y,bias_z,p_x,p_y,p_z,p_bias_x,p_bias_y,p_bias_z,flags"
 )
 _DIGITS = bytes([0, *[14] * 4, *[9] * 6, *[6] * 6, 10])  # significant ones; 0 is all that it has
-_ROWS_AT_ONCE = 2048
+_ROWS_AT_ONCE = 512
 
 
 def _roll_pitch_yaw(quaternion: Floats) -> Floats:
