@@ -37,8 +37,8 @@ Scores = dict[str, np.ndarray]
 class Objective:
     """`seed` chooses the simulated runs, and which half of the dearest real groups is used."""
 
-    def __init__(self, data: Path, seed: int = 0, halves: bool = True) -> None:
-        half = slice(seed % 2, None, 2) if halves else slice(None)
+    def __init__(self, data: Path, seed: int = 0) -> None:
+        half = slice(seed % 2, None, 2)
         broad = [_trimmed(trial) for trial in trials(data / "broad")]
         swaying = [read_recording(data / "troubles" / name) for name in SWAYING]
         first_world = FIRST_WORLD + WORLDS * seed

@@ -90,7 +90,7 @@ def write_ros1(path, hours):
         for chunk in minutes(hours):
             batches = InputTopics().batches(chunk)
             for row, t in enumerate(chunk.t.tolist()):
-                for topic, kind, _, payloads in batches:
+                for topic, kind, _, payloads, *_ in batches:
                     if topic not in connections:
                         connections[topic] = writer.add_connection(topic, kind, typestore=store)
                     # ROS 1 lays out imu_link's header as CDR does, without the padding.
