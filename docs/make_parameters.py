@@ -25,15 +25,8 @@ def page() -> str:
 The same names serve the node, parameter files, `--set name=value` and Python keywords.
 [config/default.yaml](../config/default.yaml) is a commented file to start from.
 
-Values are read as they were meant: `acc_axes: y`, `acc_axes: [x, y]` and `imu_rpy: [0, 0, 1.57]`
-all work. A bad value is an error that names the parameter.
-
-| an unknown name | is |
-| --- | --- |
-| given to the node | a warning with the nearest name, as its file may be shared with other nodes |
-| in a file for `--params` | an error if it is nearly a valid name, and otherwise a warning |
-| in `--set`, or a Python keyword | an error |
-| under `sources.<name>.` | an error that stops the node's start; offline, a warning |
+A bad value is an error that names the parameter. An unknown name is a warning in a file, which other
+nodes may share, and an error in `--set` or Python.
 
 `ros2 param set` can change these:
 {_names(CHANGEABLE)}.
