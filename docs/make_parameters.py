@@ -25,8 +25,8 @@ def page() -> str:
 The same names serve the node, parameter files, `--set name=value` and Python keywords.
 [config/default.yaml](../config/default.yaml) is a commented file to start from.
 
-A bad value is an error that names the parameter. An unknown name is a warning in a file, which other
-nodes may share, and an error in `--set` or Python.
+A bad value is an error that names the parameter. An unknown name is a warning in a file, which
+other nodes may share, and an error in `--set` or Python.
 
 `ros2 param set` can change these:
 {_names(CHANGEABLE)}.
