@@ -178,10 +178,8 @@ class Diagnosis:
             return
         if any(name.startswith("acc") for name in self._off):
             return  # part of gravity may be on the missing axis
-        moving, quiet = (
-            self._steady(self.survey.windows.moving),
-            self._corrected(self.survey.windows.quiet),
-        )
+        moving = self._sound(self.survey.windows.moving)
+        quiet = self._corrected(self.survey.windows.quiet)
         gravity = units.find_gravity(self.gravity, moving, quiet)
         self.gravity_removed = gravity is None
         if gravity is not None:

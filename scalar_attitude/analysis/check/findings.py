@@ -101,7 +101,7 @@ def dead_axis_findings(
     elif parts:
         text += " The estimator drops an axis for as long as that lasts."
         failed = [name for name, causes in faults.items() if set(causes) != {"saturated"}]
-        is_fault = survey.noisy_axes()[np.isin(AXIS_NAMES, failed)].any()
+        is_fault = survey.noisy_axes[np.isin(AXIS_NAMES, failed)].any()
         yield Finding("dead_axes", "warning" if is_fault else "info", text, values)
     else:
         yield Finding("dead_axes", "ok", "No axis is dead, stuck or saturated.", values)
@@ -126,8 +126,8 @@ def _gyro_range(diagnosis: Diagnosis) -> float:
     peaks = rates.max(axis=0)
     at_peak, near_peak = ((rates >= share * peaks).sum(axis=0) for share in _NEAR_PEAK)
     is_piled = at_peak >= np.maximum(_FEWEST_CLIPPED, _CLIPPED_SHARE * near_peak)
-    is_piled &= diagnosis.survey.levels()[:3] > _FEWEST_LEVELS
-    is_piled &= diagnosis.survey.noisy_axes()[:3]
+    is_piled &= diagnosis.survey.levels[:3] > _FEWEST_LEVELS
+    is_piled &= diagnosis.survey.noisy_axes[:3]
     is_largest = peaks > max(_NARROWEST_RANGE, _SAME_RANGE * peaks.max())
     return float(peaks[is_piled & is_largest].max(initial=0.0))
 
@@ -247,11 +247,15 @@ def iron_finding(diagnosis: Diagnosis) -> Finding:
         text += " The offset along the axis of the turns is not seen; it matters only on a slope."
     if iron.objection and iron.model != "none":
         text += f" This is rough: for a full calibration, {HOW_TO_MOVE}."
-    share = np.isclose(diagnosis.field_strengths(), fit.strength, _SAME_STRENGTH, 0.0).mean()
-    if iron.is_serious and share < _MOST_OF_THE_TIME:
+    if iron.is_serious and (share := _share_at(fit.strength, diagnosis)) < _MOST_OF_THE_TIME:
         text += (
             f" It holds for only {share:.0%} of the recording: was a magnet or a motor's current"
             " present for part of it, or did the sensor rest near steel?"
         )
     level: Level = "warning" if iron.is_serious else "ok" if iron.model == "none" else "info"
     return Finding("hard_iron", level, text, values)
+
+
+def _share_at(strength: float, diagnosis: Diagnosis) -> float:
+    """Return the share of the recording in which the corrected field has about this strength."""
+    return float(np.isclose(diagnosis.field_strengths(), strength, _SAME_STRENGTH, 0.0).mean())

@@ -36,7 +36,7 @@ def dead_axes(survey: Survey, parameters: Mapping[str, Any], moving: Windows) ->
     failed = {name for name, faults in axis_faults(result.flags).items() if faults[-1]}
     failed |= {notice.code.removesuffix("_stuck") for notice in result.notices}
     ranges = np.array([_range(column) for column in readings.T])
-    levels, noisy, swings = survey.levels(), survey.noisy_axes(), _swings(moving)
+    levels, noisy, swings = survey.levels, survey.noisy_axes, _swings(moving)
     gyro_is_alive = (noisy & (levels > _FEW_LEVELS))[:3].any()
     for axis, letter in enumerate("xyz"):
         failed |= {f"gyro_{letter}"} if levels[axis] == 1 and gyro_is_alive else set()

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from functools import cached_property
 
 import numpy as np
 
@@ -73,12 +74,14 @@ class Survey:
     def example_step(self) -> float:
         return float(np.nan_to_num(self.pace.period * self._stride, nan=np.inf))
 
+    @cached_property
     def levels(self) -> Array:
-        """Return how many different values each axis takes."""
+        """How many different values each axis takes."""
         return np.array([len(np.unique(axis[np.isfinite(axis)])) for axis in self.examples.T])
 
+    @cached_property
     def noisy_axes(self) -> Array:
-        """Return which jitter as a real sensor's do. An ideal or a coarse one does not."""
+        """Which jitter as a real sensor's do. An ideal or a coarse one does not."""
         noisy = []
         for readings, peak in zip(
             np.hsplit(self.examples, 3), self.peak.reshape(3, 3), strict=True

@@ -99,17 +99,14 @@ class Trace:
         if chunk.truth is not None:
             self._score(chunk, result, truth, own)
         health = self._health(t, chunk, result, estimator)
-        self.difference.add(result.quaternion, own)
-        _, heading, tilt = errors(result.quaternion, own)
-        # Without a source of heading, yaw has an arbitrary zero.
-        heading[result.flags & Flag.HAS_HEADING == 0] = np.nan
+        apart = missing[:, :2] if chunk.orientation is None else self._compare(result, own)
         self.series.add(
             {
                 "t": t,
                 "estimate": result.quaternion,
                 "truth": truth,
                 "own": own,
-                "apart": np.column_stack([tilt, heading]),
+                "apart": apart,
                 "bias": result.bias,
                 "variance": result.p_diagonal,
                 "health": health,
@@ -137,6 +134,14 @@ class Trace:
             for rows in groups
             if len(rows)
         ]
+
+    def _compare(self, result: Result, own: Array) -> Array:
+        """Return the differences in tilt and in heading, in degrees."""
+        self.difference.add(result.quaternion, own)
+        _, heading, tilt = errors(result.quaternion, own)
+        # Without a source of heading, yaw has an arbitrary zero.
+        heading[result.flags & Flag.HAS_HEADING == 0] = np.nan
+        return np.column_stack([tilt, heading])
 
     def _score(self, chunk: Recording, result: Result, truth: Array, own: Array) -> None:
         scored = np.isfinite(truth).all(axis=1) & (True if chunk.scored is None else chunk.scored)
