@@ -32,12 +32,12 @@ def bag_chunks(
 ) -> Iterator[Recording]:
     """`reach` is told how many of the IMU's messages are done."""
 
-    def follow(topic: Topic | RawTopic, is_attitude: bool = False) -> Follower:
-        blocks = _blocks(topic, playback, CHUNK_ROWS, is_attitude and topic.type == IMU)
+    def follow(topic: Topic | RawTopic, takes_orientation: bool = False) -> Follower:
+        blocks = _blocks(topic, playback, CHUNK_ROWS, takes_orientation)
         return Follower(blocks, _LAG_MESSAGES if playback.loops else _LAG_NS)
 
     followers = {
-        role: follow(topic, True)
+        role: follow(topic, takes_orientation=topic.type == IMU)
         for role in (merging.MAG, merging.TRUTH, merging.ORIENTATION)
         if (topic := getattr(selection, role))
     }

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
 
+from scalar_attitude.recordings.merging import Rows
 from scalar_attitude.recordings.recording import Floats
 from scalar_attitude.recordings.spool import Spool
 
@@ -18,8 +18,6 @@ GNSS, AIRSPEED = "GNSS velocity", "airspeed"
 GAUSS = 1e-4  # T
 _LONGEST_DELAY = 0.5e6  # µs from a sample to its record
 _OUT_OF_LINE = 1.0  # s
-
-Rows = NDArray[np.void]
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from scalar_attitude.recordings.tables.units import (
     AIDING_FACTORS,
     BODY_RATE,
     BODY_VELOCITY,
+    DEGREE,
     HEADING,
     WORLD_VELOCITY,
 )
@@ -51,7 +52,6 @@ _PATTERNS = (
     ("", rf"{_SPEED}([xyz])\b"),  # in the body's frame or in the world's
 )
 _ALONE = {BODY_RATE: "z", BODY_VELOCITY: "x", HEADING: "a"}
-_DEGREE = math.radians(1.0)
 
 
 def aiding_sensors(
@@ -84,7 +84,7 @@ def aiding_factor(sensor: Sensor, axis: str) -> float:
     for start in range(max(len(words) - 3, 0), len(words)):
         if factor := AIDING_FACTORS[sensor.quantity].get("".join(words[start:])):
             return factor
-    return _DEGREE if axis == "b" or (axis == "a" and _exceeds_a_turn(sensor)) else 1.0
+    return DEGREE if axis == "b" or (axis == "a" and _exceeds_a_turn(sensor)) else 1.0
 
 
 def _named(table: Table, chosen: Iterable[Sensor]) -> Iterator[Sensor]:

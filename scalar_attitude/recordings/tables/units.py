@@ -9,7 +9,7 @@ from scalar_attitude.core.flags import AIDS
 GYRO, ACC, MAG, TIME = "gyro", "acc", "mag", "time"
 BODY_VELOCITY, WORLD_VELOCITY, HEADING, BODY_RATE = AIDS
 STANDARD_GRAVITY = 9.80665
-_DEGREE = math.pi / 180
+DEGREE = math.pi / 180
 _EARTH_FIELD = 50e-6  # what Xsens and x-io call 1 a.u.
 
 # Spellings are in lower case without punctuation, so m/s^2 and "m s^-2" are both ms2.
@@ -17,10 +17,10 @@ _SPELLINGS = {
     GYRO: {
         1.0: "rads rad rads1 radsec radps radpers radpersec radians radianss radiansec radianssec "
         "radianssecond radianspersecond radianpersecond 1s",
-        _DEGREE: "degs deg degs1 degsec degps degpers degpersec dps ds os degrees degreess "
+        DEGREE: "degs deg degs1 degsec degps degpers degpersec dps ds os degrees degreess "
         "degreesec degreessec degreessecond degreespersecond degreepersecond grads",
-        _DEGREE / 1000: "mdps mdegs",
-        _DEGREE / 3600: "degh deghr dph",
+        DEGREE / 1000: "mdps mdegs",
+        DEGREE / 3600: "degh deghr dph",
         1e-3: "mrads",
         math.tau / 60: "rpm",
     },
@@ -65,7 +65,7 @@ _SPEEDS = {
 AIDING_FACTORS = {
     BODY_VELOCITY: _SPEEDS,
     WORLD_VELOCITY: _SPEEDS,
-    HEADING: {"rad": 1.0, "radians": 1.0, "deg": _DEGREE, "degrees": _DEGREE},
+    HEADING: {"rad": 1.0, "radians": 1.0, "deg": DEGREE, "degrees": DEGREE},
     BODY_RATE: FACTORS[GYRO],
 }
 EXAMPLES = {
